@@ -1,0 +1,1 @@
+"""The catalog service: the read API and the dashboard."""

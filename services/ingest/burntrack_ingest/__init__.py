@@ -1,0 +1,1 @@
+"""The ingest service: validate, store, wake a worker."""

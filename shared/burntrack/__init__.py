@@ -1,0 +1,1 @@
+"""Maneuver detection and catalog keeping for high orbits, from optical tracks."""

@@ -1,0 +1,1 @@
+"""Time, frames, forces, propagation, elements and angles. Units: km, s, rad, unless a name says otherwise."""

@@ -1,0 +1,100 @@
+"""Sun, Moon, planets and the Earth's attitude: tabled once from ERFA, then interpolated for every particle."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import erfa
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro.constants import AU_KM, DAY_S
+from burntrack.astro.time import J2000_JD, orientation_at, warn_outside_orientation_table
+from burntrack.compiling import compiled
+
+# Columns of a row. Positions are geocentric GCRF in km; the Earth's velocity is barycentric, in km/s.
+SUN, MOON, VENUS, JUPITER, EARTH_VELOCITY, CELESTIAL_MATRIX, UT1_MINUS_TT, POLE = 0, 3, 6, 9, 12, 15, 24, 25
+COLUMNS = 27
+
+# Six nodes, six hours apart, place the Moon to under a metre.
+_NODE_SPACING_S = 21600.0
+_NODES_USED = 6
+_NODES_PER_BLOCK = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Almanac:
+    first_epoch: float
+    rows: Floats
+
+
+def almanac_between(start: float, end: float) -> Almanac:
+    warn_outside_orientation_table(max(start, end))
+    first, last = (
+        math.floor((epoch / _NODE_SPACING_S + margin) / _NODES_PER_BLOCK)
+        for epoch, margin in ((min(start, end), -_NODES_USED), (max(start, end), _NODES_USED))
+    )
+    rows = _block(first) if first == last else np.concatenate([_block(index) for index in range(first, last + 1)])
+    return Almanac(first * _NODES_PER_BLOCK * _NODE_SPACING_S, rows)
+
+
+def almanac_rows(epochs: Floats) -> tuple[Floats, Floats]:
+    """The row at each epoch, and the matrix that turns GCRF into ITRF then."""
+    almanac = almanac_between(float(epochs.min()), float(epochs.max()))
+    return _rows_and_rotations(almanac.rows, almanac.first_epoch, np.ascontiguousarray(epochs, dtype=np.float64))
+
+
+def sun_position(epochs: Floats) -> Floats:
+    return almanac_rows(epochs)[0][:, SUN : SUN + 3]
+
+
+@lru_cache(maxsize=512)
+def _block(index: int) -> Floats:
+    epochs = (index * _NODES_PER_BLOCK + np.arange(_NODES_PER_BLOCK)) * _NODE_SPACING_S
+    days = epochs / DAY_S
+    heliocentric, barycentric = erfa.epv00(J2000_JD, days)
+    sun = -heliocentric["p"]
+    venus, jupiter = (erfa.plan94(J2000_JD, days, planet)["p"] + sun for planet in (2, 5))
+    bodies_au = [sun, erfa.moon98(J2000_JD, days)["p"], venus, jupiter, barycentric["v"] / DAY_S]
+    celestial = erfa.c2i06a(J2000_JD, days).reshape(-1, 9)
+    return np.hstack([np.hstack(bodies_au) * AU_KM, celestial, orientation_at(epochs)])
+
+
+@compiled
+def interpolate_row(rows: Floats, first_epoch: float, epoch: float, row: Floats) -> None:
+    position = (epoch - first_epoch) / _NODE_SPACING_S
+    first = int(position) - _NODES_USED // 2 + 1
+    for column in range(COLUMNS):
+        row[column] = 0.0
+    for node in range(_NODES_USED):
+        above, below = 1.0, 1.0
+        for other in range(_NODES_USED):
+            if other != node:
+                above *= position - first - other
+                below *= node - other
+        for column in range(COLUMNS):
+            row[column] += above / below * rows[first + node, column]
+
+
+@compiled
+def fill_terrestrial_matrix(row: Floats, epoch: float, matrix: Floats) -> None:
+    """GCRF to ITRF by the CIO method of the IERS Conventions (2010), with polar motion to first order."""
+    ut1_days = (epoch + row[UT1_MINUS_TT]) / DAY_S
+    angle = math.tau * ((ut1_days % 1.0 + 0.7790572732640 + 0.00273781191135448 * ut1_days) % 1.0)
+    cos, sin = math.cos(angle), math.sin(angle)
+    for axis in range(3):
+        x = cos * row[CELESTIAL_MATRIX + axis] + sin * row[CELESTIAL_MATRIX + 3 + axis]
+        y = cos * row[CELESTIAL_MATRIX + 3 + axis] - sin * row[CELESTIAL_MATRIX + axis]
+        z = row[CELESTIAL_MATRIX + 6 + axis]
+        matrix[0, axis] = x + row[POLE] * z
+        matrix[1, axis] = y - row[POLE + 1] * z
+        matrix[2, axis] = z - row[POLE] * x + row[POLE + 1] * y
+
+
+@compiled
+def _rows_and_rotations(rows: Floats, first_epoch: float, epochs: Floats) -> tuple[Floats, Floats]:
+    found, rotations = np.empty((len(epochs), COLUMNS)), np.empty((len(epochs), 3, 3))
+    for index in range(len(epochs)):
+        interpolate_row(rows, first_epoch, epochs[index], found[index])
+        fill_terrestrial_matrix(found[index], epochs[index], rotations[index])
+    return found, rotations

@@ -1,0 +1,17 @@
+"""The one way to compile a numerical kernel."""
+
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar, cast
+
+import numba
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Compile serially (threads do not survive a worker's fork) and cache on disk.
+
+    Sums are never reordered, so a result does not depend on how the compiler vectorised a loop.
+    """
+    return cast(Callable[Arguments, Result], numba.njit(cache=True, error_model="numpy")(function))

@@ -1,0 +1,92 @@
+"""What users give: sensors, tracks and first orbits. An epoch is TT seconds since J2000 (see `astro.time`)."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.codec import fingerprint
+
+AngleConvention = Literal["corrected", "astrometric"]
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """A telescope: where it stands (WGS84, longitude east) and how its angles are to be read."""
+
+    id: str
+    latitude_deg: float
+    longitude_deg: float
+    altitude_m: float
+    sigma_arcsec: float
+    """Noise per point and axis, on the sky."""
+    angles: AngleConvention = "corrected"
+    """`astrometric` angles were measured against catalog stars and still hold the annual aberration."""
+    time_bias_s: float = 0.0
+    """Added to time tags."""
+    ra_bias_arcsec: float = 0.0
+    """Taken off right ascensions, on the sky."""
+    dec_bias_arcsec: float = 0.0
+    track_sigma_arcsec: float | None = None
+    """Error per axis that all points of one track share. None leaves it to the settings."""
+    time_sigma_s: float = 0.0
+    """What is not known of the clock offset."""
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """One sensor's angles of one target in one pass: GCRF axes, time tags in rising order."""
+
+    sensor_id: str
+    epochs: Floats
+    ra_rad: Floats
+    dec_rad: Floats
+    track_id: str | None = None
+    """The submitter's name for it, unique per sensor at best."""
+    label: str | None = None
+    """The object that the submitter believes it to be."""
+
+    @cached_property
+    def key(self) -> str:
+        """Identity by content: the same angles, to 1 ms and 0.4 milliarcseconds, are the same track."""
+        steps_per_turn = 3_600_000_000
+        ra, dec = np.rint(np.degrees([self.ra_rad, self.dec_rad]) * 1e7).astype(np.int64)
+        return fingerprint(self.sensor_id, np.rint(self.epochs * 1e3).astype(np.int64), ra % steps_per_turn, dec)
+
+    @cached_property
+    def epoch(self) -> float:
+        """The mean time tag."""
+        return float(self.epochs[0] + np.mean(self.epochs - self.epochs[0]))
+
+    @property
+    def name(self) -> str:
+        """The submitter's id, or one made up from the content."""
+        return self.track_id or self.key[:12]
+
+
+@dataclass(frozen=True, eq=False)
+class FirstOrbit:
+    """Where an object's filter starts: GCRF, km and km/s."""
+
+    object_id: str
+    epoch: float
+    state: Floats
+    covariance: Floats | None = None
+    """6 x 6. None leaves it to the settings."""
+    srp_m2_kg: float | None = None
+    """B: reflectivity times area over mass. None leaves it to the settings."""
+    name: str | None = None
+    max_delta_v_mps: float | None = None
+    """The largest maneuver to consider in one gap. None leaves it to the settings."""
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """All that some files held, and a note for each part of them that was passed over."""
+
+    sensors: list[Sensor] = field(default_factory=list)
+    orbits: list[FirstOrbit] = field(default_factory=list)
+    tracks: list[Track] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""The PostgreSQL catalog: models, migrations and queries."""
