@@ -1,0 +1,104 @@
+"""Propagation of many nearby orbits at the price of a few.
+
+In equinoctial elements the flow is nearly linear, so 36 integrated states fix a quadratic map for all the rest. Four
+more raise it to degree six along the track, where a cloud spreads over the twice-per-orbit ripple of J2 and the Moon.
+The outermost particles are integrated in the same batch to check the map; where it fails, the cloud is cut in two.
+"""
+
+import math
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, SRP, from_states, semi_major_axis_km, to_states
+from burntrack.astro.forces import LANES
+from burntrack.astro.propagation import propagate
+
+# Half of the 5 m that the propagator promises: the checked particles need not be the very worst.
+DEFAULT_TOLERANCE_KM = 0.0025
+
+# The least step of a finite difference: 40 m at GEO, and 5 % of a typical B.
+_LEAST_STEPS = np.array([1e-6] * 6 + [1e-3])
+# In sigmas of the cloud. A wide stencil shares the cubic error between the middle and the edge.
+_STENCIL_REACH = 2.0
+_FIRST, _SECOND = np.triu_indices(SIZE, 1)
+_STENCIL = np.vstack([np.zeros(SIZE), np.eye(SIZE), -np.eye(SIZE), np.eye(SIZE)[_FIRST] + np.eye(SIZE)[_SECOND]])
+_ALONG_TRACK_NODES = 4
+_CHECKS = LANES - len(_STENCIL) - _ALONG_TRACK_NODES
+
+
+def propagate_elements(particles: Floats, start: float, epochs: Floats) -> Floats:
+    """Integrate each row of seven elements: shape (epochs, N, 7), with longitudes that count whole turns."""
+    states = propagate(to_states(particles), particles[:, SRP], start, epochs)
+    moved = from_states(states.reshape(-1, 6)).reshape(len(epochs), len(particles), SIZE)
+    moved[..., SRP] = particles[:, SRP]
+    keplerian = particles[:, LONGITUDE] + particles[:, MOTION] * (epochs[:, None] - start) / DAY_S
+    # The first particle fixes the turn for all, so that a cloud stays in one piece however long the span.
+    lead = moved[..., LONGITUDE] - keplerian
+    common = (lead[:, :1] + math.pi) % math.tau - math.pi
+    moved[..., LONGITUDE] -= math.tau * np.rint((lead - common) / math.tau)
+    return moved
+
+
+def propagate_linearised(centre: Floats, start: float, epochs: Floats) -> tuple[Floats, Floats]:
+    """One orbit's elements at each epoch, and its transition matrices (epochs, 7, 7)."""
+    moved = propagate_elements(np.vstack([centre, centre + np.diag(_LEAST_STEPS)]), start, epochs)
+    return moved[:, 0], np.swapaxes(moved[:, 1:] - moved[:, :1], 1, 2) / _LEAST_STEPS
+
+
+def propagate_cloud(particles: Floats, start: float, end: float, tolerance_km: float = DEFAULT_TOLERANCE_KM) -> Floats:
+    """Rows of seven elements from `start` to `end`."""
+    if len(particles) <= 2 * LANES:
+        return np.asarray(propagate_elements(particles, start, np.array([end]))[0])
+    centre = particles.mean(axis=0)
+    offsets = particles - centre
+    towards_lead = np.zeros(SIZE)
+    towards_lead[[MOTION, LONGITUDE]] = (end - start) / DAY_S, 1.0
+    along_track = offsets @ towards_lead
+    axes = _stencil_axes(offsets, towards_lead)
+    scaled = offsets @ np.linalg.inv(axes).T
+    reach = max(1.5, 0.95 * float(np.abs(scaled[:, 0]).max()))
+    nodes = np.outer([-reach, -0.5, 0.5, reach], np.eye(SIZE)[0])
+    outermost = np.argpartition(np.einsum("ij,ij->i", scaled, scaled), 2 - _CHECKS)[2 - _CHECKS :]
+    checked = np.append(outermost, [along_track.argmin(), along_track.argmax()])
+    batch = np.vstack([centre + np.vstack([_STENCIL, nodes]) @ axes.T, particles[checked]])
+    at_stencil, at_nodes, at_checks = np.split(
+        propagate_elements(batch, start, np.array([end]))[0], [len(_STENCIL), -_CHECKS]
+    )
+    ripple = np.linalg.solve(_ripple_terms(nodes), at_nodes - _quadratic_map(at_stencil, nodes))
+    mapped = _quadratic_map(at_stencil, scaled) + _ripple_terms(scaled) @ ripple
+    mapped[:, SRP] = particles[:, SRP]
+    misses = np.linalg.norm((mapped[checked] - at_checks)[:, 1:SRP] * [2, 2, 2, 2, 1], axis=1)
+    if misses.max() * semi_major_axis_km(centre) <= tolerance_km:
+        return mapped
+    in_plane = np.column_stack([along_track, 2.0 * offsets[:, 1:LONGITUDE]])
+    widest = in_plane[:, np.ptp(in_plane, axis=0).argmax()]
+    # Cutting the span, not the count, parts a tight core from a thin halo in a few cuts.
+    lower = widest <= (widest.min() + widest.max()) / 2.0
+    if lower.all() or not lower.any():
+        return np.asarray(propagate_elements(particles, start, np.array([end]))[0])
+    for half in (lower, ~lower):
+        mapped[half] = propagate_cloud(particles[half], start, end, tolerance_km)
+    return mapped
+
+
+def _stencil_axes(offsets: Floats, towards_lead: Floats) -> Floats:
+    """Columns that span the cloud, of which only the first moves a particle along the track."""
+    root = np.linalg.cholesky(_STENCIL_REACH**2 * offsets.T @ offsets / len(offsets) + np.diag(_LEAST_STEPS**2))
+    return np.asarray(root @ np.linalg.qr((towards_lead @ root)[:, None], mode="complete")[0])
+
+
+def _ripple_terms(scaled: Floats) -> Floats:
+    """Degrees three to six along the first axis, each zero on the quadratic's stencil."""
+    lead = scaled[:, 0]
+    return np.asarray((lead * (lead * lead - 1.0))[:, None] * np.vander(lead, _ALONG_TRACK_NODES))
+
+
+def _quadratic_map(moved: Floats, scaled: Floats) -> Floats:
+    changes = moved[1:] - moved[0]
+    ahead, behind, diagonal = changes[:SIZE], changes[SIZE : 2 * SIZE], changes[2 * SIZE :]
+    cross = diagonal - ahead[_FIRST] - ahead[_SECOND]
+    columns = np.ascontiguousarray(scaled.T)
+    terms = np.vstack([columns, columns**2, columns[_FIRST] * columns[_SECOND]])
+    return np.asarray(moved[0] + terms.T @ np.vstack([(ahead - behind) / 2.0, (ahead + behind) / 2.0, cross]))

@@ -1,0 +1,60 @@
+"""Propagation of states, and the orbits that the force model can serve."""
+
+import math
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro import elements
+from burntrack.astro.almanac import almanac_between
+from burntrack.astro.constants import EARTH_RADIUS_KM
+from burntrack.astro.forces import LANES, ForceModel, field_table
+from burntrack.astro.integrator import butcher_tableau, integrate
+
+FILTER_FORCES = ForceModel()
+
+# There is no drag in the model. A transfer orbit's brief dips are tolerable, a low orbit's are not.
+_LOWEST_PERIGEE_HEIGHT_KM = 150.0
+_LOWEST_MEAN_HEIGHT_KM = 5000.0
+# Steps do not shorten near the Moon, and the elements are singular on a retrograde equatorial orbit.
+_HIGHEST_APOGEE_KM = 200_000.0
+_HIGHEST_INCLINATION_DEG = 170.0
+
+
+def propagate(
+    states: Floats, srp_m2_kg: Floats, start: float, epochs: Floats, forces: ForceModel = FILTER_FORCES
+) -> Floats:
+    """GCRF states (N, 6) through each epoch in turn, forwards or backwards: shape (epochs, N, 6)."""
+    states, srp_m2_kg, epochs = (
+        np.array(values, dtype=np.float64, order="C") for values in (states, srp_m2_kg, epochs)
+    )
+    if not (math.isfinite(start) and np.isfinite(epochs).all()):
+        raise ValueError("cannot propagate to or from an epoch that is not finite")
+    almanac = almanac_between(float(epochs.min(initial=start)), float(epochs.max(initial=start)))
+    shared = (almanac.rows, almanac.first_epoch), (field_table(forces.degree), forces.small_forces), butcher_tableau()
+    batches = [
+        integrate(states[first : first + LANES], srp_m2_kg[first : first + LANES], float(start), epochs, *shared)
+        for first in range(0, len(states), LANES)
+    ]
+    return batches[0] if len(batches) == 1 else np.concatenate(batches, axis=1)
+
+
+def unservable_reason(state: Floats) -> str | None:
+    """Why the force model cannot serve this orbit, or None if it can."""
+    orbit = elements.from_state(state)
+    if not np.isfinite(orbit[:3]).all():
+        return "it is not a closed orbit around the Earth (positions are in km, velocities in km/s)"
+    axis, eccentricity = float(elements.semi_major_axis_km(orbit)), math.hypot(*orbit[elements.ECCENTRICITY])
+    perigee_height = axis * (1.0 - eccentricity) - EARTH_RADIUS_KM
+    if axis - EARTH_RADIUS_KM < _LOWEST_MEAN_HEIGHT_KM:
+        return (
+            f"its mean height is {axis - EARTH_RADIUS_KM:.0f} km; the force model has no drag and serves "
+            f"{_LOWEST_MEAN_HEIGHT_KM:.0f} km and above"
+        )
+    if perigee_height < _LOWEST_PERIGEE_HEIGHT_KM:
+        return f"its perigee is {perigee_height:.0f} km high, and the force model has no drag"
+    if axis * (1.0 + eccentricity) > _HIGHEST_APOGEE_KM:
+        return f"its apogee is beyond {_HIGHEST_APOGEE_KM:.0f} km, too near the Moon"
+    if not math.degrees(2.0 * math.atan(math.hypot(*orbit[elements.INCLINATION]))) <= _HIGHEST_INCLINATION_DEG:
+        return f"its inclination is above {_HIGHEST_INCLINATION_DEG:.0f} deg, where equinoctial elements fail"
+    return None
