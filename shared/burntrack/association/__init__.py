@@ -1,0 +1,1 @@
+"""Many objects: screening, assignment, linking and sensor calibration."""

@@ -1,0 +1,77 @@
+"""Keep a catalog in one process's memory."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from itertools import groupby
+
+from burntrack.association.days import DayInputs, day_of, entry_day
+from burntrack.association.keeper import CatalogState, advance_day
+from burntrack.association.reports import KeptCatalog, Report
+from burntrack.association.settings import Settings
+from burntrack.association.steps import first_report
+from burntrack.association.workbench import Step, Task
+from burntrack.errors import InputError
+from burntrack.inputs import Inputs, Track
+from burntrack.tracking.belief import Belief
+from burntrack.tracking.jobs import Job, Result, run_in_turn
+
+
+class MemoryWorkbench:
+    """Keeps every step, and the few latest beliefs of each object."""
+
+    def __init__(self, settings: Settings, tracks: Sequence[Track], beliefs_per_object: int = 12) -> None:
+        self.settings = settings
+        self._tracks = {track.key: track for track in tracks}
+        self._steps: dict[str, Step] = {}
+        self._beliefs: dict[str, OrderedDict[str, Belief]] = {}
+        self._beliefs_per_object = beliefs_per_object
+
+    def track(self, key: str) -> Track:
+        return self._tracks[key]
+
+    def find_step(self, key: str) -> Step | None:
+        return self._steps.get(key)
+
+    def find_belief(self, key: str) -> Belief | None:
+        kept = self._beliefs[self._steps[key].object_id] if key in self._steps else OrderedDict()
+        if key in kept:
+            kept.move_to_end(key)
+        return kept.get(key)
+
+    def keep(self, step: Step, belief: Belief) -> None:
+        self._steps[step.key] = step
+        kept = self._beliefs.setdefault(step.object_id, OrderedDict())
+        kept[step.key] = belief
+        if len(kept) > self._beliefs_per_object:
+            kept.popitem(last=False)
+
+    def working_on(self, track_key: str) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def run_tasks(self, tasks: Sequence[Task[Result]], /) -> list[Result]:
+        return [task.run(self) for task in tasks]
+
+    def run_jobs(self, jobs: Sequence[Job[Result]], /) -> list[Result]:
+        return run_in_turn(jobs)
+
+
+def keep_catalog(
+    inputs: Inputs, settings: Settings, on_progress: Callable[[int], object] = lambda tracks_done: None
+) -> tuple[KeptCatalog, MemoryWorkbench]:
+    """Work through all tracks. The workbench holds the final beliefs, for prediction."""
+    sensors = {sensor.id: sensor for sensor in inputs.sensors}
+    if unknown := sorted({track.sensor_id for track in inputs.tracks} - sensors.keys()):
+        raise InputError(f"unknown sensor {unknown[0]!r}: add a row for it to sensors.csv")
+    first_of_each = {track.key: track for track in reversed(inputs.tracks)}
+    tracks = sorted(first_of_each.values(), key=lambda track: (track.epoch, track.key))
+    bench, state, report = MemoryWorkbench(settings, tracks), CatalogState(), Report()
+    waiting = inputs.orbits
+    for day, of_day in groupby(tracks, key=lambda track: day_of(track.epoch)):
+        entering = [orbit for orbit in waiting if entry_day(orbit) <= day]
+        waiting = [orbit for orbit in waiting if entry_day(orbit) > day]
+        state, found = advance_day(state, DayInputs(day, list(of_day), sensors, entering), bench)
+        report.absorb(found)
+        on_progress(len(report.verdicts))
+    report.objects.update({orbit.object_id: first_report(orbit, bench) for orbit in waiting})
+    return KeptCatalog(tracks, report), bench

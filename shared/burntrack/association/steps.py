@@ -1,0 +1,66 @@
+"""Filter steps by name: made once, remembered by the host, and replayed from a checkpoint where it has forgotten."""
+
+from burntrack.association.reports import ObjectReport
+from burntrack.association.workbench import Step, Update, Workbench
+from burntrack.codec import fingerprint
+from burntrack.inputs import FirstOrbit, Sensor, Track
+from burntrack.tracking.belief import Belief
+from burntrack.tracking.outcomes import Outcome, PatternOfLife
+from burntrack.tracking.start import first_belief
+from burntrack.tracking.step import filter_step
+
+
+def start(bench: Workbench, orbit: FirstOrbit) -> Step:
+    key = fingerprint(orbit, bench.settings.tracking.model_dump_json())
+    step = bench.find_step(key)
+    if step is None:
+        step = Step(key, orbit.object_id, orbit=orbit)
+        bench.keep(step, first_belief(orbit, bench.settings.tracking))
+    return step
+
+
+def advance(bench: Workbench, parent_key: str, track: Track, sensor: Sensor) -> tuple[str, Outcome]:
+    """Offer a track to a belief. Returns the new belief's key and the outcome."""
+    key = fingerprint(parent_key, track.key, sensor)
+    step = bench.find_step(key)
+    if step is not None and step.update is not None:
+        return key, step.update.outcome
+    belief, outcome = _run_filter(bench, belief_of(bench, parent_key), track, sensor)
+    bench.keep(Step(key, belief.object_id, update=Update(parent_key, track.key, sensor, outcome)), belief)
+    return key, outcome
+
+
+def belief_of(bench: Workbench, key: str) -> Belief:
+    """The belief of that name, replayed from the nearest one that the host still has."""
+    forgotten: list[tuple[Step, Update]] = []
+    while (belief := bench.find_belief(key)) is None:
+        step = recorded_step(bench, key)
+        if step.update is None:
+            assert step.orbit is not None
+            belief = first_belief(step.orbit, bench.settings.tracking)
+            break
+        forgotten.append((step, step.update))
+        key = step.update.parent_key
+    for step, update in reversed(forgotten):
+        belief, _ = _run_filter(bench, belief, bench.track(update.track_key), update.sensor)
+        bench.keep(step, belief)
+    return belief
+
+
+def recorded_step(bench: Workbench, key: str) -> Step:
+    step = bench.find_step(key)
+    if step is None:
+        raise LookupError(f"the record of step {key} is gone")
+    return step
+
+
+def first_report(orbit: FirstOrbit, bench: Workbench) -> ObjectReport:
+    """An object that no track has reached yet."""
+    key = start(bench, orbit).key
+    belief = belief_of(bench, key)
+    return ObjectReport(orbit.object_id, key, belief.estimate(), belief.summaries(), PatternOfLife())
+
+
+def _run_filter(bench: Workbench, belief: Belief, track: Track, sensor: Sensor) -> tuple[Belief, Outcome]:
+    with bench.working_on(track.key):
+        return filter_step(belief, track, sensor, bench.settings.tracking, bench.run_jobs)

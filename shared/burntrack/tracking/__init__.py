@@ -1,0 +1,1 @@
+"""One object: particles, the filter step, maneuver hypotheses and their history."""

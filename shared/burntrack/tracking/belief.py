@@ -1,0 +1,149 @@
+"""All that the filter knows of one object after a track."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro import elements
+from burntrack.astro.elements import SRP
+from burntrack.tracking.cloud import Cloud, log_sum
+from burntrack.tracking.history import PastManeuver
+from burntrack.tracking.measurement import Attributable
+from burntrack.tracking.outcomes import Estimate, HypothesisSummary, Maneuver, ManeuverKind
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A hypothesis's claim that the object maneuvered just before its track with this number."""
+
+    number: int
+    kind: ManeuverKind
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    source: str
+    cloud: Cloud
+    log_weight: float
+    marks: tuple[Mark, ...] = ()
+    """Its maneuvers that are not yet settled."""
+    log_fading: float = -math.inf
+    """The paper's fading sum of likelihoods."""
+    note: str = ""
+
+    @property
+    def probability(self) -> float:
+        return math.exp(self.log_weight)
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """A recent track, kept for looking back."""
+
+    number: int
+    track_key: str
+    attributable: Attributable
+    orbit: Cloud
+    """The Gaussian after it."""
+    log_likelihood: float
+    """Its density under the orbit before it, without a maneuver."""
+
+    @property
+    def epoch(self) -> float:
+        return self.attributable.epoch
+
+
+@dataclass(frozen=True, eq=False)
+class Announcement:
+    """A maneuver that has been reported and may still change."""
+
+    number: int
+    maneuver: Maneuver
+
+
+@dataclass(frozen=True, eq=False)
+class Belief:
+    object_id: str
+    epoch: float
+    hypotheses: tuple[Hypothesis, ...]
+    """The most probable first; their probabilities sum to one."""
+    first_epoch: float
+    first_orbit: Cloud
+    max_delta_v_mps: float | None = None
+    tracks: int = 0
+    legs: tuple[Leg, ...] = ()
+    announced: tuple[Announcement, ...] = ()
+    history: tuple[PastManeuver, ...] = ()
+
+    @cached_property
+    def gaussian(self) -> Cloud:
+        return pooled(self.hypotheses)
+
+    def estimate(self) -> Estimate:
+        return estimate_of(self.gaussian, self.epoch)
+
+    def summaries(self) -> tuple[HypothesisSummary, ...]:
+        return tuple(
+            HypothesisSummary(
+                each.source,
+                self.describe(each),
+                each.probability,
+                len(each.cloud),
+                each.cloud.mean,
+                each.cloud.covariance,
+            )
+            for each in self.hypotheses
+        )
+
+    def describe(self, hypothesis: Hypothesis) -> str:
+        def when(mark: Mark) -> str:
+            since = self.tracks - mark.number
+            return f"{since + 1} tracks ago" if since else "before the latest track"
+
+        claims = [f"{mark.kind} maneuver {when(mark)}" for mark in hypothesis.marks] or ["no recent maneuver"]
+        return "; ".join([*claims, hypothesis.note] if hypothesis.note else claims)
+
+    def orbit_after(self, number: int) -> tuple[float, Cloud]:
+        """The epoch and the Gaussian after a recent track. Number zero is the first orbit."""
+        if number == 0:
+            return self.first_epoch, self.first_orbit
+        leg = self.leg(number)
+        return leg.epoch, leg.orbit
+
+    def leg(self, number: int) -> Leg:
+        if not self.legs[0].number <= number <= self.tracks:
+            raise LookupError(f"track {number} of {self.object_id} is no longer among the recent ones")
+        return self.legs[number - self.legs[0].number]
+
+
+def probabilities(hypotheses: Sequence[Hypothesis]) -> Floats:
+    log_weights = np.array([each.log_weight for each in hypotheses])
+    return np.exp(log_weights - log_sum(log_weights))
+
+
+def pooled(hypotheses: Sequence[Hypothesis]) -> Cloud:
+    """One Gaussian for all of them."""
+    return Cloud.mixture([each.cloud.collapsed for each in hypotheses], probabilities(hypotheses)).collapsed
+
+
+def normalised(hypotheses: Sequence[Hypothesis]) -> tuple[Hypothesis, ...]:
+    """The most probable first."""
+    total = log_sum([each.log_weight for each in hypotheses])
+    ranked = sorted(hypotheses, key=lambda each: -each.log_weight)
+    return tuple(replace(each, log_weight=each.log_weight - total) for each in ranked)
+
+
+def estimate_of(cloud: Cloud, epoch: float) -> Estimate:
+    """A Gaussian in the elements as one in position and velocity.
+
+    A long cloud bends round the orbit, so the curvature's share of the covariance is added to the linear one.
+    """
+    mean, covariance = cloud.mean, cloud.covariance
+    state, jacobian = elements.to_state(mean), elements.state_jacobian(mean)
+    bend = 0.75 * covariance[elements.LONGITUDE, elements.LONGITUDE] ** 2 * np.outer(state, state)
+    cartesian = jacobian @ covariance[:6, :6] @ jacobian.T + bend
+    return Estimate(epoch, state, (cartesian + cartesian.T) / 2.0, float(mean[SRP]), math.sqrt(covariance[SRP, SRP]))

@@ -1,0 +1,100 @@
+"""The paper's control distance P: the cost of the best two-burn transfer between two nearby orbits, phase aside.
+
+The two burns' effects add, so the sensitivity is [A(L1) A(L2)]. It is taken on the ballistic orbit for both, which
+lets every pair of burn longitudes be solved once for all the orbits that a sampler will try.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.elements import LONGITUDE, MOTION, semi_major_axis_km, true_longitude
+from burntrack.astro.impulses import gauss_matrices
+from burntrack.compiling import compiled
+from burntrack.tracking.settings import ControlSettings
+
+SHAPE = LONGITUDE
+"""How many elements describe the orbit's size, shape and plane."""
+
+_ROWS, _COLUMNS = np.triu_indices(SHAPE)
+_VOLUME_DIRECTIONS = 512
+
+
+def speed_mps(orbit: Floats) -> float:
+    return float(semi_major_axis_km(orbit) * orbit[MOTION] / DAY_S * 1e3)
+
+
+def mps_per_element(orbit: Floats) -> Floats:
+    """The least delta-v per unit change of each shape element, on a circular orbit."""
+    return speed_mps(orbit) * np.array([1.0 / (3.0 * orbit[MOTION]), 0.5, 0.5, 2.0, 2.0])
+
+
+@dataclass(frozen=True, eq=False)
+class ControlDistance:
+    costs: Floats
+    """The cost J of each pair of longitudes (columns), as a quadratic form in the change (rows: its 15 terms)."""
+    burns: Floats
+    """For each pair, the change to its two burns and its weighted miss: (pairs, 11, 5)."""
+    reach: Floats
+    """Takes unit vectors to typical changes per m/s."""
+
+    def __call__(self, changes: Floats) -> Floats:
+        """P in m/s for each row of element changes."""
+        return _distances(np.ascontiguousarray(changes), self.costs, self.burns)
+
+    def log_volume(self) -> float:
+        """Of the changes within 1 m/s. P is homogeneous, so this normalises exp(-kappa P) for every kappa."""
+        directions = np.random.default_rng(0).standard_normal((_VOLUME_DIRECTIONS, SHAPE))
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+        unit_ball = 8.0 * math.pi**2 / 15.0
+        mean_radius_power = np.mean(self(directions @ self.reach.T) ** -SHAPE)
+        return math.log(unit_ball * mean_radius_power) + float(np.linalg.slogdet(self.reach)[1])
+
+
+def control_distance(ballistic: Floats, gap_s: float, settings: ControlSettings) -> ControlDistance:
+    """From the ballistic prediction at the track's epoch, so that natural drift is not counted as control."""
+    f, g, now = ballistic[1], ballistic[2], ballistic[LONGITUDE]
+    last = true_longitude(f, g, now)
+    span = last - true_longitude(f, g, now - ballistic[MOTION] * abs(gap_s) / DAY_S)
+    steps = np.linspace(0.0, min(span, math.tau * (1.0 - 1.0 / settings.longitude_steps)), settings.longitude_steps)
+    scale = mps_per_element(ballistic)
+    single = gauss_matrices(ballistic, last - steps)[:, :SHAPE] * scale[:, None]
+    first, second = np.triu_indices(len(steps))
+    sensitivity = np.concatenate([single[first], single[second]], axis=2)
+    gram = sensitivity @ np.swapaxes(sensitivity, 1, 2) + np.eye(SHAPE) / settings.injection_weight
+    weight = np.linalg.inv(gram) * scale
+    burns = np.concatenate(
+        [np.swapaxes(sensitivity, 1, 2) @ weight, weight / math.sqrt(settings.injection_weight)], axis=1
+    )
+    costs = (scale[:, None] * weight)[:, _ROWS, _COLUMNS] * np.where(_ROWS == _COLUMNS, 1.0, 2.0)
+    return ControlDistance(np.ascontiguousarray(costs.T), burns, np.linalg.cholesky(gram.mean(axis=0)) / scale[:, None])
+
+
+@compiled
+def _distances(changes: Floats, costs: Floats, burns: Floats) -> Floats:
+    pairs = costs.shape[1]
+    distances, totals, squares = np.empty(len(changes)), np.empty(pairs), np.empty(3)
+    for index in range(len(changes)):
+        change, term = changes[index], 0
+        totals[:] = 0.0
+        for row in range(SHAPE):
+            for column in range(row, SHAPE):
+                product, cost = change[row] * change[column], costs[term]
+                for pair in range(pairs):
+                    totals[pair] += product * cost[pair]
+                term += 1
+        best, least = 0, math.inf
+        for pair in range(pairs):
+            if totals[pair] < least:
+                best, least = pair, totals[pair]
+        squares[:] = 0.0
+        for row in range(burns.shape[1]):
+            component = 0.0
+            for column in range(SHAPE):
+                component += burns[best, row, column] * change[column]
+            squares[min(row // 3, 2)] += component * component
+        distances[index] = math.sqrt(squares[0]) + math.sqrt(squares[1]) + math.sqrt(squares[2])
+    return distances

@@ -1,0 +1,148 @@
+"""DiffeRential Evolution Adaptive Metropolis (Vrugt et al., 2009).
+
+Half of the chains move at a time, on differences within the other half. That keeps detailed balance and still lets the
+target be evaluated for many points at once.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.compiling import compiled
+from burntrack.tracking.settings import DreamSettings
+
+LogDensity = Callable[[Floats], Floats]
+
+# The algorithm's published constants.
+_CROSSOVERS = 3
+_MOST_PAIRS = 3
+_JUMP_SPREAD = 0.1
+_PEAK_HOP_PROBABILITY = 0.2
+_JITTER = 1e-6
+_OUTLIER_QUARTILE_RANGES = 2.0
+# Columns of uniform numbers per proposal, followed by three for each dimension.
+_CROSSOVER, _PAIRS, _HOP, _ACCEPT, _FORCED, _PARTNERS = range(6)
+_PER_DIMENSION = _PARTNERS + 2 * _MOST_PAIRS
+
+
+@dataclass(frozen=True, eq=False)
+class DreamRun:
+    samples: Floats
+    gelman_rubin: float
+    """The worst dimension's."""
+    converged: bool
+    crossover_probabilities: Floats
+    outliers_reset: int
+
+
+def dream(
+    log_density: LogDensity, first: Floats, count: int, rng: np.random.Generator, settings: DreamSettings
+) -> DreamRun:
+    """Draw `count` samples, starting one chain at each row of `first`. The density takes rows and may give -inf."""
+    chains, scale = first.copy(), first.std(axis=0) + 1e-300
+    levels = log_density(chains)
+    crossover_odds, outliers_reset = np.full(_CROSSOVERS, 1.0 / _CROSSOVERS), 0
+    kept: list[Floats] = []
+    gelman_rubin, burning_in = math.inf, True
+    for rounds_left in reversed(range(settings.most_rounds)):
+        path, mean_levels, jumps = _run_round(log_density, chains, levels, scale, crossover_odds, rng, settings)
+        if burning_in and rounds_left:
+            # Adapting and resetting break detailed balance, so the rounds in which they happen are thrown away.
+            crossover_odds = 0.9 * jumps / jumps.sum() + 0.1 / _CROSSOVERS
+            outliers = _outlier_chains(mean_levels, chains.shape[1])
+            best = int(levels.argmax())
+            chains[outliers], levels[outliers] = chains[best], levels[best]
+            outliers_reset += len(outliers)
+            burning_in = len(outliers) > 0 and rounds_left > settings.most_rounds // 2
+            continue
+        kept.append(path)
+        gelman_rubin = _gelman_rubin(np.concatenate(kept))
+        if gelman_rubin <= settings.convergence_limit:
+            break
+    history = np.concatenate(kept)
+    generations = np.linspace(len(history) - 1, 0, math.ceil(count / len(chains))).astype(int)
+    samples = history[generations].reshape(-1, chains.shape[1])[:count]
+    return DreamRun(samples, gelman_rubin, gelman_rubin <= settings.convergence_limit, crossover_odds, outliers_reset)
+
+
+def _run_round(
+    log_density: LogDensity,
+    chains: Floats,
+    levels: Floats,
+    scale: Floats,
+    crossover_odds: Floats,
+    rng: np.random.Generator,
+    settings: DreamSettings,
+) -> tuple[Floats, Floats, Floats]:
+    """Moves the chains in place. Returns their path, their mean late log density, and each crossover's mean jump."""
+    generations, (count, dimensions) = settings.round_generations, chains.shape
+    draws = rng.random((generations, count, _PER_DIMENSION + 3 * dimensions))
+    crossovers = np.searchsorted(np.cumsum(crossover_odds)[:-1], draws[..., _CROSSOVER])
+    draws[..., _CROSSOVER] = (crossovers + 1) / _CROSSOVERS
+    path, level_path = np.empty((generations + 1, count, dimensions)), np.empty((generations, count))
+    path[0], halves = chains, (slice(0, count // 2), slice(count // 2, count))
+    for generation, numbers in enumerate(draws):
+        for moving, resting in (halves, halves[::-1]):
+            proposals = _propose(chains[moving], chains[resting], scale, numbers[moving])
+            _accept(chains[moving], levels[moving], proposals, log_density(proposals), numbers[moving])
+        path[generation + 1], level_path[generation] = chains, levels
+    jumps = np.sum((np.diff(path, axis=0) / (chains.std(axis=0) + _JITTER * scale)) ** 2, axis=2)
+    tries = np.bincount(crossovers.ravel(), minlength=_CROSSOVERS)
+    mean_jumps = (np.bincount(crossovers.ravel(), jumps.ravel(), _CROSSOVERS) + 1e-12) / (tries + 1)
+    return path[1:], level_path[generations // 2 :].mean(axis=0), mean_jumps
+
+
+def _outlier_chains(mean_levels: Floats, dimensions: int) -> list[int]:
+    """Vrugt's quartile rule, with a margin of a Gaussian's own spread in log density so that a lesser peak is kept."""
+    finite = np.maximum(mean_levels, -1e300)
+    lower, upper = np.quantile(finite, [0.25, 0.75])
+    limit = lower - _OUTLIER_QUARTILE_RANGES * (upper - lower) - math.sqrt(2.0 * dimensions)
+    return [int(index) for index in np.flatnonzero((finite < limit) | ~np.isfinite(mean_levels))]
+
+
+def _gelman_rubin(history: Floats) -> float:
+    within = history.var(axis=0, ddof=1).mean(axis=0)
+    between = history.mean(axis=0).var(axis=0, ddof=1)
+    length, chains = history.shape[:2]
+    return float(np.sqrt((length - 1) / length + (1.0 + 1.0 / chains) * between / (within + 1e-300)).max())
+
+
+@compiled
+def _propose(moving: Floats, resting: Floats, scale: Floats, draws: Floats) -> Floats:
+    count, dimensions = moving.shape
+    proposals, partners = moving.copy(), np.empty(len(resting), dtype=np.int64)
+    for chain in range(count):
+        numbers = draws[chain]
+        hop = numbers[_HOP] < _PEAK_HOP_PROBABILITY
+        pairs = 1 if hop else 1 + int(numbers[_PAIRS] * _MOST_PAIRS)
+        for slot in range(len(resting)):
+            partners[slot] = slot
+        for slot in range(2 * pairs):
+            other = slot + int(numbers[_PARTNERS + slot] * (len(resting) - slot))
+            partners[slot], partners[other] = partners[other], partners[slot]
+        forced, changed = int(numbers[_FORCED] * dimensions), 0
+        for axis in range(dimensions):
+            changed += axis == forced or numbers[_PER_DIMENSION + 3 * axis] < numbers[_CROSSOVER]
+        stride = 1.0 if hop else 2.38 / math.sqrt(2 * pairs * changed)
+        for axis in range(dimensions):
+            column = _PER_DIMENSION + 3 * axis
+            if axis == forced or numbers[column] < numbers[_CROSSOVER]:
+                difference = 0.0
+                for pair in range(pairs):
+                    difference += resting[partners[2 * pair], axis] - resting[partners[2 * pair + 1], axis]
+                spread = 1.0 + _JUMP_SPREAD * (2.0 * numbers[column + 1] - 1.0)
+                proposals[chain, axis] += spread * stride * difference
+                proposals[chain, axis] += _JITTER * scale[axis] * (2.0 * numbers[column + 2] - 1.0)
+    return proposals
+
+
+@compiled
+def _accept(chains: Floats, levels: Floats, proposals: Floats, proposed_levels: Floats, draws: Floats) -> None:
+    for chain in range(len(chains)):
+        if proposed_levels[chain] > levels[chain] + math.log(1.0 - draws[chain, _ACCEPT]):
+            levels[chain] = proposed_levels[chain]
+            for axis in range(chains.shape[1]):
+                chains[chain, axis] = proposals[chain, axis]

@@ -1,0 +1,84 @@
+"""An object's past maneuvers, as its filter remembers them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro import elements
+from burntrack.astro.almanac import sun_position
+from burntrack.astro.elements import ECCENTRICITY, INCLINATION, MOTION
+from burntrack.tracking.cloud import Cloud
+from burntrack.tracking.control_distance import SHAPE, mps_per_element
+from burntrack.tracking.outcomes import Burn, ManeuverKind, OrbitChange
+
+# A maneuver is of one kind when that part of its cost is this many times the other.
+_DOMINANCE = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class PastManeuver:
+    id: str
+    kind: ManeuverKind
+    epoch: float
+    change: Floats
+    """In the five shape elements, with the eccentricity vector measured from the Sun: see `from_sun_frame`."""
+    covariance: Floats
+    burns: tuple[Burn, ...] = ()
+
+
+def from_sun_frame(epoch: float) -> Floats:
+    """Turns a remembered change into one at this epoch.
+
+    Radiation pressure drives the eccentricity vector round with the Sun, so its corrections repeat against the Sun,
+    while those of the inclination vector repeat against the stars.
+    """
+    x, y, _ = sun_position(np.array([epoch]))[0]
+    rotation = np.eye(SHAPE)
+    rotation[ECCENTRICITY, ECCENTRICITY] = np.array([[x, -y], [y, x]]) / math.hypot(x, y)
+    return rotation
+
+
+def remember(
+    maneuver_id: str, kind: ManeuverKind, epoch: float, change: Cloud, burns: tuple[Burn, ...] = ()
+) -> PastManeuver:
+    to_sun = from_sun_frame(epoch).T
+    covariance = to_sun @ change.covariance[:SHAPE, :SHAPE] @ to_sun.T
+    return PastManeuver(maneuver_id, kind, epoch, to_sun @ change.mean[:SHAPE], covariance, burns)
+
+
+def costs_mps(change: Floats, orbit: Floats) -> tuple[float, float]:
+    """The least delta-v for a change's part within the plane, and for its part across it."""
+    scaled = change[:SHAPE] * mps_per_element(orbit)
+    return max(abs(scaled[MOTION]), math.hypot(*scaled[ECCENTRICITY])), math.hypot(*scaled[INCLINATION])
+
+
+def kind_of(change: Cloud, orbit: Floats) -> ManeuverKind:
+    """By the part of the change that stands clear of its own uncertainty."""
+    sigmas = np.sqrt(np.diag(change.covariance))
+    in_plane, across = costs_mps(np.maximum(np.abs(change.mean) - 2.0 * sigmas, 0.0), orbit)
+    if across > _DOMINANCE * in_plane:
+        return "NS"
+    return "EW" if in_plane >= _DOMINANCE * across else "other"
+
+
+def orbit_change(before: Floats, change: Cloud) -> OrbitChange:
+    after = before + change.mean
+    sizes = [(math.hypot(*orbit[ECCENTRICITY]), math.hypot(*orbit[INCLINATION])) for orbit in (before, after)]
+    (old_eccentricity, old_tilt), (eccentricity, tilt) = sizes
+    axes = elements.semi_major_axis_km(np.array([before, after]))
+    deg_per_tilt = math.degrees(2.0 / (1.0 + tilt**2))
+    jacobian = np.zeros((3, elements.SIZE))
+    jacobian[0, MOTION] = -2.0 * axes[1] / (3.0 * after[MOTION])
+    jacobian[1, ECCENTRICITY] = after[ECCENTRICITY] / max(eccentricity, 1e-12)
+    jacobian[2, INCLINATION] = deg_per_tilt * after[INCLINATION] / max(tilt, 1e-12)
+    return OrbitChange(
+        semi_major_axis_km=float(axes[1] - axes[0]),
+        drift_deg_day=math.degrees(change.mean[MOTION]),
+        eccentricity=eccentricity - old_eccentricity,
+        inclination_deg=math.degrees(2.0 * (math.atan(tilt) - math.atan(old_tilt))),
+        eccentricity_vector=change.mean[ECCENTRICITY].copy(),
+        inclination_vector_deg=deg_per_tilt * change.mean[INCLINATION],
+        covariance=jacobian @ change.covariance @ jacobian.T,
+    )

@@ -1,0 +1,201 @@
+"""What a filter step says about an object. Small values, kept for every track; the particles stay in the belief."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from burntrack.arrays import Floats, Integers
+
+ManeuverKind = Literal["NS", "EW", "other"]
+ManeuverStatus = Literal["suspected", "confirmed", "retracted"]
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Mean and covariance over all hypotheses: GCRF, km, km/s."""
+
+    epoch: float
+    state: Floats
+    covariance: Floats
+    srp_m2_kg: float
+    srp_sigma_m2_kg: float
+
+
+@dataclass(frozen=True, eq=False)
+class TrackFit:
+    """How a track sits on the orbit. Right ascension is always scaled by cos(declination)."""
+
+    residuals_arcsec: Floats
+    """Observed minus updated orbit; one row (RA, Dec) per point."""
+    rejected_points: Integers
+    scatter_arcsec: float | None
+    """Noise per point and axis about the track's own line. None below three points."""
+    innovation_arcsec: Floats
+    """Observed minus predicted without a new maneuver: RA, Dec and, with two points or more, their rates per second."""
+    prediction_covariance: Floats
+    """The orbit's share of the innovation's covariance."""
+    noise_covariance: Floats
+    """The sensor's share of it."""
+    rates_arcsec_s: Floats
+    """How fast the target crossed the stars, in RA and Dec."""
+
+
+@dataclass(frozen=True, eq=False)
+class Burn:
+    epoch: float
+    epoch_sigma_s: float
+    dv_rtn_mps: Floats
+    dv_sigma_rtn_mps: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class BurnAlternative:
+    """Another sequence of burns that leaves nearly the same orbit."""
+
+    probability: float
+    burns: tuple[Burn, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class OrbitChange:
+    semi_major_axis_km: float
+    drift_deg_day: float
+    eccentricity: float
+    """Change in the eccentricity's size; `eccentricity_vector` has the direction too."""
+    inclination_deg: float
+    eccentricity_vector: Floats
+    inclination_vector_deg: Floats
+    covariance: Floats
+    """3 x 3, of the changes in semi-major axis (km), eccentricity and inclination (deg)."""
+
+
+@dataclass(frozen=True, eq=False)
+class ResidualPair:
+    """A track's mean residual (RA, Dec) with the maneuver and without it."""
+
+    track_key: str
+    epoch: float
+    with_arcsec: Floats
+    without_arcsec: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class RegionMap:
+    """The admissible control region at a maneuver's first track, as offsets from its centroid."""
+
+    range_km: Floats
+    range_rate_mps: Floats
+    control_distance_mps: Floats
+    """Indexed [range rate, range]."""
+    admissible_mps: float
+    samples: Floats
+    """Rows of (range, range rate) drawn from the maneuver's hypotheses."""
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """Why a maneuver was raised."""
+
+    residuals: tuple[ResidualPair, ...] = ()
+    epochs: Floats | None = None
+    epoch_probabilities: Floats | None = None
+    region: RegionMap | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Maneuver:
+    """One maneuver as it is understood now. It keeps its id from suspicion to its last refinement."""
+
+    id: str
+    object_id: str
+    status: ManeuverStatus
+    kind: ManeuverKind
+    probability: float
+    raised_at: str
+    """Key of the track at which it was first announced."""
+    first_track: str
+    """Key of the first track after it."""
+    earliest: float
+    latest: float
+    """The tracks on either side."""
+    burns: tuple[Burn, ...] = ()
+    """Empty for the methods that do not estimate burns."""
+    alternatives: tuple[BurnAlternative, ...] = ()
+    change: OrbitChange | None = None
+    habit_breaks: tuple[str, ...] = ()
+    """In words, how it departs from what this object usually does."""
+    diagnosis: Diagnosis = Diagnosis()
+
+
+@dataclass(frozen=True, eq=False)
+class ThrustPeriod:
+    """A span in which the object thrust most days. Its delta-v is the least that explains the orbit's change."""
+
+    id: str
+    object_id: str
+    status: Literal["ongoing", "ended", "retracted"]
+    start: float
+    end: float
+    delta_v_mps: float
+
+
+@dataclass(frozen=True, eq=False)
+class Habit:
+    """What an object usually does in maneuvers of one kind, and when the next is due."""
+
+    kind: ManeuverKind
+    count: int
+    delta_v_mps: float
+    delta_v_sigma_mps: float
+    hour_utc: float
+    hour_sigma: float
+    spacing_days: float | None
+    next_window: tuple[float, float] | None
+    """Epochs that should hold the next one with the probability set by `forecast_probability`."""
+    next_epoch: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Slot:
+    longitude_deg: float
+    half_width_deg: float
+    inside: bool
+
+
+@dataclass(frozen=True, eq=False)
+class PatternOfLife:
+    habits: tuple[Habit, ...] = ()
+    slot: Slot | None = None
+    thrusting: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class HypothesisSummary:
+    """One live hypothesis as a Gaussian in `astro.elements`' seven elements, at the belief's epoch."""
+
+    source: str
+    description: str
+    probability: float
+    particles: int
+    mean: Floats
+    covariance: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The result of offering one track to one object."""
+
+    accepted: bool
+    """False if nothing within the object's delta-v limit explains the track. The belief is then unchanged."""
+    log_likelihood: float
+    """Log density of the attributable, maneuvers included, per rad^2 (one point) or rad^4/s^2."""
+    maneuver_probability: float
+    """That the object maneuvered since its previous track."""
+    estimate: Estimate
+    fit: TrackFit
+    hypotheses: tuple[HypothesisSummary, ...]
+    """The most probable first."""
+    maneuvers: tuple[Maneuver, ...] = ()
+    """Those announced, changed or retracted by this track."""
+    thrust_periods: tuple[ThrustPeriod, ...] = ()
+    """Likewise."""
+    pattern: PatternOfLife = PatternOfLife()

@@ -1,0 +1,122 @@
+"""Tuning values of the single-object filter. One set of defaults serves every orbit and sensor."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+
+Method = Literal["shf", "shf2"]
+Probability = Annotated[float, Field(gt=0.0, lt=1.0)]
+
+
+class SettingsGroup(BaseModel):
+    """Each field's docstring is its entry in the manual."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class FirstOrbitSettings(SettingsGroup):
+    position_sigma_km: PositiveFloat = 5.0
+    """Per axis, for an orbit given without a covariance: about an element set's error."""
+    velocity_sigma_mps: PositiveFloat = 0.4
+    """Likewise; what 5 km of eccentricity or inclination means at GEO."""
+    srp_m2_kg: NonNegativeFloat = 0.025
+    """B where none is given: a communications satellite's."""
+    unknown_srp_sigma_m2_kg: PositiveFloat = 0.015
+    """Spans dense rocket bodies to satellites with large arrays."""
+    known_srp_sigma_fraction: PositiveFloat = 0.15
+    """A stated area and reflectivity are seldom better."""
+
+
+class MeasurementSettings(SettingsGroup):
+    track_sigma_fraction: NonNegativeFloat = 0.15
+    """Error shared by a track's points, as a share of their noise, for a sensor that does not say. Keeps a long
+    track's sigma from shrinking without limit."""
+    outlier_sigmas: PositiveFloat = 4.2
+    """A point this far from its track's line is rejected; pure noise does that once in 7,000 points."""
+    outlier_share: Probability = 0.3
+    """At most this share of a track is rejected. Beyond it the track is noisy, not spotted with outliers."""
+    excess_scatter_sigmas: PositiveFloat = 3.0
+    """A track whose scatter exceeds the sensor's noise this significantly is weighed by its own scatter."""
+    arc_refit_arcsec: PositiveFloat = 100.0
+    """The predicted arc is moved onto a track that lies further off, since its curvature then differs."""
+
+
+class DynamicsSettings(SettingsGroup):
+    acceleration_noise_mps_sqrt_day: NonNegativeFloat = 4e-5
+    """Velocity random walk per axis for forces left out: tides, planets, the Moon's series, a satellite's shape."""
+    srp_wander_fraction_sqrt_day: NonNegativeFloat = 0.005
+    """B's random walk: a little over 1 % a week, as attitude and mass change."""
+    map_tolerance_km: PositiveFloat = 0.02
+    """Error allowed on the outermost particles of all hypotheses; the likely ones, inside, do far better."""
+
+
+class HybridSettings(SettingsGroup):
+    particles: Annotated[int, Field(ge=50)] = 1000
+    """Per hypothesis, as in the paper."""
+    gate_probability: Probability = 0.9973
+    """Three sigma: a squared distance of 16.25 at four degrees of freedom."""
+    fading_per_day: Probability = 0.95
+    """The paper's memory factor for the likelihood that promotes a hypothesis."""
+    maneuver_probability: Probability = 0.07
+    """Prior for a gap between tracks: station keeping every two weeks, seen nightly."""
+    prune_probability: Probability = 1e-4
+    """A hypothesis this unlikely is dropped."""
+    merge_distance_squared: PositiveFloat = 1.0
+    """Hypotheses with the same maneuvers merge when their means lie within one sigma."""
+    most_hypotheses: PositiveInt = 6
+    """Bounds the work per track."""
+    settle_tracks: PositiveInt = 5
+    """Tracks after which a maneuver's record is final; by then the new orbit has converged."""
+    look_back_tracks: NonNegativeInt = 2
+    """How far smoothing may move a maneuver before the track that revealed it."""
+
+
+class ControlSettings(SettingsGroup):
+    max_distance_mps: PositiveFloat = 10.0
+    """The paper's P_max, for mhe, shf and shf2, where the object has no limit of its own."""
+    min_distance_mps: PositiveFloat = 1.0
+    """The paper's P_min."""
+    region_factor: PositiveFloat = 3.0
+    """The paper's k_P."""
+    injection_weight: PositiveFloat = 1e6
+    """The paper's c1, with elements scaled to m/s: a miss then adds 0.1 % to P."""
+    longitude_steps: Annotated[int, Field(ge=4)] = 24
+    """Burn positions tried per revolution; 15 deg steps put P within 1 %."""
+    kappa_factor: PositiveFloat = 3.0
+    """kappa is this over the centroid's cost, so that the prior's typical P is 1.7 times that cost."""
+    least_cost_mps: PositiveFloat = 0.05
+    """Floor on the centroid's cost: a small east-west burn."""
+    history_bandwidth_fraction: PositiveFloat = 0.2
+    """Width of a past maneuver's kernel, as a share of its size: no two are flown alike."""
+    history_cross_fraction: PositiveFloat = 0.005
+    """What a burn leaks into its other axes, as a share of its size."""
+    history_length: PositiveInt = 40
+    """Maneuvers remembered per object: about a year of station keeping."""
+    history_share: Probability = 0.7
+    """Prior that a maneuver repeats a past one, once there are several."""
+
+
+class DreamSettings(SettingsGroup):
+    runs: PositiveInt = 2
+    """Independent runs per source. They go side by side, and each may find another peak."""
+    chains: Annotated[int, Field(ge=16, multiple_of=2)] = 24
+    """Four per dimension."""
+    round_generations: Annotated[int, Field(ge=20)] = 100
+    """Burn-in, and the stretch between convergence checks."""
+    most_rounds: PositiveInt = 8
+    """Bounds the work; a run that has not converged by then says so."""
+    convergence_limit: Annotated[float, Field(gt=1.0)] = 1.2
+    """Gelman and Rubin's R, at the value that Vrugt recommends."""
+
+
+class TrackingSettings(SettingsGroup):
+    method: Method = "shf"
+    """Which filter runs."""
+    seed: NonNegativeInt = 0
+    """With the object, the track and the source, it seeds every generator."""
+    first_orbit: FirstOrbitSettings = FirstOrbitSettings()
+    measurement: MeasurementSettings = MeasurementSettings()
+    dynamics: DynamicsSettings = DynamicsSettings()
+    hybrid: HybridSettings = HybridSettings()
+    control: ControlSettings = ControlSettings()
+    dream: DreamSettings = DreamSettings()

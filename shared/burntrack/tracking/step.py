@@ -1,0 +1,17 @@
+"""The filter step: a pure function, the same offline and in the workers."""
+
+from burntrack.inputs import Sensor, Track
+from burntrack.tracking.arrival import arrive
+from burntrack.tracking.belief import Belief
+from burntrack.tracking.hybrid import hybrid_step
+from burntrack.tracking.jobs import JobRunner, run_in_turn
+from burntrack.tracking.outcomes import Outcome
+from burntrack.tracking.settings import TrackingSettings
+
+
+def filter_step(
+    belief: Belief, track: Track, sensor: Sensor, settings: TrackingSettings, run_jobs: JobRunner = run_in_turn
+) -> tuple[Belief, Outcome]:
+    """Offer a track to an object. Random numbers are seeded from the settings, the object and the track."""
+    arrival = arrive(belief, track, sensor, settings)
+    return hybrid_step(belief, arrival, settings, run_jobs)
