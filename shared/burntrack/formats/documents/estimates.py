@@ -1,0 +1,91 @@
+"""Orbits, hypotheses and predictions."""
+
+from typing import Self
+
+from burntrack.astro import slots
+from burntrack.formats.documents.base import Document, Matrix, StateTime, Vector
+from burntrack.tracking.belief import estimate_of
+from burntrack.tracking.cloud import Cloud
+from burntrack.tracking.outcomes import Estimate, HypothesisSummary
+
+
+class EstimateDocument(Document):
+    epoch: StateTime
+    state: Vector
+    """GCRF position and velocity, km and km/s."""
+    covariance: Matrix
+    """6 x 6, in the state's units."""
+    srp_m2_kg: float
+    """Reflectivity times area over mass."""
+    srp_sigma_m2_kg: float
+
+
+class SlotFiguresDocument(Document):
+    """An orbit in an operator's terms, against the equator of date."""
+
+    longitude_deg: float
+    """Mean longitude, east of Greenwich."""
+    drift_deg_day: float
+    inclination_deg: float
+    eccentricity: float
+    semi_major_axis_km: float
+    longitude_sigma_deg: float
+    drift_sigma_deg_day: float
+    inclination_sigma_deg: float
+    eccentricity_sigma: float
+    semi_major_axis_sigma_km: float
+
+    @classmethod
+    def of(cls, estimate: Estimate) -> Self:
+        return cls.model_validate(slots.describe(estimate.epoch, estimate.state, estimate.covariance))
+
+
+class HypothesisDocument(Document):
+    source: str
+    description: str
+    probability: float
+    particle_count: int
+    estimate: EstimateDocument
+
+    @classmethod
+    def of(cls, summary: HypothesisSummary, epoch: float) -> Self:
+        estimate = estimate_of(Cloud.gaussian(summary.mean, summary.covariance), epoch)
+        return cls(
+            source=summary.source,
+            description=summary.description,
+            probability=summary.probability,
+            particle_count=summary.particles,
+            estimate=EstimateDocument.model_validate(estimate),
+        )
+
+
+class PredictionDocument(Document):
+    estimate: EstimateDocument
+    """Over all hypotheses."""
+    by_hypothesis: list[EstimateDocument]
+    """The most probable first."""
+
+
+class AimDocument(Document):
+    """In the sensor's own angle convention. The ellipse holds the object with 99 % probability."""
+
+    probability: float
+    ra_deg: float
+    dec_deg: float
+    ra_rate_arcsec_s: float
+    """On the sky."""
+    dec_rate_arcsec_s: float
+    elevation_deg: float
+    range_km: float
+    sunlit: bool
+    semi_major_arcsec: float
+    semi_minor_arcsec: float
+    position_angle_deg: float
+    """Of the major axis, from north through east."""
+
+
+class PointingDocument(Document):
+    epoch: StateTime
+    overall: AimDocument
+    by_hypothesis: list[AimDocument]
+    """The most probable first."""

@@ -1,0 +1,131 @@
+"""Maneuvers, and periods of low thrust."""
+
+from collections.abc import Mapping
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field
+
+from burntrack.formats.documents.base import Document, Matrix, Time, Times, Vector
+from burntrack.tracking.outcomes import Maneuver, ManeuverKind, ManeuverStatus
+
+
+class BurnDocument(Document):
+    epoch: Time
+    epoch_sigma_s: float
+    dv_rtn_mps: Vector
+    """Radial, transverse, normal."""
+    dv_sigma_rtn_mps: Vector
+
+
+class AlternativeDocument(Document):
+    """Another sequence of burns that leaves nearly the same orbit."""
+
+    probability: float
+    burns: list[BurnDocument]
+
+
+class OrbitChangeDocument(Document):
+    semi_major_axis_km: float
+    drift_deg_day: float
+    eccentricity: float
+    inclination_deg: float
+    eccentricity_vector: Vector
+    inclination_vector_deg: Vector
+    covariance: Matrix
+    """3 x 3, of the changes in semi-major axis (km), eccentricity and inclination (deg)."""
+
+
+class ManeuverDocument(Document):
+    id: str
+    """Stays the same from suspicion to the last refinement."""
+    object_id: str
+    status: ManeuverStatus
+    kind: ManeuverKind
+    probability: float
+    epoch: Time
+    """Of the largest burn; without burns, halfway between `earliest` and `latest`."""
+    delta_v_mps: float | None
+    """The burns' sizes summed; null for the methods that do not estimate burns."""
+    raised_at: str
+    """`track_id` of the track at which it was first announced."""
+    raised_at_id: str
+    first_track: str
+    """`track_id` of the first track after it."""
+    first_track_id: str
+    earliest: Time
+    """The track before it."""
+    latest: Time
+    """The track after it."""
+    burns: list[BurnDocument]
+    alternatives: list[AlternativeDocument]
+    change: OrbitChangeDocument | None
+    habit_breaks: list[str]
+    """In words, how it departs from what this object usually does."""
+
+    @classmethod
+    def of(cls, maneuver: Maneuver, track_names: Mapping[str, str]) -> Self:
+        """`track_names` gives the `Track.name` for a `Track.key`."""
+        return cls.model_validate(
+            vars(maneuver)
+            | {
+                "epoch": maneuver_epoch(maneuver),
+                "delta_v_mps": sum(_burn_sizes_mps(maneuver)) if maneuver.burns else None,
+                "raised_at": track_names[maneuver.raised_at],
+                "raised_at_id": maneuver.raised_at,
+                "first_track": track_names[maneuver.first_track],
+                "first_track_id": maneuver.first_track,
+            }
+        )
+
+
+class ResidualPairDocument(Document):
+    """A track's mean residual (RA, Dec) with the maneuver and without it."""
+
+    track_key: str = Field(serialization_alias="id")
+    epoch: Time
+    with_arcsec: Vector
+    without_arcsec: Vector
+
+
+class RegionDocument(Document):
+    """The admissible control region at the maneuver's first track, as offsets from its centroid."""
+
+    range_km: Vector
+    range_rate_mps: Vector
+    control_distance_mps: Matrix
+    """Indexed [range rate, range]."""
+    admissible_mps: float
+    samples: Matrix
+    """Rows of (range, range rate) drawn from the maneuver's hypotheses."""
+
+
+class DiagnosisDocument(Document):
+    """Why a maneuver was raised."""
+
+    residuals: list[ResidualPairDocument]
+    epochs: Times | None
+    epoch_probabilities: Vector | None
+    region: RegionDocument | None
+
+
+class ThrustPeriodDocument(Document):
+    """A span in which the object thrust most days."""
+
+    id: str
+    object_id: str
+    status: Literal["ongoing", "ended", "retracted"]
+    start: Time
+    end: Time
+    delta_v_mps: float
+    """The least that explains the orbit's change."""
+
+
+def maneuver_epoch(maneuver: Maneuver) -> float:
+    if not maneuver.burns:
+        return (maneuver.earliest + maneuver.latest) / 2.0
+    return maneuver.burns[int(np.argmax(_burn_sizes_mps(maneuver)))].epoch
+
+
+def _burn_sizes_mps(maneuver: Maneuver) -> list[float]:
+    return [float(np.linalg.norm(burn.dv_rtn_mps)) for burn in maneuver.burns]
