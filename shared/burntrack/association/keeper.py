@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 
 from burntrack.association.days import DayInputs
 from burntrack.association.reports import ObjectReport, Report, Verdict
-from burntrack.association.steps import advance, first_report
+from burntrack.association.steps import advance, belief_of, first_report
 from burntrack.association.workbench import Workbench
 from burntrack.codec import fingerprint
-from burntrack.inputs import Sensor
+from burntrack.inputs import Sensor, Track
+from burntrack.tracking.arrival import arrive
+from burntrack.tracking.update import passes_gate, update
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,16 @@ class ObjectDay:
         return report
 
 
+def _gated(track: Track, sensor: Sensor, heads: dict[str, str], bench: Workbench) -> str | None:
+    """The object under which the track is likeliest, of those whose gate it passes."""
+    settings, scores = bench.settings.tracking, {}
+    for name, head in sorted(heads.items()):
+        arrival = arrive(belief_of(bench, head), track, sensor, settings)
+        if passes_gate(arrival.predicted, arrival.attributable, 0.999999):
+            scores[name] = update(arrival.predicted, arrival.attributable).log_evidence
+    return max(scores, key=scores.__getitem__, default=None)
+
+
 def advance_day(state: CatalogState, inputs: DayInputs, bench: Workbench) -> tuple[CatalogState, Report]:
     """Pure: `state` is left as it was."""
     report = Report(objects={orbit.object_id: first_report(orbit, bench) for orbit in inputs.orbits})
@@ -56,6 +68,9 @@ def advance_day(state: CatalogState, inputs: DayInputs, bench: Workbench) -> tup
     for track in sorted(inputs.tracks, key=lambda track: (track.epoch, track.key)):
         report.verdicts[track.key] = Verdict(track.key, "uncorrelated", reason="fits no catalogued object")
         name = inputs.pins.get(track.key, inputs.aliases.get(track.label or "", track.label))
+        if track.key not in inputs.pins and name not in heads:
+            active = {name: head for name, head in heads.items() if name not in inputs.retired}
+            name = _gated(track, inputs.sensors[track.sensor_id], active, bench)
         if name is not None and name in heads and name not in inputs.retired:
             by_object[name].append(track.key)
     tasks = [ObjectDay(name, heads[name], tuple(keys), inputs.sensors) for name, keys in sorted(by_object.items())]
