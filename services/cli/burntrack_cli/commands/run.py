@@ -1,0 +1,58 @@
+"""burntrack run"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, get_args
+
+import typer
+
+from burntrack.errors import InputError
+from burntrack_cli import terminal
+from burntrack_cli.commands.kernels import compile_ahead
+from burntrack_cli.options import InputPaths
+from burntrack_cli.output_files import check_writable
+from burntrack_cli.results import print_result, save_result
+
+if TYPE_CHECKING:
+    from burntrack.association.settings import Settings
+
+
+def run(
+    paths: InputPaths,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write result.json here.")] = None,
+    method: Annotated[str | None, typer.Option(metavar="M", help="full (the default), shf2, shf or mhe.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", min=0, help="The same seed gives the same result.")] = None,
+    settings: Annotated[
+        Path | None, typer.Option(metavar="FILE", envvar="BURNTRACK_SETTINGS", help="Tuning values, in TOML.")
+    ] = None,
+) -> None:
+    """Find the maneuvers in files, without any server."""
+    from burntrack.association.offline import keep_catalog
+    from burntrack.formats.documents.result import result_document
+    from burntrack.formats.reading import read_paths
+
+    if out:
+        check_writable(out)
+    chosen = _chosen_settings(settings, method, seed)
+    inputs = read_paths(paths)
+    for note in inputs.notes:
+        terminal.tell(f"note: {note}")
+    if not inputs.tracks:
+        raise InputError(f"no tracks in {', '.join(map(str, paths))}: add a TDM or CSV file of angles")
+    compile_ahead()
+    with terminal.progress("Tracking", len({track.key for track in inputs.tracks})) as on_progress:
+        catalog, _ = keep_catalog(inputs, chosen, on_progress)
+    result = result_document(catalog)
+    if out:
+        save_result(result, out)
+    print_result(result)
+
+
+def _chosen_settings(file: Path | None, method: str | None, seed: int | None) -> "Settings":
+    from burntrack.formats.settings_file import read_settings
+    from burntrack.tracking.settings import Method
+
+    if method is not None and method not in get_args(Method):
+        raise InputError(f"unknown method {method!r}: choose one of {', '.join(get_args(Method))}")
+    settings = read_settings(file)
+    given = {name: value for name, value in (("method", method), ("seed", seed)) if value is not None}
+    return settings.model_copy(update={"tracking": settings.tracking.model_copy(update=given)})

@@ -1,0 +1,51 @@
+"""The `burntrack` command."""
+
+import warnings
+from typing import Annotated
+
+import typer
+
+from burntrack.errors import InputError
+from burntrack_cli import terminal
+from burntrack_cli.commands import kernels, run
+from burntrack_cli.errors import CommandError
+from burntrack_cli.threads import use_one_blas_thread
+
+EXIT_FAILED = 1
+EXIT_BAD_INPUT = 2
+
+# Typer's own tracebacks would show local variables, keys among them.
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+app.command("run")(run.run)
+app.command("compile")(kernels.compile_ahead)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"burntrack {version('burntrack')}")
+        raise typer.Exit
+
+
+@app.callback()
+def burntrack(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Maneuver detection and catalog keeping for high orbits, from optical tracks."""
+
+
+def main() -> None:
+    use_one_blas_thread()
+    warnings.showwarning = terminal.show_warning
+    try:
+        app(prog_name="burntrack")
+    except InputError as error:
+        terminal.fail(str(error), EXIT_BAD_INPUT)
+    except CommandError as error:
+        terminal.fail(str(error), EXIT_FAILED)
+    except OSError as error:
+        terminal.fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), EXIT_FAILED)

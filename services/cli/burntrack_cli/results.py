@@ -1,0 +1,46 @@
+"""Save result.json, and say what is in it."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from burntrack_cli.output_files import written_whole
+from burntrack_cli.terminal import counted, print_table, printable, tell
+
+Json = dict[str, Any]
+
+
+def save_result(result: Json, path: Path) -> None:
+    with written_whole(path) as draft:
+        draft.write_text(json.dumps(result) + "\n", encoding="utf-8")
+    tell(f"Wrote {path}")
+
+
+def print_result(result: Json) -> None:
+    for sensor in result["sensors"]:
+        for warning in sensor["warnings"]:
+            tell(f"warning: sensor {sensor['sensor_id']}: {warning}")
+    statuses = Counter(track["status"] for track in result["tracks"])
+    tracks = counted(statuses.total(), "track")
+    if statuses:
+        tracks += f" ({', '.join(f'{count} {status}' for status, count in statuses.most_common())})"
+    print(f"{tracks}, {counted(len(result['objects']), 'object')}, {counted(len(result['maneuvers']), 'maneuver')}")
+    if result["maneuvers"]:
+        header = ("object", "epoch (UTC)", "kind", "delta-v (m/s)", "first track", "status")
+        print_table(header, [_maneuver_row(maneuver) for maneuver in result["maneuvers"]])
+    for period in result["thrust_periods"]:
+        span = f"from {_minute(period['start'])} to {_minute(period['end'])}"
+        print(printable(f"{period['object_id']}: low thrust {span}, at least {period['delta_v_mps']:.2f} m/s"))
+
+
+def _maneuver_row(maneuver: Json) -> tuple[str, ...]:
+    if maneuver["burns"]:
+        epoch, delta_v = _minute(maneuver["epoch"]), f"{maneuver['delta_v_mps']:.3f}"
+    else:
+        epoch, delta_v = f"{_minute(maneuver['earliest'])} to {_minute(maneuver['latest'])}", "-"
+    return maneuver["object_id"], epoch, maneuver["kind"], delta_v, maneuver["first_track"], maneuver["status"]
+
+
+def _minute(iso_time: str) -> str:
+    return iso_time[: len("2000-01-01T00:00")].replace("T", " ")
