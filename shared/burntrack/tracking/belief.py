@@ -10,6 +10,7 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.elements import SRP
+from burntrack.tracking.baselines.horizon import Horizon
 from burntrack.tracking.cloud import Cloud, log_sum
 from burntrack.tracking.history import PastManeuver
 from burntrack.tracking.measurement import Attributable
@@ -78,6 +79,7 @@ class Belief:
     legs: tuple[Leg, ...] = ()
     announced: tuple[Announcement, ...] = ()
     history: tuple[PastManeuver, ...] = ()
+    horizon: Horizon | None = None
 
     @cached_property
     def gaussian(self) -> Cloud:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
-Method = Literal["shf", "shf2"]
+Method = Literal["mhe", "shf", "shf2"]
 Probability = Annotated[float, Field(gt=0.0, lt=1.0)]
 
 
@@ -109,6 +109,17 @@ class DreamSettings(SettingsGroup):
     """Gelman and Rubin's R, at the value that Vrugt recommends."""
 
 
+class HorizonSettings(SettingsGroup):
+    tracks: Annotated[int, Field(ge=2)] = 6
+    """The window of mhe, as in the paper."""
+    arrival_cost: bool = True
+    """Tracks that leave the window stay in the fit as a Gaussian. Without this, only B is remembered."""
+    review_tracks: Annotated[int, Field(ge=2)] = 3
+    """A maneuver is retracted if the old orbit fits this many tracks after it. Three span at least two nights."""
+    regrowth_factor: Annotated[float, Field(ge=1.0)] = 2.0
+    """A maneuver whose fitted control distance is this many times its supposed size is fitted again at that size."""
+
+
 class TrackingSettings(SettingsGroup):
     method: Method = "shf"
     """Which filter runs."""
@@ -120,3 +131,4 @@ class TrackingSettings(SettingsGroup):
     hybrid: HybridSettings = HybridSettings()
     control: ControlSettings = ControlSettings()
     dream: DreamSettings = DreamSettings()
+    horizon: HorizonSettings = HorizonSettings()
