@@ -1,0 +1,45 @@
+"""Connections to PostgreSQL."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sqlalchemy import ARRAY, ColumnElement, Engine, Text, any_, create_engine, literal, make_url
+from sqlalchemy.exc import ArgumentError
+
+from burntrack.errors import InputError
+
+# A server that has gone silent is given up after about half a minute.
+_CONNECTION_DEFAULTS = {
+    "application_name": "burntrack",
+    "client_encoding": "utf8",
+    "connect_timeout": "5",
+    "keepalives_idle": "15",
+    "keepalives_interval": "5",
+    "keepalives_count": "3",
+    "tcp_user_timeout": "30000",
+}
+
+
+def connect(url: str) -> Engine:
+    """No connection is opened until one is needed."""
+    advice = "set BURNTRACK_DATABASE_URL to postgresql://USER:PASSWORD@HOST/NAME"
+    try:
+        parsed = make_url(url)
+    except (ArgumentError, ValueError):
+        raise InputError(f"the database URL is missing or malformed: {advice}") from None
+    if parsed.get_backend_name() not in ("postgresql", "postgres"):
+        raise InputError(f"the database must be PostgreSQL: {advice}")
+    return create_engine(
+        parsed.set(drivername="postgresql+psycopg", query=_CONNECTION_DEFAULTS | dict(parsed.query)),
+        # A plan prepared while a table was empty would be kept as the table grows.
+        connect_args={"prepare_threshold": None},
+        pool_size=10,
+        pool_timeout=10,
+        pool_pre_ping=True,
+        hide_parameters=True,
+    )
+
+
+def among(column: ColumnElement[Any], texts: Iterable[str]) -> ColumnElement[bool]:
+    """Like IN, with one parameter however many values there are."""
+    return column == any_(literal(list(texts), ARRAY(Text)))

@@ -1,0 +1,45 @@
+"""PostgreSQL's advisory locks. The server lets go of them when their holder's connection ends, however it ends."""
+
+from enum import IntEnum
+
+from sqlalchemy import Connection, ScalarSelect, column, func, select, table, true
+
+# Sets these locks apart from those of other programs in the same database.
+_NAMESPACE = int.from_bytes(b"burn")
+
+_held = table("pg_locks", *map(column, ("locktype", "database", "classid", "objid", "granted")))
+_databases = table("pg_database", column("oid"), column("datname"))
+
+
+class Lock(IntEnum):
+    MIGRATION = 1
+    COORDINATOR = 2
+    """Held by the one process that folds the days."""
+    BUSY = 3
+    """Shared by all worker processes that are computing."""
+
+
+def lock_until_commit(db: Connection, lock: Lock) -> None:
+    db.execute(select(func.pg_advisory_xact_lock(_NAMESPACE, lock.value)))
+
+
+def try_lock(db: Connection, lock: Lock) -> bool:
+    return bool(db.scalar(select(func.pg_try_advisory_lock(_NAMESPACE, lock.value))))
+
+
+def unlock(db: Connection, lock: Lock) -> None:
+    db.execute(select(func.pg_advisory_unlock(_NAMESPACE, lock.value)))
+
+
+def share(db: Connection, lock: Lock) -> None:
+    db.execute(select(func.pg_advisory_lock_shared(_NAMESPACE, lock.value)))
+
+
+def unshare(db: Connection, lock: Lock) -> None:
+    db.execute(select(func.pg_advisory_unlock_shared(_NAMESPACE, lock.value)))
+
+
+def holders(lock: Lock) -> ScalarSelect[int]:
+    here = select(_databases.c.oid).where(_databases.c.datname == func.current_database()).scalar_subquery()
+    mine = _held.c.locktype == "advisory", _held.c.classid == _NAMESPACE, _held.c.objid == lock.value
+    return select(func.count()).where(*mine, _held.c.database == here, _held.c.granted == true()).scalar_subquery()

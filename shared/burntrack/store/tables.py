@@ -1,0 +1,256 @@
+"""The schema. An `epoch` is TT seconds and a `day` is as in `association.days`; `*_at` is by the server's clock."""
+
+from dataclasses import fields
+from typing import Any
+
+from sqlalchemy import (
+    ARRAY,
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Dialect,
+    Double,
+    ForeignKey,
+    Identity,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+    false,
+    func,
+    text,
+)
+
+from burntrack import codec
+from burntrack.association.reports import ObjectReport, SensorReport, Verdict
+from burntrack.astro.slots import SlotFigures
+from burntrack.inputs import FirstOrbit, Sensor, Track
+from burntrack.tracking.outcomes import Maneuver, ThrustPeriod
+
+FIRST_DAY, LAST_DAY = -(2**30), 2**30
+"""Before and after any day that a track can have."""
+
+FIGURES = tuple(field.name for field in fields(SlotFigures))
+"""The order of the numbers in a `figures` column."""
+
+
+class Stored(TypeDecorator[Any]):
+    """A library value, in `codec`'s versioned format."""
+
+    impl = LargeBinary
+    cache_ok = True
+
+    def __init__(self, kind: type) -> None:
+        super().__init__()
+        self.kind = kind
+
+    def process_bind_param(self, value: object, dialect: Dialect) -> bytes | None:
+        return None if value is None else codec.encode(value)
+
+    def process_result_value(self, value: bytes | None, dialect: Dialect) -> object:
+        return None if value is None else codec.decode(value, self.kind)
+
+
+metadata = MetaData()
+_Id = Text(collation="C")
+_Moment = DateTime(timezone=True)
+
+# What users gave, each row beside what the catalog now says of it.
+
+api_keys = Table(
+    "api_keys",
+    metadata,
+    Column("id", Integer, Identity(), primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("role", Text, nullable=False),
+    Column("sensor_ids", ARRAY(Text), nullable=False),
+    Column("secret_hash", Text, nullable=False, unique=True),
+    Column("created_at", _Moment, nullable=False, server_default=func.now()),
+    Column("revoked_at", _Moment),
+)
+
+sensors = Table(
+    "sensors",
+    metadata,
+    Column("id", _Id, primary_key=True),
+    Column("sensor", Stored(Sensor), nullable=False),
+    Column("report", Stored(SensorReport)),
+)
+
+objects = Table(
+    "objects",
+    metadata,
+    Column("id", _Id, primary_key=True),
+    Column("name", Text),
+    Column("orbit", Stored(FirstOrbit)),
+    Column("entry_day", Integer, index=True),
+    Column("merged_into", _Id),
+    Column("retired_day", Integer),
+    Column("report", Stored(ObjectReport)),
+    Column("belief_key", _Id),
+    Column("discovered", Boolean, nullable=False, server_default=false()),
+    Column("figures", ARRAY(Double)),
+    Column("thrusting", Boolean, nullable=False, server_default=false()),
+    Column("outside_slot", Boolean, nullable=False, server_default=false()),
+    Column("last_seen", Double),
+)
+
+tracks = Table(
+    "tracks",
+    metadata,
+    Column("key", _Id, primary_key=True),
+    Column("name", _Id, nullable=False, index=True),
+    Column("sensor_id", _Id, ForeignKey(sensors.c.id), nullable=False),
+    Column("label", _Id),
+    Column("epoch", Double, nullable=False),
+    Column("day", Integer, nullable=False, index=True),
+    Column("track", Stored(Track), nullable=False),
+    Column("received_at", _Moment, nullable=False, server_default=func.now()),
+    Column("status", Text, nullable=False, server_default="pending"),
+    Column("object_id", _Id),
+    Column("verdict", Stored(Verdict)),
+    Column("figures", ARRAY(Double)),
+    Column("judged_at", _Moment, index=True),
+    Column("attempts", Integer, nullable=False, server_default="0"),
+    Column("failure", Text),
+    Column("retry_at", _Moment),
+    Index("ix_tracks_in_time", "epoch", "key"),
+    Index("ix_tracks_of_object", "object_id", "epoch", "key"),
+    Index("ix_tracks_of_sensor", "sensor_id", "epoch", "key"),
+    Index("ix_tracks_open", "status", "epoch", "key", postgresql_where=text("status <> 'correlated'")),
+)
+
+pins = Table(
+    "pins",
+    metadata,
+    Column("track_key", _Id, ForeignKey(tracks.c.key), primary_key=True),
+    Column("object_id", _Id),
+    Column("by_merge", Boolean, nullable=False),
+)
+
+maneuvers = Table(
+    "maneuvers",
+    metadata,
+    Column("id", _Id, primary_key=True),
+    Column("object_id", _Id, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("epoch", Double, nullable=False),
+    Column("breaks_habit", Boolean, nullable=False),
+    Column("maneuver", Stored(Maneuver), nullable=False),
+    Index("ix_maneuvers_in_time", "epoch", "id"),
+    Index("ix_maneuvers_of_object", "object_id", "epoch", "id"),
+)
+
+thrust_periods = Table(
+    "thrust_periods",
+    metadata,
+    Column("id", _Id, primary_key=True),
+    Column("object_id", _Id, nullable=False, index=True),
+    Column("status", Text, nullable=False),
+    Column("epoch", Double, nullable=False),
+    Column("period", Stored(ThrustPeriod), nullable=False),
+)
+
+events = Table(
+    "events",
+    metadata,
+    Column("id", BigInteger, Identity(), primary_key=True),
+    Column("recorded_at", _Moment, nullable=False, server_default=func.clock_timestamp()),
+    Column("type", Text, nullable=False),
+    Column("summary", Text, nullable=False),
+    Column("object_id", _Id),
+    Column("track_key", _Id),
+    Column("sensor_id", _Id),
+    Column("maneuver_id", _Id),
+    Index("ix_events_of_object", "object_id", "id"),
+)
+
+# The fold over days: how far it is, and what it remembers.
+
+progress = Table(
+    "progress",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("changed_from", Integer),
+    Column("resume_from", Integer),
+    Column("settings", Text),
+    Column("version", Text),
+    Column("stalled_by", Text),
+    Column("failed_attempts", BigInteger, nullable=False, server_default="0"),
+    Column("tidy_at", _Moment),
+)
+
+findings = Table(
+    "findings",
+    metadata,
+    Column("topic", _Id, primary_key=True),
+    Column("id", _Id, primary_key=True),
+    Column("day", Integer, primary_key=True, index=True),
+    Column("digest", Text, nullable=False),
+    Column("value", LargeBinary, nullable=False),
+)
+
+checkpoints = Table(
+    "checkpoints",
+    metadata,
+    Column("day", Integer, primary_key=True, autoincrement=False),
+    Column("state", LargeBinary, nullable=False),
+    Column("belief_keys", ARRAY(Text), nullable=False),
+)
+
+steps = Table(
+    "steps",
+    metadata,
+    Column("key", _Id, primary_key=True),
+    Column("day", Integer, index=True),
+    Column("value", LargeBinary, nullable=False),
+)
+
+beliefs = Table(
+    "beliefs",
+    metadata,
+    Column("key", _Id, primary_key=True),
+    Column("value", LargeBinary, nullable=False),
+)
+
+task_results = Table(
+    "task_results",
+    metadata,
+    Column("day", Integer, primary_key=True),
+    Column("key", _Id, primary_key=True),
+    Column("value", LargeBinary, nullable=False),
+)
+
+# Work in flight. A crash of the database empties these, which is right: it ended that work too.
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", BigInteger, Identity(), primary_key=True),
+    Column("is_task", Boolean, nullable=False),
+    Column("request", LargeBinary, nullable=False),
+    Column("reply", LargeBinary),
+    prefixes=["UNLOGGED"],
+)
+
+attempts = Table(
+    "attempts",
+    metadata,
+    Column("backend_pid", Integer, primary_key=True, autoincrement=False),
+    Column("track_key", _Id, nullable=False),
+    prefixes=["UNLOGGED"],
+)
+
+workers = Table(
+    "workers",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("processes", Integer, nullable=False),
+    Column("expires_at", _Moment, nullable=False),
+    prefixes=["UNLOGGED"],
+)
