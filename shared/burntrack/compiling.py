@@ -1,7 +1,7 @@
 """The one way to compile a numerical kernel."""
 
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 
@@ -15,3 +15,8 @@ def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Resul
     Sums are never reordered, so a result does not depend on how the compiler vectorised a loop.
     """
     return cast(Callable[Arguments, Result], numba.njit(cache=True, error_model="numpy")(function))
+
+
+def is_cached(kernel: Any) -> bool:
+    """Whether a compiled function is ready in memory, or on disk for this source and version of numba."""
+    return bool(kernel.signatures or kernel._cache._cache_file._load_index())

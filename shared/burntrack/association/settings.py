@@ -1,6 +1,7 @@
 """All tuning values of a catalog."""
 
-from burntrack.tracking.settings import SettingsGroup, TrackingSettings
+from burntrack.settings_group import SettingsGroup
+from burntrack.tracking.settings import TrackingSettings
 
 
 class Settings(SettingsGroup):

@@ -25,10 +25,13 @@ def publish(
     gone = [each.maneuver for each in belief.announced if each.maneuver.id not in standing_ids]
     reopened = {each.maneuver.id for each in belief.announced}
     history = [past for past in belief.history if past.id not in reopened] + [past for _, past in standing]
+    history.sort(key=lambda past: past.epoch)
+    dropped = history[:-history_length]
     belief = replace(
         belief,
         announced=tuple(announcement for announcement, _ in standing if announcement.number >= settled_before),
-        history=tuple(sorted(history, key=lambda past: past.epoch)[-history_length:]),
+        history=tuple(history[-history_length:]),
+        forgotten_until=dropped[-1].epoch if dropped else belief.forgotten_until,
         hypotheses=tuple(
             replace(each, marks=tuple(mark for mark in each.marks if mark.number >= settled_before))
             for each in belief.hypotheses

@@ -12,9 +12,10 @@ from burntrack.astro import elements
 from burntrack.astro.elements import SRP
 from burntrack.tracking.baselines.horizon import Horizon
 from burntrack.tracking.cloud import Cloud, log_sum
+from burntrack.tracking.coasting import Coast
 from burntrack.tracking.history import PastManeuver
 from burntrack.tracking.measurement import Attributable
-from burntrack.tracking.outcomes import Estimate, HypothesisSummary, Maneuver, ManeuverKind
+from burntrack.tracking.outcomes import Estimate, HypothesisSummary, Maneuver, ManeuverKind, Slot, ThrustPeriod
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,9 @@ class Hypothesis:
     log_fading: float = -math.inf
     """The paper's fading sum of likelihoods."""
     note: str = ""
+    regime: int = 0
+    """Its place on the ladder of unexplained acceleration."""
+    regime_since: float | None = None
 
     @property
     def probability(self) -> float:
@@ -52,6 +56,8 @@ class Leg:
     """The Gaussian after it."""
     log_likelihood: float
     """Its density under the orbit before it, without a maneuver."""
+    coast: Coast
+    """From the Gaussian after the previous track."""
 
     @property
     def epoch(self) -> float:
@@ -79,7 +85,20 @@ class Belief:
     legs: tuple[Leg, ...] = ()
     announced: tuple[Announcement, ...] = ()
     history: tuple[PastManeuver, ...] = ()
+    forgotten_until: float | None = None
+    """The epoch of the latest maneuver that the history has dropped."""
+    thrust_period: ThrustPeriod | None = None
+    slot: Slot | None = None
+    longitudes: tuple[tuple[float, float], ...] = ()
+    """Recent epochs and degrees east."""
     horizon: Horizon | None = None
+
+    @property
+    def remembered_since(self) -> float:
+        return self.first_epoch if self.forgotten_until is None else self.forgotten_until
+
+    def mixture(self) -> Cloud:
+        return Cloud.mixture([each.cloud for each in self.hypotheses], probabilities(self.hypotheses))
 
     @cached_property
     def gaussian(self) -> Cloud:
@@ -107,6 +126,7 @@ class Belief:
             return f"{since + 1} tracks ago" if since else "before the latest track"
 
         claims = [f"{mark.kind} maneuver {when(mark)}" for mark in hypothesis.marks] or ["no recent maneuver"]
+        claims += ["unexplained acceleration"] * (hypothesis.regime > 0)
         return "; ".join([*claims, hypothesis.note] if hypothesis.note else claims)
 
     def orbit_after(self, number: int) -> tuple[float, Cloud]:

@@ -73,6 +73,9 @@ class Cloud:
     def covariance(self) -> Floats:
         return np.asarray(self.collapsed.kernels[0])
 
+    def widened(self, covariance: Floats) -> "Cloud":
+        return Cloud(self.particles, self.weights, self.kernels + covariance)
+
     def coarsened(self, most: int) -> "Cloud":
         """Runs of neighbouring particles merged, moments kept, until at most `most` are left."""
         return Cloud(*_merge_runs(self.particles, self.weights, self.kernels, most))

@@ -14,7 +14,7 @@ from burntrack.tracking.control_distance import SHAPE, mps_per_element
 from burntrack.tracking.outcomes import Burn, ManeuverKind, OrbitChange
 
 # A maneuver is of one kind when that part of its cost is this many times the other.
-_DOMINANCE = 2.0
+DOMINANCE = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +58,9 @@ def kind_of(change: Cloud, orbit: Floats) -> ManeuverKind:
     """By the part of the change that stands clear of its own uncertainty."""
     sigmas = np.sqrt(np.diag(change.covariance))
     in_plane, across = costs_mps(np.maximum(np.abs(change.mean) - 2.0 * sigmas, 0.0), orbit)
-    if across > _DOMINANCE * in_plane:
+    if across > DOMINANCE * in_plane:
         return "NS"
-    return "EW" if in_plane >= _DOMINANCE * across else "other"
+    return "EW" if in_plane >= DOMINANCE * across else "other"
 
 
 def orbit_change(before: Floats, change: Cloud) -> OrbitChange:

@@ -43,7 +43,9 @@ def hybrid_step(
     rng = generator(seed)
     survivors = _merged(_pruned(candidates, hybrid), hybrid)
     hypotheses = tuple(replace(each, cloud=each.cloud.regularised(hybrid.particles, rng)) for each in survivors)
-    leg = Leg(number, arrival.measurement.track_key, attributable, pooled(hypotheses), ballistic_log_likelihood)
+    leg = Leg(
+        number, arrival.measurement.track_key, attributable, pooled(hypotheses), ballistic_log_likelihood, arrival.coast
+    )
     legs = (*belief.legs, leg)[-(hybrid.settle_tracks + hybrid.look_back_tracks + 2) :]
     belief = replace(belief, epoch=attributable.epoch, hypotheses=hypotheses, tracks=number, legs=legs)
     belief, maneuvers = review_maneuvers(belief, hypotheses[_active(hypotheses)], region, settings)

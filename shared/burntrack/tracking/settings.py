@@ -2,16 +2,12 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
-Method = Literal["mhe", "shf", "shf2"]
-Probability = Annotated[float, Field(gt=0.0, lt=1.0)]
+from burntrack.settings_group import Probability, SettingsGroup
+from burntrack.tracking.full.settings import FullSettings
 
-
-class SettingsGroup(BaseModel):
-    """Each field's docstring is its entry in the manual."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+Method = Literal["full", "mhe", "shf", "shf2"]
 
 
 class FirstOrbitSettings(SettingsGroup):
@@ -121,7 +117,7 @@ class HorizonSettings(SettingsGroup):
 
 
 class TrackingSettings(SettingsGroup):
-    method: Method = "shf"
+    method: Method = "full"
     """Which filter runs."""
     seed: NonNegativeInt = 0
     """With the object, the track and the source, it seeds every generator."""
@@ -131,4 +127,5 @@ class TrackingSettings(SettingsGroup):
     hybrid: HybridSettings = HybridSettings()
     control: ControlSettings = ControlSettings()
     dream: DreamSettings = DreamSettings()
+    full: FullSettings = FullSettings()
     horizon: HorizonSettings = HorizonSettings()

@@ -4,6 +4,7 @@ from burntrack.inputs import Sensor, Track
 from burntrack.tracking.arrival import arrive
 from burntrack.tracking.baselines.moving_horizon import horizon_step
 from burntrack.tracking.belief import Belief
+from burntrack.tracking.full.step import full_step
 from burntrack.tracking.hybrid import hybrid_step
 from burntrack.tracking.jobs import JobRunner, run_in_turn
 from burntrack.tracking.outcomes import Outcome
@@ -15,6 +16,8 @@ def filter_step(
 ) -> tuple[Belief, Outcome]:
     """Offer a track to an object. Random numbers are seeded from the settings, the object and the track."""
     arrival = arrive(belief, track, sensor, settings)
+    if settings.method == "full":
+        return full_step(belief, arrival, settings, run_jobs)
     if settings.method == "mhe":
         return horizon_step(belief, arrival, settings)
     return hybrid_step(belief, arrival, settings, run_jobs)

@@ -57,7 +57,7 @@ def horizon_step(
         log_likelihood = float(np.logaddexp(log_likelihood, fit.log_evidence + math.log(hybrid.maneuver_probability)))
 
     hypothesis = Hypothesis("least squares", fit.last, 0.0, marks)
-    leg = Leg(number, arrival.measurement.track_key, attributable, fit.last, ballistic.log_evidence)
+    leg = Leg(number, arrival.measurement.track_key, attributable, fit.last, ballistic.log_evidence, arrival.coast)
     legs = (*belief.legs, leg)[-(hybrid.settle_tracks + hybrid.look_back_tracks + 2) :]
     belief = replace(belief, epoch=attributable.epoch, hypotheses=(hypothesis,), tracks=number, legs=legs)
     belief, maneuvers = review_maneuvers(

@@ -31,7 +31,7 @@ class HistoryRun:
         log_peaks = np.linalg.slogdet(whitenings)[1] - SHAPE / 2.0 * math.log(math.tau) - math.log(len(self.means))
 
         def log_prior(changes: Floats) -> Floats:
-            return _log_mixture(changes, self.means, whitenings, log_peaks)
+            return log_mixture(changes, self.means, whitenings, log_peaks)
 
         count = settings.hybrid.particles // settings.dream.runs
         rng = generator(self.seed, self.number)
@@ -59,7 +59,7 @@ def history_runs(surprise: Surprise, settings: TrackingSettings) -> list[History
 
 
 @compiled
-def _log_mixture(changes: Floats, means: Floats, whitenings: Floats, log_peaks: Floats) -> Floats:
+def log_mixture(changes: Floats, means: Floats, whitenings: Floats, log_peaks: Floats) -> Floats:
     found, levels = np.empty(len(changes)), np.empty(len(means))
     for index in range(len(changes)):
         peak = -math.inf

@@ -1,0 +1,1 @@
+"""The default method: burn-epoch hypotheses, learned habits, low thrust and reconstruction."""

@@ -1,0 +1,119 @@
+"""The prior over an object's next burn: broad families for all, and narrow ones from its habits."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.elements import MOTION
+from burntrack.tracking.coasting import Coast
+from burntrack.tracking.full.habits import LearnedHabit, learn_habit
+from burntrack.tracking.full.settings import BurnSettings, FullSettings
+from burntrack.tracking.history import PastManeuver
+from burntrack.tracking.hypotheses.burns import BurnFamily
+from burntrack.tracking.outcomes import ManeuverKind
+
+_AXES: dict[ManeuverKind, int] = {"EW": 1, "NS": 2}
+_RARE_COARSENESS = 3
+# The limit is this many sigmas of the widest family; the others step down from it by this factor.
+_LIMIT_SIGMAS = 2.5
+_SIZE_STEP = 7.0
+
+
+def burn_families(
+    history: Sequence[PastManeuver], watched_days: float, limit_mps: float, coast: Coast, settings: FullSettings
+) -> list[BurnFamily]:
+    burns, gap_days = settings.burns, abs(coast.end - coast.start) / DAY_S
+    families, rates, broad = [], {}, {}
+    spacings: dict[ManeuverKind, float] = {"NS": burns.north_south_days, "EW": burns.east_west_days}
+    for kind, spacing_days in spacings.items():
+        rates[kind] = broad[kind] = 1.0 / spacing_days
+        if settings.habits.enabled:
+            # The prior counts as one maneuver seen, so a quiet object is expected to stay quiet, ever more.
+            seen = sum(past.kind == kind for past in history)
+            rates[kind] = broad[kind] = (seen + 1.0) / (watched_days + spacing_days)
+            if habit := learn_habit(history, kind, settings.habits):
+                share = settings.habits.trust * len(habit.usual) / (len(habit.usual) + 0.5)
+                families.append(_habitual(habit, share, rates[kind], settings))
+                broad[kind] *= 1.0 - share
+
+    rare, widest = 1.0 / burns.unusual_days, limit_mps / _LIMIT_SIGMAS
+    both = rates["NS"] * -math.expm1(-rates["EW"] * gap_days)
+    families += [
+        _along_axis("north-south", "NS", broad["NS"], burns.north_south_mps, 1, burns),
+        _along_axis("east-west", "EW", broad["EW"] * (1.0 - burns.paired_share), burns.east_west_mps, 1, burns),
+        _along_axis("east-west pair", "EW", broad["EW"] * burns.paired_share, burns.east_west_mps, 2, burns),
+        *_second_halves(history, coast, burns),
+    ]
+    unusual = [
+        _along_axis("plane change", "NS", rare, widest / 2.0, 1, burns),
+        _along_axis("relocation", "EW", rare / 2.0, burns.relocation_mps, 1, burns),
+        _along_axis("relocation pair", "EW", rare, burns.relocation_mps, 2, burns),
+        replace(
+            _along_axis("north-south and east-west", "NS", both / 2.0, 1.5 * burns.north_south_mps, 1, burns),
+            companion_mps=np.array([0.0, 1.5 * burns.east_west_mps, 0.0]),
+        ),
+        _any_direction("small burn", rare / 2.0, widest / _SIZE_STEP**2),
+        _any_direction("medium burn", rare / 2.0, widest / _SIZE_STEP),
+        _any_direction("large burn", rare / 4.0, widest),
+        replace(_any_direction("several burns", rare / 8.0, widest / 3.0), companion_mps=np.full(3, widest / 3.0)),
+    ]
+    return families + [replace(family, coarseness=_RARE_COARSENESS) for family in unusual]
+
+
+def _steady(rate_per_day: float) -> Callable[[Floats], Floats]:
+    return lambda epochs: np.full(len(epochs), rate_per_day)
+
+
+def _any_direction(name: str, rate_per_day: float, sigma_mps: float) -> BurnFamily:
+    return BurnFamily(name, "other", _steady(rate_per_day), np.zeros(3), sigma_mps**2 * np.eye(3))
+
+
+def _along_axis(
+    name: str, kind: ManeuverKind, rate_per_day: float, sigma_mps: float, count: int, settings: BurnSettings
+) -> BurnFamily:
+    mean, covariance = _with_cross_axes(kind, np.zeros(count), sigma_mps**2 * np.eye(count), settings)
+    return BurnFamily(name, kind, _steady(rate_per_day), mean, covariance)
+
+
+def _with_cross_axes(
+    kind: ManeuverKind, mean: Floats, covariance: Floats, settings: BurnSettings
+) -> tuple[Floats, Floats]:
+    main = np.kron(np.eye(len(mean)), np.eye(3)[_AXES[kind]]).T
+    leak = settings.cross_axis_fraction**2 * np.repeat(mean**2 + np.diag(covariance), 3)
+    return main @ mean, main @ covariance @ main.T + np.diag(leak)
+
+
+def _habitual(habit: LearnedHabit, share: float, mean_rate_per_day: float, settings: FullSettings) -> BurnFamily:
+    def rate_per_day(epochs: Floats) -> Floats:
+        due = (
+            habit.spacing.hazard_per_day(epochs, settings.habits.off_habit_share)
+            if habit.spacing
+            else mean_rate_per_day
+        )
+        return share * due * habit.hour_weights(epochs, settings.habits)
+
+    mean, covariance = _with_cross_axes(habit.kind, *habit.delta_v(settings.habits), settings.burns)
+    name = "habitual north-south" if habit.kind == "NS" else "habitual east-west"
+    return BurnFamily(name, habit.kind, rate_per_day, mean, covariance, node=habit.node if habit.kind == "NS" else None)
+
+
+def _second_halves(history: Sequence[PastManeuver], coast: Coast, settings: BurnSettings) -> list[BurnFamily]:
+    """A track may fall between the two burns of a pair. The second is then due, at a known time."""
+    if not history or history[-1].kind != "EW" or len(history[-1].burns) != 1:
+        return []
+    (first,) = history[-1].burns
+    due = first.epoch + math.pi / coast.arrival[MOTION] * DAY_S
+    sigma_s = math.hypot(first.epoch_sigma_s, settings.cell_minutes * 60.0)
+    if not coast.start - 2.0 * sigma_s < due < coast.end + 2.0 * sigma_s:
+        return []
+
+    def rate_per_day(epochs: Floats) -> Floats:
+        density = np.exp(-0.5 * ((epochs - due) / sigma_s) ** 2) / (math.sqrt(math.tau) * sigma_s)
+        return np.asarray(-math.log1p(-settings.paired_share) * density * DAY_S)
+
+    size = max(settings.east_west_mps, abs(first.dv_rtn_mps[1]))
+    return [replace(_along_axis("second burn of a pair", "EW", 0.0, size, 1, settings), rate_per_day=rate_per_day)]

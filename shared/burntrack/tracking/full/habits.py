@@ -1,0 +1,112 @@
+"""What an object's past maneuvers say of its next: size, time of day and spacing."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro.constants import DAY_S, SIDEREAL_DAY_S
+from burntrack.astro.elements import INCLINATION
+from burntrack.tracking.full.settings import HabitSettings
+from burntrack.tracking.history import PastManeuver
+from burntrack.tracking.outcomes import Burn, ManeuverKind
+
+# Before two spacings are known, and fading as more are, the spread is taken to be this share of the spacing.
+_UNKNOWN_SPREAD = 0.2
+_LOGISTIC_SCALE_PER_SIGMA = math.sqrt(3.0) / math.pi
+
+
+@dataclass(frozen=True)
+class Spacing:
+    last: float
+    usual_s: float
+    sigma_s: float
+
+    def hazard_per_day(self, epochs: Floats, off_habit_share: float) -> Floats:
+        """Logistic about the usual spacing, mixed with a memoryless wait so that a missed date is no alarm."""
+        waited, scale = np.maximum(epochs - self.last, 0.0), self.sigma_s * _LOGISTIC_SCALE_PER_SIGMA
+        not_yet = 0.5 - 0.5 * np.tanh((waited - self.usual_s) / (2.0 * scale))
+        random = off_habit_share / (1.0 - off_habit_share) * np.exp(-np.minimum(waited / self.usual_s, 30.0))
+        return np.asarray((not_yet * (1.0 - not_yet) / scale + random / self.usual_s) / (not_yet + random) * DAY_S)
+
+    def window(self, probability: float) -> tuple[float, float]:
+        half = self.sigma_s * _LOGISTIC_SCALE_PER_SIGMA * math.log((1.0 + probability) / (1.0 - probability))
+        return self.last + max(self.usual_s - half, 0.0), self.last + self.usual_s + half
+
+
+@dataclass(frozen=True, eq=False)
+class LearnedHabit:
+    kind: ManeuverKind
+    usual: tuple[PastManeuver, ...]
+    """Oldest first."""
+    spacing: Spacing | None
+
+    @property
+    def clock_s(self) -> float:
+        """North-south burns keep to a line of nodes, at either end; east-west burns keep to the Sun."""
+        return SIDEREAL_DAY_S / 2.0 if self.kind == "NS" else DAY_S
+
+    @property
+    def recency(self) -> Floats:
+        weights = np.arange(1.0, len(self.usual) + 1.0)
+        return np.asarray(weights / weights.sum())
+
+    def hour_weights(self, epochs: Floats, settings: HabitSettings) -> Floats:
+        """Averages to one over the clock."""
+        burns = [past.burns[0] for past in self.usual]
+        widths_s = np.hypot(settings.hour_spread * 3600.0, [burn.epoch_sigma_s for burn in burns])
+        sharpness = (self.clock_s / (math.tau * widths_s)) ** 2
+        phases = math.tau / self.clock_s * (epochs[:, None] - [burn.epoch for burn in burns])
+        learned = np.exp(sharpness * (np.cos(phases) - 1.0)) @ (self.recency * np.exp(sharpness) / np.i0(sharpness))
+        return np.asarray(settings.off_habit_share + (1.0 - settings.off_habit_share) * learned)
+
+    def delta_v(self, settings: HabitSettings) -> tuple[Floats, Floats]:
+        """Mean and covariance of the main components: one normal burn's size, or two transverse burns."""
+        if self.kind == "NS":
+            sizes = np.array([[abs(largest(past.burns).dv_rtn_mps[2])] for past in self.usual])
+        else:
+            sizes = np.array([[*(burn.dv_rtn_mps[1] for burn in past.burns), 0.0][:2] for past in self.usual])
+        count, mean, typical = len(sizes), sizes.mean(axis=0), np.mean(np.sum(sizes**2, axis=1))
+        scatter = (sizes - mean).T @ (sizes - mean) / max(count - 1, 1) * (1.0 + 2.0 / count)
+        spread = settings.size_spread_fraction * (1.0 if self.kind == "NS" else 2.0)
+        return mean, scatter + spread**2 * typical / count * np.eye(len(mean))
+
+    @property
+    def node(self) -> Floats:
+        return np.asarray(self.recency @ np.array([past.change[INCLINATION] for past in self.usual]))
+
+
+def size_mps(burns: Sequence[Burn]) -> float:
+    return sum(math.hypot(*burn.dv_rtn_mps) for burn in burns)
+
+
+def largest(burns: Sequence[Burn]) -> Burn:
+    return max(burns, key=lambda burn: math.hypot(*burn.dv_rtn_mps))
+
+
+def learn_habit(history: Sequence[PastManeuver], kind: ManeuverKind, settings: HabitSettings) -> LearnedHabit | None:
+    recent = [past for past in history if past.kind == kind and past.burns][-settings.remembered :]
+    if not recent:
+        return None
+    sizes = [size_mps(past.burns) for past in recent]
+    typical, factor = sorted(sizes)[(len(sizes) - 1) // 2], settings.unusual_size_factor
+    usual = tuple(
+        past for past, size in zip(recent, sizes, strict=True) if typical / factor <= size <= typical * factor
+    )
+    return LearnedHabit(kind, usual, _spacing([past.epoch for past in recent], settings))
+
+
+def _spacing(epochs: list[float], settings: HabitSettings) -> Spacing | None:
+    spacings = [gap for gap in np.diff(epochs).tolist() if gap > DAY_S]
+    if not spacings:
+        return None
+    count, usual = len(spacings), median(spacings)
+    # A missed or an extra maneuver gives one wild spacing, which is clipped, not believed.
+    deviations = [abs(gap - usual) for gap in spacings]
+    limit = 3.0 * median(deviations) + settings.spacing_spread_fraction * usual
+    scatter = sum(min(deviation, limit) ** 2 for deviation in deviations)
+    variance = (scatter + (_UNKNOWN_SPREAD * usual / count) ** 2) / max(count - 1, 1) * (1.0 + 1.0 / count)
+    return Spacing(epochs[-1], usual, math.hypot(math.sqrt(variance), settings.spacing_spread_fraction * usual))

@@ -1,0 +1,36 @@
+"""Levels of unexplained acceleration, between which an object switches as a Markov chain."""
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.elements import LONGITUDE
+from burntrack.tracking.coasting import Coast
+from burntrack.tracking.full.settings import RegimeSettings
+
+
+def regime_noises(coast: Coast, settings: RegimeSettings) -> Floats:
+    """What each regime adds to the covariance over the coast."""
+    levels = (
+        np.array([[each.radial, each.transverse, each.normal, each.paired_radial] for each in settings.ladder]) ** 2
+    )
+    noises = np.tensordot(levels[:, :3], coast.unit_noise, 1)
+    noises[:, LONGITUDE, LONGITUDE] += levels[:, 3] * coast.unit_noise[0, LONGITUDE, LONGITUDE]
+    return np.asarray(noises)
+
+
+def switch_probabilities(gap_s: float, is_first_track: bool, settings: RegimeSettings) -> Floats:
+    """Indexed [from, to]."""
+    ladder = settings.ladder
+    if is_first_track:
+        first = np.array([each.first_probability for each in ladder])
+        return np.tile(first / first.sum(), (len(ladder), 1))
+    waits_days = np.array(
+        [
+            [settings.change_days if old.thrusting and new.thrusting else new.onset_days for new in ladder]
+            for old in ladder
+        ]
+    )
+    odds = (abs(gap_s) + 1.0) / DAY_S / waits_days
+    np.fill_diagonal(odds, 1.0)
+    return np.asarray(odds / odds.sum(axis=1, keepdims=True))

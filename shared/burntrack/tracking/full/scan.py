@@ -1,0 +1,110 @@
+"""Every burn of some families in one gap, weighed against a window of tracks."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from burntrack.arrays import Booleans, Floats
+from burntrack.astro.elements import SIZE
+from burntrack.compiling import compiled
+from burntrack.tracking.cloud import Cloud
+from burntrack.tracking.full.window import Jump
+from burntrack.tracking.hypotheses.burns import BurnKernels
+from burntrack.tracking.outcomes import Burn
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """All that a window says of a change of orbit at one of its tracks: `design @ change = misses`, to unit noise."""
+
+    number: int
+    design: Floats
+    misses: Floats
+
+    @staticmethod
+    def of(number: int, response: Floats, misses: Floats) -> "Evidence":
+        basis, design = np.linalg.qr(response)
+        return Evidence(number, np.ascontiguousarray(design), basis.T @ misses)
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    evidence: Evidence
+    kernels: BurnKernels
+    log_odds: Floats
+    """Of each cell against no burn, its prior included."""
+
+    def burns(self, cells: Booleans, weights: Floats) -> tuple[Burn, ...]:
+        """The posterior over these cells. A second burn that most of them put after the gap is left out."""
+        kernels, prior = self.kernels, self.kernels.family.covariance
+        gains, pulls = self._gains(cells, kernels.effects[cells] @ prior)
+        sizes = kernels.means_mps[cells] + (gains @ pulls)[..., 0]
+        variances = np.diag(prior) - np.einsum(
+            "cij,cji->ci", gains, self.evidence.design @ kernels.effects[cells] @ prior
+        )
+        size, epoch = weights @ sizes, float(weights @ kernels.epochs[cells])
+        sigma = np.sqrt(weights @ (np.maximum(variances, 0.0) + (sizes - size) ** 2))
+        epoch_sigma = math.sqrt(weights @ (kernels.epochs[cells] - epoch) ** 2 + kernels.cell_s**2 / 12.0)
+        return tuple(
+            Burn(epoch + index * kernels.second_after_s, epoch_sigma, size[part].copy(), sigma[part].copy())
+            for index, part in enumerate((slice(0, 3), slice(3, 6))[: kernels.family.burn_count])
+            if weights @ kernels.effects[cells][:, :, part].any(axis=(1, 2)) > 0.5
+        )
+
+    def change(self, cells: Booleans, weights: Floats) -> Cloud:
+        """The posterior change of orbit."""
+        priors = self.kernels.covariances[cells]
+        gains, pulls = self._gains(cells, priors)
+        covariances = priors - gains @ self.evidence.design @ priors
+        shifts = self.kernels.shifts[cells] + (gains @ pulls)[..., 0]
+        return Cloud(shifts, weights, (covariances + np.swapaxes(covariances, 1, 2)) / 2.0).collapsed
+
+    def jump(self, cells: Booleans, weights: Floats) -> Jump:
+        """The change of orbit before the tracks are seen, given these epochs: for weighing other burns beside it."""
+        cloud = Cloud(self.kernels.shifts[cells], weights, self.kernels.covariances[cells])
+        return Jump(self.evidence.number, cloud.collapsed)
+
+    def _gains(self, cells: Booleans, cross_covariances: Floats) -> tuple[Floats, Floats]:
+        design = self.evidence.design
+        spreads = design @ self.kernels.covariances[cells] @ design.T + np.eye(len(design))
+        gains = np.swapaxes(np.linalg.solve(spreads, design @ cross_covariances), 1, 2)
+        return gains, (self.evidence.misses - self.kernels.shifts[cells] @ design.T)[..., None]
+
+
+def scan(evidence: Evidence, kernels: BurnKernels) -> Scan:
+    log_ratios = _log_likelihood_ratios(evidence.design, evidence.misses, kernels.shifts, kernels.covariances)
+    return Scan(evidence, kernels, log_ratios + np.log(kernels.expected))
+
+
+@compiled
+def _log_likelihood_ratios(design: Floats, misses: Floats, shifts: Floats, covariances: Floats) -> Floats:
+    size = len(design)
+    ratios, partial, root, left = np.empty(len(shifts)), np.empty(SIZE), np.empty((size, size)), np.empty(size)
+    for cell in range(len(shifts)):
+        squares, determinant = 0.0, 1.0
+        for row in range(size):
+            left[row] = misses[row]
+            for column in range(SIZE):
+                left[row] -= design[row, column] * shifts[cell, column]
+                total = 0.0
+                for inner in range(row, SIZE):  # the design is upper triangular
+                    total += design[row, inner] * covariances[cell, inner, column]
+                partial[column] = total
+            # Cholesky's row, and the forward substitution with it.
+            for other in range(row + 1):
+                total = 1.0 if other == row else 0.0
+                for column in range(other, SIZE):
+                    total += partial[column] * design[other, column]
+                for inner in range(other):
+                    total -= root[row, inner] * root[other, inner]
+                if other < row:
+                    root[row, other] = total / root[other, other]
+                    left[row] -= root[row, other] * left[other]
+                else:
+                    root[row, row] = math.sqrt(max(total, 1.0))
+            left[row] /= root[row, row]
+            squares += left[row] ** 2 - misses[row] ** 2
+            determinant *= root[row, row]
+        ratios[cell] = -0.5 * squares - math.log(determinant)
+    return ratios

@@ -1,0 +1,144 @@
+"""One step of `full`: every history continues, switches regime or gains a maneuver, and the evidence decides."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from burntrack.astro import elements
+from burntrack.tracking.admissible import admissible_region
+from burntrack.tracking.arrival import Arrival, accepted, refused
+from burntrack.tracking.belief import Belief, Hypothesis, Leg, Mark, pooled, probabilities
+from burntrack.tracking.cloud import Cloud, log_sum
+from burntrack.tracking.full.mixture import parents, reduced
+from burntrack.tracking.full.pattern import follow_pattern
+from burntrack.tracking.full.priors import gap_kernels
+from burntrack.tracking.full.regimes import regime_noises, switch_probabilities
+from burntrack.tracking.full.reporting import report_maneuvers
+from burntrack.tracking.full.thrusting import follow_thrusting
+from burntrack.tracking.history import kind_of
+from burntrack.tracking.hypotheses.births import SOURCES, sample_births
+from burntrack.tracking.hypotheses.burns import BurnKernels
+from burntrack.tracking.hypotheses.source import Surprise
+from burntrack.tracking.jobs import JobRunner
+from burntrack.tracking.outcomes import Outcome
+from burntrack.tracking.seeding import generator, seed_for
+from burntrack.tracking.settings import TrackingSettings
+from burntrack.tracking.update import gate_limit, update
+
+
+def full_step(
+    belief: Belief, arrival: Arrival, settings: TrackingSettings, run_jobs: JobRunner
+) -> tuple[Belief, Outcome]:
+    full, attributable, number = settings.full, arrival.attributable, belief.tracks + 1
+    seed = seed_for(settings.seed, belief.object_id, attributable.epoch, "full")
+    noises = regime_noises(arrival.coast, full.regimes)
+    predicted = [replace(each, cloud=each.cloud.widened(noises[each.regime])) for each in arrival.hypotheses]
+    origins = parents(predicted, full.mixture)
+    kernels = gap_kernels(belief, belief.history, arrival.coast, arrival.coast.arrival, full)
+    expected = sum(float(family.expected.sum()) for family in kernels)
+    log_calm, log_maneuver = -expected, math.log(-math.expm1(-expected))
+
+    continued, distances = _continued(belief, predicted, arrival, log_calm, settings)
+    gate = gate_limit(attributable.size, settings.hybrid.gate_probability)
+    surprised, region = distances[0] > gate, None
+    if surprised:
+        limit_mps = belief.max_delta_v_mps or full.burns.max_delta_v_mps
+        region = admissible_region(origins[0].cloud, attributable, arrival.gap_s, limit_mps, settings.control)
+        if region is None and min(distances) > gate:
+            return belief, refused(belief, arrival)
+
+    born, sampled_share = [], full.burns.sampled_share if "burns" in full.sources else 1.0
+    if "burns" in full.sources:
+        born += _burn_hypotheses(origins, kernels, arrival, number, log_maneuver + math.log1p(-sampled_share))
+    if region is not None:
+        surprise, log_prior = Surprise(region, belief.history, seed), log_maneuver + math.log(sampled_share)
+        born += _sampled_hypotheses(origins[0], surprise, number, log_prior, settings, run_jobs)
+
+    log_likelihood, calm = (log_sum([each.log_weight for each in group]) for group in (continued + born, continued))
+    hypotheses = reduced(continued + born, number, settings.hybrid.particles, generator(seed), full.mixture)
+    orbit = pooled(hypotheses)
+    noise = arrival.coast.noise + np.tensordot(
+        probabilities(hypotheses), noises[[each.regime for each in hypotheses]], 1
+    )
+    leg = Leg(number, arrival.measurement.track_key, attributable, orbit, calm, replace(arrival.coast, noise=noise))
+    legs = (*belief.legs, leg)[-(full.reports.settle_tracks + 2) :]
+    belief = replace(belief, epoch=attributable.epoch, hypotheses=hypotheses, tracks=number, legs=legs)
+
+    belief, thrust_periods = follow_thrusting(belief, full.regimes)
+    belief, maneuvers = report_maneuvers(belief, region, settings)
+    belief, pattern = follow_pattern(belief, full.habits)
+    outcome = accepted(belief, arrival, log_likelihood, -math.expm1(calm - log_likelihood))
+    return belief, replace(outcome, maneuvers=maneuvers, thrust_periods=thrust_periods, pattern=pattern)
+
+
+def _continued(
+    belief: Belief, predicted: Sequence[Hypothesis], arrival: Arrival, log_prior: float, settings: TrackingSettings
+) -> tuple[list[Hypothesis], list[float]]:
+    """Without a new maneuver, in the same regime or another. Also each one's squared distance from the track."""
+    regimes = settings.full.regimes
+    noises, switches = (
+        regime_noises(arrival.coast, regimes),
+        switch_probabilities(arrival.gap_s, not belief.tracks, regimes),
+    )
+    priors = [
+        replace(each, log_weight=each.log_weight + math.log(switches[each.regime, each.regime])) for each in predicted
+    ]
+    for origin in parents(arrival.hypotheses, settings.full.mixture):
+        priors += [
+            replace(
+                origin,
+                cloud=origin.cloud.widened(noises[regime]),
+                log_weight=origin.log_weight + math.log(switches[origin.regime, regime]),
+                regime=regime,
+                regime_since=belief.epoch,
+            )
+            for regime in range(len(noises))
+            if regime != origin.regime
+        ]
+    updates = [update(each.cloud, arrival.attributable) for each in priors]
+    continued = [
+        replace(each, cloud=new.cloud, log_weight=each.log_weight + log_prior + new.log_evidence)
+        for each, new in zip(priors, updates, strict=True)
+    ]
+    return continued, [new.least_distance_squared for new in updates[: len(predicted)]]
+
+
+def _burn_hypotheses(
+    origins: Sequence[Hypothesis], kernels: Sequence[BurnKernels], arrival: Arrival, number: int, log_prior: float
+) -> list[Hypothesis]:
+    """At every track and with no gate, so that a burn too small to fail one is still found a track later."""
+    totals, born = [float(family.expected.sum()) for family in kernels], []
+    for origin in origins:
+        for family, total in zip(kernels, totals, strict=True):
+            new = update(family.after(origin.cloud), arrival.attributable)
+            log_weight = origin.log_weight + log_prior + math.log(total / sum(totals)) + new.log_evidence
+            marks = (*origin.marks, Mark(number, family.family.kind))
+            born.append(
+                replace(
+                    origin, source="burns", cloud=new.cloud, log_weight=log_weight, marks=marks, note=family.family.name
+                )
+            )
+    return born
+
+
+def _sampled_hypotheses(
+    origin: Hypothesis,
+    surprise: Surprise,
+    number: int,
+    log_prior: float,
+    settings: TrackingSettings,
+    run_jobs: JobRunner,
+) -> list[Hypothesis]:
+    born, ballistic = [], origin.cloud.mean
+    for birth in sample_births(
+        surprise, [name for name in SOURCES if name in settings.full.sources], settings, run_jobs
+    ):
+        change = Cloud.gaussian(elements.difference(birth.cloud.mean, ballistic), birth.cloud.covariance)
+        marks = (*origin.marks, Mark(number, kind_of(change, ballistic)))
+        log_weight = origin.log_weight + log_prior + birth.log_evidence
+        born.append(
+            replace(origin, source=birth.source, cloud=birth.cloud, log_weight=log_weight, marks=marks, note=birth.note)
+        )
+    return born
