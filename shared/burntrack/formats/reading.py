@@ -1,0 +1,65 @@
+"""Files and request bodies to inputs."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from burntrack.formats.folders import expand, read_file
+from burntrack.formats.found import Found, UnusableError
+from burntrack.formats.limits import MOST_NOTES
+from burntrack.formats.orbits import fit_element_sets, latest_of_each
+from burntrack.formats.recognition import find
+from burntrack.formats.sensor_rows import add_sensor
+from burntrack.formats.track_building import build_tracks
+from burntrack.formats.values import at
+from burntrack.inputs import Inputs, Sensor
+
+_REASONS_IN_AN_ERROR = 5
+
+
+def read_bytes(data: bytes, source: str, sensor_ids: Collection[str] | None = None) -> Inputs:
+    """Read one file of any format. `source` names it in messages; `sensor_ids` are the sensors already registered."""
+    with at(source):
+        found = find(data)
+    known = None if sensor_ids is None else {*sensor_ids, *(sensor.id for sensor in found.sensors)}
+    return _joined([(source, found)], known, [])
+
+
+def read_paths(paths: Sequence[Path]) -> Inputs:
+    """Read files and folders, in any order."""
+    notes: list[str] = []
+    files = []
+    for path in expand(paths, notes):
+        data = read_file(path)
+        with at(str(path)):
+            try:
+                files.append((str(path), find(data)))
+            except UnusableError as reason:
+                files.append((str(path), Found(notes=[str(reason)])))
+    known = {sensor.id for _, found in files for sensor in found.sensors}
+    return _joined(files, known or None, notes)
+
+
+def input_files(paths: Sequence[Path]) -> list[Path]:
+    """The files that `read_paths` reads."""
+    return expand(paths, [])
+
+
+def _joined(files: list[tuple[str, Found]], sensor_ids: set[str] | None, notes: list[str]) -> Inputs:
+    sensors: dict[str, Sensor] = {}
+    orbits, tracks = [], []
+    for source, found in files:
+        with at(source):
+            for sensor in found.sensors:
+                add_sensor(sensors, sensor)
+            tracks += build_tracks(found.series, sensor_ids, found.notes)
+            orbits += found.orbits + fit_element_sets(found.element_sets, found.notes)
+        if not (found.sensors or found.series or found.orbits or found.element_sets or found.notes):
+            found.notes.append("it has no rows or items")
+        notes += _first(MOST_NOTES, [f"{source}: {note}" for note in dict.fromkeys(found.notes)])
+    if not (sensors or orbits or tracks):
+        raise UnusableError("nothing usable was given. " + "; ".join(_first(_REASONS_IN_AN_ERROR, notes)))
+    return Inputs(list(sensors.values()), latest_of_each(orbits, notes), tracks, notes)
+
+
+def _first(count: int, notes: list[str]) -> list[str]:
+    return notes if len(notes) <= count else [*notes[:count], f"and {len(notes) - count:,} more notes"]

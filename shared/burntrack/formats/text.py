@@ -1,0 +1,74 @@
+"""Bytes to text, however they were saved."""
+
+import codecs
+import re
+
+from burntrack.errors import InputError
+from burntrack.formats.limits import MOST_LINES, check_count, check_size
+
+# UTF-32's little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a ZIP archive or a workbook; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"\x1f\x8b": "compressed with gzip; unpack it",
+    b"%PDF-": "a PDF document",
+    b"SIMPLE  =": "a FITS file; give the angles measured on it",
+}
+_DECLARED = re.compile(
+    rb"""\s{0,99}<\?xml[^>]{0,99}?encoding\s?=\s?["']((?:iso|windows|cp|latin|koi)[\w-]{1,12})""", re.I
+)
+_LINE_END = re.compile("\r{1,2}\n|[\r\x85\u2028\u2029]")
+
+
+def decode(data: bytes, notes: list[str]) -> str:
+    """With every line end as a line feed. A guess at the code page goes in the notes."""
+    check_size(len(data))
+    for signature, what in _NOT_TEXT.items():
+        if data.startswith(signature):
+            raise InputError(f"it is {what}")
+    # Joined files have byte-order marks inside, and DOS ends a file with Ctrl-Z.
+    text = _decoded(data, notes).replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a")
+    check_count(max(text.count("\n"), text.count("\r") // 2), MOST_LINES, "lines")
+    text = _LINE_END.sub("\n", text)
+    check_count(text.count("\n"), MOST_LINES, "lines")
+    if "\0" in text:
+        raise InputError(f"line {line_at(text, text.index(chr(0)))}: a NUL byte; the file is damaged, or is not text")
+    return text
+
+
+def line_at(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1
+
+
+def _decoded(data: bytes, notes: list[str]) -> str:
+    marked = _marked_encoding(data)
+    try:
+        return data.decode(marked or "utf-8")
+    except LookupError:
+        raise InputError(f"its encoding {marked!r} is unknown; save it as UTF-8") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if marked:
+            raise InputError(f"line {line}: not valid {marked.upper()}; the file is damaged or cut off") from None
+    notes.append(f"line {line}: not UTF-8, so read as Windows-1252; if a name looks wrong, save the file as UTF-8")
+    return data.decode("cp1252", errors="replace")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of each ASCII character.
+    even, odd = data[0:400:2], data[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if 2 * zeros.count(0) > len(zeros) and 4 * letters.count(0) < len(letters):
+            return encoding
+    declared = _DECLARED.match(data)
+    return declared[1].decode() if declared else None
