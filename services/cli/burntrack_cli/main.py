@@ -7,7 +7,7 @@ import typer
 
 from burntrack.errors import InputError
 from burntrack_cli import terminal
-from burntrack_cli.commands import kernels, run
+from burntrack_cli.commands import kernels, run, simulate
 from burntrack_cli.errors import CommandError
 from burntrack_cli.threads import use_one_blas_thread
 
@@ -18,6 +18,7 @@ EXIT_BAD_INPUT = 2
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 app.command("run")(run.run)
+app.command("simulate")(simulate.simulate)
 app.command("compile")(kernels.compile_ahead)
 
 

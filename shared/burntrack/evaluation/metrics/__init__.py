@@ -1,0 +1,1 @@
+"""How well a run did, against the truth of its simulation."""

@@ -1,0 +1,87 @@
+"""One method on one scenario. Only `mhe2` is shown any of the truth."""
+
+import time
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
+
+from burntrack.association.offline import keep_catalog
+from burntrack.association.settings import Settings
+from burntrack.evaluation.metrics.timeline import timelines
+from burntrack.evaluation.simulation.truth import Scenario
+from burntrack.tracking.arrival import arrive
+from burntrack.tracking.baselines.moving_horizon import horizon_step
+from burntrack.tracking.outcomes import Estimate, Maneuver, PatternOfLife
+from burntrack.tracking.start import first_belief
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """By track key. An object that the catalog discovered bears the true name of most of its tracks."""
+
+    owners: dict[str, str] = field(default_factory=dict)
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    patterns: dict[str, PatternOfLife] = field(default_factory=dict)
+    maneuvers: list[Maneuver] = field(default_factory=list)
+    """Those that stand at the end."""
+    seconds: float = 0.0
+    """Of processor time."""
+
+
+def run_catalog(scenario: Scenario, settings: Settings) -> Run:
+    """What `burntrack run` does."""
+    started = time.process_time()
+    catalog, bench = keep_catalog(scenario.inputs, settings)
+    seconds, report = time.process_time() - started, catalog.report
+    owners = {key: verdict.object_id for key, verdict in report.verdicts.items() if verdict.object_id is not None}
+    names = _true_names(scenario, owners)
+    patterns = {}
+    for each in report.objects.values():
+        step = bench.find_step(each.belief_key)
+        while step is not None and step.update is not None:
+            patterns[step.update.track_key] = step.update.outcome.pattern
+            step = bench.find_step(step.update.parent_key)
+    return Run(
+        {key: names.get(owner, owner) for key, owner in owners.items()},
+        {key: verdict.estimate for key, verdict in report.verdicts.items() if verdict.estimate is not None},
+        patterns,
+        [
+            replace(maneuver, object_id=names.get(maneuver.object_id, maneuver.object_id))
+            for maneuver in report.maneuvers.values()
+            if maneuver.status != "retracted"
+        ],
+        seconds,
+    )
+
+
+def run_told(scenario: Scenario, settings: Settings) -> Run:
+    """`mhe2`: each catalogued object gets its own tracks, and is told which gaps held a burn."""
+    started, run = time.process_time(), Run()
+    sensors = {sensor.id: sensor for sensor in scenario.inputs.sensors}
+    orbits = {orbit.object_id: orbit for orbit in scenario.inputs.orbits}
+    maneuvers: dict[str, Maneuver] = {}
+    # Hindsight must not move a maneuver whose gap was given.
+    hybrid = settings.tracking.hybrid.model_copy(update={"look_back_tracks": 0})
+    tracking = settings.tracking.model_copy(update={"hybrid": hybrid})
+    for timeline in timelines(scenario):
+        if timeline.object_id not in orbits:
+            continue
+        belief = first_belief(orbits[timeline.object_id], tracking)
+        for track in timeline.tracks:
+            burned = any(belief.epoch < burn.epoch <= track.epoch for burn in timeline.burns)
+            arrival = arrive(belief, track, sensors[track.sensor_id], tracking)
+            belief, outcome = horizon_step(belief, arrival, tracking, told_of_maneuver=burned)
+            if outcome.accepted:
+                run.owners[track.key], run.estimates[track.key] = timeline.object_id, outcome.estimate
+                maneuvers.update({maneuver.id: maneuver for maneuver in outcome.maneuvers})
+    standing = [maneuver for maneuver in maneuvers.values() if maneuver.status != "retracted"]
+    return replace(run, maneuvers=standing, seconds=time.process_time() - started)
+
+
+def _true_names(scenario: Scenario, owners: dict[str, str]) -> dict[str, str]:
+    catalogued = {orbit.object_id for orbit in scenario.inputs.orbits}
+    votes: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for track, true in zip(scenario.inputs.tracks, scenario.truth.tracks, strict=True):
+        owner = owners.get(track.key)
+        if true.object_id in scenario.truth.uncatalogued and owner is not None and owner not in catalogued:
+            votes[true.object_id][owner] += 1
+    return {counts.most_common(1)[0][0]: name for name, counts in votes.items()}

@@ -1,0 +1,63 @@
+"""A satellite in flight: it coasts, its B steps at Poisson times, and it burns with errors."""
+
+import math
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.impulses import apply_impulse
+from burntrack.evaluation.simulation.recipe import Satellite
+from burntrack.evaluation.simulation.truth import Trajectory, TrueBurn
+from burntrack.tracking.outcomes import ManeuverKind
+
+# Continuous thrust is flown as impulses this far apart: a degree of the orbit.
+_THRUST_SLICE_S = 240.0
+
+
+class Flight:
+    def __init__(self, satellite: Satellite, epoch: float, state: Floats, generator: np.random.Generator) -> None:
+        self.trajectory = Trajectory([epoch], [state], [satellite.srp_m2_kg])
+        self.burns: list[TrueBurn] = []
+        self._satellite, self._generator = satellite, generator
+        self._next_srp_step = epoch + self._wait_for_srp_step()
+
+    @property
+    def epoch(self) -> float:
+        return self.trajectory.starts[-1]
+
+    @property
+    def state(self) -> Floats:
+        return self.trajectory.states[-1]
+
+    def predict(self, epoch: float) -> Floats:
+        """What the operator expects without a burn. The coming steps of B are not known."""
+        return np.asarray(self.trajectory.follow_arc(-1, np.array([epoch]))[0])
+
+    def coast_to(self, epoch: float) -> None:
+        while self.epoch < epoch:
+            stop, srp_m2_kg = min(epoch, self.epoch + DAY_S, self._next_srp_step), self.trajectory.srp_m2_kg[-1]
+            if stop == self._next_srp_step:
+                srp_m2_kg *= math.exp(self._generator.normal(0.0, self._satellite.srp_step_share))
+                self._next_srp_step += self._wait_for_srp_step()
+            self.trajectory.states.append(self.predict(stop))
+            self.trajectory.starts.append(stop)
+            self.trajectory.srp_m2_kg.append(srp_m2_kg)
+
+    def burn(
+        self, kind: ManeuverKind, epoch: float, planned_mps: Floats, duration_s: float = 0.0, continues: bool = False
+    ) -> None:
+        """Fly a burn centred on `epoch`. `continues` makes it part of the previous burn's maneuver."""
+        keeping = self._satellite.keeping
+        assert keeping is not None
+        turn = self._generator.normal(0.0, math.radians(keeping.pointing_error_deg), 3)
+        flown = (planned_mps + np.cross(turn, planned_mps)) * self._generator.normal(1.0, keeping.size_error)
+        slices = max(1, math.ceil(duration_s / _THRUST_SLICE_S))
+        for middle in (np.arange(slices) + 0.5) / slices - 0.5:
+            self.coast_to(epoch + float(middle) * duration_s)
+            self.trajectory.states[-1] = apply_impulse(self.state, flown / slices)
+        number = self.burns[-1].maneuver + (not continues) if self.burns else 1
+        self.burns.append(TrueBurn(self._satellite.id, number, kind, epoch, duration_s, flown))
+
+    def _wait_for_srp_step(self) -> float:
+        return self._generator.exponential(self._satellite.srp_step_days * DAY_S)

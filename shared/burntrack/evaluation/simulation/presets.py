@@ -1,0 +1,138 @@
+"""Ready-made recipes. The seed sets their slots, dates, phases and sizes."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+from msgspec.structs import replace
+
+from burntrack.evaluation.simulation.belt import colocated, synthetic_belt
+from burntrack.evaluation.simulation.recipe import Keeping, Recipe, Relocation, Satellite, Survey, Telescope
+
+ZIMMERWALD = Telescope("ZIMMERWALD", 46.8772, 7.4652, 951.2)
+TENERIFE = Telescope("TENERIFE", 28.3009, -16.5118, 2445.0)
+SUTHERLAND = Telescope("SUTHERLAND", -32.3794, 20.8106, 1798.0)
+_EUROPE = (ZIMMERWALD, TENERIFE)
+_WORLD = (
+    *_EUROPE,
+    SUTHERLAND,
+    Telescope("MOUNT-ABU", 24.65, 72.78, 1680.0),
+    Telescope("LEARMONTH", -22.22, 114.10, 20.0),
+    Telescope("BISEI", 34.67, 133.55, 420.0),
+    Telescope("SIDING-SPRING", -31.27, 149.06, 1165.0),
+    Telescope("HALEAKALA", 20.71, -156.26, 3052.0),
+    Telescope("SOCORRO", 33.82, -106.66, 1510.0),
+    Telescope("CERRO-TOLOLO", -30.17, -70.81, 2207.0),
+)
+# Slots that both European telescopes see well.
+_EUROPEAN_SLOTS_DEG = (-25.0, 22.0)
+
+
+@dataclass(frozen=True)
+class Preset:
+    description: str
+    build: Callable[[np.random.Generator, float, int], Recipe]
+    days: float
+    objects: int | None = None
+    """None where the number of objects is fixed."""
+
+
+def _paper(generator: np.random.Generator, days: float, _objects: int) -> Recipe:
+    keeping = Keeping("deadband", "deadband", cycle_days=23.0, longitude_deg=-4.8, inclination_deg=2.0)
+    satellite = Satellite(
+        "GEO-1",
+        longitude_deg=-4.8 + generator.uniform(-0.1, 0.1),
+        drift_deg_day=float(generator.choice([-1.0, 1.0])) * generator.uniform(0.015, 0.025),
+        inclination_deg=2.0 + generator.uniform(-0.045, 0.02),
+        node_deg=generator.uniform(20.0, 30.0),
+        srp_m2_kg=generator.uniform(0.022, 0.028),
+        keeping=keeping,
+    )
+    return Recipe(date(2009, 3, 11), days, _EUROPE, (satellite,))
+
+
+def _quiet(generator: np.random.Generator, days: float, _objects: int) -> Recipe:
+    # Near the unstable point at 11.5 W the drift builds slowly, so the object stays in view for a year.
+    debris = Satellite(
+        "DEBRIS-1",
+        longitude_deg=generator.uniform(-11.0, -7.0),
+        drift_deg_day=generator.uniform(-0.005, 0.01),
+        inclination_deg=generator.uniform(10.0, 14.0),
+        node_deg=generator.uniform(10.0, 40.0),
+        eccentricity=generator.uniform(5e-4, 1.5e-3),
+        perigee_deg=generator.uniform(0.0, 360.0),
+        srp_m2_kg=generator.uniform(0.03, 0.05),
+    )
+    return Recipe(_some_date(generator), days, (*_EUROPE, SUTHERLAND), (debris,), survey=Survey(revisit_days=2.8))
+
+
+def _commercial(generator: np.random.Generator, days: float, _objects: int) -> Recipe:
+    (satellite,) = colocated(["COMSAT-1"], generator.uniform(*_EUROPEAN_SLOTS_DEG), generator)
+    satellite = replace(satellite, srp_m2_kg=generator.uniform(0.03, 0.05), keeping=_fortnightly(generator))
+    return Recipe(_some_date(generator), days, _EUROPE, (satellite,), survey=Survey(revisit_days=1.8))
+
+
+def _relocate(generator: np.random.Generator, days: float, objects: int) -> Recipe:
+    recipe, side = _commercial(generator, days, objects), float(generator.choice([-1.0, 1.0]))
+    drift = generator.uniform(0.8, 1.2)
+    move_deg = -side * drift * min(generator.uniform(17.0, 23.0), days / 3.0)
+    move = Relocation(days * generator.uniform(0.3, 0.4), move_deg, drift, generator.uniform(12.0, 18.0))
+    keeping = replace(_fortnightly(generator), relocation=move)
+    mover = replace(recipe.satellites[0], id="MOVER-1", longitude_deg=side * generator.uniform(8, 16), keeping=keeping)
+    return replace(recipe, satellites=(mover,), survey=Survey())
+
+
+def _electric(generator: np.random.Generator, days: float, objects: int) -> Recipe:
+    recipe = _commercial(generator, days, objects)
+    keeping = replace(_fortnightly(generator), north_south="electric", electric_mps2=generator.uniform(3.5e-5, 5e-5))
+    return replace(recipe, satellites=(replace(recipe.satellites[0], id="EP-1", keeping=keeping),))
+
+
+def _dirty(generator: np.random.Generator, days: float, objects: int) -> Recipe:
+    recipe = _commercial(generator, days, objects)
+    sensors = [replace(sensor, track_sigma_arcsec=0.3, outlier_share=0.02) for sensor in recipe.sensors]
+    faulty, bearing = int(generator.integers(len(sensors))), generator.uniform(0.0, math.tau)
+    sensors[faulty] = replace(
+        sensors[faulty],
+        clock_error_s=float(generator.choice([-0.08, 0.08])),
+        ra_bias_arcsec=0.8 * math.cos(bearing),
+        dec_bias_arcsec=0.8 * math.sin(bearing),
+    )
+    return replace(recipe, sensors=tuple(sensors), survey=replace(recipe.survey, stray_share=0.03))
+
+
+def _cluster(generator: np.random.Generator, days: float, objects: int) -> Recipe:
+    names = [f"CLUSTER-{number + 1}" for number in range(objects)]
+    members = [
+        replace(member, srp_m2_kg=generator.uniform(0.03, 0.05), keeping=_fortnightly(generator, latest_day=14.0))
+        for member in colocated(names, generator.uniform(*_EUROPEAN_SLOTS_DEG), generator)
+    ]
+    members[-1] = replace(members[-1], first_orbit="none")
+    return Recipe(_some_date(generator), days, _EUROPE, tuple(members), survey=Survey(revisit_days=1.1))
+
+
+def _belt(generator: np.random.Generator, days: float, objects: int) -> Recipe:
+    return Recipe(_some_date(generator), days, _WORLD, synthetic_belt(objects, days, generator))
+
+
+def _some_date(generator: np.random.Generator) -> date:
+    return date(2016, 1, 1) + timedelta(days=int(generator.integers(8 * 365)))
+
+
+def _fortnightly(generator: np.random.Generator, latest_day: float = 6.0) -> Keeping:
+    first = generator.uniform(2.5, latest_day)
+    return Keeping(first_north_south_day=first, first_east_west_day=first + 3.0)
+
+
+PRESETS = {
+    "paper": Preset("the paper's case: 4.8 W, 2 deg, two telescopes", _paper, 401.0),
+    "quiet": Preset("drifting, inclined debris that never maneuvers", _quiet, 401.0),
+    "commercial": Preset("near-zero inclination, a two-week cycle of burns", _commercial, 180.0),
+    "relocate": Preset("a move of 20 deg along the belt, with a plane change on the way", _relocate, 120.0),
+    "electric": Preset("low-thrust arcs twice a day, five days a week", _electric, 180.0),
+    "dirty": Preset("commercial, seen with a wrong clock, biases, outliers and stray tracks", _dirty, 180.0),
+    "cluster": Preset("satellites in one slot, unlabelled; the last has no first orbit", _cluster, 90.0, 5),
+    "belt": Preset("the whole belt, unlabelled, from ten sites, with rough first orbits", _belt, 7.0, 125),
+}

@@ -1,0 +1,112 @@
+"""From a recipe and a seed to a scenario: fly every satellite, then survey them."""
+
+import math
+import zlib
+from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.time import from_calendar, to_calendar, to_iso
+from burntrack.errors import InputError
+from burntrack.evaluation.simulation.belt import satellite_like
+from burntrack.evaluation.simulation.control import StationKeeper
+from burntrack.evaluation.simulation.flight import Flight
+from burntrack.evaluation.simulation.observation import observe
+from burntrack.evaluation.simulation.placement import first_orbit, perturbed, starting_state
+from burntrack.evaluation.simulation.recipe import Recipe, Satellite
+from burntrack.evaluation.simulation.schedule import plan_visits
+from burntrack.evaluation.simulation.truth import Scenario, Truth
+from burntrack.formats.reading import read_paths
+from burntrack.inputs import FirstOrbit, Inputs, Sensor
+
+
+def generator_for(seed: int, purpose: str) -> np.random.Generator:
+    """Each purpose has its own stream, so that a change to the survey leaves the flights as they were."""
+    if seed < 0:
+        raise InputError(f"the seed is {seed}; use 0 or more")
+    return np.random.default_rng([seed, zlib.crc32(purpose.encode())])
+
+
+def simulate(recipe: Recipe, seed: int) -> Scenario:
+    given = _read_element_sets(recipe)
+    start = _start_epoch(recipe, given.orbits)
+    end = start + recipe.days * DAY_S
+    orbits, flights = list(given.orbits), list(_flights_from(given.orbits, recipe, start, seed))
+    for satellite in recipe.satellites:
+        generator, state = generator_for(seed, f"flight {satellite.id}"), starting_state(satellite, start)
+        flights.append((satellite, Flight(satellite, start, state, generator)))
+        if satellite.first_orbit != "none":
+            orbits.append(first_orbit(satellite, start, state, generator.spawn(1)[0]))
+    for satellite, flight in flights:
+        if satellite.keeping:
+            StationKeeper(flight, satellite.keeping).fly_until(end)
+        flight.coast_to(end)
+
+    telescopes = {telescope.id: telescope for telescope in recipe.sensors}
+    sensors = [
+        Sensor(site.id, site.latitude_deg, site.longitude_deg, site.altitude_m, site.sigma_arcsec, site.angles)
+        for site in recipe.sensors
+    ]
+    trajectories = {satellite.id: flight.trajectory for satellite, flight in flights}
+    generator = generator_for(seed, "survey")
+    flown = [(satellite, flight.trajectory) for satellite, flight in flights]
+    visits = plan_visits(sensors, flown, recipe.survey, (start, end), generator)
+    if not visits:
+        raise InputError("no telescope saw any satellite: check longitudes (east is positive), `days` and the survey")
+    digits = max(4, len(str(len(visits))))
+    observed = [
+        observe(
+            f"T{number:0{digits}d}",
+            visit,
+            telescopes[visit.sensor.id],
+            trajectories[visit.satellite.id],
+            recipe.survey.stray_share,
+            generator,
+        )
+        for number, visit in enumerate(visits, 1)
+    ]
+    truth = Truth(
+        tracks=[true_track for _, true_track in observed],
+        burns=[burn for _, flight in flights for burn in flight.burns if burn.epoch < end],
+        uncatalogued=[satellite.id for satellite in recipe.satellites if satellite.first_orbit == "none"],
+        trajectories=trajectories,
+    )
+    return Scenario(recipe, Inputs(sensors, orbits, [track for track, _ in observed], given.notes), truth)
+
+
+def _read_element_sets(recipe: Recipe) -> Inputs:
+    if recipe.element_sets is None:
+        return Inputs()
+    path = Path(recipe.element_sets)
+    if path.is_dir():
+        raise InputError(f"{path} is a folder: name one file of element sets")
+    given = read_paths([path])
+    if given.sensors or given.tracks:
+        raise InputError(f"{path} holds sensors or tracks: name a file of element sets or orbits alone")
+    if shared := {orbit.object_id for orbit in given.orbits} & {satellite.id for satellite in recipe.satellites}:
+        raise InputError(f"the satellite {min(shared)!r} is in {path} too: give it another id")
+    return given
+
+
+def _start_epoch(recipe: Recipe, orbits: list[FirstOrbit]) -> float:
+    newest = max((orbit.epoch for orbit in orbits), default=-math.inf)
+    start = from_calendar(recipe.start or to_calendar(newest)[0] + timedelta(days=1), 0.0)
+    if start < newest:
+        raise InputError(f"the start, {recipe.start}, is before the newest element set, {to_iso(newest, 0)}: omit it")
+    return start
+
+
+def _flights_from(
+    orbits: list[FirstOrbit], recipe: Recipe, start: float, seed: int
+) -> Iterator[tuple[Satellite, Flight]]:
+    """The truth is drawn from each orbit's own uncertainty, so the catalog is wrong by as much as it claims."""
+    for index in sorted(generator_for(seed, "element sets").permutation(len(orbits))[: recipe.element_set_count]):
+        orbit = orbits[index]
+        generator = generator_for(seed, f"flight {orbit.object_id}")
+        satellite = satellite_like(orbit, recipe.days, generator)
+        flight = Flight(satellite, orbit.epoch, perturbed(orbit, generator), generator)
+        flight.coast_to(start)
+        yield satellite, flight
