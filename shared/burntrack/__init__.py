@@ -1,1 +1,27 @@
-"""Maneuver detection and catalog keeping for high orbits, from optical tracks."""
+"""Maneuver detection and catalog keeping for high orbits, from optical tracks.
+
+catalog = burntrack.track(burntrack.read("scenario/"))
+for maneuver in catalog.maneuvers():
+    print(maneuver.object_id, maneuver.time, maneuver.delta_v_mps)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from burntrack.errors import InputError
+
+if TYPE_CHECKING:
+    from burntrack.api import Burn, Catalog, Estimate, Inputs, Maneuver, read, track
+else:
+
+    def __getattr__(name: str) -> object:
+        # On first use, so that a command that needs no numerics starts at once.
+        if name in __all__:
+            return getattr(import_module("burntrack.api"), name)
+        raise AttributeError(f"module 'burntrack' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
+
+__all__ = ["Burn", "Catalog", "Estimate", "InputError", "Inputs", "Maneuver", "read", "track"]

@@ -13,9 +13,9 @@ from sgp4.api import SGP4_ERRORS, WGS72, Satrec
 from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S, GEO_RADIUS_KM
-from burntrack.astro.frames import rotation_to_gcrf
+from burntrack.astro.frames import rotation_to_gcrf, state_transform_to_gcrf
 from burntrack.astro.propagation import propagate, unservable_reason
-from burntrack.astro.time import to_calendar
+from burntrack.astro.time import from_calendar, to_calendar
 
 # One sigma of a public element set at GEO, as displacements in km, in the order of `astro.elements`: semi-major axis,
 # the eccentricity vector, the inclination vector, and along the track. The first is a drift of 4.7 km a day.
@@ -27,6 +27,8 @@ _MOST_ITERATIONS = 8
 # The fit is nearly linear: a step of this size leaves an error of metres.
 _LAST_STEP_KM = 10.0
 _WORST_FIT_KM = 500.0
+_TLE_TICK_S = 1e-8 * DAY_S
+_FLAT_TILT = math.tan(math.radians(0.2) / 2.0)
 
 
 class NoOrbitError(ValueError):
@@ -45,6 +47,16 @@ class ElementSet:
     perigee_deg: float
     mean_anomaly_deg: float
     bstar: float = 0.0
+
+
+@dataclass(frozen=True)
+class FittedElementSet:
+    """With its distance from the orbit that it was fitted to, between its epoch and `end`."""
+
+    elements: ElementSet
+    end: float
+    rms_km: float
+    largest_km: float
 
 
 def teme_states(element_set: ElementSet, offsets_s: Floats) -> Floats:
@@ -98,6 +110,51 @@ def fit_dynamics(element_set: ElementSet, srp_m2_kg: float) -> tuple[Floats, Flo
     raise NoOrbitError("no orbit under gravity and sunlight follows it; is its drag term right?")
 
 
+def fit_element_set(epochs: Floats, states: Floats) -> FittedElementSet:
+    """The set, at the first epoch and in a TLE's digits, that follows these GCRF states best."""
+    from scipy.optimize import least_squares
+
+    day, seconds = to_calendar(float(epochs[0]))
+    epoch = from_calendar(day, min(round(seconds / _TLE_TICK_S) * _TLE_TICK_S, DAY_S - _TLE_TICK_S))
+    teme = np.einsum("nji,nj->ni", state_transform_to_gcrf("TEME", epochs), states)
+
+    def misses(element_set: ElementSet) -> Floats:
+        return teme_states(element_set, epochs - epoch)[:, :3] - teme[:, :3]
+
+    def misses_of(orbit: Floats) -> Floats:
+        try:
+            return misses(_from_equinoctial(orbit, epoch)).ravel()
+        except NoOrbitError:
+            return np.full(3 * len(epochs), GEO_RADIUS_KM)
+
+    osculating = elements.from_state(teme[0])[:6]
+    starts = [osculating]
+    if math.hypot(*osculating[elements.INCLINATION]) < _FLAT_TILT:
+        # Near the equator SGP4's lunar and solar terms swing the node, and the fit has several minima.
+        for node in np.arange(4) * math.tau / 4:
+            starts.append(osculating.copy())
+            starts[-1][elements.INCLINATION] += _FLAT_TILT / 4 * np.array([math.cos(node), math.sin(node)])
+    fits = [least_squares(misses_of, start, method="lm", max_nfev=300).x for start in starts]
+    printed = (_as_printed(_from_equinoctial(orbit, epoch)) for orbit in fits)
+    best = min(printed, key=lambda element_set: _rms_km(misses(element_set)))
+    left = misses(best)
+    return FittedElementSet(best, float(epochs[-1]), _rms_km(left), float(np.linalg.norm(left, axis=1).max()))
+
+
+def _from_equinoctial(orbit: Floats, epoch: float) -> ElementSet:
+    motion, f, g, h, k, longitude = orbit.tolist()
+    node, perigee = math.atan2(k, h), math.atan2(g, f)
+    angles = (math.degrees(angle) % 360.0 for angle in (node, perigee - node, longitude - perigee))
+    inclination_deg = math.degrees(2.0 * math.atan(math.hypot(h, k)))
+    return ElementSet(epoch, motion / math.tau, math.hypot(f, g), inclination_deg, *angles)
+
+
+def _as_printed(exact: ElementSet) -> ElementSet:
+    angles = (exact.inclination_deg, exact.node_deg, exact.perigee_deg, exact.mean_anomaly_deg)
+    motion, eccentricity = round(exact.mean_motion_rev_day, 8), round(exact.eccentricity, 7)
+    return ElementSet(exact.epoch, motion, eccentricity, *(round(angle, 4) % 360.0 for angle in angles))
+
+
 def _check_served(state: Floats) -> None:
     if reason := unservable_reason(state):
         raise NoOrbitError(reason)
@@ -121,7 +178,7 @@ def _keplerian_partials(orbit: Floats, offsets_s: Floats) -> Floats:
 
 
 def _covariance(orbit: Floats, fit_rms_km: float) -> Floats:
-    """Independent errors in the elements: in Cartesian terms they are correlated, or the drift would be far too wide."""
+    """Errors independent in the elements. Independent ones in position and velocity would overstate the drift."""
     axis_km = float(elements.semi_major_axis_km(orbit))
     tilt = (1.0 + float(np.sum(orbit[elements.INCLINATION] ** 2))) / 2.0
     per_km = np.array([1.5 * orbit[elements.MOTION], 1.0, 1.0, tilt, tilt, 1.0]) / axis_km

@@ -31,6 +31,8 @@ class Message:
     kind: str
     where: str
     entries: list[Entry] = field(default_factory=list)
+    closed: bool = False
+    """Its end is marked, as in XML, so it cannot have been cut off."""
 
 
 def kvn_messages(lines: list[str]) -> Iterator[Message]:
@@ -106,7 +108,7 @@ class _XmlReader:
         check_count(self._elements, MOST_LINES, "elements")
         self._text, self._unit = [], attributes.get("units", "")
         if name in _XML_MESSAGES:
-            self._message = Message(name, self._where)
+            self._message = Message(name, self._where, closed=True)
             self.messages.append(self._message)
             check_count(len(self.messages), MOST_ORBITS, "messages")
         elif self._message and name in _XML_BLOCKS:

@@ -19,6 +19,7 @@ _FRAMES: dict[str, Frame] = {
     "EME2000": "EME2000",
     "J2000": "EME2000",
     "TOD": "TOD",
+    "TOD_EARTH": "TOD",
     "TEME": "TEME",
 }
 _EARTH_FIXED = ("ITRF", "ITRS", "ECEF", "WGS84")

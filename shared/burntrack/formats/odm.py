@@ -35,10 +35,10 @@ COVARIANCE_TERMS = {
     if column <= row
 }
 
+_KEPLERIAN = "SEMI_MAJOR_AXIS ECCENTRICITY INCLINATION RA_OF_ASC_NODE ARG_OF_PERICENTER MEAN_ANOMALY TRUE_ANOMALY GM"
 _SHARED = (
-    "OBJECT_NAME OBJECT_ID CENTER_NAME REF_FRAME REF_FRAME_EPOCH TIME_SYSTEM EPOCH SEMI_MAJOR_AXIS ECCENTRICITY "
-    "INCLINATION RA_OF_ASC_NODE ARG_OF_PERICENTER MEAN_ANOMALY GM MASS SOLAR_RAD_AREA SOLAR_RAD_COEFF DRAG_AREA "
-    "DRAG_COEFF COV_REF_FRAME"
+    f"OBJECT_NAME OBJECT_ID CENTER_NAME REF_FRAME REF_FRAME_EPOCH TIME_SYSTEM EPOCH {_KEPLERIAN} MASS SOLAR_RAD_AREA "
+    "SOLAR_RAD_COEFF DRAG_AREA DRAG_COEFF COV_REF_FRAME"
 )
 _MEAN = (
     "MEAN_ELEMENT_THEORY MEAN_MOTION EPHEMERIS_TYPE CLASSIFICATION_TYPE NORAD_CAT_ID ELEMENT_SET_NO REV_AT_EPOCH BSTAR "
@@ -53,7 +53,7 @@ _MANEUVER = {
     "MAN_DV_2",
     "MAN_DV_3",
 }
-_OPM = {*HEADER_KEYWORDS, *_SHARED.split(), *COVARIANCE_TERMS, *STATE_UNITS, "TRUE_ANOMALY"}
+_OPM = {*HEADER_KEYWORDS, *_SHARED.split(), *COVARIANCE_TERMS, *STATE_UNITS}
 _OMM = {*HEADER_KEYWORDS, *_SHARED.split(), *COVARIANCE_TERMS, *_MEAN.split()}
 _RTN = ("RTN", "RSW", "RIC", "QSW", "UVW", "RSW_INERTIAL")
 _SGP4 = ("SGP4", "SGP/SGP4", "SDP4", "SGP4/SDP4", "TLE")
@@ -65,6 +65,9 @@ def read_opm(message: Message, found: Found) -> None:
     given = np.array(
         [keys.number(axis, unit, -LARGEST_COMPONENT, LARGEST_COMPONENT) for axis, unit in STATE_UNITS.items()]
     )
+    for keyword in _KEPLERIAN.split():
+        # The state says the same, but damage here casts doubt on it.
+        keys.optional_number(keyword, "", -math.inf, math.inf)
     object_id, name = _identity(keys)
     srp = _srp_m2_kg(keys)
     try:
@@ -81,7 +84,11 @@ def read_opm(message: Message, found: Found) -> None:
 
 
 def read_omm(message: Message, found: Found) -> None:
-    _read_mean_elements(Keywords(message.where, _content(message), _OMM), found)
+    entries = _content(message)
+    if message.closed and all(entry.keyword in HEADER_KEYWORDS for entry in entries):
+        found.notes.append(f"{message.where}: passed over, this OMM is empty")
+    else:
+        _read_mean_elements(Keywords(message.where, entries, _OMM), found)
 
 
 def read_omm_records(records: Iterable[Record], found: Found) -> None:

@@ -14,10 +14,15 @@ from burntrack.formats.text import decode
 from burntrack.formats.values import at, shown
 
 
-def read_settings(path: Path | None) -> Settings:
-    """The defaults, with whatever the file changes."""
-    if path is None:
-        return Settings()
+def read_settings(path: Path | None, *, method: str | None = None, seed: int | None = None) -> Settings:
+    """The defaults, with whatever the file changes, and then the method and seed where given."""
+    settings = Settings() if path is None else _from_file(path)
+    given = settings.model_dump()
+    given["tracking"] |= {name: value for name, value in (("method", method), ("seed", seed)) if value is not None}
+    return _validated(given)
+
+
+def _from_file(path: Path) -> Settings:
     data = read_file(path)
     with at(str(path)):
         try:
@@ -29,10 +34,14 @@ def read_settings(path: Path | None) -> Settings:
                 f'not TOML: {error}. Write lines like seed = 1 or method = "shf" under a heading like [tracking], '
                 "with a point as the decimal mark"
             ) from None
-        try:
-            return Settings.model_validate(given)
-        except ValidationError as error:
-            raise InputError("; ".join(_problem(each) for each in error.errors()[:5])) from None
+        return _validated(given)
+
+
+def _validated(given: dict[str, Any]) -> Settings:
+    try:
+        return Settings.model_validate(given)
+    except ValidationError as error:
+        raise InputError("; ".join(_problem(each) for each in error.errors()[:5])) from None
 
 
 def _problem(error: Any) -> str:

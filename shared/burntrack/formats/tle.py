@@ -13,7 +13,7 @@ from burntrack.formats.limits import FIRST_YEAR, MOST_ORBITS, check_count
 from burntrack.formats.orbits import refusal
 from burntrack.formats.values import at, parse_label, parse_name, parse_number, shown
 
-ELEMENT_LINE = re.compile(r"[12] +[0-9A-Za-z]{1,5}[A-Z]? .{0,12}?\d\.\d{4}", re.ASCII)
+ELEMENT_LINE = re.compile(r"[12] +[0-9A-Za-z]{1,5}[A-Z]? .{0,16}?\d\.\d{4}", re.ASCII)
 # Alpha-5 leaves out I and O, which look like digits.
 ALPHA5_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 LINE_LENGTH = 69

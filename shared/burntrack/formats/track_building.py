@@ -153,7 +153,8 @@ def _jumps(table: Floats, gaps: Booleans) -> Booleans:
 def _track(series: Series, table: Floats, number: int) -> Track:
     if len(table) > MOST_TRACK_POINTS:
         raise InputError(f"{series.where}: a track of more than {MOST_TRACK_POINTS:,} points; split or thin it")
-    epochs, ra, dec = table[:, 0].copy(), np.radians(table[:, 1]), np.radians(table[:, 2])
+    # Rounding takes off the last bits, in which two spellings of one value differ.
+    epochs, (ra, dec) = table[:, 0].round(6), np.radians([(table[:, 1] % 360.0).round(11), table[:, 2].round(11)])
     if series.frame != "GCRF":
         # In an hour these frames turn by less than 0.01 arcseconds, so one rotation serves a track.
         x, y, z = rotation_to_gcrf(series.frame, np.mean(epochs, keepdims=True))[0] @ directions(ra, dec).T

@@ -85,3 +85,8 @@ def parse_object_id(text: str, what: str) -> str:
 def parse_label(text: str | None, what: str) -> str | None:
     """An object's id, or None for the usual ways to say that there is none."""
     return None if text is None or text.strip().upper() in _NO_LABEL else parse_object_id(text, what)
+
+
+def one_line(text: str) -> str:
+    """A user's text for a written file, where a line end in it would start a line of the user's choosing."""
+    return text if text.isprintable() else "".join(each if each.isprintable() else " " for each in text)

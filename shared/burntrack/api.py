@@ -1,0 +1,200 @@
+"""What `import burntrack` offers. Times are datetimes in UTC, and states are GCRF in km and km/s."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import UTC, datetime, time, timedelta
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.association.offline import keep_catalog
+from burntrack.association.reports import KeptCatalog
+from burntrack.association.steps import belief_of
+from burntrack.association.workbench import Workbench
+from burntrack.astro.time import to_calendar
+from burntrack.errors import InputError
+from burntrack.formats import exporting
+from burntrack.formats.ccsds_output import Identity
+from burntrack.formats.documents.maneuvers import maneuver_epoch
+from burntrack.formats.documents.result import result_document
+from burntrack.formats.reading import read_paths
+from burntrack.formats.settings_file import read_settings
+from burntrack.formats.times import parse_time
+from burntrack.inputs import Inputs, Track
+from burntrack.tracking import outcomes
+from burntrack.tracking.prediction import predict
+from burntrack.tracking.settings import Method
+
+__all__ = ["Burn", "Catalog", "Estimate", "Inputs", "Maneuver", "read", "track"]
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    time: datetime
+    state: Floats
+    """Position and velocity."""
+    covariance: Floats
+    """6 x 6."""
+    track_id: str | None = None
+    """The track that it follows; None for a prediction."""
+
+
+@dataclass(frozen=True, eq=False)
+class Burn:
+    time: datetime
+    time_sigma_s: float
+    dv_rtn_mps: Floats
+    """Radial, transverse, normal."""
+    dv_sigma_rtn_mps: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Maneuver:
+    object_id: str
+    kind: outcomes.ManeuverKind
+    status: outcomes.ManeuverStatus
+    probability: float
+    time: datetime
+    """Of the largest burn; without burns, halfway between `earliest` and `latest`."""
+    earliest: datetime
+    latest: datetime
+    """The tracks on either side."""
+    burns: tuple[Burn, ...]
+    """Empty for the methods that do not estimate burns."""
+
+    @property
+    def delta_v_mps(self) -> float | None:
+        return sum(float(np.linalg.norm(burn.dv_rtn_mps)) for burn in self.burns) if self.burns else None
+
+
+def read(*paths: str | PathLike[str]) -> Inputs:
+    """Read sensors, first orbits and tracks from files and folders. `notes` lists what was passed over."""
+    return read_paths([Path(path) for path in paths])
+
+
+def track(
+    inputs: Inputs,
+    *,
+    method: Method | None = None,
+    seed: int | None = None,
+    settings: str | PathLike[str] | None = None,
+) -> "Catalog":
+    """Work through all tracks, as `burntrack run` does. `method` and `seed` override the `settings` file."""
+    chosen = read_settings(None if settings is None else Path(settings), method=method, seed=seed)
+    names = {orbit.object_id: orbit.name for orbit in inputs.orbits}
+    return Catalog(*keep_catalog(inputs, chosen), names)
+
+
+class Catalog:
+    """What `track` found."""
+
+    def __init__(self, kept: KeptCatalog, bench: Workbench, names: dict[str, str | None]) -> None:
+        self._kept, self._bench, self._names = kept, bench, names
+
+    @property
+    def object_ids(self) -> list[str]:
+        """Those given and those discovered."""
+        return sorted(object_id for object_id, report in self._kept.report.objects.items() if not report.withdrawn)
+
+    def estimates(self, object_id: str) -> list[Estimate]:
+        """The estimate after each of an object's tracks, from that track and earlier ones only."""
+        return [_estimate(after, track.name) for track, after in self._object(object_id).tracks() if after]
+
+    def maneuvers(self, object_id: str | None = None) -> list[Maneuver]:
+        """Those that stand, refined with hindsight, in time order."""
+        return [
+            _maneuver(each)
+            for each in (_standing(self._kept) if object_id is None else self._object(object_id).maneuvers())
+        ]
+
+    def predict(self, object_id: str, times: Iterable[datetime | str]) -> list[Estimate]:
+        """Where an object will be at each time, if it does not maneuver again."""
+        if isinstance(times, str | datetime):
+            raise TypeError("times is a list of times; put a single one in brackets")
+        source = self._object(object_id)
+        epochs, places = np.unique(np.array([_epoch(each) for each in times]), return_inverse=True)
+        if len(epochs):
+            exporting.check_reach(source.latest().epoch, *epochs)
+        predicted = source.predicted(epochs)
+        return [_estimate(predicted[place]) for place in places]
+
+    def export(
+        self,
+        object_id: str,
+        format: exporting.ExportFormat,
+        *,
+        start: datetime | str | None = None,
+        end: datetime | str | None = None,
+        step_s: float = exporting.DEFAULT_STEP_S,
+    ) -> str:
+        """The text that `burntrack export` writes."""
+        start_epoch, end_epoch = (None if each is None else _epoch(each) for each in (start, end))
+        return exporting.export(self._object(object_id), format, start_epoch, end_epoch, step_s).text
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as in result.json."""
+        return result_document(self._kept)
+
+    def _object(self, object_id: str) -> "_KeptObject":
+        report = self._kept.report.objects.get(object_id)
+        if report is None or report.withdrawn:
+            raise InputError(f"there is no object {object_id!r}; `object_ids` lists them, as text")
+        return _KeptObject(Identity(object_id, self._names.get(object_id)), self._kept, self._bench)
+
+
+@dataclass(frozen=True)
+class _KeptObject:
+    """An `Exportable` in memory."""
+
+    identity: Identity
+    kept: KeptCatalog
+    bench: Workbench
+
+    def latest(self) -> outcomes.Estimate:
+        return self.kept.report.objects[self.identity.object_id].estimate
+
+    def predicted(self, epochs: Floats) -> list[outcomes.Estimate]:
+        belief = belief_of(self.bench, self.kept.report.objects[self.identity.object_id].belief_key)
+        return [each.estimate for each in predict(belief, epochs, self.bench.settings.tracking)]
+
+    def tracks(self) -> list[tuple[Track, outcomes.Estimate | None]]:
+        verdicts = ((track, self.kept.report.verdicts.get(track.key)) for track in self.kept.tracks)
+        return [
+            (track, verdict.estimate)
+            for track, verdict in verdicts
+            if verdict and (verdict.object_id, verdict.status) == (self.identity.object_id, "correlated")
+        ]
+
+    def maneuvers(self) -> list[outcomes.Maneuver]:
+        return [each for each in _standing(self.kept) if each.object_id == self.identity.object_id]
+
+
+def _standing(kept: KeptCatalog) -> list[outcomes.Maneuver]:
+    return sorted((each for each in kept.report.maneuvers.values() if each.status != "retracted"), key=maneuver_epoch)
+
+
+def _estimate(estimate: outcomes.Estimate, track_id: str | None = None) -> Estimate:
+    return Estimate(_datetime(estimate.epoch), estimate.state.copy(), estimate.covariance.copy(), track_id)
+
+
+def _maneuver(found: outcomes.Maneuver) -> Maneuver:
+    when, earliest, latest = map(_datetime, (maneuver_epoch(found), found.earliest, found.latest))
+    burns = tuple(
+        Burn(_datetime(burn.epoch), burn.epoch_sigma_s, burn.dv_rtn_mps.copy(), burn.dv_sigma_rtn_mps.copy())
+        for burn in found.burns
+    )
+    return Maneuver(found.object_id, found.kind, found.status, found.probability, when, earliest, latest, burns)
+
+
+def _datetime(epoch: float) -> datetime:
+    """A datetime has no leap second, so one reads as the second after it."""
+    day, seconds = to_calendar(epoch)
+    return datetime.combine(day, time(tzinfo=UTC)) + timedelta(seconds=seconds)
+
+
+def _epoch(when: datetime | str) -> float:
+    """A time without a zone is UTC."""
+    return parse_time(when if isinstance(when, str) else when.isoformat())
