@@ -1,9 +1,10 @@
 """Connections to PostgreSQL."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import ARRAY, ColumnElement, Engine, Text, any_, create_engine, literal, make_url
+from sqlalchemy import ARRAY, ColumnElement, Connection, Engine, Table, Text, any_, create_engine, literal, make_url
+from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.exc import ArgumentError
 
 from burntrack.errors import InputError
@@ -43,3 +44,11 @@ def connect(url: str) -> Engine:
 def among(column: ColumnElement[Any], texts: Iterable[str]) -> ColumnElement[bool]:
     """Like IN, with one parameter however many values there are."""
     return column == any_(literal(list(texts), ARRAY(Text)))
+
+
+def upsert(db: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Insert the rows; where the primary key exists, set only the columns given."""
+    if rows:
+        added = insert(table)
+        updates = {name: added.excluded[name] for name in rows[0]}
+        db.execute(added.on_conflict_do_update(constraint=table.primary_key, set_=updates), rows)

@@ -1,0 +1,25 @@
+"""The catalog service: every route that reads."""
+
+from fastapi import FastAPI
+
+from burntrack.store.config import ServiceConfig
+from burntrack_catalog import events, maneuvers, objects, predictions, result, sensors, status, tracks
+from burntrack_catalog.metrics import CatalogCollector
+from burntrack_web.access import READ
+from burntrack_web.app import Part, build_app
+from burntrack_web.service import Service
+
+_FEATURES = (status, events, tracks, objects, predictions, maneuvers, sensors, result)
+
+
+def _install(app: FastAPI, service: Service) -> None:
+    for feature in _FEATURES:
+        app.include_router(feature.router, prefix="/v1", dependencies=[READ])
+    service.metrics.register(CatalogCollector(service))
+
+
+CATALOG = Part(_install)
+
+
+def create_app(config: ServiceConfig | None = None) -> FastAPI:
+    return build_app(config, [CATALOG])

@@ -1,0 +1,64 @@
+"""The catalog's figures for Prometheus. They are read from the database, so workers need no port of their own."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+from sqlalchemy import Connection, func, select
+
+from burntrack.store.status import Status, read_status
+from burntrack.store.tables import maneuvers, objects, tracks
+from burntrack_web.service import Service
+
+_LATENCY_WINDOW = timedelta(minutes=15)
+_QUANTILES = (0.5, 0.95, 1.0)
+
+
+class CatalogCollector(Collector):
+    def __init__(self, service: Service) -> None:
+        self._service = service
+
+    def collect(self) -> Iterator[Metric]:
+        with self._service.reading() as db:
+            return iter([*_of_status(read_status(db)), _latency(db), _maneuvers(db), _objects(db)])
+
+
+def _of_status(status: Status) -> Iterator[Metric]:
+    gauges: list[tuple[str, str, float]] = [
+        ("pending_tracks", "Tracks that wait for their first verdict.", status.pending_tracks),
+        ("oldest_pending_seconds", "How long the oldest of them has waited.", status.oldest_pending_s or 0.0),
+        ("failed_tracks", "Tracks that were set aside.", status.failed_tracks),
+        ("doubtful_tracks", "Tracks whose object is not yet certain.", status.doubtful_tracks),
+        ("uncorrelated_tracks", "Tracks of no catalogued object.", status.uncorrelated_tracks),
+        ("idle", "1 if nothing remains to be computed.", status.idle),
+        ("stalled", "1 if an error stops all progress.", status.stalled_by is not None),
+        ("worker_processes", "Worker processes that are alive.", status.worker_processes),
+    ]
+    for name, meaning, value in gauges:
+        yield GaugeMetricFamily(f"burntrack_{name}", meaning, float(value))
+    yield CounterMetricFamily("burntrack_failed_attempts", "Failures and crashes on tracks.", status.failed_attempts)
+
+
+def _latency(db: Connection) -> Metric:
+    meaning = "From accepting a track to its first verdict, over the last 15 minutes."
+    metric = GaugeMetricFamily("burntrack_track_latency_seconds", meaning, labels=["quantile"])
+    seconds = func.date_part("epoch", tracks.c.judged_at - tracks.c.received_at)
+    quantiles = select(*(func.percentile_cont(each).within_group(seconds) for each in _QUANTILES))
+    values = db.execute(quantiles.where(tracks.c.judged_at > func.now() - _LATENCY_WINDOW)).one()
+    for quantile, value in zip(_QUANTILES, values, strict=True):
+        metric.add_metric([str(quantile)], float("nan") if value is None else value)
+    return metric
+
+
+def _maneuvers(db: Connection) -> Metric:
+    metric = GaugeMetricFamily("burntrack_maneuvers", "Maneuvers in the catalog.", labels=["status"])
+    counts = dict(db.execute(select(maneuvers.c.status, func.count()).group_by(maneuvers.c.status)).all())
+    for status in ("suspected", "confirmed", "retracted"):
+        metric.add_metric([status], counts.get(status, 0))
+    return metric
+
+
+def _objects(db: Connection) -> Metric:
+    count = db.execute(select(func.count()).where(objects.c.belief_key.is_not(None))).scalar_one()
+    return GaugeMetricFamily("burntrack_objects", "Objects with an orbit.", count)

@@ -1,0 +1,115 @@
+"""What an object's particles say: its hypotheses, where it will be, and where to point."""
+
+from datetime import UTC, datetime
+from typing import Annotated
+
+import numpy as np
+from fastapi import APIRouter, Query
+
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.slots import slot_figures
+from burntrack.astro.time import to_iso
+from burntrack.errors import InputError
+from burntrack.formats.documents.base import Document, Matrix
+from burntrack.formats.documents.estimates import HypothesisDocument, PointingDocument, PredictionDocument
+from burntrack.store.lookup import current_belief, current_settings, sensor_row
+from burntrack.tracking.belief import Belief
+from burntrack.tracking.prediction import pointing, predict, sample_particles
+from burntrack_catalog.paging import Page, time_parameter
+from burntrack_web.middleware import PathId
+from burntrack_web.service import Served
+
+router = APIRouter(tags=["objects"])
+
+# Both bound the work of one request.
+_HORIZON_DAYS = 400
+_MOST_EPOCHS = 1500
+
+
+class SampledHypothesis(HypothesisDocument):
+    particles: Matrix
+    """States drawn from it, of equal weight."""
+    particle_figures: Matrix
+    """For each: longitude (deg), drift (deg/day), inclination (deg), eccentricity and semi-major axis (km)."""
+
+
+class Ephemeris(Document):
+    object_id: str
+    hypotheses: list[HypothesisDocument]
+    """In the order of each item's `by_hypothesis`."""
+    items: list[PredictionDocument]
+
+
+class ObjectPointing(PointingDocument):
+    object_id: str
+    sensor_id: str
+    hypotheses: list[HypothesisDocument]
+    """In the order of `by_hypothesis`."""
+
+
+@router.get("/objects/{id}/hypotheses")
+def list_hypotheses(
+    id: PathId,
+    service: Served,
+    particles: Annotated[int, Query(ge=1, le=5000, description="How many to draw from each.")] = 200,
+) -> Page[SampledHypothesis]:
+    """The live hypotheses after the latest track, the most probable first."""
+    with service.reading() as db:
+        belief = current_belief(db, id)
+    items = [
+        dict(hypothesis) | {"particles": states, "particle_figures": slot_figures(belief.epoch, states)}
+        for hypothesis, states in zip(_hypotheses(belief), sample_particles(belief, particles), strict=True)
+    ]
+    return Page[SampledHypothesis].model_validate({"items": items, "next": None})
+
+
+@router.get("/objects/{id}/ephemeris")
+def get_ephemeris(
+    id: PathId,
+    service: Served,
+    start: Annotated[str | None, Query(max_length=100, description="By default, the latest track's time.")] = None,
+    end: Annotated[str | None, Query(max_length=100, description="By default, a day after the start.")] = None,
+    step_s: Annotated[float, Query(ge=0.001, le=_HORIZON_DAYS * DAY_S)] = 900.0,
+) -> Ephemeris:
+    """Where it will be if it does not maneuver again, overall and by hypothesis."""
+    with service.reading() as db:
+        belief, settings = current_belief(db, id), current_settings(db)
+    first = belief.epoch if start is None else _within_reach(belief, "start", start)
+    last = first + DAY_S if end is None else _within_reach(belief, "end", end)
+    if last < first:
+        raise InputError(f"end: it lies before the start, {to_iso(first)}")
+    if (count := int((last - first + 1e-6) / step_s) + 1) > _MOST_EPOCHS:
+        raise InputError(
+            f"that makes {count:,} states, and the limit is {_MOST_EPOCHS:,}: raise step_s, or ask in parts"
+        )
+    items = predict(belief, first + step_s * np.arange(count), settings.tracking)
+    return Ephemeris.model_validate({"object_id": id, "hypotheses": _hypotheses(belief), "items": items})
+
+
+@router.get("/objects/{id}/pointing")
+def get_pointing(
+    id: PathId,
+    service: Served,
+    sensor_id: Annotated[str, Query(alias="sensor")],
+    time: Annotated[str | None, Query(max_length=100, description="By default, now.")] = None,
+) -> ObjectPointing:
+    """Where a sensor should look, and how far around, overall and by hypothesis."""
+    with service.reading() as db:
+        belief, settings, sensor = current_belief(db, id), current_settings(db), sensor_row(db, sensor_id)
+    epoch = _within_reach(belief, "time", datetime.now(UTC).isoformat() if time is None else time)
+    aims = pointing(belief, sensor.report.applied if sensor.report else sensor.sensor, epoch, settings.tracking)
+    ids = {"object_id": id, "sensor_id": sensor_id}
+    return ObjectPointing.model_validate(vars(aims) | ids | {"hypotheses": _hypotheses(belief)})
+
+
+def _hypotheses(belief: Belief) -> list[HypothesisDocument]:
+    return [HypothesisDocument.of(summary, belief.epoch) for summary in belief.summaries()]
+
+
+def _within_reach(belief: Belief, name: str, text: str) -> float:
+    epoch = time_parameter(name, text)
+    if abs(epoch - belief.epoch) > _HORIZON_DAYS * DAY_S:
+        raise InputError(
+            f"{name}: give one within {_HORIZON_DAYS} days of the orbit's epoch, {to_iso(belief.epoch, 0)}"
+        )
+    return epoch

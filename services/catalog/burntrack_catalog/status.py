@@ -1,0 +1,53 @@
+"""How the system is doing, and who is asking."""
+
+from typing import Annotated
+
+from fastapi import APIRouter
+from pydantic import Field
+
+from burntrack.formats.documents.base import Document, Time
+from burntrack.store.keys import ApiKey, Role
+from burntrack.store.lookup import current_settings
+from burntrack.store.status import read_status
+from burntrack_web.access import READ
+from burntrack_web.service import Served
+
+router = APIRouter(tags=["operations"])
+
+
+class StatusDocument(Document):
+    idle: bool
+    """Nothing at all remains to be computed."""
+    pending_tracks: int
+    failed_tracks: int
+    doubtful_tracks: int
+    uncorrelated_tracks: int
+    oldest_pending_s: float | None
+    worker_processes: int
+    stalled_by: str | None
+    """An error that stops all progress and belongs to no one track."""
+    latest_track: Time | None
+    event_cursor: int
+    """The newest event: poll the feed from here to hear only what is new."""
+    method: str = Field(examples=["full"])
+
+
+class KeyDocument(Document):
+    id: int
+    name: str
+    role: Role
+    sensor_ids: list[str]
+    """The only sensors that it may submit for. Empty: any."""
+
+
+@router.get("/status")
+def get_status(service: Served) -> StatusDocument:
+    """The backlog, and what needs attention."""
+    with service.reading() as db:
+        return StatusDocument(**vars(read_status(db)), method=current_settings(db).tracking.method)
+
+
+@router.get("/key")
+def get_key(key: Annotated[ApiKey, READ]) -> KeyDocument:
+    """What the key of this request may do."""
+    return KeyDocument.model_validate(key)

@@ -1,0 +1,12 @@
+"""Ingest and catalog in one process, on one port."""
+
+from fastapi import FastAPI
+
+from burntrack.store.config import ServiceConfig
+from burntrack_catalog.app import CATALOG
+from burntrack_ingest.app import INGEST
+from burntrack_web.app import build_app
+
+
+def create_app(config: ServiceConfig | None = None) -> FastAPI:
+    return build_app(config, [INGEST, CATALOG])

@@ -1,0 +1,113 @@
+"""An operator's corrections. Each can be taken back, and the catalog recomputes what follows."""
+
+from collections.abc import Callable
+from http import HTTPStatus
+from typing import Annotated, Any
+
+from fastapi import APIRouter
+from pydantic import BaseModel, ConfigDict, Field
+
+from burntrack.formats.documents.base import Document
+from burntrack.formats.times import parse_time
+from burntrack.store import object_actions, track_actions
+from burntrack.store.changes import Change
+from burntrack.store.intake import LONGEST_ID
+from burntrack.store.lookup import track_row
+from burntrack_ingest.writing import Writer, Writing
+from burntrack_web.access import OPERATE
+from burntrack_web.middleware import PathId
+
+router = APIRouter(prefix="/v1", tags=["operate"], dependencies=[OPERATE])
+
+ObjectId = Annotated[str, Field(max_length=LONGEST_ID, pattern=r"^[^\x00]+$")]
+
+
+class Order(BaseModel):
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
+
+
+class Assignment(Order):
+    object_id: ObjectId | None
+    """Null: the track is of no catalogued object."""
+
+
+class Merge(Order):
+    into: ObjectId
+
+
+class Retirement(Order):
+    since: Annotated[str, Field(max_length=100)] | None = None
+    """A time in the first day, from noon to noon, on which it takes no tracks. Null: after its latest track."""
+
+
+class Accepted(Document):
+    changed: bool
+    """False if it was so already."""
+
+
+@router.delete("/tracks/{id}", status_code=HTTPStatus.ACCEPTED)
+def withdraw_track(id: PathId, writer: Writing) -> Accepted:
+    """Compute the catalog without this track. It stays stored, so sending it again does not bring it back."""
+    return _on_track(writer, track_actions.withdraw, id)
+
+
+@router.post("/tracks/{id}/restore", status_code=HTTPStatus.ACCEPTED)
+def restore_track(id: PathId, writer: Writing) -> Accepted:
+    """Take back a withdrawal."""
+    return _on_track(writer, track_actions.restore, id)
+
+
+@router.post("/tracks/{id}/retry", status_code=HTTPStatus.ACCEPTED)
+def retry_track(id: PathId, writer: Writing) -> Accepted:
+    """Give a failed track a fresh set of attempts."""
+    return _on_track(writer, track_actions.retry, id)
+
+
+@router.put("/tracks/{id}/assignment", status_code=HTTPStatus.ACCEPTED)
+def assign_track(id: PathId, assignment: Assignment, writer: Writing) -> Accepted:
+    """Say which object a track is of, whatever the catalog or its label say."""
+    return _on_track(writer, track_actions.assign, id, assignment.object_id)
+
+
+@router.delete("/tracks/{id}/assignment", status_code=HTTPStatus.ACCEPTED)
+def unassign_track(id: PathId, writer: Writing) -> Accepted:
+    """Leave the track to the catalog again."""
+    return _on_track(writer, track_actions.unassign, id)
+
+
+@router.put("/objects/{id}/merge", status_code=HTTPStatus.ACCEPTED)
+def merge_object(id: PathId, merge: Merge, writer: Writing) -> Accepted:
+    """This object is another. That one gets its tracks, and those that carry its label from now on."""
+    return _do(writer, object_actions.merge, id, merge.into)
+
+
+@router.delete("/objects/{id}/merge", status_code=HTTPStatus.ACCEPTED)
+def unmerge_object(id: PathId, writer: Writing) -> Accepted:
+    """Take back a merge."""
+    return _do(writer, object_actions.unmerge, id)
+
+
+@router.put("/objects/{id}/retirement", status_code=HTTPStatus.ACCEPTED)
+def retire_object(id: PathId, writer: Writing, retirement: Retirement | None = None) -> Accepted:
+    """The object takes no more tracks. Its history stays."""
+    since = parse_time(retirement.since) if retirement and retirement.since is not None else None
+    return _do(writer, object_actions.retire, id, since)
+
+
+@router.delete("/objects/{id}/retirement", status_code=HTTPStatus.ACCEPTED)
+def reinstate_object(id: PathId, writer: Writing) -> Accepted:
+    """Take back a retirement."""
+    return _do(writer, object_actions.reinstate, id)
+
+
+def _on_track(writer: Writer, action: Callable[..., None], track_id: str, *details: Any) -> Accepted:
+    def on_row(change: Change) -> None:
+        action(change, track_row(change.db, track_id), *details)
+
+    return _do(writer, on_row)
+
+
+def _do(writer: Writer, action: Callable[..., None], *details: Any) -> Accepted:
+    with writer.change() as change:
+        action(change, *details)
+    return Accepted(changed=bool(change.events))

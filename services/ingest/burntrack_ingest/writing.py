@@ -1,0 +1,26 @@
+"""Commit, then wake a worker."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+from fastapi import BackgroundTasks, Depends
+
+from burntrack.store.changes import Change, changing
+from burntrack_web.service import Served
+
+
+class Writer:
+    def __init__(self, service: Served, afterwards: BackgroundTasks) -> None:
+        self.service, self._afterwards = service, afterwards
+
+    @contextmanager
+    def change(self) -> Iterator[Change]:
+        with changing(self.service.engine) as change:
+            yield change
+        if change.needs_wake and self.service.broker:
+            # After the answer has gone out, so that a slow broker delays no submitter.
+            self._afterwards.add_task(self.service.broker.wake)
+
+
+Writing = Annotated[Writer, Depends()]

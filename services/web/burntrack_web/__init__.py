@@ -1,0 +1,1 @@
+"""What the ingest and catalog services share: access, limits, errors and probes."""

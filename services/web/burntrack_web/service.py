@@ -1,0 +1,47 @@
+"""What one server process holds."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+from fastapi import Depends, Request
+from prometheus_client import CollectorRegistry
+from sqlalchemy import Connection
+
+from burntrack.store.broker import Broker
+from burntrack.store.config import ServiceConfig
+from burntrack.store.database import connect
+from burntrack_web.rate_limit import RateLimit
+
+
+class Service:
+    def __init__(self, config: ServiceConfig, wakes_workers: bool) -> None:
+        self.config = config
+        self.engine = connect(config.database_url)
+        self.broker = Broker(config.broker_url) if wakes_workers else None
+        self.rate_limit = RateLimit(config.requests_per_second, config.request_burst)
+        self.metrics = CollectorRegistry()
+        self._reader = self.engine.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """The catalog as of one moment.
+
+        Open it inside the route, not in a dependency: a request that holds a connection while it waits for a thread
+        can deadlock with those that hold the threads.
+        """
+        with self._reader.connect() as db:
+            yield db
+
+    def close(self) -> None:
+        self.engine.dispose()
+        if self.broker:
+            self.broker.close()
+
+
+async def _service_of(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+Served = Annotated[Service, Depends(_service_of)]

@@ -1,0 +1,101 @@
+"""Tell which track a failure or a crash belongs to, and set aside one that keeps causing them."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import bindparam, column, delete, func, select, table, update
+from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.exc import SQLAlchemyError
+
+from burntrack.store import track_actions
+from burntrack.store.changes import Change, changing
+from burntrack.store.config import ServiceConfig
+from burntrack.store.logs import without_secrets
+from burntrack.store.status import AWAITS_RETRY
+from burntrack.store.tables import attempts, progress, tracks
+from burntrack_worker.session import Session
+
+_CRASH = "the process that worked on it died"
+_LONGEST_FAILURE = 500
+
+_backends = table("pg_stat_activity", column("pid"))
+_marked = insert(attempts).values(backend_pid=func.pg_backend_pid(), track_key=bindparam("key"))
+_MARK = _marked.on_conflict_do_update(index_elements=["backend_pid"], set_={"track_key": _marked.excluded.track_key})
+_UNMARK = delete(attempts).where(attempts.c.backend_pid == func.pg_backend_pid())
+
+IS_ABANDONED = attempts.c.backend_pid.not_in(select(_backends.c.pid))
+RETRY_IS_DUE = AWAITS_RETRY & (tracks.c.retry_at <= func.now())
+
+log = logging.getLogger(__name__)
+
+
+class TrackFailedError(Exception):
+    """Raised from the exception that the track caused."""
+
+    def __init__(self, track_key: str) -> None:
+        super().__init__(f"track {track_key} failed")
+        self.track_key = track_key
+
+
+@contextmanager
+def working_on(session: Session, track_key: str) -> Iterator[None]:
+    """Leaves a mark in the database meanwhile. One whose connection is gone tells of a crash."""
+    session.process.stop_if_asked()
+    outer = session.track_in_work
+    _mark(session, track_key)
+    try:
+        yield
+    except (TrackFailedError, SQLAlchemyError):
+        raise
+    except Exception as error:
+        raise TrackFailedError(track_key) from error
+    finally:
+        if not session.db.invalidated:
+            _mark(session, outer)
+
+
+def count_failure(session: Session, failure: TrackFailedError) -> None:
+    cause = failure.__cause__ or failure
+    with changing(session.process.engine) as change:
+        _count(change, session.config, failure.track_key, cause)
+
+
+def review(session: Session) -> None:
+    """Count the crashes since the last look, and bring back the tracks whose pause is over."""
+    due = select(select(attempts).where(IS_ABANDONED).exists() | select(tracks.c.key).where(RETRY_IS_DUE).exists())
+    if not session.db.scalar(due):
+        return
+    with changing(session.process.engine) as change:
+        # One kill may take several processes that shared the jobs of one track.
+        for track_key in set(change.db.scalars(delete(attempts).where(IS_ABANDONED).returning(attempts.c.track_key))):
+            _count(change, session.config, track_key, cause=None)
+        for track in change.db.execute(select(tracks).where(RETRY_IS_DUE)).all():
+            track_actions.retry(change, track, attempts_used=track.attempts)
+
+
+def in_words(error: BaseException) -> str:
+    """Fit to be stored, and shown to any reader."""
+    words = without_secrets(f"{type(error).__name__}: {error}")[:_LONGEST_FAILURE]
+    return "".join(each if each.isprintable() else " " for each in words)
+
+
+def _count(change: Change, config: ServiceConfig, track_key: str, cause: BaseException | None) -> None:
+    counted = update(tracks).where(tracks.c.key == track_key).values(attempts=tracks.c.attempts + 1)
+    track = change.db.execute(counted.returning(tracks)).one()
+    change.db.execute(update(progress).values(failed_attempts=progress.c.failed_attempts + 1))
+    failure = _CRASH if cause is None else in_words(cause)
+    ids = {"track": track.key, "track_id": track.name, "object_id": track.object_id or track.label}
+    log.error("attempt %d on a track failed: %s", track.attempts, failure, exc_info=cause, extra=ids)
+    beyond = track.attempts - config.attempts
+    if beyond >= 0 and track.status not in track_actions.LEFT_OUT:
+        again = cause is None and beyond < config.crash_retries
+        track_actions.set_aside(change, track, failure, config.crash_retry_pause_s * 2**beyond if again else None)
+
+
+def _mark(session: Session, track_key: str | None) -> None:
+    if track_key is None:
+        session.db.execute(_UNMARK)
+    else:
+        session.db.execute(_MARK, {"key": track_key})
+    session.track_in_work = track_key

@@ -1,0 +1,64 @@
+"""Read what the fold needs from the database."""
+
+from sqlalchemy import Connection, bindparam, or_, select
+
+from burntrack.association.days import DayInputs
+from burntrack.inputs import FirstOrbit
+from burntrack.store.tables import objects, pins, sensors, task_results, tracks
+from burntrack.store.track_actions import LEFT_OUT
+
+_COUNTS = tracks.c.status.not_in(LEFT_OUT)
+_OF_DAY = (
+    select(tracks.c.track, tracks.c.status, pins.c.track_key.label("pinned_key"), pins.c.object_id.label("pinned_to"))
+    .select_from(tracks.outerjoin(pins))
+    .where(tracks.c.day == bindparam("day"), _COUNTS)
+    .order_by(tracks.c.epoch, tracks.c.key)
+)
+_ANSWERS = select(task_results.c.key, task_results.c.value).where(task_results.c.day == bindparam("day"))
+
+
+class DayReader:
+    """Whatever changes while it reads is marked as changed, and is folded again."""
+
+    def __init__(self, db: Connection, after_day: int) -> None:
+        self._db = db
+        later = select(tracks.c.day).where(tracks.c.day > after_day, _COUNTS)
+        self.days = list(db.scalars(later.distinct().order_by(tracks.c.day)))
+        self._sensors = {
+            row.id: row.sensor for row in db.execute(select(sensors.c.id, sensors.c.sensor).order_by("id"))
+        }
+        acted_on = or_(objects.c.merged_into.is_not(None), objects.c.retired_day.is_not(None))
+        rows = db.execute(select(objects.c["id", "merged_into", "retired_day"]).where(acted_on).order_by("id")).all()
+        self._aliases = {row.id: row.merged_into for row in rows if row.merged_into is not None}
+        self._retired_days = {row.id: row.retired_day for row in rows if row.retired_day is not None}
+        entering = objects.c.entry_day > after_day, objects.c.merged_into.is_(None)
+        self._orbits = db.execute(select(objects.c["entry_day", "orbit"]).where(*entering).order_by(objects.c.id)).all()
+        self._remembered_days = set(
+            db.scalars(select(task_results.c.day).where(task_results.c.day > after_day).distinct())
+        )
+
+    def inputs(self, day: int, previous_day: int) -> tuple[DayInputs, list[str]] | None:
+        """With the keys of the tracks that are pending. None if the day has lost its tracks meanwhile."""
+        rows = self._db.execute(_OF_DAY, {"day": day}).all()
+        # A sensor that is newer than this reader belongs to a change that is still to be folded.
+        rows = [row for row in rows if row.track.sensor_id in self._sensors]
+        if not rows:
+            return None
+        inputs = DayInputs(
+            day,
+            [row.track for row in rows],
+            self._sensors,
+            self.orbits_entering(previous_day, day),
+            {row.pinned_key: self._aliases.get(row.pinned_to, row.pinned_to) for row in rows if row.pinned_key},
+            self._aliases,
+            tuple(object_id for object_id, since in self._retired_days.items() if since <= day),
+        )
+        return inputs, [row.track.key for row in rows if row.status == "pending"]
+
+    def orbits_entering(self, after_day: int, last_day: int) -> list[FirstOrbit]:
+        return [row.orbit for row in self._orbits if after_day < row.entry_day <= last_day]
+
+    def answers(self, day: int) -> dict[str, bytes]:
+        if day not in self._remembered_days:
+            return {}
+        return {row.key: row.value for row in self._db.execute(_ANSWERS, {"day": day})}

@@ -1,0 +1,115 @@
+"""The days' reports, entry by entry. Of the entries with one id, that of the latest day stands.
+
+A replay replaces the entries of the days that it has passed and leaves the later ones standing until it gets there. So
+readers never see the catalog run backwards, and what comes out the same causes no event.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, get_args, get_type_hints
+
+from sqlalchemy import ARRAY, Connection, Text, bindparam, delete, func, literal, select, true
+
+from burntrack.association.reports import Report
+from burntrack.codec import decode, encode, fingerprint
+from burntrack.store.database import upsert
+from burntrack.store.tables import findings
+from burntrack_worker.stretch import Stretch
+
+_KIND_BY_TOPIC = {topic: get_args(entries)[1] for topic, entries in get_type_hints(Report).items()}
+_DELETE = delete(findings).where(*(findings.c[name] == bindparam(f"old_{name}") for name in ("topic", "id", "day")))
+
+
+class Subject(NamedTuple):
+    topic: str
+    """A field of `Report`."""
+    id: str
+
+
+@dataclass(frozen=True)
+class _Entry:
+    value: object
+    stored: bytes
+    digest: str
+
+
+@dataclass
+class Revision:
+    """How a stretch of days differs from what is stored for them."""
+
+    added: list[dict[str, Any]] = field(default_factory=list)
+    dropped: list[dict[str, Any]] = field(default_factory=list)
+    versions: dict[str, dict[str, list[Any]]] = field(default_factory=lambda: defaultdict(dict))
+    """By topic and id, the values that stand one after another from now on. Empty: it no longer exists."""
+
+    def write(self, db: Connection) -> None:
+        if self.dropped:
+            db.execute(_DELETE, self.dropped)
+        upsert(db, findings, self.added)
+
+
+def compare(db: Connection, stretch: Stretch) -> Revision:
+    new, old, revision = _entries(stretch), _stored_digests(db, stretch), Revision()
+    # A restored track may come out just as before, and must still be told its verdict.
+    pending = {Subject("verdicts", key) for key in stretch.pending_keys}
+    changed = []
+    for subject in sorted(new.keys() | old.keys()):
+        entries, digests = new.get(subject, {}), old.get(subject, {})
+        added = [
+            subject._asdict() | {"day": day, "digest": entry.digest, "value": entry.stored}
+            for day, entry in entries.items()
+            if entry.digest != digests.get(day)
+        ]
+        dropped = [
+            {"old_topic": subject.topic, "old_id": subject.id, "old_day": day} for day in digests.keys() - entries
+        ]
+        revision.added += added
+        revision.dropped += dropped
+        if added or dropped or subject in pending:
+            changed.append(subject)
+    elsewhere = _latest_elsewhere(db, stretch, changed)
+    for subject in changed:
+        other_day, other = elsewhere.get(subject, (stretch.after_day, None))
+        if other_day > stretch.last_day and subject not in pending:
+            continue
+        if other_day > stretch.last_day or subject not in new:
+            versions = [] if other is None else [decode(other, _KIND_BY_TOPIC[subject.topic])]
+        else:
+            # Those before the one that stood until now are history, which pollers have been told.
+            since = min(max(old.get(subject, [stretch.after_day])), max(new[subject]))
+            versions = [entry.value for day, entry in new[subject].items() if day >= since]
+        revision.versions[subject.topic][subject.id] = versions
+    return revision
+
+
+def _entries(stretch: Stretch) -> dict[Subject, dict[int, _Entry]]:
+    found: dict[Subject, dict[int, _Entry]] = defaultdict(dict)
+    for day, report in stretch.reports:
+        for topic in _KIND_BY_TOPIC:
+            for entry_id, value in getattr(report, topic).items():
+                stored = encode(value)
+                found[Subject(topic, entry_id)][day] = _Entry(value, stored, fingerprint(stored))
+    return dict(found)
+
+
+def _stored_digests(db: Connection, stretch: Stretch) -> dict[Subject, dict[int, str]]:
+    found: dict[Subject, dict[int, str]] = defaultdict(dict)
+    within = findings.c.day.between(stretch.after_day + 1, stretch.last_day)
+    for topic, entry_id, day, digest in db.execute(select(findings.c["topic", "id", "day", "digest"]).where(within)):
+        found[Subject(topic, entry_id)][day] = digest
+    return dict(found)
+
+
+def _latest_elsewhere(db: Connection, stretch: Stretch, subjects: list[Subject]) -> dict[Subject, tuple[int, bytes]]:
+    """For each subject, its latest entry outside the stretch."""
+    if not subjects:
+        return {}
+    columns = (literal(list(column), ARRAY(Text)) for column in zip(*subjects, strict=True))
+    wanted = func.unnest(*columns).table_valued("topic", "id").render_derived()
+    outside = ~findings.c.day.between(stretch.after_day + 1, stretch.last_day)
+    same = findings.c.topic == wanted.c.topic, findings.c.id == wanted.c.id
+    latest = select(findings.c["day", "value"]).where(*same, outside).order_by(findings.c.day.desc()).limit(1).lateral()
+    rows = db.execute(
+        select(wanted.c.topic, wanted.c.id, latest.c.day, latest.c.value).join_from(wanted, latest, true())
+    )
+    return {Subject(row.topic, row.id): (row.day, row.value) for row in rows}

@@ -1,0 +1,171 @@
+"""Copy the findings that stand into the tables that readers see, and say what changed."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import astuple
+from itertools import pairwise
+from typing import Any
+
+from sqlalchemy import Column, Connection, Table, bindparam, delete, func, select, update
+
+from burntrack.association.reports import ObjectReport, SensorReport, Verdict
+from burntrack.astro.slots import describe
+from burntrack.codec import encode
+from burntrack.formats.documents.maneuvers import maneuver_epoch
+from burntrack.store.changes import refresh_last_seen
+from burntrack.store.database import among, upsert
+from burntrack.store.events import Event
+from burntrack.store.tables import maneuvers, objects, sensors, thrust_periods, tracks
+from burntrack.store.track_actions import LEFT_OUT
+from burntrack.tracking.outcomes import Estimate, Maneuver, ThrustPeriod
+from burntrack_worker import news
+
+Tell = Callable[[Any, Any], Iterable[Event]]
+
+_JUDGE = (
+    update(tracks)
+    .where(tracks.c.key == bindparam("judged_key"))
+    .values(attempts=0, judged_at=func.coalesce(tracks.c.judged_at, func.clock_timestamp()))
+)
+
+
+class Publication:
+    """Does its computing when it is made, so that `write` keeps other writers waiting only briefly."""
+
+    def __init__(self, versions: dict[str, dict[str, list[Any]]]) -> None:
+        self._versions = versions
+        self._track_rows = {key: _track_row(key, each[-1]) for key, each in versions["verdicts"].items() if each}
+        self._reports = {
+            object_id: each[-1] if each and not each[-1].withdrawn else None
+            for object_id, each in versions["objects"].items()
+        }
+        self._object_rows = [_object_row(object_id, report) for object_id, report in self._reports.items()]
+
+    def write(self, db: Connection) -> list[Event]:
+        of_tracks, owners = self._write_tracks(db)
+        # A track's event already says that its object's orbit changed.
+        of_objects = [
+            each for each in self._write_objects(db) if each.type != "object.revised" or each.object_id not in owners
+        ]
+        refresh_last_seen(db, owners)
+        return [
+            *of_objects,
+            *of_tracks,
+            *_replace(db, maneuvers.c.maneuver, self._versions["maneuvers"], _maneuver_row, news.of_maneuver),
+            *_replace(db, thrust_periods.c.period, self._versions["thrust_periods"], _thrust_row, news.of_thrust),
+            *self._write_sensors(db),
+        ]
+
+    def _write_tracks(self, db: Connection) -> tuple[list[Event], set[str | None]]:
+        if not self._track_rows:
+            return [], set()
+        counted = among(tracks.c.key, self._track_rows), tracks.c.status.not_in(LEFT_OUT)
+        stored = select(tracks.c["key", "name", "sensor_id", "object_id", "verdict"]).where(*counted)
+        events, owners, rows = [], set(), []
+        for track in db.execute(stored.order_by(tracks.c.epoch, tracks.c.key)).all():
+            for before, after in _changes(track.verdict, self._versions["verdicts"][track.key]):
+                events += news.of_track(track.name, track.sensor_id, before, after)
+                owners |= {track.object_id, after.object_id}
+            rows.append(self._track_rows[track.key])
+        if rows:
+            db.execute(_JUDGE, rows)
+        return events, owners
+
+    def _write_objects(self, db: Connection) -> list[Event]:
+        stored = _stored(db, objects.c.report, self._reports)
+        upsert(db, objects, self._object_rows)
+        if gone := [object_id for object_id, report in self._reports.items() if report is None]:
+            # What an operator or a first orbit says of an object outlives its place in the catalog.
+            unknown = (objects.c[name].is_(None) for name in ("orbit", "merged_into", "retired_day"))
+            db.execute(delete(objects).where(among(objects.c.id, gone), *unknown))
+        refresh_last_seen(db, (object_id for object_id in self._reports if object_id not in stored))
+        return [
+            event
+            for object_id, report in self._reports.items()
+            for before, after in _changes(stored.get(object_id), [report])
+            for event in news.of_object(before, after)
+        ]
+
+    def _write_sensors(self, db: Connection) -> list[Event]:
+        versions: dict[str, list[SensorReport]] = self._versions["sensors"]
+        stored, events = _stored(db, sensors.c.report, versions), list[Event]()
+        for sensor_id, reports in versions.items():
+            db.execute(update(sensors).where(sensors.c.id == sensor_id).values(report=reports[-1] if reports else None))
+            for before, after in _changes(stored.get(sensor_id), reports):
+                events += news.of_sensor(sensor_id, before, after)
+        return events
+
+
+def _replace(
+    db: Connection,
+    column: Column[Any],
+    versions: dict[str, list[Any]],
+    row: Callable[[Any], dict[str, Any]],
+    tell: Tell,
+) -> list[Event]:
+    table: Table = column.table
+    stored = _stored(db, column, versions)
+    upsert(db, table, [row(each[-1]) for each in versions.values() if each])
+    if gone := [entry_id for entry_id, each in versions.items() if not each]:
+        db.execute(delete(table).where(among(table.c.id, gone)))
+    changes = (change for entry_id, each in versions.items() for change in _changes(stored.get(entry_id), each))
+    return [event for before, after in changes for event in tell(before, after)]
+
+
+def _stored(db: Connection, column: Column[Any], by_id: dict[str, Any]) -> dict[str, Any]:
+    if not by_id:
+        return {}
+    return dict(db.execute(select(column.table.c.id, column).where(among(column.table.c.id, by_id))).all())
+
+
+def _changes(stored: object, versions: Sequence[object]) -> Iterator[tuple[Any, Any]]:
+    pairs = pairwise([stored, *(versions or [None])])
+    return ((before, after) for before, after in pairs if encode(before) != encode(after))
+
+
+def _figures(estimate: Estimate | None) -> list[float] | None:
+    return list(astuple(describe(estimate.epoch, estimate.state, estimate.covariance))) if estimate else None
+
+
+def _track_row(key: str, verdict: Verdict) -> dict[str, Any]:
+    return {
+        "judged_key": key,
+        "status": verdict.status,
+        "object_id": verdict.object_id,
+        "verdict": verdict,
+        "figures": _figures(verdict.estimate),
+    }
+
+
+def _object_row(object_id: str, report: ObjectReport | None) -> dict[str, Any]:
+    slot = report.pattern.slot if report else None
+    return {
+        "id": object_id,
+        "report": report,
+        "belief_key": report.belief_key if report else None,
+        "discovered": bool(report and report.discovered),
+        "figures": _figures(report.estimate if report else None),
+        "thrusting": bool(report and report.pattern.thrusting),
+        "outside_slot": bool(slot and not slot.inside),
+    }
+
+
+def _maneuver_row(maneuver: Maneuver) -> dict[str, Any]:
+    return {
+        "id": maneuver.id,
+        "object_id": maneuver.object_id,
+        "status": maneuver.status,
+        "kind": maneuver.kind,
+        "epoch": float(maneuver_epoch(maneuver)),
+        "breaks_habit": bool(maneuver.habit_breaks),
+        "maneuver": maneuver,
+    }
+
+
+def _thrust_row(period: ThrustPeriod) -> dict[str, Any]:
+    return {
+        "id": period.id,
+        "object_id": period.object_id,
+        "status": period.status,
+        "epoch": period.start,
+        "period": period,
+    }

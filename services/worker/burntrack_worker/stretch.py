@@ -1,0 +1,66 @@
+"""Days that are committed together, and the record of what they rest on."""
+
+from dataclasses import dataclass, field
+
+from sqlalchemy import ARRAY, Connection, Integer, Text, delete, func, insert, literal, or_, select, update
+
+from burntrack.association.keeper import CatalogState
+from burntrack.association.reports import Report
+from burntrack.codec import encode
+from burntrack.store.database import among
+from burntrack.store.tables import checkpoints, steps, task_results
+
+
+@dataclass
+class Stretch:
+    """All days after `after_day` up to `last_day`. It replaces whatever an earlier run left for them."""
+
+    after_day: int
+    last_day: int
+    reports: list[tuple[int, Report]] = field(default_factory=list)
+    pending_keys: list[str] = field(default_factory=list)
+    states: dict[int, CatalogState] = field(default_factory=dict)
+    answers: dict[tuple[int, str], bytes] = field(default_factory=dict)
+    step_days: dict[str, int] = field(default_factory=dict)
+    """For each step that these days rest on, the first of them that does."""
+
+    def rests_on(self, day: int, step_keys: set[str]) -> None:
+        self.step_days.update(dict.fromkeys(step_keys.difference(self.step_days), day))
+
+
+def remember(db: Connection, stretch: Stretch) -> None:
+    _replace_checkpoints(db, stretch)
+    _replace_answers(db, stretch)
+    _claim_steps(db, stretch)
+
+
+def _replace_checkpoints(db: Connection, stretch: Stretch) -> None:
+    db.execute(delete(checkpoints).where(checkpoints.c.day.between(stretch.after_day + 1, stretch.last_day)))
+    for day, state in stretch.states.items():
+        db.execute(insert(checkpoints), {"day": day, "state": encode(state), "belief_keys": list(state.belief_keys())})
+
+
+def _replace_answers(db: Connection, stretch: Stretch) -> None:
+    within = task_results.c.day.between(stretch.after_day + 1, stretch.last_day)
+    stored = {(row.day, row.key) for row in db.execute(select(task_results.c["day", "key"]).where(within))}
+    unused = stored.difference(stretch.answers)
+    for day in {day for day, _ in unused}:
+        keys = among(task_results.c.key, (key for of_day, key in unused if of_day == day))
+        db.execute(delete(task_results).where(task_results.c.day == day, keys))
+    if new := stretch.answers.keys() - stored:
+        db.execute(
+            insert(task_results), [{"day": day, "key": key, "value": stretch.answers[day, key]} for day, key in new]
+        )
+
+
+def _claim_steps(db: Connection, stretch: Stretch) -> None:
+    """A step belongs to the first day that rests on it. One that has no day when the fold ends is an orphan."""
+    within = steps.c.day.between(stretch.after_day + 1, stretch.last_day)
+    db.execute(update(steps).where(within, ~among(steps.c.key, stretch.step_days)).values(day=None))
+    keys, days = (
+        literal(list(stretch.step_days), ARRAY(Text)),
+        literal(list(stretch.step_days.values()), ARRAY(Integer)),
+    )
+    used = func.unnest(keys, days).table_valued("key", "day").render_derived()
+    misplaced = or_(steps.c.day.is_(None), (steps.c.day > stretch.after_day) & (steps.c.day != used.c.day))
+    db.execute(update(steps).where(steps.c.key == used.c.key, misplaced).values(day=used.c.day))

@@ -1,0 +1,174 @@
+"""The catalog keeper's workbench, on PostgreSQL and a pool of workers."""
+
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any
+
+from sqlalchemy import LargeBinary, bindparam, select, type_coerce
+from sqlalchemy.dialects.postgresql import insert
+
+from burntrack.association.settings import Settings
+from burntrack.association.workbench import Step, Task
+from burntrack.codec import decode, encode, fingerprint
+from burntrack.inputs import Track
+from burntrack.store.tables import beliefs, steps, tracks
+from burntrack.tracking.belief import Belief
+from burntrack.tracking.jobs import Job, Result
+from burntrack_worker import attempts, jobs
+from burntrack_worker.jobs import Answer, Context, Request, Serve
+from burntrack_worker.kinds import decode_result, kind_of, unpack
+from burntrack_worker.session import Session
+
+# New steps are written together, but soon: this bounds both memory and what a crash loses.
+_MOST_UNWRITTEN = 64
+_LONGEST_UNWRITTEN_S = 1.0
+
+_TRACK = select(type_coerce(tracks.c.track, LargeBinary)).where(tracks.c.key == bindparam("key"))
+_STEP = select(steps.c.value).where(steps.c.key == bindparam("key"))
+_BELIEF = select(beliefs.c.value).where(beliefs.c.key == bindparam("key"))
+_ADD_STEPS = insert(steps).on_conflict_do_nothing()
+_ADD_BELIEFS = insert(beliefs).on_conflict_do_nothing()
+
+_parse_settings = lru_cache(maxsize=2)(Settings.model_validate_json)
+
+
+class StoredWorkbench:
+    """Notes which steps each day rests on, so that those which no day needs any more can be dropped."""
+
+    def __init__(self, session: Session, context: Context) -> None:
+        self.session = session
+        self.settings = _parse_settings(context.settings_json)
+        self._context = context
+        self._rules = fingerprint(context.settings_json, context.release)
+        self._steps: dict[str, Step] = {}
+        self._unwritten_steps: dict[str, dict[str, object]] = {}
+        self._unwritten_beliefs: dict[str, bytes] = {}
+        self._written_at = time.monotonic()
+        self._depth = 0
+        self.begin_day(context.day, [], {})
+
+    def begin_day(self, day: int, of_day: Iterable[Track], remembered: dict[str, bytes]) -> None:
+        """`remembered` holds the answers to the tasks of this day's previous run."""
+        self._day, self._remembered = day, remembered
+        self._tracks = {track.key: track for track in of_day}
+        self._steps = {key: step for key, step in self._steps.items() if key in self._unwritten_steps}
+        self.step_keys: set[str] = set()
+        self.answers: dict[str, bytes] = {}
+
+    def track(self, key: str) -> Track:
+        track = self._tracks.get(key) or self.session.process.tracks.get(key)
+        if track is None:
+            stored = self.session.db.execute(_TRACK, {"key": key}).scalar_one()
+            self.session.process.tracks.put(key, track := decode(stored, Track), len(stored))
+        return track
+
+    def find_step(self, key: str) -> Step | None:
+        if key not in self._steps:
+            if (stored := self.session.db.scalar(_STEP, {"key": key})) is None:
+                return None
+            self._steps[key] = decode(stored, Step)
+        self.step_keys.add(key)
+        return self._steps[key]
+
+    def find_belief(self, key: str) -> Belief | None:
+        belief = self.session.process.beliefs.get(key)
+        if belief is None and (
+            stored := self._unwritten_beliefs.get(key) or self.session.db.scalar(_BELIEF, {"key": key})
+        ):
+            self.session.process.beliefs.put(key, belief := decode(stored, Belief), len(stored))
+        return belief
+
+    def keep(self, step: Step, belief: Belief) -> None:
+        self._steps[step.key] = step
+        self.step_keys.add(step.key)
+        self._unwritten_steps[step.key] = {"key": step.key, "day": self._day, "value": encode(step)}
+        self._unwritten_beliefs[step.key] = stored = encode(belief)
+        self.session.process.beliefs.put(step.key, belief, len(stored))
+        if len(self._unwritten_steps) >= _MOST_UNWRITTEN or time.monotonic() - self._written_at > _LONGEST_UNWRITTEN_S:
+            self.write()
+
+    def write(self) -> None:
+        """Make the new steps and beliefs known to other processes."""
+        # In one order everywhere, so that two processes which made the same steps cannot deadlock.
+        if keys := sorted(self._unwritten_steps):
+            self.session.db.execute(_ADD_STEPS, [self._unwritten_steps[key] for key in keys])
+            self.session.db.execute(_ADD_BELIEFS, [{"key": key, "value": self._unwritten_beliefs[key]} for key in keys])
+        self._unwritten_steps, self._unwritten_beliefs, self._written_at = {}, {}, time.monotonic()
+
+    def working_on(self, track_key: str) -> AbstractContextManager[None]:
+        return attempts.working_on(self.session, track_key)
+
+    def run_tasks(self, tasks: Sequence[Task[Result]], /) -> list[Result]:
+        keys = [fingerprint(self._rules, kind_of(task), task.key) for task in tasks]
+        new = {key: task for key, task in zip(keys, tasks, strict=True) if key not in self._remembered}
+        work = _Work(self, list(new.values()), is_task=True)
+        jobs.run_all(self.session, work)
+        positions, results = {key: position for position, key in enumerate(new)}, []
+        for key, task in zip(keys, tasks, strict=True):
+            if key in new:
+                answer, result = work.answers[positions[key]], work.results[positions[key]]
+            else:
+                answer = decode(self._remembered[key], Answer)
+                result = decode_result(task, answer.result)
+            self.step_keys.update(answer.step_keys)
+            if self._depth == 0:
+                self.answers[key] = self._remembered.get(key) or encode(answer)
+            results.append(result)
+        return results
+
+    def run_jobs(self, jobs_to_run: Sequence[Job[Result]], /) -> list[Result]:
+        work = _Work(self, jobs_to_run, is_task=False)
+        jobs.run_all(self.session, work)
+        return [work.results[index] for index in range(len(jobs_to_run))]
+
+    def run_task(self, task: Task[Result]) -> tuple[Result, Answer]:
+        outer, self.step_keys = self.step_keys, set()
+        self._depth += 1
+        try:
+            result = task.run(self)
+            return result, Answer(encode(result), tuple(sorted(self.step_keys)))
+        finally:
+            self._depth -= 1
+            self.step_keys = outer
+
+    def context(self) -> Context:
+        return replace(self._context, day=self._day, track_key=self.session.track_in_work)
+
+
+def serve(session: Session, request: Request) -> list[Answer]:
+    """Run what another process offered."""
+    context, batch = request.context, [unpack(packed) for packed in request.batch]
+    with attempts.working_on(session, context.track_key) if context.track_key else nullcontext():
+        if not request.is_task:
+            return [Answer(encode(job.run())) for job in batch]
+        bench = StoredWorkbench(session, context)
+        answers = [bench.run_task(task)[1] for task in batch]
+        bench.write()
+        return answers
+
+
+@dataclass
+class _Work:
+    bench: StoredWorkbench
+    items: Sequence[Any]
+    is_task: bool
+    serve: Serve = serve
+    results: dict[int, Any] = field(default_factory=dict)
+    answers: dict[int, Answer] = field(default_factory=dict)
+
+    def run_here(self, index: int) -> None:
+        if self.is_task:
+            self.results[index], self.answers[index] = self.bench.run_task(self.items[index])
+        else:
+            self.results[index] = self.items[index].run()
+
+    def take(self, index: int, answer: Answer) -> None:
+        self.results[index], self.answers[index] = decode_result(self.items[index], answer.result), answer
+
+    def prepare_to_share(self) -> Context:
+        if self.is_task:
+            self.bench.write()
+        return self.bench.context()

@@ -1,0 +1,60 @@
+"""The feed of what changed."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Literal
+
+from sqlalchemy import Connection, insert
+
+from burntrack.store.tables import events
+
+EventType = Literal[
+    "maneuver.suspected",
+    "maneuver.confirmed",
+    "maneuver.refined",
+    "maneuver.retracted",
+    "thrust.ongoing",
+    "thrust.ended",
+    "thrust.revised",
+    "thrust.retracted",
+    "track.correlated",
+    "track.doubtful",
+    "track.uncorrelated",
+    "track.revised",
+    "track.failed",
+    "track.retried",
+    "track.withdrawn",
+    "track.restored",
+    "track.assigned",
+    "track.unassigned",
+    "object.added",
+    "object.discovered",
+    "object.revised",
+    "object.removed",
+    "object.merged",
+    "object.unmerged",
+    "object.retired",
+    "object.reinstated",
+    "sensor.registered",
+    "sensor.corrected",
+    "sensor.calibrated",
+    "sensor.warned",
+    "sensor.cleared",
+    "settings.changed",
+]
+
+
+@dataclass(frozen=True)
+class Event:
+    type: EventType
+    summary: str
+    object_id: str | None = None
+    track_key: str | None = None
+    sensor_id: str | None = None
+    maneuver_id: str | None = None
+
+
+def append(db: Connection, news: Sequence[Event]) -> None:
+    """Only while holding `changes.take_turn`: ids then rise in commit order, so a cursor cannot skip one."""
+    if news:
+        db.execute(insert(events), [asdict(event) for event in news])

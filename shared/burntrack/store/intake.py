@@ -1,0 +1,155 @@
+"""Store sensors, first orbits and tracks. Giving the same thing again changes nothing."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeVar
+
+from sqlalchemy import Connection, Row, func, select
+from sqlalchemy.dialects.postgresql import insert
+
+from burntrack.association.days import day_of, entry_day
+from burntrack.astro.time import to_iso
+from burntrack.codec import encode
+from burntrack.errors import InputError
+from burntrack.formats.documents.tracks import TrackState
+from burntrack.inputs import FirstOrbit, Sensor, Track
+from burntrack.store.changes import Change
+from burntrack.store.database import among, upsert
+from burntrack.store.errors import ForbiddenError
+from burntrack.store.events import Event
+from burntrack.store.keys import ApiKey
+from burntrack.store.tables import objects, sensors, tracks
+
+LONGEST_ID = 200
+
+Given = TypeVar("Given")
+
+
+@dataclass(frozen=True)
+class Registration:
+    id: str
+    status: Literal["registered", "unchanged", "corrected", "kept"]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Receipt:
+    id: str
+    track_id: str
+    status: TrackState
+    repeat: bool
+
+
+def register_sensors(change: Change, given: Sequence[Sensor], key: ApiKey) -> list[Registration]:
+    """Other values for a known sensor correct it, from its first track on."""
+    by_id = _one_each("sensor", ((sensor.id, sensor) for sensor in given))
+    known = dict(change.db.execute(select(sensors.c.id, sensors.c.sensor).where(among(sensors.c.id, by_id))).all())
+    found = []
+    for sensor in by_id.values():
+        if sensor == known.get(sensor.id):
+            found.append(Registration(sensor.id, "unchanged"))
+        elif sensor.id in known:
+            _check_may_correct(key, f"sensor {sensor.id!r}")
+            change.affects(change.db.scalar(select(func.min(tracks.c.day)).where(tracks.c.sensor_id == sensor.id)))
+            change.events.append(Event("sensor.corrected", f"Sensor {sensor.id} was corrected", sensor_id=sensor.id))
+            found.append(Registration(sensor.id, "corrected"))
+        else:
+            _check_may_submit(key, sensor.id)
+            change.events.append(Event("sensor.registered", f"Sensor {sensor.id} was registered", sensor_id=sensor.id))
+            found.append(Registration(sensor.id, "registered"))
+    upsert(
+        change.db, sensors, [{"id": each.id, "sensor": by_id[each.id]} for each in found if each.status != "unchanged"]
+    )
+    return found
+
+
+def register_orbits(change: Change, given: Sequence[FirstOrbit], key: ApiKey, replace: bool) -> list[Registration]:
+    """Another orbit for a known object corrects its first one, unless it is later than that object's first track.
+
+    That is what loading a fresh file of element sets looks like, and it should not cost the object its history.
+    """
+    by_id = _one_each("object", ((orbit.object_id, orbit) for orbit in given))
+    first_seen = select(func.min(tracks.c.epoch)).where(tracks.c.object_id == objects.c.id).scalar_subquery()
+    columns = objects.c.id, objects.c.orbit, objects.c.entry_day, first_seen.label("first_seen")
+    known = {row.id: row for row in change.db.execute(select(*columns).where(among(objects.c.id, by_id)))}
+    found, rows = [], []
+    for orbit in by_id.values():
+        _check_text("object name", orbit.name)
+        before = known.get(orbit.object_id)
+        found.append(registration := _registration(orbit, before, replace))
+        if registration.status == "corrected":
+            _check_may_correct(key, f"object {orbit.object_id!r}")
+        if registration.status in ("registered", "corrected"):
+            change.affects(entry_day(orbit), before.entry_day if before else None)
+            rows.append({"id": orbit.object_id, "name": orbit.name, "orbit": orbit, "entry_day": entry_day(orbit)})
+    upsert(change.db, objects, rows)
+    return found
+
+
+def accept_tracks(change: Change, given: Sequence[Track], key: ApiKey) -> list[Receipt]:
+    """A track is its sensor and angles. A repeat keeps the id and the label that it came with first."""
+    _check_sensors(change.db, {track.sensor_id for track in given}, key)
+    stored = select(tracks.c.key, tracks.c.name, tracks.c.status).where(among(tracks.c.key, (t.key for t in given)))
+    known = {row.key: (row.name, row.status) for row in change.db.execute(stored)}
+    receipts, rows = [], []
+    for track in given:
+        repeat = track.key in known
+        if not repeat:
+            rows.append(_track_row(track))
+            known[track.key] = track.name, "pending"
+            change.affects(day_of(track.epoch))
+        receipts.append(Receipt(track.key, *known[track.key], repeat))
+    if rows:
+        change.db.execute(insert(tracks), rows)
+    return receipts
+
+
+def _registration(orbit: FirstOrbit, before: Row[Any] | None, replace: bool) -> Registration:
+    if before is None:
+        return Registration(orbit.object_id, "registered")
+    if before.orbit is not None and encode(before.orbit) == encode(orbit):
+        return Registration(orbit.object_id, "unchanged")
+    if not replace and before.first_seen is not None and orbit.epoch > before.first_seen:
+        note = f"it has been tracked since {to_iso(before.first_seen, 0)}; add replace=true to start it from this orbit"
+        if before.orbit is None or orbit.epoch != before.orbit.epoch:
+            return Registration(orbit.object_id, "kept", note)
+    return Registration(orbit.object_id, "corrected")
+
+
+def _track_row(track: Track) -> dict[str, object]:
+    _check_text("track id", track.track_id)
+    _check_text("object", track.label)
+    place = {"sensor_id": track.sensor_id, "epoch": track.epoch, "day": day_of(track.epoch)}
+    return {"key": track.key, "name": track.name, "label": track.label, "track": track} | place
+
+
+def _one_each(what: str, pairs: Iterable[tuple[str, Given]]) -> dict[str, Given]:
+    by_id: dict[str, Given] = {}
+    for name, value in pairs:
+        _check_text(f"{what} id", name)
+        if encode(by_id.setdefault(name, value)) != encode(value):
+            raise InputError(f"{what} {name!r} is given twice, with different values: leave one out")
+    return by_id
+
+
+def _check_sensors(db: Connection, sensor_ids: set[str], key: ApiKey) -> None:
+    for sensor_id in sorted(sensor_ids):
+        _check_text("sensor id", sensor_id)
+        _check_may_submit(key, sensor_id)
+    if unknown := sensor_ids.difference(db.scalars(select(sensors.c.id).where(among(sensors.c.id, sensor_ids)))):
+        raise InputError(f"unknown sensor {min(unknown)!r}: register it first, with POST /v1/sensors")
+
+
+def _check_text(what: str, text: str | None) -> None:
+    if text is not None and (len(text) > LONGEST_ID or any(c == "\0" or "\ud800" <= c <= "\udfff" for c in text)):
+        raise InputError(f"the {what} {text[:40]!r} must be text of at most {LONGEST_ID} characters")
+
+
+def _check_may_submit(key: ApiKey, sensor_id: str) -> None:
+    if not key.may_submit_for(sensor_id):
+        raise ForbiddenError(f"this key submits for {', '.join(key.sensor_ids)} only, not for sensor {sensor_id!r}")
+
+
+def _check_may_correct(key: ApiKey, what: str) -> None:
+    if not key.may("operate"):
+        raise ForbiddenError(f"{what} is registered with other values, and only an operator's key may correct it")

@@ -1,0 +1,63 @@
+"""Find one thing by the id that a user gave."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sqlalchemy import Connection, Row, select
+
+from burntrack.association.settings import Settings
+from burntrack.codec import decode
+from burntrack.store.database import among
+from burntrack.store.errors import ConflictError, NotFoundError, NotReadyError
+from burntrack.store.tables import beliefs, objects, progress, sensors, tracks
+from burntrack.tracking.belief import Belief
+from burntrack.tracking.outcomes import Maneuver
+
+
+def track_row(db: Connection, id_or_name: str) -> Row[Any]:
+    """By our id, or by the submitter's where only one track has it."""
+    if row := db.execute(select(tracks).where(tracks.c.key == id_or_name)).one_or_none():
+        return row
+    named = db.execute(select(tracks).where(tracks.c.name == id_or_name).limit(2)).all()
+    if len(named) > 1:
+        raise ConflictError(f"several tracks are called {id_or_name!r}: take an id from GET /v1/tracks?track_id=NAME")
+    if not named:
+        raise NotFoundError(f"there is no track {id_or_name!r}")
+    return named[0]
+
+
+def object_row(db: Connection, object_id: str) -> Row[Any]:
+    row = db.execute(select(objects).where(objects.c.id == object_id)).one_or_none()
+    if row is None:
+        raise NotFoundError(f"there is no object {object_id!r}")
+    return row
+
+
+def sensor_row(db: Connection, sensor_id: str) -> Row[Any]:
+    row = db.execute(select(sensors).where(sensors.c.id == sensor_id)).one_or_none()
+    if row is None:
+        raise NotFoundError(f"there is no sensor {sensor_id!r}: register it with POST /v1/sensors")
+    return row
+
+
+def current_belief(db: Connection, object_id: str) -> Belief:
+    """An object's particles after its latest track."""
+    row = object_row(db, object_id)
+    if row.merged_into is not None:
+        raise ConflictError(f"object {object_id!r} was merged: ask for {row.merged_into!r}")
+    stored = db.scalar(select(beliefs.c.value).where(beliefs.c.key == row.belief_key))
+    if stored is None:
+        raise NotReadyError(f"the orbit of {object_id!r} is still being computed")
+    return decode(stored, Belief)
+
+
+def current_settings(db: Connection) -> Settings:
+    """Those that the catalog is computed with."""
+    stored = db.scalar(select(progress.c.settings))
+    return Settings() if stored is None else Settings.model_validate_json(stored)
+
+
+def track_names(db: Connection, maneuvers: Iterable[Maneuver]) -> dict[str, str]:
+    """By key, the submitter's ids of the tracks that these maneuvers name."""
+    keys = {key for each in maneuvers for key in (each.raised_at, each.first_track)}
+    return dict(db.execute(select(tracks.c.key, tracks.c.name).where(among(tracks.c.key, keys))).all())
