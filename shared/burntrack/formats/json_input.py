@@ -2,14 +2,14 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from burntrack.errors import InputError
 from burntrack.formats.found import UnusableError
 from burntrack.formats.json_schemas import OBJECTS_SCHEMA, SENSORS_SCHEMA, TRACKS_SCHEMA
-from burntrack.formats.limits import MOST_COLUMNS, MOST_DEPTH, MOST_LINES, check_count
+from burntrack.formats.limits import MOST_CELLS, MOST_COLUMNS, MOST_DEPTH, MOST_FIELD_SETS, MOST_LINES, check_count
 from burntrack.formats.records import Record, fields_among, squashed
 from burntrack.formats.values import shown
 from burntrack.formats.vocabulary import POINT_LISTS, TRACK, Kind, kind_of
@@ -36,6 +36,7 @@ def json_items(text: str) -> dict[Kind, list[Record]]:
     for record, listed_as in _records(documents[0] if len(documents) == 1 else documents):
         if (names := tuple(record.cells)) not in kinds:
             kinds[names] = kind_of(names)
+            check_count(len(kinds), MOST_FIELD_SETS, "different sets of fields")
         kind = "omm" if kinds[names] == "omm" else listed_as or kinds[names]
         if kind is None:
             raise InputError(
@@ -46,7 +47,7 @@ def json_items(text: str) -> dict[Kind, list[Record]]:
     return items
 
 
-def point_records(track: Record) -> list[Record] | None:
+def point_records(track: Record) -> Iterator[Record] | None:
     """A track's points, each with the track's own fields. None for a row that is itself a point."""
     name = next((name for name in track.cells if squashed(name) in POINT_LISTS), None)
     if name is None:
@@ -54,10 +55,18 @@ def point_records(track: Record) -> list[Record] | None:
     where, points = f"{track.where}.{squashed(name)}".removeprefix("the document."), track.cells[name]
     if not isinstance(points, list) or not points:
         raise InputError(f"{where}: write a list of one point or more, each with time, ra_deg and dec_deg")
-    shared = {key: value for key, value in track.cells.items() if key != name and not _is_summary(key)}
+    shared = {key: value for key, value in track.cells.items() if key != name}
     if "track_id" not in fields_among(shared, TRACK):
         shared = {"track_id" if squashed(key) == "id" else key: value for key, value in shared.items()}
-    return [Record(point.where, {**shared, **point.cells}) for point in _listed(points, where)]
+    return _inheriting(shared, points, where)
+
+
+def _inheriting(shared: Mapping[str, object], items: object, where: str) -> Iterator[Record]:
+    """Each item, with the fields that stand beside its list."""
+    shared = {name: value for name, value in shared.items() if not _is_summary(name)}
+    for count, item in enumerate(_listed(items, where), 1):
+        check_count(count * len(shared), MOST_CELLS, "cells")
+        yield Record(item.where, {**shared, **item.cells})
 
 
 def _is_summary(name: str) -> bool:
@@ -105,12 +114,14 @@ def _records(document: object) -> Iterator[tuple[Record, Kind | None]]:
         yield from ((record, None) for record in _listed(document, ""))
     elif "maneuvers" in document and "tracks" in document:
         raise UnusableError("it is a result, not input")
-    elif lists := [name for name in document if squashed(name) in _LISTS and isinstance(document[name], list | dict)]:
+    elif any(squashed(name) in _LISTS and isinstance(value, list | dict) for name, value in document.items()):
         shared = {name: value for name, value in document.items() if fields_among([name], TRACK)}
-        for name in lists:
-            kind, items = _LISTS[squashed(name)], document[name]
-            for where, cells in _listed(items if isinstance(items, list) else [items], squashed(name)):
-                yield Record(where, {**shared, **cells}), kind
+        for name, items in document.items():
+            if (key := squashed(name)) in (*_LISTS, *POINT_LISTS):
+                kind = _LISTS.get(key, "tracks")
+                yield from ((record, kind) for record in _inheriting(shared, items or [], key))
+            elif isinstance(items, list) and any(isinstance(item, dict) for item in items):
+                raise InputError(f"{shown(name)} is no list that burntrack reads; name it sensors, objects or tracks")
     else:
         yield Record("the document", document), None
 

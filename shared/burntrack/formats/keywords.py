@@ -33,14 +33,13 @@ _FACTOR = re.compile(r"([/*.\xb7\xd7 ]?)([a-z]+)(?:\*\*|\^)?(-?\d)?")
 
 
 class Keywords:
-    def __init__(self, where: str, entries: Iterable[Entry], known: Collection[str] | None) -> None:
-        """`known` is every keyword that may appear; None allows any."""
+    def __init__(self, where: str, entries: Iterable[Entry], known: Collection[str]) -> None:
         self.where = where
         self._entries: dict[str, Entry] = {}
         for entry in entries:
             if entry.keyword == "COMMENT" or entry.keyword.startswith("USER_DEFINED"):
                 continue
-            if known is not None and entry.keyword not in known:
+            if entry.keyword not in known:
                 raise unknown_keyword(entry, known)
             if (first := self._entries.setdefault(entry.keyword, entry)).value != entry.value:
                 raise InputError(f"{entry.where}: {shown(entry.keyword)} was already given on {first.where}; keep one")

@@ -13,6 +13,7 @@ from burntrack.errors import InputError
 from burntrack.formats.ccsds import MARKERS, Entry, Message
 from burntrack.formats.found import Found, NamedElementSet, UnusableError, parse_frame
 from burntrack.formats.keywords import HEADER_KEYWORDS, Keywords
+from burntrack.formats.limits import MOST_ORBITS, check_count
 from burntrack.formats.orbits import (
     LARGEST_COMPONENT,
     LARGEST_SRP_M2_KG,
@@ -21,10 +22,10 @@ from burntrack.formats.orbits import (
     refusal,
     to_gcrf,
 )
-from burntrack.formats.records import Record
+from burntrack.formats.records import Record, squashed
 from burntrack.formats.times import parse_scale, parse_time_tag
 from burntrack.formats.tle import catalog_number
-from burntrack.formats.values import at, check_range, parse_label, parse_name, shown
+from burntrack.formats.values import at, check_range, parse_label, parse_name, parse_object_id, shown
 from burntrack.inputs import FirstOrbit
 
 STATE_UNITS = {"X": "km", "Y": "km", "Z": "km", "X_DOT": "km/s", "Y_DOT": "km/s", "Z_DOT": "km/s"}
@@ -93,9 +94,12 @@ def read_omm(message: Message, found: Found) -> None:
 
 def read_omm_records(records: Iterable[Record], found: Found) -> None:
     """Providers' JSON and CSV, which add fields of their own and leave out those that never change."""
-    for where, cells in records:
-        named = ((name.strip().upper(), value) for name, value in cells.items() if isinstance(value, str))
-        _read_mean_elements(Keywords(where, (Entry(where, name, value.strip()) for name, value in named), None), found)
+    keywords = {squashed(keyword): keyword for keyword in _OMM}
+    for count, (where, cells) in enumerate(records, 1):
+        check_count(count, MOST_ORBITS, "element sets")
+        texts = ((keywords.get(squashed(name)), value) for name, value in cells.items() if isinstance(value, str))
+        entries = (Entry(where, keyword, text.strip()) for keyword, text in texts if keyword)
+        _read_mean_elements(Keywords(where, entries, _OMM), found)
 
 
 def _read_mean_elements(keys: Keywords, found: Found) -> None:
@@ -137,7 +141,8 @@ def _content(message: Message) -> list[Entry]:
 
 
 def _catalog_id(text: str, what: str) -> str:
-    return str(int(text)) if re.fullmatch(r"[0-9]{1,9}", text) else catalog_number(text, what)
+    digits = re.fullmatch(r"([0-9]{1,9})(?:[.,]0)?", parse_object_id(text, what))
+    return str(int(digits[1])) if digits else catalog_number(text, what)
 
 
 def _name(keys: Keywords) -> str | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from burntrack.errors import InputError
-from burntrack.formats.limits import MOST_COLUMNS
+from burntrack.formats.limits import MOST_COLUMNS, MOST_FIELD_SETS, check_count
 from burntrack.formats.values import parse_number, shown
 
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
@@ -83,6 +83,7 @@ class Columns:
         names = tuple(record.cells)
         if names not in self._matches:
             self._matches[names] = self._match(names)
+            check_count(len(self._matches), MOST_FIELD_SETS, "different sets of fields")
         return Fields(record.cells, self._matches[names])
 
     def notes(self) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from burntrack.errors import InputError
-from burntrack.formats.limits import MOST_COLUMNS, MOST_TITLE_LINES
+from burntrack.formats.limits import MOST_CELLS, MOST_COLUMNS, MOST_TITLE_LINES, check_count
 from burntrack.formats.records import Record, fields_among, squashed
 from burntrack.formats.values import shown
 from burntrack.formats.vocabulary import OBJECT, SENSOR, TRACK, Kind, kind_of
@@ -42,6 +42,7 @@ def find_header(lines: list[str]) -> Header | None:
 
 def read_records(lines: list[str], header: Header) -> Iterator[Record]:
     names = _checked_names(header)
+    check_count(len(names) * len(lines), MOST_CELLS, "cells")
     first = header.index + 1
     rows = _rows(lines[first:], header.delimiter, strict=True)
     number = first
@@ -56,6 +57,8 @@ def read_records(lines: list[str], header: Header) -> Iterator[Record]:
                     f"{where}: it has {len(cells)} cells, but the header names {len(names)}; put quotes around a value "
                     f"that holds {header.delimiter!r}"
                 )
+            if len(cells) < len(names) and number == len(lines) and header.kind != "sensors":
+                raise InputError(f"{where}: the file ends within this row, so it is cut off; send all of it")
             cells += [""] * (len(names) - len(cells))
             yield Record(where, {name: cell for name, cell in zip(names, cells, strict=False) if name})
     except csv.Error as error:

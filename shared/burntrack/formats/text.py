@@ -5,6 +5,7 @@ import re
 
 from burntrack.errors import InputError
 from burntrack.formats.limits import MOST_LINES, check_count, check_size
+from burntrack.formats.values import LOST_CHARACTER
 
 # UTF-32's little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -24,6 +25,14 @@ _NOT_TEXT = {
 _DECLARED = re.compile(
     rb"""\s{0,99}<\?xml[^>]{0,99}?encoding\s?=\s?["']((?:iso|windows|cp|latin|koi)[\w-]{1,12})""", re.I
 )
+_NOT_ASCII = re.compile("[^\x00-\x7f]+")
+# Python keeps a byte that is not UTF-8 as U+DC00 plus its value.
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_WESTERN = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252")
+    for byte in (*b"\x80\x8a\x8c\x8e\x91\x92\x93\x94\x96\x97\x9a\x9c\x9e\xa0\xb0\xb2\xb5\xba", *range(0xC0, 0x100))
+}
+_MOST_ACCENTS_IN_A_ROW = 2
 _LINE_END = re.compile("\r{1,2}\n|[\r\x85\u2028\u2029]")
 
 
@@ -55,10 +64,20 @@ def _decoded(data: bytes, notes: list[str]) -> str:
         raise InputError(f"its encoding {marked!r} is unknown; save it as UTF-8") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        if marked:
-            raise InputError(f"line {line}: not valid {marked.upper()}; the file is damaged or cut off") from None
+        if marked not in (None, "utf-8"):
+            raise InputError(f"line {line}: not valid {marked}; the file is damaged or cut off") from None
+    if b"\0" in data:
+        raise InputError("it is not text; give a TDM, OPM, OMM, TLE, CSV or JSON file")
     notes.append(f"line {line}: not UTF-8, so read as Windows-1252; if a name looks wrong, save the file as UTF-8")
-    return data.decode("cp1252", errors="replace")
+    return _NOT_ASCII.sub(lambda run: _as_western(run[0]), data.decode("utf-8", errors="surrogateescape"))
+
+
+def _as_western(run: str) -> str:
+    """Western text has an accent here and there. Another script is marked as lost, which only a name will mind."""
+    strays = _STRAY_BYTE.findall(run)
+    if len(strays) > _MOST_ACCENTS_IN_A_ROW or not all(ord(stray) in _WESTERN for stray in strays):
+        return LOST_CHARACTER
+    return run.translate(_WESTERN)
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -9,14 +9,17 @@ from contextlib import contextmanager
 from burntrack.errors import InputError
 from burntrack.formats.limits import MOST_NAME_CHARACTERS, MOST_VALUE_CHARACTERS
 
+LOST_CHARACTER = "\ufffd"
 PLAIN_SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2010": "-", "\u2011": "-", "\u202f": " ", "\u2009": " "})
 
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
 _FORTRAN_AND_COMMA = str.maketrans("dD,", "ee.")
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ ,.'\u2019])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+", re.ASCII)
 _NO_LABEL = {"", "UNKNOWN", "UNK", "UCT", "NONE", "NULL", "N/A", "NA", "NAN", "#N/A", "-", "?"}
-_CATALOG_NUMBER = re.compile(r"(\d{5})(?:\.0)?", re.ASCII)
+_CATALOG_NUMBER = re.compile(r"(\d\d)[, \u202f]?(\d{3})(?:[.,]0)?", re.ASCII)
 _FORBIDDEN_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
+# Invisible, but part of the spelling in Persian and Indic scripts.
+_JOINERS = "\u200c\u200d"
 
 
 @contextmanager
@@ -68,7 +71,9 @@ def parse_name(text: str, what: str) -> str:
     name = text.strip()
     if len(name) > MOST_NAME_CHARACTERS:
         raise InputError(f"{what} {shown(name)} is longer than {MOST_NAME_CHARACTERS} characters; shorten it")
-    if not name.isprintable() and any(unicodedata.category(each) in _FORBIDDEN_CATEGORIES for each in name):
+    if LOST_CHARACTER in name:
+        raise InputError(f"{what} {shown(name)} is in a code page that cannot be told; save the file as UTF-8")
+    if any(unicodedata.category(each) in _FORBIDDEN_CATEGORIES and each not in _JOINERS for each in name):
         raise InputError(f"{what} {shown(name)} holds a control or invisible character; remove it")
     if name in ("", ".", ".."):
         raise InputError(f"{what} is {shown(name)}; give it a name")
@@ -76,10 +81,10 @@ def parse_name(text: str, what: str) -> str:
 
 
 def parse_object_id(text: str, what: str) -> str:
-    """Five digits are a catalog number, which is the same object with or without its leading zeros."""
+    """Five digits are a catalog number, the same without leading zeros or what a spreadsheet adds."""
     name = parse_name(text, what)
     number = _CATALOG_NUMBER.fullmatch(name)
-    return str(int(number[1])) if number else name
+    return str(int(number[1] + number[2])) if number else name
 
 
 def parse_label(text: str | None, what: str) -> str | None:
@@ -89,4 +94,4 @@ def parse_label(text: str | None, what: str) -> str | None:
 
 def one_line(text: str) -> str:
     """A user's text for a written file, where a line end in it would start a line of the user's choosing."""
-    return text if text.isprintable() else "".join(each if each.isprintable() else " " for each in text)
+    return "".join(each if each.isprintable() or each in _JOINERS else " " for each in text)
