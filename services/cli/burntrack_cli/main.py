@@ -7,7 +7,7 @@ import typer
 
 from burntrack.errors import InputError
 from burntrack_cli import terminal
-from burntrack_cli.commands import kernels, run, simulate
+from burntrack_cli.commands import evaluate, kernels, run, simulate
 from burntrack_cli.errors import CommandError
 from burntrack_cli.threads import use_one_blas_thread
 
@@ -19,6 +19,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 
 app.command("run")(run.run)
 app.command("simulate")(simulate.simulate)
+app.command("evaluate")(evaluate.evaluate)
 app.command("compile")(kernels.compile_ahead)
 
 

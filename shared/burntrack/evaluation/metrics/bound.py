@@ -39,10 +39,10 @@ def cramer_rao_bounds(scenario: Scenario, timeline: Timeline) -> Floats:
         for kind in {burn.kind for burn in timeline.burns}
     }
 
-    epoch = trajectory.starts[0]
     if given := next((orbit for orbit in scenario.inputs.orbits if orbit.object_id == name), None):
-        covariance = first_gaussian(given, FirstOrbitSettings()).covariance
+        epoch, covariance = given.epoch, first_gaussian(given, FirstOrbitSettings()).covariance
     else:
+        epoch = trajectory.starts[0]
         covariance = first_gaussian(FirstOrbit(name, epoch, trajectory.states[0]), _UNCATALOGUED).covariance
     orbit, bounds = trajectory.elements_at(epoch), []
     for track in timeline.tracks:

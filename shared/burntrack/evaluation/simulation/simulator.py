@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from burntrack.astro.constants import DAY_S
+from burntrack.astro.propagation import propagate
 from burntrack.astro.time import from_calendar, to_calendar, to_iso
 from burntrack.errors import InputError
 from burntrack.evaluation.simulation.belt import satellite_like
@@ -107,6 +108,6 @@ def _flights_from(
         orbit = orbits[index]
         generator = generator_for(seed, f"flight {orbit.object_id}")
         satellite = satellite_like(orbit, recipe.days, generator)
-        flight = Flight(satellite, orbit.epoch, perturbed(orbit, generator), generator)
-        flight.coast_to(start)
-        yield satellite, flight
+        drawn, srp_m2_kg = perturbed(orbit, generator)[None], np.array([satellite.srp_m2_kg])
+        state = propagate(drawn, srp_m2_kg, orbit.epoch, np.array([start]))[0, 0]
+        yield satellite, Flight(satellite, start, state, generator)
