@@ -8,8 +8,11 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.almanac import CELESTIAL_MATRIX, MOON, SUN, almanac_rows
-from burntrack.astro.constants import DAY_S, EARTH_GM, EARTH_RADIUS_KM, EARTH_RATE_RAD_S, MOON_GM, SUN_GM
+from burntrack.astro.constants import DAY_S, EARTH_GM, EARTH_RADIUS_KM, EARTH_RATE_RAD_S, GEO_RADIUS_KM, MOON_GM, SUN_GM
+from burntrack.reference.gravity import normalised_coefficients
 
+# Degree, order, and the normalised Legendre function on the equator.
+_RESONANT_HARMONICS = ((2, 2, math.sqrt(15 / 4)), (3, 1, -math.sqrt(21 / 8)), (3, 3, math.sqrt(35 / 8)))
 _J2 = 1.0826267e-3
 _DIFFERENCE_STEPS = np.array([1e-2] * 3 + [1e-6] * 3)
 
@@ -54,6 +57,16 @@ def slot_figures(epoch: float, states: Floats) -> Floats:
     drift = (_mean_rate(of_date, orbits, inclination, bodies) - EARTH_RATE_RAD_S) * DAY_S
     angles = np.degrees([longitude, drift, inclination])
     return np.column_stack([*angles, eccentricity, elements.semi_major_axis_km(orbits)])
+
+
+def drift_acceleration_deg_day2(longitude_deg: float) -> float:
+    """How the Earth's uneven equator changes a geostationary drift: up to 0.002 deg/day per day."""
+    longitude, pull = math.radians(longitude_deg), 0.0
+    for degree, order, at_equator in _RESONANT_HARMONICS:
+        cosine, sine = normalised_coefficients()[:, degree, order].tolist()
+        slope = order * (sine * math.cos(order * longitude) - cosine * math.sin(order * longitude))
+        pull += at_equator * (EARTH_RADIUS_KM / GEO_RADIUS_KM) ** degree * slope
+    return math.degrees(-3.0 * (EARTH_RATE_RAD_S * DAY_S) ** 2 * pull)
 
 
 def _mean_rate(states: Floats, orbits: Floats, inclination: Floats, bodies: list[tuple[float, Floats]]) -> Floats:

@@ -16,6 +16,7 @@ from burntrack.tracking.coasting import Coast
 from burntrack.tracking.history import PastManeuver
 from burntrack.tracking.measurement import Attributable
 from burntrack.tracking.outcomes import Estimate, HypothesisSummary, Maneuver, ManeuverKind, Slot, ThrustPeriod
+from burntrack.tracking.station import Station
 
 
 @dataclass(frozen=True)
@@ -135,6 +136,10 @@ class Belief:
             return self.first_epoch, self.first_orbit
         leg = self.leg(number)
         return leg.epoch, leg.orbit
+
+    def station_after(self, number: int) -> Station:
+        epoch, orbit = self.orbit_after(number)
+        return Station.of(epoch, orbit.mean)
 
     def leg(self, number: int) -> Leg:
         if not self.legs[0].number <= number <= self.tracks:

@@ -12,6 +12,7 @@ from burntrack.astro.elements import ECCENTRICITY, INCLINATION, MOTION
 from burntrack.tracking.cloud import Cloud
 from burntrack.tracking.control_distance import SHAPE, mps_per_element
 from burntrack.tracking.outcomes import Burn, ManeuverKind, OrbitChange
+from burntrack.tracking.station import Station
 
 # A maneuver is of one kind when that part of its cost is this many times the other.
 DOMINANCE = 2.0
@@ -26,6 +27,8 @@ class PastManeuver:
     """In the five shape elements, with the eccentricity vector measured from the Sun: see `from_sun_frame`."""
     covariance: Floats
     burns: tuple[Burn, ...] = ()
+    station: Station | None = None
+    """Just before the first burn."""
 
 
 def from_sun_frame(epoch: float) -> Floats:
@@ -40,12 +43,10 @@ def from_sun_frame(epoch: float) -> Floats:
     return rotation
 
 
-def remember(
-    maneuver_id: str, kind: ManeuverKind, epoch: float, change: Cloud, burns: tuple[Burn, ...] = ()
-) -> PastManeuver:
+def remember(maneuver_id: str, kind: ManeuverKind, epoch: float, change: Cloud) -> PastManeuver:
     to_sun = from_sun_frame(epoch).T
     covariance = to_sun @ change.covariance[:SHAPE, :SHAPE] @ to_sun.T
-    return PastManeuver(maneuver_id, kind, epoch, to_sun @ change.mean[:SHAPE], covariance, burns)
+    return PastManeuver(maneuver_id, kind, epoch, to_sun @ change.mean[:SHAPE], covariance)
 
 
 def costs_mps(change: Floats, orbit: Floats) -> tuple[float, float]:

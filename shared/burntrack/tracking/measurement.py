@@ -15,6 +15,7 @@ from burntrack.astro.angles import DEC, RA
 from burntrack.astro.constants import ARCSEC_RAD
 from burntrack.astro.propagation import propagate
 from burntrack.inputs import Sensor, Track
+from burntrack.tracking.cloud import matrix_root
 from burntrack.tracking.settings import MeasurementSettings
 
 
@@ -120,19 +121,17 @@ def _against_arc(
     size, to_sky = line.size, np.array([cos_dec, 1.0, cos_dec, 1.0])
     observed = expected[:4].copy()
     observed[:size] += line.ravel() / to_sky[:size]
-    covariance = np.kron(unit_covariance, sigma**2 * np.eye(2))
-    covariance[:2, :2] += _shared_covariance(sensor, (observed * to_sky)[2:], settings)
-    whitening = np.linalg.inv(np.linalg.cholesky(covariance)) @ np.diag(to_sky)[:size]
+    covariance = np.kron(unit_covariance, sigma**2 * np.eye(2)) * max(1.0, kept.sum() / settings.independent_points)
+    covariance[:2, :2] += _shared_covariance(sensor, (observed * to_sky)[2:])
+    whitening = np.linalg.solve(matrix_root(covariance), np.diag(to_sky)[:size]).astype(np.float64)
     attributable = Attributable(epoch, observers[-1].copy(), observed, covariance, whitening)
     scatter_arcsec = None if scatter_sigma is None else scatter_sigma / ARCSEC_RAD
     return Measurement(track.key, attributable, offsets, scatter, np.flatnonzero(~kept), scatter_arcsec), expected
 
 
-def _shared_covariance(sensor: Sensor, rates: Floats, settings: MeasurementSettings) -> Floats:
+def _shared_covariance(sensor: Sensor, rates: Floats) -> Floats:
     """What averaging a track's points cannot remove: its plate solution's error and the clock's."""
-    shared_arcsec = sensor.track_sigma_arcsec
-    if shared_arcsec is None:
-        shared_arcsec = settings.track_sigma_fraction * sensor.sigma_arcsec
+    shared_arcsec = sensor.track_sigma_arcsec or 0.0
     return np.asarray((shared_arcsec * ARCSEC_RAD) ** 2 * np.eye(2) + sensor.time_sigma_s**2 * np.outer(rates, rates))
 
 

@@ -24,9 +24,8 @@ class FirstOrbitSettings(SettingsGroup):
 
 
 class MeasurementSettings(SettingsGroup):
-    track_sigma_fraction: NonNegativeFloat = 0.15
-    """Error shared by a track's points, as a share of their noise, for a sensor that does not say. Keeps a long
-    track's sigma from shrinking without limit."""
+    independent_points: PositiveInt = 24
+    """A real track's errors are correlated, so averaging more points than this does not improve its line."""
     outlier_sigmas: PositiveFloat = 4.2
     """A point this far from its track's line is rejected; pure noise does that once in 7,000 points."""
     outlier_share: Probability = 0.3
@@ -38,10 +37,10 @@ class MeasurementSettings(SettingsGroup):
 
 
 class DynamicsSettings(SettingsGroup):
-    acceleration_noise_mps_sqrt_day: NonNegativeFloat = 4e-5
+    acceleration_noise_mps_sqrt_day: NonNegativeFloat = 1.5e-5
     """Velocity random walk per axis for forces left out: tides, planets, the Moon's series, a satellite's shape."""
-    srp_wander_fraction_sqrt_day: NonNegativeFloat = 0.005
-    """B's random walk: a little over 1 % a week, as attitude and mass change."""
+    srp_wander_fraction_sqrt_day: NonNegativeFloat = 0.004
+    """B's random walk: about 1 % a week, as attitude and mass change."""
     map_tolerance_km: PositiveFloat = 0.02
     """Error allowed on the outermost particles of all hypotheses; the likely ones, inside, do far better."""
 

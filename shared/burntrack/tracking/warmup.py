@@ -25,9 +25,9 @@ def compile_kernels() -> None:
     settings, sensor, srp = TrackingSettings(), Sensor("warm-up", 0.0, 0.0, 0.0, 1.0), np.array([0.02])
     epoch, state = 0.0, elements.to_state(np.array([6.3004, 0.0, 0.0, 0.0, 0.0, 4.9]))
     belief = first_belief(FirstOrbit("warm-up", epoch, state, np.diag([1e-4] * 3 + [1e-12] * 3), srp[0]), settings)
-    for _ in range(2):
+    for burn_mps in (2.0, 0.0, 0.0, 2.0):
         epochs = epoch + 0.3 * DAY_S + np.array([0.0, 100.0, 200.0])
-        path = propagate(apply_impulse(state, np.array([0.0, 0.0, 2.0]))[None], srp, epoch, epochs)[:, 0]
+        path = propagate(apply_impulse(state, np.array([0.0, 0.0, burn_mps]))[None], srp, epoch, epochs)[:, 0]
         seen = angles.sightings(path, angles.observers(sensor, epochs))
         belief, _ = filter_step(belief, Track(sensor.id, epochs, seen[:, 0], seen[:, 1]), sensor, settings)
         epoch, state = float(epochs[-1]), path[-1]

@@ -15,53 +15,92 @@ from burntrack.tracking.full.settings import BurnSettings, FullSettings
 from burntrack.tracking.history import PastManeuver
 from burntrack.tracking.hypotheses.burns import BurnFamily
 from burntrack.tracking.outcomes import ManeuverKind
+from burntrack.tracking.station import Station
 
 _AXES: dict[ManeuverKind, int] = {"EW": 1, "NS": 2}
 _RARE_COARSENESS = 3
+_QUADRATURE_NODES = 49
 # The limit is this many sigmas of the widest family; the others step down from it by this factor.
 _LIMIT_SIGMAS = 2.5
 _SIZE_STEP = 7.0
 
 
 def burn_families(
-    history: Sequence[PastManeuver], watched_days: float, limit_mps: float, coast: Coast, settings: FullSettings
+    history: Sequence[PastManeuver],
+    watched_days: float,
+    limit_mps: float,
+    station: Station,
+    coast: Coast,
+    settings: FullSettings,
 ) -> list[BurnFamily]:
-    burns, gap_days = settings.burns, abs(coast.end - coast.start) / DAY_S
-    families, rates, broad = [], {}, {}
-    spacings: dict[ManeuverKind, float] = {"NS": burns.north_south_days, "EW": burns.east_west_days}
-    for kind, spacing_days in spacings.items():
-        rates[kind] = broad[kind] = 1.0 / spacing_days
-        if settings.habits.enabled:
-            # The prior counts as one maneuver seen, so a quiet object is expected to stay quiet, ever more.
-            seen = sum(past.kind == kind for past in history)
-            rates[kind] = broad[kind] = (seen + 1.0) / (watched_days + spacing_days)
-            if habit := learn_habit(history, kind, settings.habits):
-                share = settings.habits.trust * len(habit.usual) / (len(habit.usual) + 0.5)
-                families.append(_habitual(habit, share, rates[kind], settings))
-                broad[kind] *= 1.0 - share
-
-    rare, widest = 1.0 / burns.unusual_days, limit_mps / _LIMIT_SIGMAS
-    both = rates["NS"] * -math.expm1(-rates["EW"] * gap_days)
-    families += [
-        _along_axis("north-south", "NS", broad["NS"], burns.north_south_mps, 1, burns),
-        _along_axis("east-west", "EW", broad["EW"] * (1.0 - burns.paired_share), burns.east_west_mps, 1, burns),
-        _along_axis("east-west pair", "EW", broad["EW"] * burns.paired_share, burns.east_west_mps, 2, burns),
-        *_second_halves(history, coast, burns),
+    burns, rarer = settings.burns, 1.0 if station.synchronous else settings.burns.other_orbit_factor
+    north_south, broad = _learned("NS", rarer * burns.north_south_days, history, watched_days, station, settings)
+    north_south.append(_along_axis("north-south", "NS", broad, burns.north_south_mps, 1, burns))
+    east_west, broad = _learned("EW", rarer * burns.east_west_days, history, watched_days, station, settings)
+    east_west += [
+        *(_lone_second(pair, coast, settings) for pair in east_west),
+        _along_axis("east-west", "EW", broad * (1.0 - burns.paired_share), burns.east_west_mps, 1, burns),
+        _along_axis("east-west pair", "EW", broad * burns.paired_share, burns.east_west_mps, 2, burns),
     ]
+    rare, widest = 1.0 / (rarer * burns.unusual_days), limit_mps / _LIMIT_SIGMAS
     unusual = [
         _along_axis("plane change", "NS", rare, widest / 2.0, 1, burns),
         _along_axis("relocation", "EW", rare / 2.0, burns.relocation_mps, 1, burns),
         _along_axis("relocation pair", "EW", rare, burns.relocation_mps, 2, burns),
-        replace(
-            _along_axis("north-south and east-west", "NS", both / 2.0, 1.5 * burns.north_south_mps, 1, burns),
-            companion_mps=np.array([0.0, 1.5 * burns.east_west_mps, 0.0]),
-        ),
+        _with_east_west(north_south[0], east_west, coast, burns),
         _any_direction("small burn", rare / 2.0, widest / _SIZE_STEP**2),
         _any_direction("medium burn", rare / 2.0, widest / _SIZE_STEP),
         _any_direction("large burn", rare / 4.0, widest),
         replace(_any_direction("several burns", rare / 8.0, widest / 3.0), companion_mps=np.full(3, widest / 3.0)),
     ]
-    return families + [replace(family, coarseness=_RARE_COARSENESS) for family in unusual]
+    usual = [*north_south, *east_west, *_second_halves(history, coast, burns)]
+    return usual + [replace(family, coarseness=_RARE_COARSENESS) for family in unusual]
+
+
+def _learned(
+    kind: ManeuverKind,
+    spacing_days: float,
+    history: Sequence[PastManeuver],
+    watched_days: float,
+    station: Station,
+    settings: FullSettings,
+) -> tuple[list[BurnFamily], float]:
+    """The habit's family, if there is one, and the rate per day that is left for the broad ones."""
+    habits = settings.habits
+    if not habits.enabled:
+        return [], 1.0 / spacing_days
+    seen, weight = sum(past.kind == kind for past in history), habits.prior_maneuvers
+    rate = min((seen + weight) / (watched_days + weight * spacing_days), 0.5 / habits.shortest_spacing_days)
+    habit = learn_habit(history, kind, station, habits)
+    if habit is None:
+        return [], rate
+    share = habits.trust * len(habit.usual) / (len(habit.usual) + weight)
+    return [_habitual(habit, share, rate, station, settings)], (1.0 - share) * rate
+
+
+def _lone_second(pair: BurnFamily, coast: Coast, settings: FullSettings) -> BurnFamily:
+    """The pair's second burn alone, its first having gone unseen before the gap."""
+    half_turn_s = math.pi / coast.arrival[MOTION] * DAY_S
+
+    def rate_per_day(epochs: Floats) -> Floats:
+        first = epochs - half_turn_s
+        return settings.habits.lone_second_share * pair.rate_per_day(first) * (first < coast.start)
+
+    return BurnFamily("habitual second burn", "EW", rate_per_day, pair.mean_mps[3:], 2.0 * pair.covariance[3:, 3:])
+
+
+def _with_east_west(
+    north_south: BurnFamily, east_west: Sequence[BurnFamily], coast: Coast, settings: BurnSettings
+) -> BurnFamily:
+    """Both kinds in one gap."""
+    epochs = coast.start + (np.arange(_QUADRATURE_NODES) + 0.5) / _QUADRATURE_NODES * (coast.end - coast.start)
+    expected = sum(float(each.rate_per_day(epochs).mean()) for each in east_west) * abs(coast.end - coast.start) / DAY_S
+    return replace(
+        north_south,
+        name=f"{north_south.name} and east-west",
+        rate_per_day=lambda epochs: expected * north_south.rate_per_day(epochs),
+        companion_mps=np.array([0.0, math.sqrt(2.0) * settings.east_west_mps, 0.0]),
+    )
 
 
 def _steady(rate_per_day: float) -> Callable[[Floats], Floats]:
@@ -87,7 +126,9 @@ def _with_cross_axes(
     return main @ mean, main @ covariance @ main.T + np.diag(leak)
 
 
-def _habitual(habit: LearnedHabit, share: float, mean_rate_per_day: float, settings: FullSettings) -> BurnFamily:
+def _habitual(
+    habit: LearnedHabit, share: float, mean_rate_per_day: float, station: Station, settings: FullSettings
+) -> BurnFamily:
     def rate_per_day(epochs: Floats) -> Floats:
         due = (
             habit.spacing.hazard_per_day(epochs, settings.habits.off_habit_share)
@@ -96,7 +137,7 @@ def _habitual(habit: LearnedHabit, share: float, mean_rate_per_day: float, setti
         )
         return share * due * habit.hour_weights(epochs, settings.habits)
 
-    mean, covariance = _with_cross_axes(habit.kind, *habit.delta_v(settings.habits), settings.burns)
+    mean, covariance = _with_cross_axes(habit.kind, *habit.delta_v(station, settings.habits), settings.burns)
     name = "habitual north-south" if habit.kind == "NS" else "habitual east-west"
     return BurnFamily(name, habit.kind, rate_per_day, mean, covariance, node=habit.node if habit.kind == "NS" else None)
 

@@ -13,9 +13,15 @@ from burntrack.astro.elements import INCLINATION
 from burntrack.tracking.full.settings import HabitSettings
 from burntrack.tracking.history import PastManeuver
 from burntrack.tracking.outcomes import Burn, ManeuverKind
+from burntrack.tracking.station import Station, east_of
 
 # Before two spacings are known, and fading as more are, the spread is taken to be this share of the spacing.
 _UNKNOWN_SPREAD = 0.2
+# An east-west maneuver stops the drift (1) or mirrors it (2); each m/s changes a GEO drift by 0.35 deg a day.
+_USUAL_REVERSAL, _REVERSAL_SIGMA = 1.5, 0.6
+_MPS_PER_DEG_DAY = 2.84
+# A burn waits for its hour, so a trigger fixes it to a day; the Sun and Moon blur the longitude by this much.
+_TRIGGER_SIGMA_S, _TRIGGER_SIGMA_DEG = 0.4 * DAY_S, 0.006
 _LOGISTIC_SCALE_PER_SIGMA = math.sqrt(3.0) / math.pi
 
 
@@ -63,16 +69,27 @@ class LearnedHabit:
         learned = np.exp(sharpness * (np.cos(phases) - 1.0)) @ (self.recency * np.exp(sharpness) / np.i0(sharpness))
         return np.asarray(settings.off_habit_share + (1.0 - settings.off_habit_share) * learned)
 
-    def delta_v(self, settings: HabitSettings) -> tuple[Floats, Floats]:
+    def delta_v(self, station: Station, settings: HabitSettings) -> tuple[Floats, Floats]:
         """Mean and covariance of the main components: one normal burn's size, or two transverse burns."""
         if self.kind == "NS":
-            sizes = np.array([[abs(largest(past.burns).dv_rtn_mps[2])] for past in self.usual])
+            sizes, doubt = np.array([[abs(largest(past.burns).dv_rtn_mps[2])] for past in self.usual]), 0.0
         else:
-            sizes = np.array([[*(burn.dv_rtn_mps[1] for burn in past.burns), 0.0][:2] for past in self.usual])
+            sizes, doubt = self._as_if_flown_at(station, settings)
         count, mean, typical = len(sizes), sizes.mean(axis=0), np.mean(np.sum(sizes**2, axis=1))
         scatter = (sizes - mean).T @ (sizes - mean) / max(count - 1, 1) * (1.0 + 2.0 / count)
         spread = settings.size_spread_fraction * (1.0 if self.kind == "NS" else 2.0)
-        return mean, scatter + spread**2 * typical / count * np.eye(len(mean))
+        return mean, scatter + doubt + spread**2 * typical / count * np.eye(len(mean))
+
+    def _as_if_flown_at(self, station: Station, settings: HabitSettings) -> tuple[Floats, float]:
+        """Past pairs, adjusted to today's drift by a regression, and the variance that this adds to each burn."""
+        sizes = np.array([[*(burn.dv_rtn_mps[1] for burn in past.burns), 0.0][:2] for past in self.usual])
+        drifts = np.array([(past.station or station).drift_deg_day for past in self.usual])
+        to_stop = (station.drift_deg_day - drifts) * _MPS_PER_DEG_DAY
+        totals, spread = sizes.sum(axis=1), to_stop - to_stop.mean()
+        noise = settings.size_spread_fraction**2 * np.mean(totals**2) + 1e-12
+        variance = 1.0 / (spread @ spread / noise + _REVERSAL_SIGMA**-2)
+        reversal = variance * (-spread @ totals / noise + _USUAL_REVERSAL / _REVERSAL_SIGMA**2)
+        return sizes + reversal * to_stop[:, None] / 2.0, float(variance * to_stop.mean() ** 2 / 4.0)
 
     @property
     def node(self) -> Floats:
@@ -87,7 +104,9 @@ def largest(burns: Sequence[Burn]) -> Burn:
     return max(burns, key=lambda burn: math.hypot(*burn.dv_rtn_mps))
 
 
-def learn_habit(history: Sequence[PastManeuver], kind: ManeuverKind, settings: HabitSettings) -> LearnedHabit | None:
+def learn_habit(
+    history: Sequence[PastManeuver], kind: ManeuverKind, station: Station, settings: HabitSettings
+) -> LearnedHabit | None:
     recent = [past for past in history if past.kind == kind and past.burns][-settings.remembered :]
     if not recent:
         return None
@@ -96,11 +115,31 @@ def learn_habit(history: Sequence[PastManeuver], kind: ManeuverKind, settings: H
     usual = tuple(
         past for past, size in zip(recent, sizes, strict=True) if typical / factor <= size <= typical * factor
     )
-    return LearnedHabit(kind, usual, _spacing([past.epoch for past in recent], settings))
+    spacings = [_by_calendar([past.epoch for past in recent], settings)]
+    if kind == "EW":
+        spacings += [_by_trigger(usual, recent[-1].epoch, station, eastwards, settings) for eastwards in (True, False)]
+    return LearnedHabit(kind, usual, min(filter(None, spacings), key=lambda each: each.sigma_s, default=None))
 
 
-def _spacing(epochs: list[float], settings: HabitSettings) -> Spacing | None:
-    spacings = [gap for gap in np.diff(epochs).tolist() if gap > DAY_S]
+def _by_trigger(
+    usual: Sequence[PastManeuver], last: float, station: Station, eastwards: bool, settings: HabitSettings
+) -> Spacing | None:
+    """For an operator who burns when the longitude reaches a limit, not on a date."""
+    stations = [past.station for past in usual if past.station and (past.station.drift_deg_day > 0.0) == eastwards]
+    if len(stations) < 2 or station.epoch < last:
+        return None
+    offsets = np.array([east_of(each.longitude_deg, station.longitude_deg) for each in stations])
+    limit, count = float(np.median(offsets)), len(offsets)
+    crossing = station.crossing(station.longitude_deg + limit, eastwards)
+    if crossing is None or crossing.epoch < last + settings.shortest_spacing_days * DAY_S:
+        return None
+    sigma_deg = math.hypot(float(np.std(offsets, ddof=1)) * (1.0 + 2.0 / count), _TRIGGER_SIGMA_DEG)
+    sigma_s = math.hypot(sigma_deg / abs(crossing.drift_deg_day) * DAY_S, _TRIGGER_SIGMA_S)
+    return Spacing(last, crossing.epoch - last, sigma_s)
+
+
+def _by_calendar(epochs: list[float], settings: HabitSettings) -> Spacing | None:
+    spacings = [gap for gap in np.diff(epochs).tolist() if gap > settings.shortest_spacing_days * DAY_S]
     if not spacings:
         return None
     count, usual = len(spacings), median(spacings)

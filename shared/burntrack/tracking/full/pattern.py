@@ -6,15 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S
-from burntrack.astro.slots import slot_figures
 from burntrack.astro.time import to_calendar
 from burntrack.tracking.belief import Belief
 from burntrack.tracking.full.habits import LearnedHabit, learn_habit, size_mps
 from burntrack.tracking.full.settings import HabitSettings
 from burntrack.tracking.history import PastManeuver
 from burntrack.tracking.outcomes import Burn, Habit, ManeuverKind, PatternOfLife, Slot
+from burntrack.tracking.station import Station, east_of
 
 # A break is judged against at least this many maneuvers, and is at least this many sigmas.
 _ESTABLISHED = 3
@@ -24,18 +23,26 @@ _SLOT_SHARE = 1.0 / 3.0
 
 
 def follow_pattern(belief: Belief, settings: HabitSettings) -> tuple[Belief, PatternOfLife]:
-    belief = _follow_slot(belief, settings)
+    station = belief.station_after(belief.tracks)
+    belief = _follow_slot(belief, station.longitude_deg, settings)
     kinds: tuple[ManeuverKind, ...] = ("NS", "EW")
-    habits = [_summary(habit, settings) for kind in kinds if (habit := learn_habit(belief.history, kind, settings))]
+    habits = [
+        _summary(habit, settings) for kind in kinds if (habit := learn_habit(belief.history, kind, station, settings))
+    ]
     habits.sort(key=lambda habit: habit.next_epoch or math.inf)
     return belief, PatternOfLife(tuple(habits), belief.slot, belief.thrust_period is not None)
 
 
 def habit_breaks(
-    belief: Belief, kind: ManeuverKind, burns: Sequence[Burn], settled: Sequence[PastManeuver], settings: HabitSettings
+    belief: Belief,
+    before: Station,
+    kind: ManeuverKind,
+    burns: Sequence[Burn],
+    settled: Sequence[PastManeuver],
+    settings: HabitSettings,
 ) -> tuple[str, ...]:
     breaks, size = [], size_mps(burns)
-    habit = learn_habit(settled, kind, settings)
+    habit = learn_habit(settled, kind, before, settings)
     if habit is None and len(settled) >= 2 * _ESTABLISHED:
         breaks.append(f"its first maneuver of this kind, after {len(settled)} others")
     if habit is not None and len(habit.usual) >= _ESTABLISHED - 1:
@@ -45,9 +52,11 @@ def habit_breaks(
     if habit is not None and habit.spacing is not None and len(habit.usual) > _ESTABLISHED:
         spacing, waited = habit.spacing, burns[0].epoch - habit.spacing.last
         if abs(waited - spacing.usual_s) > max(_BREAK_SIGMAS * spacing.sigma_s, spacing.usual_s / 3.0):
-            breaks.append(f"{waited / DAY_S:.1f} days after the last, where {spacing.usual_s / DAY_S:.1f} are usual")
+            breaks.append(
+                f"{waited / DAY_S:.1f} days after the last, where {spacing.usual_s / DAY_S:.1f} were expected"
+            )
     if belief.slot is not None and belief.slot.inside:
-        _, drift = _longitude_and_drift(belief)
+        drift = belief.station_after(belief.tracks).drift_deg_day
         if abs(drift) > _slot_reach_deg(belief.slot, settings):
             breaks.append(f"leaves its slot at {belief.slot.longitude_deg:.2f} deg east, at {drift:+.2f} deg a day")
     elif belief.slot is not None and kind != "NS":
@@ -74,34 +83,25 @@ def _summary(habit: LearnedHabit, settings: HabitSettings) -> Habit:
     )
 
 
-def _follow_slot(belief: Belief, settings: HabitSettings) -> Belief:
+def _follow_slot(belief: Belief, longitude: float, settings: HabitSettings) -> Belief:
     """The slot is where the longitude has stayed of late. Once left, it is remembered until a new one is kept."""
-    (longitude, _), slot = _longitude_and_drift(belief), belief.slot
+    slot = belief.slot
     trail = [(epoch, past) for epoch, past in belief.longitudes if belief.epoch - epoch <= settings.slot_days * DAY_S]
     if slot is not None:
-        inside = abs(_east_of(longitude, slot.longitude_deg)) <= _slot_reach_deg(slot, settings)
+        inside = abs(east_of(longitude, slot.longitude_deg)) <= _slot_reach_deg(slot, settings)
         trail, slot = trail if inside or not slot.inside else [], replace(slot, inside=inside)
     if not trail or belief.epoch - trail[-1][0] >= DAY_S / 2.0:
         trail.append((belief.epoch, longitude))
-    while abs(_east_of(trail[0][1], longitude)) > 2.0 * settings.widest_slot_deg and len(trail) > 1:
+    while abs(east_of(trail[0][1], longitude)) > 2.0 * settings.widest_slot_deg and len(trail) > 1:
         del trail[0]
     active = belief.thrust_period is not None or any(past.epoch > trail[0][0] for past in belief.history)
     if active and belief.epoch - trail[0][0] >= _SLOT_SHARE * settings.slot_days * DAY_S:
-        offsets = sorted(_east_of(past, longitude) for _, past in trail)
+        offsets = sorted(east_of(past, longitude) for _, past in trail)
         # The ends are trimmed, so that the last day of an arrival or the first of a departure is not slot.
         west, east = offsets[len(offsets) // 12], offsets[-1 - len(offsets) // 12]
-        slot = Slot(_east_of(longitude + (west + east) / 2.0, 0.0), (east - west) / 2.0, inside=True)
+        slot = Slot(east_of(longitude + (west + east) / 2.0, 0.0), (east - west) / 2.0, inside=True)
     return replace(belief, slot=slot, longitudes=tuple(trail))
 
 
 def _slot_reach_deg(slot: Slot, settings: HabitSettings) -> float:
     return 2.0 * slot.half_width_deg + settings.slot_margin_deg
-
-
-def _east_of(longitude_deg: float, reference_deg: float) -> float:
-    return (longitude_deg - reference_deg + 180.0) % 360.0 - 180.0
-
-
-def _longitude_and_drift(belief: Belief) -> tuple[float, float]:
-    longitude, drift = slot_figures(belief.epoch, elements.to_states(belief.gaussian.mean[None]))[0, :2].tolist()
-    return longitude, drift

@@ -13,11 +13,13 @@ from burntrack.tracking.hypotheses.burns import BurnKernels, burn_kernels, cell_
 
 
 def gap_kernels(
-    belief: Belief, history: Sequence[PastManeuver], coast: Coast, orbit: Floats, settings: FullSettings
+    belief: Belief, history: Sequence[PastManeuver], number: int, coast: Coast, orbit: Floats, settings: FullSettings
 ) -> list[BurnKernels]:
-    burns = settings.burns
+    """For the gap before the track with this number."""
+    burns, station = settings.burns, belief.station_after(number - 1)
     watched_days = max(0.0, coast.start - belief.remembered_since) / DAY_S
-    families = burn_families(history, watched_days, belief.max_delta_v_mps or burns.max_delta_v_mps, coast, settings)
+    limit_mps = belief.max_delta_v_mps or burns.max_delta_v_mps
+    families = burn_families(history, watched_days, limit_mps, station, coast, settings)
     edges = {
         coarseness: cell_edges(coast.start, coast.end, 60.0 * burns.cell_minutes * coarseness, burns.most_cells)
         for coarseness in {family.coarseness for family in families}

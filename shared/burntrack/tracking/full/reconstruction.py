@@ -81,7 +81,7 @@ def reconstruct(
         for claim in claims
     ]
     kernels = {
-        number: gap_kernels(belief, history, belief.leg(number).coast, belief.leg(number).orbit.mean, settings)
+        number: gap_kernels(belief, history, number, belief.leg(number).coast, belief.leg(number).orbit.mean, settings)
         for number in {number for numbers in gaps for number in numbers}
     }
     window, readings = window_since(belief, min(kernels)), []
@@ -141,7 +141,8 @@ def _peaks(scans: Sequence[Scan]) -> list[_Peak]:
     )
     numbers = np.array([each.evidence.number for each in scans])[owners]
     widths = np.array([each.kernels.cell_s + 1e-3 for each in scans])[owners]
-    left, peaks = np.exp(log_odds - log_sum(log_odds)), []
+    left = np.exp(log_odds - log_sum(log_odds))
+    peaks: list[_Peak] = []
     likeliest_gap = np.bincount(numbers - numbers.min(), left).argmax() + numbers.min()
     while len(peaks) < _MOST_PEAKS and left.sum() > 1e-3:
         top = (left / widths * (1.0 if peaks else numbers == likeliest_gap)).argmax()
@@ -158,8 +159,10 @@ def _sharpened(belief: Belief, peak: _Peak) -> _Peak:
     kernels, leg, burn = peak.scan.kernels, belief.leg(peak.scan.evidence.number), peak.burns()[0]
     if burn.epoch_sigma_s > kernels.cell_s:
         return peak
-    span = np.clip(burn.epoch + np.array([-3.0, 3.0]) * burn.epoch_sigma_s, *sorted([leg.coast.start, leg.coast.end]))
-    fine = burn_kernels(kernels.family, leg.orbit.mean, leg.coast, np.linspace(*span, _FINE_CELLS + 1))
+    start, end = sorted([leg.coast.start, leg.coast.end])
+    reach_s = 3.0 * burn.epoch_sigma_s
+    edges = np.linspace(max(start, burn.epoch - reach_s), min(end, burn.epoch + reach_s), _FINE_CELLS + 1)
+    fine = burn_kernels(kernels.family, leg.orbit.mean, leg.coast, edges)
     return _Peak(peak.probability, scan(peak.scan.evidence, fine), np.ones(_FINE_CELLS, dtype=np.bool_))
 
 

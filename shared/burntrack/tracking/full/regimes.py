@@ -19,18 +19,21 @@ def regime_noises(coast: Coast, settings: RegimeSettings) -> Floats:
     return np.asarray(noises)
 
 
-def switch_probabilities(gap_s: float, is_first_track: bool, settings: RegimeSettings) -> Floats:
+def switch_probabilities(gap_s: float, is_first_track: bool, in_a_run: bool, settings: RegimeSettings) -> Floats:
     """Indexed [from, to]."""
     ladder = settings.ladder
     if is_first_track:
         first = np.array([each.first_probability for each in ladder])
         return np.tile(first / first.sum(), (len(ladder), 1))
-    waits_days = np.array(
+    waits_days: Floats = np.array(
         [
             [settings.change_days if old.thrusting and new.thrusting else new.onset_days for new in ladder]
             for old in ladder
         ]
     )
+    if in_a_run:
+        onsets = np.array([[new.thrusting and not old.thrusting for new in ladder] for old in ladder])
+        waits_days[onsets] *= settings.run_onset_days / waits_days[onsets].min()
     odds = (abs(gap_s) + 1.0) / DAY_S / waits_days
     np.fill_diagonal(odds, 1.0)
     return np.asarray(odds / odds.sum(axis=1, keepdims=True))

@@ -48,7 +48,8 @@ def report_maneuvers(
         ):
             continue
         maneuver = _maneuver(belief, each, known, ordinal, region, settled, settings)
-        past = remember(maneuver.id, maneuver.kind, each.burns[0].epoch, each.change, each.burns)
+        past = remember(maneuver.id, maneuver.kind, each.burns[0].epoch, each.change)
+        past = replace(past, burns=each.burns, station=belief.station_after(each.number - 1).at(past.epoch))
         standing.append((Announcement(each.claim.likeliest.number, maneuver), past))
         closing += [each] * settles
     belief, maneuvers = publish(belief, standing, oldest_open, settings.control.history_length)
@@ -150,7 +151,9 @@ def _maneuver(
         burns=found.burns,
         alternatives=found.alternatives,
         change=orbit_change(leg.orbit.mean - found.change.mean, found.change),
-        habit_breaks=habit_breaks(belief, kind, found.burns, settled, settings.full.habits),
+        habit_breaks=habit_breaks(
+            belief, belief.station_after(found.number - 1), kind, found.burns, settled, settings.full.habits
+        ),
         diagnosis=replace(found.diagnosis, region=shown),
     )
 

@@ -20,6 +20,8 @@ class BurnSettings(SettingsGroup):
     """Expected spacing of north-south maneuvers; operators use one to eight weeks."""
     east_west_days: PositiveFloat = 15.0
     """Expected spacing of east-west maneuvers; operators use one to three weeks."""
+    other_orbit_factor: PositiveFloat = 10.0
+    """Outside the geosynchronous belt maneuvers are this many times rarer: a navigation satellite's come yearly."""
     unusual_days: PositiveFloat = 500.0
     """Expected spacing of each unusual kind: a relocation, a plane change, a burn in any direction."""
     north_south_mps: PositiveFloat = 2.5
@@ -41,7 +43,9 @@ class HabitSettings(SettingsGroup):
     """Whether past maneuvers shape the priors."""
     remembered: PositiveInt = 8
     """Latest maneuvers of a kind that make its habit, so that it follows the seasons."""
-    trust: Probability = 0.9
+    prior_maneuvers: PositiveFloat = 0.3
+    """How many seen maneuvers the broad priors are worth. Below one, since most objects never maneuver at all."""
+    trust: Probability = 0.97
     """The most prior that a habit may take. The rest stays broad, so a break from it is still seen."""
     size_spread_fraction: PositiveFloat = 0.25
     """Least spread of a habit's delta-v, as a share of its size, after one maneuver; it narrows with more."""
@@ -49,8 +53,12 @@ class HabitSettings(SettingsGroup):
     """Hours of smoothing on each past burn's time of day."""
     spacing_spread_fraction: PositiveFloat = 0.02
     """Least spread of the spacing, as a share of it."""
-    off_habit_share: Probability = 0.15
+    off_habit_share: Probability = 0.08
     """Prior that a habitual burn comes at an odd hour, and again that it comes on an odd day."""
+    shortest_spacing_days: PositiveFloat = 4.0
+    """Burns closer than this are no rhythm to learn. A run of small ones is the sign of low thrust."""
+    lone_second_share: Probability = 0.2
+    """Prior that the first burn of a habitual pair is too small to see."""
     unusual_size_factor: PositiveFloat = 3.0
     """A maneuver this many times larger or smaller than the median is no part of the habit."""
     forecast_probability: Probability = 0.8
@@ -91,7 +99,7 @@ class RegimeSettings(SettingsGroup):
             transverse=4e-4,
             normal=1.5e-3,
             first_probability=0.25,
-            onset_days=400,
+            onset_days=1000,
         ),
         Regime(
             name="low thrust across the plane",
@@ -127,6 +135,12 @@ class RegimeSettings(SettingsGroup):
     electric station keeping (0.2 m/s a day) and electric relocation. The filter weighs them by evidence."""
     change_days: PositiveFloat = 100.0
     """Expected wait for a change between two regimes of the same sort."""
+    run_length: PositiveInt = 3
+    """After this many small maneuvers in close succession, the onset of low thrust is expected at any time."""
+    run_onset_days: PositiveFloat = 4.0
+    """The expected wait for it then."""
+    run_delta_v_mps: PositiveFloat = 1.0
+    """What counts as small: a few days of electric station keeping."""
     declared_probability: Probability = 0.95
     """A thrust period opens above this probability, and closes below its complement."""
 

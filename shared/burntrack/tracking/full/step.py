@@ -16,7 +16,7 @@ from burntrack.tracking.full.pattern import follow_pattern
 from burntrack.tracking.full.priors import gap_kernels
 from burntrack.tracking.full.regimes import regime_noises, switch_probabilities
 from burntrack.tracking.full.reporting import report_maneuvers
-from burntrack.tracking.full.thrusting import follow_thrusting
+from burntrack.tracking.full.thrusting import follow_thrusting, run_of_small_burns
 from burntrack.tracking.history import kind_of
 from burntrack.tracking.hypotheses.births import SOURCES, sample_births
 from burntrack.tracking.hypotheses.burns import BurnKernels
@@ -36,7 +36,7 @@ def full_step(
     noises = regime_noises(arrival.coast, full.regimes)
     predicted = [replace(each, cloud=each.cloud.widened(noises[each.regime])) for each in arrival.hypotheses]
     origins = parents(predicted, full.mixture)
-    kernels = gap_kernels(belief, belief.history, arrival.coast, arrival.coast.arrival, full)
+    kernels = gap_kernels(belief, belief.history, number, arrival.coast, arrival.coast.arrival, full)
     expected = sum(float(family.expected.sum()) for family in kernels)
     log_calm, log_maneuver = -expected, math.log(-math.expm1(-expected))
 
@@ -66,7 +66,7 @@ def full_step(
     legs = (*belief.legs, leg)[-(full.reports.settle_tracks + 2) :]
     belief = replace(belief, epoch=attributable.epoch, hypotheses=hypotheses, tracks=number, legs=legs)
 
-    belief, thrust_periods = follow_thrusting(belief, full.regimes)
+    belief, thrust_periods = follow_thrusting(belief, full)
     belief, maneuvers = report_maneuvers(belief, region, settings)
     belief, pattern = follow_pattern(belief, full.habits)
     outcome = accepted(belief, arrival, log_likelihood, -math.expm1(calm - log_likelihood))
@@ -78,10 +78,9 @@ def _continued(
 ) -> tuple[list[Hypothesis], list[float]]:
     """Without a new maneuver, in the same regime or another. Also each one's squared distance from the track."""
     regimes = settings.full.regimes
-    noises, switches = (
-        regime_noises(arrival.coast, regimes),
-        switch_probabilities(arrival.gap_s, not belief.tracks, regimes),
-    )
+    in_a_run = len(run_of_small_burns(belief, settings.full)) >= regimes.run_length
+    noises = regime_noises(arrival.coast, regimes)
+    switches = switch_probabilities(arrival.gap_s, not belief.tracks, in_a_run, regimes)
     priors = [
         replace(each, log_weight=each.log_weight + math.log(switches[each.regime, each.regime])) for each in predicted
     ]

@@ -41,7 +41,7 @@ class Window:
         misses = self.misses - sum(self.response(jump.number) @ jump.change.mean for jump in jumps)
         loose = [self.response(jump.number) @ matrix_root(jump.change.covariance + _TINY) for jump in jumps]
         # Through QR, since the covariance itself may span more digits than a float has.
-        triangle = np.linalg.qr(np.hstack([np.eye(len(misses)), self.spread, *loose]).T, mode="r")
+        triangle = np.asarray(np.linalg.qr(np.hstack([np.eye(len(misses)), self.spread, *loose]).T, mode="r"))
         return misses, np.linalg.inv(triangle.T)
 
 
