@@ -11,13 +11,6 @@ from burntrack.store.migrate import is_current, upgrade
 from burntrack.store.tables import metadata
 
 
-@pytest.fixture
-def empty(database_url):
-    engine = connect(database_url)
-    yield engine
-    engine.dispose()
-
-
 def test_migrations_build_the_declared_schema_once_however_many_run(empty):
     with empty.connect() as db:
         assert not is_current(db)

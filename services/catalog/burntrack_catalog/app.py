@@ -3,13 +3,13 @@
 from fastapi import FastAPI
 
 from burntrack.store.config import ServiceConfig
-from burntrack_catalog import events, maneuvers, objects, predictions, result, sensors, status, tracks
+from burntrack_catalog import events, exports, maneuvers, objects, predictions, result, sensors, status, tracks
 from burntrack_catalog.metrics import CatalogCollector
 from burntrack_web.access import READ
 from burntrack_web.app import Part, build_app
 from burntrack_web.service import Service
 
-_FEATURES = (status, events, tracks, objects, predictions, maneuvers, sensors, result)
+_FEATURES = (status, events, tracks, objects, predictions, exports, maneuvers, sensors, result)
 
 
 def _install(app: FastAPI, service: Service) -> None:

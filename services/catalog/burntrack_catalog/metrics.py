@@ -53,7 +53,9 @@ def _latency(db: Connection) -> Metric:
 
 def _maneuvers(db: Connection) -> Metric:
     metric = GaugeMetricFamily("burntrack_maneuvers", "Maneuvers in the catalog.", labels=["status"])
-    counts = dict(db.execute(select(maneuvers.c.status, func.count()).group_by(maneuvers.c.status)).all())
+    counts: dict[str, int] = dict(
+        db.execute(select(maneuvers.c.status, func.count()).group_by(maneuvers.c.status)).all()
+    )
     for status in ("suspected", "confirmed", "retracted"):
         metric.add_metric([status], counts.get(status, 0))
     return metric

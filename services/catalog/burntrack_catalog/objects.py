@@ -111,7 +111,7 @@ def get_object(id: PathId, service: Served) -> ObjectDetail:
 @router.get("/objects/{id}/states")
 def list_states(id: PathId, service: Served, window: InTime) -> Page[StateDocument]:
     """The estimate after each of its tracks, from that track and earlier ones only."""
-    query = select(tracks.c["key", "name", "sensor_id", "verdict", "figures"])
+    query = select(*tracks.c["key", "name", "sensor_id", "verdict", "figures"])
     query = query.where(tracks.c.object_id == id, tracks.c.figures.is_not(None))
     with service.reading() as db:
         object_row(db, id)
@@ -124,7 +124,7 @@ def list_states(id: PathId, service: Served, window: InTime) -> Page[StateDocume
     return Page[StateDocument].model_validate({"items": items, "next": following})
 
 
-def _summaries(db: Connection, config: ServiceConfig) -> Select[Any]:
+def _summaries(db: Connection, config: ServiceConfig) -> Select[*tuple[Any, ...]]:
     # Counting from the newest track keeps old data, and a week of cloud at every site, from looking like lost objects.
     clock = from_iso(datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S"))
     newest = db.execute(select(func.least(latest_track(), clock))).scalar_one()
@@ -136,10 +136,10 @@ def _summaries(db: Connection, config: ServiceConfig) -> Select[Any]:
         (objects.c.last_seen < newest - config.overdue_days * DAY_S, "overdue"),
         else_="current",
     )
-    return select(objects.c[_SUMMARY], custody.label("custody"))
+    return select(*objects.c[_SUMMARY], custody.label("custody"))
 
 
-def _summary(row: Row[Any]) -> dict[str, Any]:
+def _summary(row: Row[*tuple[Any, ...]]) -> dict[str, Any]:
     return dict(zip((*_SUMMARY, "custody"), row, strict=True)) | {"figures": row.figures and _named(row.figures)}
 
 

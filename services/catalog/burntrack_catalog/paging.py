@@ -35,8 +35,8 @@ class TimeWindow:
     after: After = None
 
     def rows(
-        self, db: Connection, query: Select[Any], epoch: ColumnElement[float], name: ColumnElement[str]
-    ) -> tuple[list[Row[Any]], str | None]:
+        self, db: Connection, query: Select[*tuple[Any, ...]], epoch: ColumnElement[float], name: ColumnElement[str]
+    ) -> tuple[list[Row[*tuple[Any, ...]]], str | None]:
         """One page in time order, and the cursor of the next. `name` settles ties."""
         rising = self.order == "asc"
         if self.start is not None:

@@ -12,6 +12,8 @@ from burntrack.astro.time import to_iso
 from burntrack.errors import InputError
 from burntrack.formats.documents.base import Document, Matrix
 from burntrack.formats.documents.estimates import HypothesisDocument, PointingDocument, PredictionDocument
+from burntrack.formats.exporting import LONGEST_REACH_S, check_reach
+from burntrack.formats.values import at
 from burntrack.store.lookup import current_belief, current_settings, sensor_row
 from burntrack.tracking.belief import Belief
 from burntrack.tracking.prediction import pointing, predict, sample_particles
@@ -21,8 +23,7 @@ from burntrack_web.service import Served
 
 router = APIRouter(tags=["objects"])
 
-# Both bound the work of one request.
-_HORIZON_DAYS = 400
+# Bounds the work of one request.
 _MOST_EPOCHS = 1500
 
 
@@ -69,7 +70,7 @@ def get_ephemeris(
     service: Served,
     start: Annotated[str | None, Query(max_length=100, description="By default, the latest track's time.")] = None,
     end: Annotated[str | None, Query(max_length=100, description="By default, a day after the start.")] = None,
-    step_s: Annotated[float, Query(ge=0.001, le=_HORIZON_DAYS * DAY_S)] = 900.0,
+    step_s: Annotated[float, Query(ge=0.001, le=LONGEST_REACH_S)] = 900.0,
 ) -> Ephemeris:
     """Where it will be if it does not maneuver again, overall and by hypothesis."""
     with service.reading() as db:
@@ -82,7 +83,7 @@ def get_ephemeris(
         raise InputError(
             f"that makes {count:,} states, and the limit is {_MOST_EPOCHS:,}: raise step_s, or ask in parts"
         )
-    items = predict(belief, first + step_s * np.arange(count), settings.tracking)
+    items = predict(belief, first + step_s * np.arange(count, dtype=np.float64), settings.tracking)
     return Ephemeris.model_validate({"object_id": id, "hypotheses": _hypotheses(belief), "items": items})
 
 
@@ -108,8 +109,6 @@ def _hypotheses(belief: Belief) -> list[HypothesisDocument]:
 
 def _within_reach(belief: Belief, name: str, text: str) -> float:
     epoch = time_parameter(name, text)
-    if abs(epoch - belief.epoch) > _HORIZON_DAYS * DAY_S:
-        raise InputError(
-            f"{name}: give one within {_HORIZON_DAYS} days of the orbit's epoch, {to_iso(belief.epoch, 0)}"
-        )
+    with at(name):
+        check_reach(belief.epoch, epoch)
     return epoch

@@ -32,7 +32,7 @@ def get_result(
             sensors=_by_id(db, sensors.c.report, sensors.c.id, None),
         )
         wanted = tracks.c.status != "withdrawn" if object_ids is None else among(tracks.c.object_id, object_ids)
-        query = select(tracks.c["track", "verdict", "status", "failure"]).where(wanted)
+        query = select(*tracks.c["track", "verdict", "status", "failure"]).where(wanted)
         documents = [track_document(row) for row in db.execute(query.order_by(tracks.c.epoch, tracks.c.key))]
         return ResultDocument.of(documents, report, track_names(db, report.maneuvers.values()))
 

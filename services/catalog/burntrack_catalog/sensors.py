@@ -44,5 +44,5 @@ def get_sensor(id: PathId, service: Served) -> SensorDetail:
         return _detail(db.execute(_SENSORS.where(sensors.c.id == sensor_row(db, id).id)).one())
 
 
-def _detail(row: Row[Any]) -> SensorDetail:
+def _detail(row: Row[*tuple[Any, ...]]) -> SensorDetail:
     return SensorDetail.model_validate(vars(row.sensor) | {"latest_track": row.latest_track, "report": row.report})

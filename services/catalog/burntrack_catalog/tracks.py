@@ -66,7 +66,7 @@ def list_tracks(
     track_id: Annotated[str | None, Query(description="The submitter's id.")] = None,
 ) -> Page[TrackDocument]:
     """Tracks in time order, each with its verdict and the estimate after it."""
-    query = select(tracks.c["track", "verdict", "status", "failure"]).where(*_filters(object_id, sensor_id))
+    query = select(*tracks.c["track", "verdict", "status", "failure"]).where(*_filters(object_id, sensor_id))
     if status:
         query = query.where(tracks.c.status.in_(status))
     if track_id is not None:
@@ -99,14 +99,14 @@ def list_residuals(
     service: Served, window: InTime, object_id: OfObject = None, sensor_id: OfSensor = None
 ) -> Page[ResidualDocument]:
     """A line for each track that was fitted to an orbit, in time order."""
-    query = select(tracks.c["key", "name", "sensor_id", "object_id", "epoch", "verdict"])
+    query = select(*tracks.c["key", "name", "sensor_id", "object_id", "epoch", "verdict"])
     query = query.where(tracks.c.figures.is_not(None), *_filters(object_id, sensor_id))
     with service.reading() as db:
         rows, following = window.rows(db, query, tracks.c.epoch, tracks.c.key)
     return Page[ResidualDocument](items=[_residuals(row) for row in rows if row.verdict.fit], next=following)
 
 
-def track_document(row: Row[Any]) -> TrackDocument:
+def track_document(row: Row[*tuple[Any, ...]]) -> TrackDocument:
     document = TrackDocument.of(row.track, row.verdict)
     return document if row.verdict else document.model_copy(update={"status": row.status, "reason": row.failure or ""})
 
@@ -116,7 +116,7 @@ def _filters(object_id: str | None, sensor_id: str | None) -> list[ColumnElement
     return [column == value for column, value in given if value is not None]
 
 
-def _residuals(row: Row[Any]) -> ResidualDocument:
+def _residuals(row: Row[*tuple[Any, ...]]) -> ResidualDocument:
     fit = row.verdict.fit
     kept = np.delete(fit.residuals_arcsec, fit.rejected_points, axis=0)
     return ResidualDocument(

@@ -8,10 +8,10 @@ from fastapi import APIRouter
 from pydantic import BaseModel, ConfigDict, Field
 
 from burntrack.formats.documents.base import Document
+from burntrack.formats.limits import MOST_NAME_CHARACTERS
 from burntrack.formats.times import parse_time
 from burntrack.store import object_actions, track_actions
 from burntrack.store.changes import Change
-from burntrack.store.intake import LONGEST_ID
 from burntrack.store.lookup import track_row
 from burntrack_ingest.writing import Writer, Writing
 from burntrack_web.access import OPERATE
@@ -19,7 +19,7 @@ from burntrack_web.middleware import PathId
 
 router = APIRouter(prefix="/v1", tags=["operate"], dependencies=[OPERATE])
 
-ObjectId = Annotated[str, Field(max_length=LONGEST_ID, pattern=r"^[^\x00]+$")]
+ObjectId = Annotated[str, Field(max_length=MOST_NAME_CHARACTERS, pattern=r"^[^\x00]+$")]
 
 
 class Order(BaseModel):

@@ -47,7 +47,7 @@ def adopt_settings(engine: Engine, settings: Settings) -> None:
     """Make these the settings of all workers. Other settings, or another release, mean computing all days again."""
     given = settings.model_dump_json(), version("burntrack")
     with changing(engine) as change:
-        stored = tuple(change.db.execute(select(progress.c["settings", "version"])).one())
+        stored = tuple(change.db.execute(select(*progress.c["settings", "version"])).one())
         if stored != given:
             change.db.execute(update(progress).values(settings=given[0], version=given[1]))
             change.affects(FIRST_DAY)
@@ -66,7 +66,7 @@ def _coordinate(session: Session) -> bool:
         attempts.review(session)
         first_day = func.least(progress.c.changed_from, progress.c.resume_from)
         taken_up = update(progress).values(resume_from=first_day, changed_from=None)
-        due = db.execute(taken_up.returning(progress.c["resume_from", "settings", "version"])).one()
+        due = db.execute(taken_up.returning(*progress.c["resume_from", "settings", "version"])).one()
         if due.resume_from is None:
             break
         try:

@@ -28,11 +28,13 @@ class DayReader:
             row.id: row.sensor for row in db.execute(select(sensors.c.id, sensors.c.sensor).order_by("id"))
         }
         acted_on = or_(objects.c.merged_into.is_not(None), objects.c.retired_day.is_not(None))
-        rows = db.execute(select(objects.c["id", "merged_into", "retired_day"]).where(acted_on).order_by("id")).all()
+        rows = db.execute(select(*objects.c["id", "merged_into", "retired_day"]).where(acted_on).order_by("id")).all()
         self._aliases = {row.id: row.merged_into for row in rows if row.merged_into is not None}
         self._retired_days = {row.id: row.retired_day for row in rows if row.retired_day is not None}
         entering = objects.c.entry_day > after_day, objects.c.merged_into.is_(None)
-        self._orbits = db.execute(select(objects.c["entry_day", "orbit"]).where(*entering).order_by(objects.c.id)).all()
+        self._orbits = db.execute(
+            select(*objects.c["entry_day", "orbit"]).where(*entering).order_by(objects.c.id)
+        ).all()
         self._remembered_days = set(
             db.scalars(select(task_results.c.day).where(task_results.c.day > after_day).distinct())
         )

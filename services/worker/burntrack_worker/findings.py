@@ -95,7 +95,7 @@ def _entries(stretch: Stretch) -> dict[Subject, dict[int, _Entry]]:
 def _stored_digests(db: Connection, stretch: Stretch) -> dict[Subject, dict[int, str]]:
     found: dict[Subject, dict[int, str]] = defaultdict(dict)
     within = findings.c.day.between(stretch.after_day + 1, stretch.last_day)
-    for topic, entry_id, day, digest in db.execute(select(findings.c["topic", "id", "day", "digest"]).where(within)):
+    for topic, entry_id, day, digest in db.execute(select(*findings.c["topic", "id", "day", "digest"]).where(within)):
         found[Subject(topic, entry_id)][day] = digest
     return dict(found)
 
@@ -108,7 +108,9 @@ def _latest_elsewhere(db: Connection, stretch: Stretch, subjects: list[Subject])
     wanted = func.unnest(*columns).table_valued("topic", "id").render_derived()
     outside = ~findings.c.day.between(stretch.after_day + 1, stretch.last_day)
     same = findings.c.topic == wanted.c.topic, findings.c.id == wanted.c.id
-    latest = select(findings.c["day", "value"]).where(*same, outside).order_by(findings.c.day.desc()).limit(1).lateral()
+    latest = (
+        select(*findings.c["day", "value"]).where(*same, outside).order_by(findings.c.day.desc()).limit(1).lateral()
+    )
     rows = db.execute(
         select(wanted.c.topic, wanted.c.id, latest.c.day, latest.c.value).join_from(wanted, latest, true())
     )

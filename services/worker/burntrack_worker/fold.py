@@ -31,7 +31,7 @@ log = logging.getLogger(__name__)
 class Fold:
     def __init__(self, session: Session, first_day: int, settings_json: str, release: str) -> None:
         self._session, self._config = session, session.config
-        earlier = select(checkpoints.c["day", "state"]).where(checkpoints.c.day < first_day)
+        earlier = select(*checkpoints.c["day", "state"]).where(checkpoints.c.day < first_day)
         start = session.db.execute(earlier.order_by(checkpoints.c.day.desc()).limit(1)).first()
         self._day: int = start.day if start else FIRST_DAY
         self._state = decode(start.state, CatalogState) if start else CatalogState()

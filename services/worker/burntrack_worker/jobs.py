@@ -71,7 +71,6 @@ class Work(Protocol):
 
     items: Sequence[Any]
     is_task: bool
-    serve: Serve
 
     def run_here(self, index: int) -> None: ...
 
@@ -80,7 +79,7 @@ class Work(Protocol):
     def prepare_to_share(self) -> Context: ...
 
 
-def run_all(session: Session, work: Work) -> None:
+def run_all(session: Session, work: Work, serve: Serve) -> None:
     """Run the items in turn, until it pays to share the rest with a process that is idle."""
     seconds, next_look = session.process.seconds_by_kind, 0.0
     for index, item in enumerate(work.items):
@@ -90,7 +89,7 @@ def run_all(session: Session, work: Work) -> None:
             next_look = started + _LOOK_INTERVAL_S
             idle, processes = session.db.execute(select(IDLE_PROCESSES, WORKER_PROCESSES)).one()
             if idle > 0:
-                return _share(session, work, range(index, len(work.items)), idle, processes)
+                return _share(session, work, serve, range(index, len(work.items)), idle, processes)
         _run_timed(session, work, index)
     return None
 
@@ -119,7 +118,7 @@ def clear(session: Session) -> None:
     session.db.execute(delete(jobs).where(jobs.c.id.in_(select(jobs.c.id).with_for_update(skip_locked=True))))
 
 
-def _share(session: Session, work: Work, indices: range, idle: int, processes: int) -> None:
+def _share(session: Session, work: Work, serve: Serve, indices: range, idle: int, processes: int) -> None:
     size = min(max(len(indices) // (_BATCHES_PER_PROCESS * processes), 1), _LARGEST_BATCH)
     batches = [indices[first : first + size] for first in range(0, len(indices), size)]
     context = work.prepare_to_share()
@@ -132,7 +131,7 @@ def _share(session: Session, work: Work, indices: range, idle: int, processes: i
         _run_timed(session, work, index)
     while offered:
         if not (_take_back_one(session, work, offered) or _collect(session, work, offered)):
-            _wait(session, work.serve)
+            _wait(session, serve)
 
 
 def _take_back_one(session: Session, work: Work, offered: dict[int, range]) -> bool:

@@ -3,10 +3,12 @@
 import logging
 import multiprocessing
 import time
+import warnings
 from ctypes import c_bool
 from functools import cache
 
 from celery import Celery, signals
+from celery.exceptions import SecurityWarning
 from sqlalchemy.exc import OperationalError
 
 from burntrack.association.settings import Settings
@@ -16,22 +18,22 @@ from burntrack.store.broker import WORK_TASK, celery_app
 from burntrack.store.config import ServiceConfig
 from burntrack.store.database import connect
 from burntrack.store.migrate import is_current
+from burntrack.tracking.warmup import compile_kernels
 from burntrack_worker.coordinator import adopt_settings, work
 from burntrack_worker.session import Process
 from burntrack_worker.sweep import Sweep
-from burntrack_worker.warming import warm_up
 
 log = logging.getLogger(__name__)
 
 
 def run_worker(config: ServiceConfig, concurrency: int) -> None:
     """Blocks, in the main thread, until SIGTERM or SIGINT. Each process then ends the track that it is on."""
-    settings = read_settings(config.settings_file) if config.settings_file else Settings()
+    settings = read_settings(config.settings_file)
     stopping = multiprocessing.RawValue(c_bool, False)
     app, sweep = _pool_app(config), Sweep(config, concurrency)
     _sign_on(config, settings)
     log.info("loading the numerical kernels; compiling them, the first time only, takes up to a minute")
-    warm_up(settings)
+    compile_kernels()
 
     @cache
     def this_process() -> Process:
@@ -49,7 +51,12 @@ def run_worker(config: ServiceConfig, concurrency: int) -> None:
 
     def keep_our_logging(**_: object) -> None:
         """Celery leaves logging alone once this signal has a receiver."""
+        pool_log = logging.getLogger("multiprocessing")
+        pool_log.handlers, pool_log.propagate = logging.getLogger().handlers.copy(), False
+        pool_log.setLevel(logging.WARNING)
 
+    # Running as root is the operator's choice, and no message is ever unpickled.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
     app.task(name=WORK_TASK)(on_wake)
     signals.setup_logging.connect(keep_our_logging)
     signals.worker_ready.connect(on_ready)

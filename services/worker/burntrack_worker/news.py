@@ -1,6 +1,7 @@
 """What pollers are told when one version of a finding follows another."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from burntrack.association.reports import ObjectReport, SensorReport, Verdict
 from burntrack.astro.time import to_iso
@@ -32,6 +33,9 @@ def of_track(name: str, sensor_id: str, before: Verdict | None, after: Verdict) 
 
 
 def of_maneuver(before: Maneuver | None, after: Maneuver | None) -> Iterator[Event]:
+    if before is None and after and after.status == "confirmed":
+        # Its first two steps fell within one day's report. Pollers may rely on hearing both.
+        yield from of_maneuver(None, before := replace(after, status="suspected"))
     was, now = (each.status if each else "retracted" for each in (before, after))
     if (maneuver := after or before) and not was == now == "retracted":
         kind = "maneuver.refined" if was == now else _BY_STATUS["maneuver"][now]

@@ -59,8 +59,8 @@ class Publication:
         if not self._track_rows:
             return [], set()
         counted = among(tracks.c.key, self._track_rows), tracks.c.status.not_in(LEFT_OUT)
-        stored = select(tracks.c["key", "name", "sensor_id", "object_id", "verdict"]).where(*counted)
-        events, owners, rows = [], set(), []
+        stored = select(*tracks.c["key", "name", "sensor_id", "object_id", "verdict"]).where(*counted)
+        events, owners, rows = list[Event](), set(), []
         for track in db.execute(stored.order_by(tracks.c.epoch, tracks.c.key)).all():
             for before, after in _changes(track.verdict, self._versions["verdicts"][track.key]):
                 events += news.of_track(track.name, track.sensor_id, before, after)

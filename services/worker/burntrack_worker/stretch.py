@@ -42,7 +42,7 @@ def _replace_checkpoints(db: Connection, stretch: Stretch) -> None:
 
 def _replace_answers(db: Connection, stretch: Stretch) -> None:
     within = task_results.c.day.between(stretch.after_day + 1, stretch.last_day)
-    stored = {(row.day, row.key) for row in db.execute(select(task_results.c["day", "key"]).where(within))}
+    stored = {(row.day, row.key) for row in db.execute(select(*task_results.c["day", "key"]).where(within))}
     unused = stored.difference(stretch.answers)
     for day in {day for day, _ in unused}:
         keys = among(task_results.c.key, (key for of_day, key in unused if of_day == day))

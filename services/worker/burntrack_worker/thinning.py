@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import pairwise
 
-from sqlalchemy import delete, exists, func, select, union_all, update
+from sqlalchemy import Connection, delete, exists, func, select, union_all, update
 
 from burntrack.association.days import day_of
 from burntrack.astro.time import from_calendar
-from burntrack.store.tables import beliefs, checkpoints, objects, progress, steps, task_results, tracks
+from burntrack.store.tables import beliefs, checkpoints, findings, objects, progress, steps, task_results, tracks
 from burntrack_worker.session import Session
 
 
@@ -44,10 +44,27 @@ def tidy(session: Session) -> None:
     db.execute(delete(task_results).where(task_results.c.day <= newest - session.config.remembered_days))
     if resume_from is None:
         db.execute(delete(steps).where(steps.c.day.is_(None)))
+    _drop_beliefs(db, newest)
+    _drop_daily_reports(db)
+    db.execute(update(progress).values(tidy_at=None))
+
+
+def _drop_beliefs(db: Connection, newest: int) -> None:
     wanted = union_all(
         select(func.unnest(checkpoints.c.belief_keys).label("key")),
         select(objects.c.belief_key),
         select(steps.c.key).where(steps.c.day >= newest),
     ).subquery()
     db.execute(delete(beliefs).where(~exists().where(wanted.c.key == beliefs.c.key)))
-    db.execute(update(progress).values(tidy_at=None))
+
+
+def _drop_daily_reports(db: Connection) -> None:
+    """A replay starts at a checkpoint, so it can only fall back on a report that was the latest there."""
+    replaced_on = func.lead(findings.c.day).over(
+        partition_by=(findings.c.topic, findings.c.id), order_by=findings.c.day
+    )
+    daily = select(*findings.primary_key, replaced_on.label("replaced_on"))
+    daily_rows = daily.where(findings.c.topic.in_(["objects", "sensors"])).subquery()
+    stood_at_checkpoint = exists().where(checkpoints.c.day.between(daily_rows.c.day, daily_rows.c.replaced_on - 1))
+    same = (column == daily_rows.c[column.name] for column in findings.primary_key)
+    db.execute(delete(findings).where(*same, daily_rows.c.replaced_on.is_not(None), ~stood_at_checkpoint))

@@ -18,7 +18,7 @@ from burntrack.store.tables import beliefs, steps, tracks
 from burntrack.tracking.belief import Belief
 from burntrack.tracking.jobs import Job, Result
 from burntrack_worker import attempts, jobs
-from burntrack_worker.jobs import Answer, Context, Request, Serve
+from burntrack_worker.jobs import Answer, Context, Request
 from burntrack_worker.kinds import decode_result, kind_of, unpack
 from burntrack_worker.session import Session
 
@@ -105,7 +105,7 @@ class StoredWorkbench:
         keys = [fingerprint(self._rules, kind_of(task), task.key) for task in tasks]
         new = {key: task for key, task in zip(keys, tasks, strict=True) if key not in self._remembered}
         work = _Work(self, list(new.values()), is_task=True)
-        jobs.run_all(self.session, work)
+        jobs.run_all(self.session, work, serve)
         positions, results = {key: position for position, key in enumerate(new)}, []
         for key, task in zip(keys, tasks, strict=True):
             if key in new:
@@ -121,7 +121,7 @@ class StoredWorkbench:
 
     def run_jobs(self, jobs_to_run: Sequence[Job[Result]], /) -> list[Result]:
         work = _Work(self, jobs_to_run, is_task=False)
-        jobs.run_all(self.session, work)
+        jobs.run_all(self.session, work, serve)
         return [work.results[index] for index in range(len(jobs_to_run))]
 
     def run_task(self, task: Task[Result]) -> tuple[Result, Answer]:
@@ -155,7 +155,6 @@ class _Work:
     bench: StoredWorkbench
     items: Sequence[Any]
     is_task: bool
-    serve: Serve = serve
     results: dict[int, Any] = field(default_factory=dict)
     answers: dict[int, Answer] = field(default_factory=dict)
 

@@ -19,11 +19,11 @@ class ServiceConfig(BaseSettings):
         use_attribute_docstrings=True,
     )
 
-    database_url: str = Field("", repr=False)
+    database_url: str = Field(default="", repr=False)
     """PostgreSQL, as postgresql://USER:PASSWORD@HOST/NAME."""
-    broker_url: str = Field("", repr=False)
+    broker_url: str = Field(default="", repr=False)
     """Redis or Valkey, as redis://HOST:PORT/0 or redis+socket://PATH."""
-    api_key: str | None = Field(None, repr=False)
+    api_key: str | None = Field(default=None, repr=False)
     """A secret that is made an operator's key when the database is set up."""
     settings_file: Path | None = None
     """The filter's settings. Read by workers; a change recomputes the catalog."""

@@ -20,8 +20,6 @@ from burntrack.store.events import Event
 from burntrack.store.keys import ApiKey
 from burntrack.store.tables import objects, sensors, tracks
 
-LONGEST_ID = 200
-
 Given = TypeVar("Given")
 
 
@@ -74,7 +72,6 @@ def register_orbits(change: Change, given: Sequence[FirstOrbit], key: ApiKey, re
     known = {row.id: row for row in change.db.execute(select(*columns).where(among(objects.c.id, by_id)))}
     found, rows = [], []
     for orbit in by_id.values():
-        _check_text("object name", orbit.name)
         before = known.get(orbit.object_id)
         found.append(registration := _registration(orbit, before, replace))
         if registration.status == "corrected":
@@ -104,7 +101,7 @@ def accept_tracks(change: Change, given: Sequence[Track], key: ApiKey) -> list[R
     return receipts
 
 
-def _registration(orbit: FirstOrbit, before: Row[Any] | None, replace: bool) -> Registration:
+def _registration(orbit: FirstOrbit, before: Row[*tuple[Any, ...]] | None, replace: bool) -> Registration:
     if before is None:
         return Registration(orbit.object_id, "registered")
     if before.orbit is not None and encode(before.orbit) == encode(orbit):
@@ -117,8 +114,6 @@ def _registration(orbit: FirstOrbit, before: Row[Any] | None, replace: bool) -> 
 
 
 def _track_row(track: Track) -> dict[str, object]:
-    _check_text("track id", track.track_id)
-    _check_text("object", track.label)
     place = {"sensor_id": track.sensor_id, "epoch": track.epoch, "day": day_of(track.epoch)}
     return {"key": track.key, "name": track.name, "label": track.label, "track": track} | place
 
@@ -126,7 +121,6 @@ def _track_row(track: Track) -> dict[str, object]:
 def _one_each(what: str, pairs: Iterable[tuple[str, Given]]) -> dict[str, Given]:
     by_id: dict[str, Given] = {}
     for name, value in pairs:
-        _check_text(f"{what} id", name)
         if encode(by_id.setdefault(name, value)) != encode(value):
             raise InputError(f"{what} {name!r} is given twice, with different values: leave one out")
     return by_id
@@ -134,15 +128,9 @@ def _one_each(what: str, pairs: Iterable[tuple[str, Given]]) -> dict[str, Given]
 
 def _check_sensors(db: Connection, sensor_ids: set[str], key: ApiKey) -> None:
     for sensor_id in sorted(sensor_ids):
-        _check_text("sensor id", sensor_id)
         _check_may_submit(key, sensor_id)
     if unknown := sensor_ids.difference(db.scalars(select(sensors.c.id).where(among(sensors.c.id, sensor_ids)))):
         raise InputError(f"unknown sensor {min(unknown)!r}: register it first, with POST /v1/sensors")
-
-
-def _check_text(what: str, text: str | None) -> None:
-    if text is not None and (len(text) > LONGEST_ID or any(c == "\0" or "\ud800" <= c <= "\udfff" for c in text)):
-        raise InputError(f"the {what} {text[:40]!r} must be text of at most {LONGEST_ID} characters")
 
 
 def _check_may_submit(key: ApiKey, sensor_id: str) -> None:

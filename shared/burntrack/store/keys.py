@@ -59,7 +59,7 @@ def ensure_operator_key(engine: Engine, secret: str) -> ApiKey:
     """Make the configured secret an operator's key. The secret that was configured before it is revoked."""
     if not (secret and secret.isascii() and secret.isprintable() and secret == secret.strip()):
         raise InputError(f"{_CONFIGURED_NAME} must fit in a header: use ASCII letters, digits and punctuation")
-    powers = {"role": "operate", "sensor_ids": [], "revoked_at": None}
+    powers: dict[str, object] = {"role": "operate", "sensor_ids": [], "revoked_at": None}
     replaced = api_keys.c.name == _CONFIGURED_NAME, api_keys.c.secret_hash != _hashed(secret)
     with engine.begin() as db:
         db.execute(update(api_keys).where(*replaced, api_keys.c.revoked_at.is_(None)).values(revoked_at=func.now()))
@@ -102,5 +102,5 @@ def _hashed(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
-def _key(row: Row[Any]) -> ApiKey:
+def _key(row: Row[*tuple[Any, ...]]) -> ApiKey:
     return ApiKey(row.id, row.name, row.role, tuple(row.sensor_ids), row.created_at, row.revoked_at)

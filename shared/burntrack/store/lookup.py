@@ -14,7 +14,7 @@ from burntrack.tracking.belief import Belief
 from burntrack.tracking.outcomes import Maneuver
 
 
-def track_row(db: Connection, id_or_name: str) -> Row[Any]:
+def track_row(db: Connection, id_or_name: str) -> Row[*tuple[Any, ...]]:
     """By our id, or by the submitter's where only one track has it."""
     if row := db.execute(select(tracks).where(tracks.c.key == id_or_name)).one_or_none():
         return row
@@ -26,14 +26,14 @@ def track_row(db: Connection, id_or_name: str) -> Row[Any]:
     return named[0]
 
 
-def object_row(db: Connection, object_id: str) -> Row[Any]:
+def object_row(db: Connection, object_id: str) -> Row[*tuple[Any, ...]]:
     row = db.execute(select(objects).where(objects.c.id == object_id)).one_or_none()
     if row is None:
         raise NotFoundError(f"there is no object {object_id!r}")
     return row
 
 
-def sensor_row(db: Connection, sensor_id: str) -> Row[Any]:
+def sensor_row(db: Connection, sensor_id: str) -> Row[*tuple[Any, ...]]:
     row = db.execute(select(sensors).where(sensors.c.id == sensor_id)).one_or_none()
     if row is None:
         raise NotFoundError(f"there is no sensor {sensor_id!r}: register it with POST /v1/sensors")

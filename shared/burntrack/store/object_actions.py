@@ -66,7 +66,7 @@ def reinstate(change: Change, object_id: str) -> None:
         change.events.append(Event("object.reinstated", f"{object_id} takes tracks again", object_id))
 
 
-def _first_day(change: Change, row: Row[Any]) -> int | None:
+def _first_day(change: Change, row: Row[*tuple[Any, ...]]) -> int | None:
     """The earliest day on which anything names this object."""
     pinned = tracks.c.key.in_(select(pins.c.track_key).where(pins.c.object_id == row.id))
     by_track = select(func.min(tracks.c.day)).where(or_(tracks.c.object_id == row.id, tracks.c.label == row.id, pinned))

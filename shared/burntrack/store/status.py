@@ -1,6 +1,8 @@
 """How far the catalog is with its work."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, ScalarSelect, exists, func, select
 
@@ -42,7 +44,8 @@ def read_status(db: Connection) -> Status:
         latest_track(),
         select(func.coalesce(func.max(events.c.id), 0)).scalar_subquery(),
     )
-    return Status(*db.execute(figures).one())
+    row: Sequence[Any] = db.execute(figures).one()
+    return Status(*row)
 
 
 def latest_track() -> ColumnElement[float]:

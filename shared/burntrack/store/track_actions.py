@@ -16,25 +16,25 @@ LEFT_OUT = ("failed", "withdrawn")
 """Tracks in these states stay stored, but the catalog is computed without them."""
 
 
-def withdraw(change: Change, track: Row[Any]) -> None:
+def withdraw(change: Change, track: Row[*tuple[Any, ...]]) -> None:
     if track.status != "withdrawn":
         _leave_out(change, track, status="withdrawn", failure=None, retry_at=None)
         _tell(change, track, "track.withdrawn", "was withdrawn")
 
 
-def restore(change: Change, track: Row[Any]) -> None:
+def restore(change: Change, track: Row[*tuple[Any, ...]]) -> None:
     if track.status == "withdrawn":
         _set(change, track, status="pending", attempts=0)
         _tell(change, track, "track.restored", "was restored")
 
 
-def set_aside(change: Change, track: Row[Any], failure: str, retry_in_s: float | None) -> None:
+def set_aside(change: Change, track: Row[*tuple[Any, ...]], failure: str, retry_in_s: float | None) -> None:
     retry_at = None if retry_in_s is None else func.now() + timedelta(seconds=retry_in_s)
     _leave_out(change, track, status="failed", failure=failure, retry_at=retry_at)
     _tell(change, track, "track.failed", f"was set aside: {failure}")
 
 
-def retry(change: Change, track: Row[Any], attempts_used: int = 0) -> None:
+def retry(change: Change, track: Row[*tuple[Any, ...]], attempts_used: int = 0) -> None:
     if track.status == "withdrawn":
         raise ConflictError(f"track {track.name!r} was withdrawn: restore it instead")
     if track.status == "failed":
@@ -42,7 +42,7 @@ def retry(change: Change, track: Row[Any], attempts_used: int = 0) -> None:
         _tell(change, track, "track.retried", "is tried again")
 
 
-def assign(change: Change, track: Row[Any], object_id: str | None) -> None:
+def assign(change: Change, track: Row[*tuple[Any, ...]], object_id: str | None) -> None:
     """Overrule the catalog: the track is of this object, or of none."""
     if object_id is not None:
         target = object_row(change.db, object_id)
@@ -56,20 +56,20 @@ def assign(change: Change, track: Row[Any], object_id: str | None) -> None:
         _tell(change, track, "track.assigned", f"was assigned to {object_id or 'no object'} by an operator")
 
 
-def unassign(change: Change, track: Row[Any]) -> None:
+def unassign(change: Change, track: Row[*tuple[Any, ...]]) -> None:
     if change.db.execute(delete(pins).where(pins.c.track_key == track.key)).rowcount:
         _tell(change, track, "track.unassigned", "is left to the catalog again")
 
 
-def _leave_out(change: Change, track: Row[Any], **values: object) -> None:
+def _leave_out(change: Change, track: Row[*tuple[Any, ...]], **values: object) -> None:
     _set(change, track, object_id=None, verdict=None, figures=None, **values)
     refresh_last_seen(change.db, [track.object_id])
 
 
-def _set(change: Change, track: Row[Any], **values: object) -> None:
+def _set(change: Change, track: Row[*tuple[Any, ...]], **values: object) -> None:
     change.db.execute(update(tracks).where(tracks.c.key == track.key).values(values))
 
 
-def _tell(change: Change, track: Row[Any], kind: EventType, what: str) -> None:
+def _tell(change: Change, track: Row[*tuple[Any, ...]], kind: EventType, what: str) -> None:
     change.affects(track.day)
     change.events.append(Event(kind, f"Track {track.name} {what}", track.object_id, track.key, track.sensor_id))

@@ -1,0 +1,31 @@
+"""A real worker whose filter steps are watched: python -m tests.services.worker.pool FOLDER [TRACK_THAT_KILLS]."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+from burntrack.association import steps
+from burntrack.store.config import ServiceConfig
+from burntrack.store.logs import configure_logging
+from burntrack_worker import workbench
+from burntrack_worker.main import run_worker
+
+folder, deadly = Path(sys.argv[1]), sys.argv[2:]
+filter_step, unpack = steps.filter_step, workbench.unpack
+
+
+def watched_step(belief, track, *rest):
+    if track.name in deadly:
+        os.kill(os.getpid(), signal.SIGKILL)
+    return filter_step(belief, track, *rest)
+
+
+def watched_unpack(packed):
+    (folder / f"shared {packed.kind.split('.')[1]}").touch()
+    return unpack(packed)
+
+
+steps.filter_step, workbench.unpack = watched_step, watched_unpack
+configure_logging()
+run_worker(ServiceConfig(), concurrency=2)

@@ -1,0 +1,43 @@
+"""Workers hand each other beliefs as bytes, and must go on from them exactly as from memory."""
+
+from dataclasses import fields, is_dataclass
+
+import numpy as np
+
+from burntrack.association import steps
+from burntrack.association.offline import keep_catalog
+from burntrack.association.settings import Settings
+from burntrack.codec import decode, encode
+from burntrack.tracking.belief import Belief
+from burntrack_worker.kinds import decode_result, pack, unpack
+from tests.support.api import fleet, inputs_of
+
+
+def transposed_arrays(value, path="belief"):
+    if isinstance(value, np.ndarray):
+        return set() if value.flags.c_contiguous else {path}
+    if is_dataclass(value):
+        parts = [(getattr(value, field.name), f"{path}.{field.name}") for field in fields(value)]
+    else:
+        parts = [(each, path) for each in value] if isinstance(value, tuple | list) else []
+    return set().union(*(transposed_arrays(*part) for part in parts))
+
+
+def by_way_of_bytes(jobs):
+    return [decode_result(job, encode(unpack(pack(job)).run())) for job in jobs]
+
+
+def test_a_step_from_stored_values_gives_the_same_bits(monkeypatch):
+    real, checked = steps.filter_step, []
+
+    def twice(belief, track, sensor, settings, run_jobs):
+        from_memory = real(belief, track, sensor, settings, run_jobs)
+        reloaded = real(decode(encode(belief), Belief), track, sensor, settings, by_way_of_bytes)
+        same = encode(reloaded) == encode(from_memory)
+        assert same, f"sums follow the memory layout, which storing changes: see {transposed_arrays(belief)}"
+        checked.append(from_memory[1])
+        return from_memory
+
+    monkeypatch.setattr(steps, "filter_step", twice)
+    keep_catalog(inputs_of(fleet(20)), Settings())
+    assert any(outcome.maneuvers for outcome in checked)
