@@ -1,6 +1,5 @@
 # Every target sets up what it needs, in .venv. PYTHON must be 3.11, 3.12 or 3.13.
 PYTHON ?= python3
-PORT ?= 8000
 
 BIN := .venv/bin
 INSTALLED := .venv/.installed
@@ -14,8 +13,8 @@ help: ## List these targets
 
 install: $(INSTALLED) ## Install the command as .venv/bin/burntrack
 
-demo: $(INSTALLED) ## Start the whole system on a simulated fleet
-	@exec $(BIN)/burntrack demo --port $(PORT) --data-dir .demo
+demo: $(INSTALLED) ## Start the whole system on a simulated fleet (PORT=N chooses the port)
+	@exec $(BIN)/burntrack demo $(if $(PORT),--port $(PORT))
 
 test: $(DEV_INSTALLED) ## Run the tests, on embedded servers
 	@$(BIN)/burntrack compile

@@ -7,7 +7,7 @@ import typer
 
 from burntrack.errors import InputError
 from burntrack_cli import terminal
-from burntrack_cli.commands import evaluate, kernels, run, simulate
+from burntrack_cli.commands import backup, demo, evaluate, export, kernels, keys, run, services, simulate, submit, up
 from burntrack_cli.errors import CommandError
 from burntrack_cli.threads import use_one_blas_thread
 
@@ -18,8 +18,18 @@ EXIT_BAD_INPUT = 2
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 app.command("run")(run.run)
+app.command("up")(up.up)
+app.command("submit")(submit.submit)
+app.command("export")(export.export)
+app.command("demo")(demo.demo)
 app.command("simulate")(simulate.simulate)
 app.command("evaluate")(evaluate.evaluate)
+app.add_typer(keys.app, name="keys")
+app.command("backup")(backup.backup)
+app.command("restore")(backup.restore)
+app.command("migrate")(services.migrate)
+app.command("serve")(services.serve)
+app.command("worker")(services.worker)
 app.command("compile")(kernels.compile_ahead)
 
 

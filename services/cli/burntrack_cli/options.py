@@ -8,3 +8,19 @@ import typer
 InputPaths = Annotated[
     list[Path], typer.Argument(metavar="DIR|FILE...", help="Sensors, first orbits and tracks, as files or folders.")
 ]
+ResultFile = Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Write result.json here.")]
+DataDir = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR",
+        envvar="BURNTRACK_DATA_DIR",
+        help="Where the embedded servers keep their data; by default ~/.local/share/burntrack.",
+    ),
+]
+Port = Annotated[int, typer.Option(metavar="P", min=0, max=65535, help="0 takes any free port.")]
+Workers = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=1, max=64, help="Processes that compute; by default one per core, at most 8."),
+]
+
+DEFAULT_PORT = 8000

@@ -56,13 +56,17 @@ class ProcessFamily:
     def running(self) -> bool:
         return self._leader is not None and self._leader.poll() is None
 
-    def start(self, command: Sequence[str | Path], **popen_options: Any) -> None:
+    def start(self, command: Sequence[str | Path], descriptors: Sequence[int] = (), **popen_options: Any) -> None:
         self.stop()
         with self._pid_file.open("w") as record:
             fcntl.flock(record, fcntl.LOCK_EX)
             # In a session of its own, Ctrl-C reaches only the parent, which stops its children in order.
             self._leader = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, start_new_session=True, pass_fds=[record.fileno()], **popen_options
+                command,
+                stdin=subprocess.DEVNULL,
+                start_new_session=True,
+                pass_fds=[record.fileno(), *descriptors],
+                **popen_options,
             )
             record.write(str(self._leader.pid))
 

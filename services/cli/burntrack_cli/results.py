@@ -26,12 +26,16 @@ def print_result(result: Json) -> None:
     if statuses:
         tracks += f" ({', '.join(f'{count} {status}' for status, count in statuses.most_common())})"
     print(f"{tracks}, {counted(len(result['objects']), 'object')}, {counted(len(result['maneuvers']), 'maneuver')}")
-    if result["maneuvers"]:
-        header = ("object", "epoch (UTC)", "kind", "delta-v (m/s)", "first track", "status")
-        print_table(header, [_maneuver_row(maneuver) for maneuver in result["maneuvers"]])
+    print_maneuvers(result["maneuvers"])
     for period in result["thrust_periods"]:
         span = f"from {_minute(period['start'])} to {_minute(period['end'])}"
         print(printable(f"{period['object_id']}: low thrust {span}, at least {period['delta_v_mps']:.2f} m/s"))
+
+
+def print_maneuvers(maneuvers: list[Json]) -> None:
+    if maneuvers:
+        header = ("object", "epoch (UTC)", "kind", "delta-v (m/s)", "first track", "status")
+        print_table(header, [_maneuver_row(maneuver) for maneuver in maneuvers])
 
 
 def _maneuver_row(maneuver: Json) -> tuple[str, ...]:

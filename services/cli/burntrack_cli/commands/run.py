@@ -8,7 +8,7 @@ import typer
 from burntrack.errors import InputError
 from burntrack_cli import terminal
 from burntrack_cli.commands.kernels import compile_ahead
-from burntrack_cli.options import InputPaths
+from burntrack_cli.options import InputPaths, ResultFile
 from burntrack_cli.output_files import check_writable
 from burntrack_cli.results import print_result, save_result
 
@@ -18,11 +18,11 @@ if TYPE_CHECKING:
 
 def run(
     paths: InputPaths,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write result.json here.")] = None,
+    out: ResultFile = None,
     method: Annotated[str | None, typer.Option(metavar="M", help="full (the default), shf2, shf or mhe.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", min=0, help="The same seed gives the same result.")] = None,
     settings: Annotated[
-        Path | None, typer.Option(metavar="FILE", envvar="BURNTRACK_SETTINGS", help="Tuning values, in TOML.")
+        Path | None, typer.Option(metavar="FILE", envvar="BURNTRACK_SETTINGS_FILE", help="Tuning values, in TOML.")
     ] = None,
 ) -> None:
     """Find the maneuvers in files, without any server."""

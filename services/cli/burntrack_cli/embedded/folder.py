@@ -5,16 +5,18 @@ import shutil
 import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from burntrack.errors import InputError
 from burntrack_cli.errors import CommandError
 from burntrack_cli.processes import try_lock
 
 RUNTIME_PREFIX = "burntrack-run-"
 # A socket's whole path may have about 100 bytes, of which the part under the temporary folder takes 50.
 LONGEST_TEMPORARY_PATH = 50
+LARGEST_LOG_BYTES = 10_000_000
 
 
 class FolderInUseError(CommandError):
@@ -42,9 +44,19 @@ class DataFolder:
     def log_file(self, name: str) -> Path:
         return self.path / "logs" / f"{name}.log"
 
+    def trim_logs(self) -> None:
+        """Move a full log's text to NAME.old. The file itself stays, since its process holds it open."""
+        with suppress(OSError):  # A full disk must not end the supervisor.
+            for log in (self.path / "logs").glob("*.log"):
+                if log.stat().st_size > LARGEST_LOG_BYTES:
+                    shutil.copyfile(log, log.with_suffix(".old"))
+                    os.truncate(log, 0)
+
     @contextmanager
     def held(self) -> Iterator["DataFolder"]:
         """Be the only user of the folder."""
+        if self.path.is_file():
+            raise InputError(f"{self.path} is a file: --data-dir takes a folder")
         self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         for part in ("processes", "logs"):
             (self.path / part).mkdir(mode=0o700, exist_ok=True)
@@ -54,6 +66,8 @@ class DataFolder:
                 raise FolderInUseError(
                     f"{self.path} is in use by burntrack (process {lock.read()}): stop it, or choose another --data-dir"
                 )
+            if os.fstat(lock.fileno()).st_uid != os.geteuid():  # Root would leave files that the owner cannot use.
+                raise CommandError(f"{self.path} holds another user's data: run burntrack as that user")
             lock.truncate()
             print(os.getpid(), end="", file=lock, flush=True)
             with self._fresh_runtime():

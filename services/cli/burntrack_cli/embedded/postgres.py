@@ -52,7 +52,10 @@ class Postgres(EmbeddedServer):
         settings = {**SETTINGS, "unix_socket_directories": self.socket_folder, "fsync": self._durable}
         options = [f"--{name}={value}" for name, value in settings.items()]
         self._launch([binaries / "postgres", *options], **programs.run_options(self.data, self._user_id))
-        self.create_database(DATABASE)
+        try:
+            self.create_database(DATABASE)
+        except psycopg.OperationalError as error:
+            raise CommandError(f"postgres ended as soon as it had started: {error}") from None
 
     def answers(self) -> bool:
         try:

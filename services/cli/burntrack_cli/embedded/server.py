@@ -12,7 +12,6 @@ from burntrack_cli.processes import ProcessFamily, wait_until
 
 # Recovery after a crash replays up to a gigabyte of PostgreSQL's log.
 START_PATIENCE_S = 600.0
-LARGEST_LOG_BYTES = 10_000_000
 
 
 class EmbeddedServer(ABC):
@@ -40,8 +39,6 @@ class EmbeddedServer(ABC):
 
     def _launch(self, command: Sequence[str | Path], **popen_options: Any) -> None:
         log_file = self.folder.log_file(self.family.name)
-        if log_file.exists() and log_file.stat().st_size > LARGEST_LOG_BYTES:
-            log_file.replace(log_file.with_suffix(".old"))
         with log_file.open("ab") as log:
             self.family.start(command, stdout=log, stderr=log, **popen_options)
         if not (

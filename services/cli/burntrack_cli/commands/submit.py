@@ -1,0 +1,48 @@
+"""burntrack submit"""
+
+from typing import Annotated
+
+import typer
+
+from burntrack.errors import InputError
+from burntrack_cli.options import InputPaths, ResultFile
+from burntrack_cli.output_files import check_writable
+from burntrack_cli.results import print_maneuvers, print_result, save_result
+from burntrack_cli.terminal import counted
+
+
+def submit(
+    paths: InputPaths,
+    wait: Annotated[bool, typer.Option("--wait", help="Return when nothing is pending; --out does too.")] = False,
+    out: ResultFile = None,
+    objects: Annotated[
+        list[str] | None, typer.Option("--object", metavar="ID", help="Narrow --out to this object. Repeatable.")
+    ] = None,
+    patience: Annotated[
+        float | None, typer.Option(metavar="SECONDS", min=0, help="How long to try a server that is down or busy.")
+    ] = None,
+) -> None:
+    """Send files to a running system.
+
+    It is at BURNTRACK_URL (by default that of `burntrack up`), and the key is in BURNTRACK_API_KEY.
+    """
+    from burntrack_cli.client import Client
+    from burntrack_cli.submission import read_uploads, send, wait_until_idle
+
+    if out:
+        check_writable(out)
+    elif objects:
+        raise InputError("--object narrows the result file: add --out FILE")
+    with Client.from_environment(patience) as client:
+        track_ids = send(client, read_uploads(paths))
+        if wait or out:
+            wait_until_idle(client)
+        if out:
+            result = client.get("/v1/result", object=objects or [])
+            save_result(result, out)
+            print_result(result)
+        elif wait:
+            maneuvers = client.items("/v1/maneuvers", limit=1000)
+            shown = [each for each in maneuvers if {each["first_track_id"], each["raised_at_id"]} & track_ids]
+            print(f"{counted(len(shown), 'maneuver')} in these tracks")
+            print_maneuvers(shown)

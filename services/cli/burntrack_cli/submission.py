@@ -1,0 +1,112 @@
+"""Send files to the API as they are, and wait for the outcome."""
+
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from burntrack.errors import InputError
+from burntrack.formats.folders import expand, read_file
+from burntrack.formats.found import Found, UnusableError
+from burntrack.formats.recognition import find
+from burntrack.formats.values import at
+from burntrack_cli.client import Client
+from burntrack_cli.errors import CommandError
+from burntrack_cli.results import Json
+from burntrack_cli.terminal import counted, printable, progress, tell
+
+KINDS = ("sensors", "objects", "tracks")
+"""The routes, in the order in which they need each other."""
+# A request is stored whole and replayed once, so it pays to fill it. These stay well inside the server's limits.
+BATCH_BYTES = 16 * 2**20
+BATCH_FILES = 2000
+POLL_INTERVAL_S = 0.1
+# Workers need a few seconds to start, and a stall may pass.
+COMPLAINT_AFTER_S = 60.0
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    data: bytes
+    kinds: frozenset[str]
+
+
+def read_uploads(paths: Sequence[Path]) -> list[Upload]:
+    """Every file is parsed before any is sent, so that a malformed one stops the whole submission."""
+    notes: list[str] = []
+    uploads = []
+    for path in expand(paths, notes):
+        data = read_file(path)
+        with at(str(path)):
+            try:
+                found = find(data)
+            except UnusableError as reason:
+                found = Found(notes=[str(reason)])
+        held = found.sensors, found.orbits or found.element_sets, found.series
+        if kinds := frozenset(kind for kind, values in zip(KINDS, held, strict=True) if values):
+            uploads.append(Upload(printable(str(path)), data, kinds))
+        else:
+            notes += [f"{path}: {note}" for note in found.notes or ["it has no rows or items"]]
+    if not uploads:
+        raise InputError(f"nothing usable was given. {'; '.join(notes[:5])}")
+    for note in notes:
+        tell(f"note: {note}")
+    return uploads
+
+
+def send(client: Client, uploads: Sequence[Upload]) -> set[str]:
+    """Returns the ids of the tracks."""
+    receipts: dict[str, list[Json]] = {kind: [] for kind in KINDS}
+    for kind in KINDS:
+        for batch in _batches([upload for upload in uploads if kind in upload.kinds]):
+            answer = client.request("POST", f"/v1/{kind}", files=[("file", (each.name, each.data)) for each in batch])
+            receipts[kind] += answer[kind]
+            # A file of several kinds goes to each of their routes, so being told of the others is no news.
+            notes = [note for note in answer["notes"] if "which go to POST" not in note]
+            for note in notes + [f"{each['id']}: {each['note']}" for each in answer[kind] if each.get("note")]:
+                tell(f"note: {note}")
+        if receipts[kind]:
+            outcomes = Counter(map(_outcome, receipts[kind]))
+            print(f"{kind}: {', '.join(f'{count} {outcome}' for outcome, count in outcomes.items())}", flush=True)
+    return {receipt["id"] for receipt in receipts["tracks"]}
+
+
+def wait_until_idle(client: Client) -> None:
+    status = client.get("/v1/status")
+    total, well_at, told = status["pending_tracks"], time.monotonic(), False
+    with progress("Tracking", total) as show:
+        while not status["idle"]:
+            if status["worker_processes"] and not status["stalled_by"]:
+                well_at = time.monotonic()
+            elif time.monotonic() - well_at > COMPLAINT_AFTER_S:
+                if status["stalled_by"]:
+                    raise CommandError(f"the tracks are stored, but the catalog is stalled by {status['stalled_by']}")
+                if not told:
+                    tell("The tracks are stored, but no worker is running yet. Still waiting.")
+                    told = True
+            show(max(total - status["pending_tracks"], 0))
+            time.sleep(POLL_INTERVAL_S)
+            status = client.get("/v1/status")
+    if status["failed_tracks"]:
+        tell(f"warning: {counted(status['failed_tracks'], 'track')} set aside: see /v1/tracks?status=failed")
+
+
+def _outcome(receipt: Json) -> str:
+    if "repeat" in receipt:
+        return "known already" if receipt["repeat"] else "accepted"
+    return str(receipt["status"])
+
+
+def _batches(uploads: Sequence[Upload]) -> Iterator[list[Upload]]:
+    batch: list[Upload] = []
+    size = 0
+    for upload in uploads:
+        if batch and (size + len(upload.data) > BATCH_BYTES or len(batch) == BATCH_FILES):
+            yield batch
+            batch, size = [], 0
+        batch.append(upload)
+        size += len(upload.data)
+    if batch:
+        yield batch
