@@ -20,6 +20,7 @@ from burntrack.formats import exporting
 from burntrack.formats.ccsds_output import Identity
 from burntrack.formats.documents.maneuvers import maneuver_epoch
 from burntrack.formats.documents.result import result_document
+from burntrack.formats.exporting import Export
 from burntrack.formats.reading import read_paths
 from burntrack.formats.settings_file import read_settings
 from burntrack.formats.times import parse_time
@@ -28,7 +29,7 @@ from burntrack.tracking import outcomes
 from burntrack.tracking.prediction import predict
 from burntrack.tracking.settings import Method
 
-__all__ = ["Burn", "Catalog", "Estimate", "Inputs", "Maneuver", "read", "track"]
+__all__ = ["Burn", "Catalog", "Estimate", "Export", "Inputs", "Maneuver", "read", "track"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,10 +130,10 @@ class Catalog:
         start: datetime | str | None = None,
         end: datetime | str | None = None,
         step_s: float = exporting.DEFAULT_STEP_S,
-    ) -> str:
-        """The text that `burntrack export` writes."""
+    ) -> Export:
+        """Its `text` is the file that `burntrack export` writes."""
         start_epoch, end_epoch = (None if each is None else _epoch(each) for each in (start, end))
-        return exporting.export(self._object(object_id), format, start_epoch, end_epoch, step_s).text
+        return exporting.export(self._object(object_id), format, start_epoch, end_epoch, step_s)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as in result.json."""
@@ -141,7 +142,7 @@ class Catalog:
     def _object(self, object_id: str) -> "_KeptObject":
         report = self._kept.report.objects.get(object_id)
         if report is None or report.withdrawn:
-            raise InputError(f"there is no object {object_id!r}; `object_ids` lists them, as text")
+            raise InputError(f"there is no object {object_id!r}; ids are text, and begin {self.object_ids[:5]}")
         return _KeptObject(Identity(object_id, self._names.get(object_id)), self._kept, self._bench)
 
 

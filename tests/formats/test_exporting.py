@@ -95,15 +95,15 @@ def test_a_tle_is_as_good_as_it_says(object_id, number):
     offsets = np.linspace(0, 172_800, 97)
     positions = satellite.at(load.timescale().utc(2026, 4, 27, 19, 54, 36.25 + offsets)).position.km.T
     misses = np.linalg.norm(positions - [each.state[:3] for each in known.predicted(EPOCH + offsets)], axis=1)
-    assert exported.fit.rms_km == pytest.approx(np.sqrt(np.mean(misses**2)), abs=0.005)
-    assert exported.fit.largest_km == pytest.approx(misses.max(), abs=0.005)
-    assert exported.fit.rms_km < 3.0
+    assert exported.fit_rms_km == pytest.approx(np.sqrt(np.mean(misses**2)), abs=0.005)
+    assert exported.fit_max_km == pytest.approx(misses.max(), abs=0.005)
+    assert exported.fit_rms_km < 3.0
 
 
 def test_an_omm_is_the_tles_twin_and_states_its_fit():
     omm, lines = export(Known(), "omm"), export(Known(), "tle").text
     assert accepted(omm.text).segment.metadata.object_id == "GEO-1"
-    assert f"USER_DEFINED_FIT_RMS_KM = {omm.fit.rms_km:.3f}\n" in omm.text
+    assert f"USER_DEFINED_FIT_RMS_KM = {omm.fit_rms_km:.3f}\n" in omm.text
     np.testing.assert_allclose(read(omm.text).orbits[0].state, read(lines).orbits[0].state, atol=1e-5, rtol=0)
 
 

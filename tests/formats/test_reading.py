@@ -3,6 +3,7 @@
 import gzip
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -176,3 +177,9 @@ def test_bad_settings(tmp_path, text, reason):
     (path := tmp_path / "settings.toml").write_text(text)
     with pytest.raises(InputError, match=re.escape(reason)):
         read_settings(path)
+
+
+def test_the_manuals_samples_are_read_whole():
+    manual = (Path(__file__).parents[2] / "docs/formats.md").read_text(encoding="utf-8")
+    samples = re.findall(r"```(?:csv|json)\n(.*?)```", manual, re.DOTALL)
+    assert [read(sample).notes for sample in samples] == [[], [], []]

@@ -41,6 +41,7 @@ SAME_TRACK = {
     ),
     "hours": table("sensor,time,ra_hours,dec", [(time, ra / 15, dec) for time, ra, dec in POINTS]),
     "radians": table("sensor,time,ra_rad,dec_rad", [(time, *map(math.radians, rest)) for time, *rest in POINTS]),
+    "numbered images": table("sensor,time,ra,dec,frame", [(*row, n) for n, row in enumerate(POINTS)]),
     "date apart": table("sensor,date,time,ra,dec").replace("T", ","),
     "FITS date apart": table("sensor,DATE-OBS,TIME-OBS,ra,dec").replace("27T", "27,"),
     "start of exposure": table("sensor,time_start,ra,dec,exposure_ms", [(*row, 500) for row in POINTS]).replace(
@@ -79,6 +80,11 @@ def test_rows_without_ids_are_split_at_gaps_and_at_jumps_to_a_neighbour():
     assert [len(track.epochs) for track in read(table(rows=reversed(rows))).tracks] == [5, 4, 3, 1]
 
 
+def test_one_bad_point_does_not_split_a_track():
+    rows = moving(0, 3, 100.0) + moving(60, 1, 100.05) + moving(80, 3, 100.0)
+    assert [len(track.epochs) for track in read(table(rows=rows)).tracks] == [7]
+
+
 def test_a_track_id_holds_its_rows_together_and_is_the_sensors_own():
     rows = [(*row, "7", "") for row in moving(0, 3, 100.0)] + [(*row, "7", "00634") for row in moving(900, 2, 100.0)]
     text = table("sensor,time,ra,dec,track_id,object", rows)
@@ -107,6 +113,7 @@ def test_doubts_are_noted():
         (table(rows=[(t, math.radians(ra), math.radians(dec)) for t, ra, dec in moving(0, 4, 200)]), "are radians"),
         (table(rows=[(t, ra / 15, dec) for t, ra, dec in moving(0, 4, 200)]), "line 2: the right ascensions are hours"),
         (table(rows=[(t, ra / 15, dec) for t, ra, dec in moving(0, 3, 200, step_s=3000)]), "are hours"),
+        (table(rows=moving(0, 5, 100) + moving(10, 5, 101)), "jump between targets"),
         (table(rows=[(TIMES[0], "10:20:30", 5)]), "name the column ra_hms or ra_dms"),
         (table(rows=[(TIMES[0], 5, 200)]), "line 2: declination '200' is beyond 90"),
         (table(rows=[(TIMES[0], 5, "10 61 00")]), "not an angle"),

@@ -48,7 +48,9 @@ class Exportable(Protocol):
 @dataclass(frozen=True)
 class Export:
     text: str
-    fit: FittedElementSet | None = None
+    fit_rms_km: float | None = None
+    """For an element set: how far it strays from the prediction that it was fitted to."""
+    fit_max_km: float | None = None
 
 
 def export(
@@ -60,8 +62,7 @@ def export(
 ) -> Export:
     """`start` and `end` bound the prediction that an OEM holds, or that an element set is fitted to."""
     identity = source.identity
-    if chosen not in get_args(ExportFormat):
-        raise InputError(f"unknown format {shown(chosen)}: choose one of {', '.join(get_args(ExportFormat))}")
+    check_format(chosen)
     if chosen not in ("oem", "tle", "omm") and (start, end) != (None, None):
         raise InputError(f"start and end apply to oem, tle and omm; leave them out for {chosen}")
     match chosen:
@@ -70,8 +71,10 @@ def export(
         case "tle" | "omm":
             fit, number = _fitted(source, *_span(source, start, end)), catalog_number_for(identity.object_id)
             if chosen == "omm":
-                return Export(omm_text(identity, fit, number), fit)
-            return Export(tle_text(identity.name or identity.object_id, fit.elements, number), fit)
+                text = omm_text(identity, fit, number)
+            else:
+                text = tle_text(identity.name or identity.object_id, fit.elements, number)
+            return Export(text, fit.rms_km, fit.largest_km)
         case "opm":
             return Export(opm_text(identity, source.latest(), source.maneuvers()))
         case "tdm":
@@ -82,6 +85,11 @@ def export(
             return Export(states_csv(identity.object_id, [(track, after) for track, after in source.tracks() if after]))
         case "maneuvers-csv":
             return Export(maneuvers_csv(source.maneuvers()))
+
+
+def check_format(chosen: str) -> None:
+    if chosen not in get_args(ExportFormat):
+        raise InputError(f"unknown format {shown(chosen)}: choose one of {', '.join(get_args(ExportFormat))}")
 
 
 def check_reach(latest: float, *epochs: float) -> None:

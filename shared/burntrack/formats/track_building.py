@@ -27,6 +27,7 @@ _GAP_STEPS, _GAP_BOUNDS_S = 5.0, (120.0, 600.0)
 # So does a jump to another target: well above noise and bad points, below the spacing of neighbours in a slot.
 _JUMP_RAD = 60.0 * ARCSEC_RAD
 _POINT_ERROR_RAD = 10.0 * ARCSEC_RAD
+_MOST_JUMPS_IN_A_ROW = 4
 # High orbits cross the stars at 7 to 50 arcseconds a second. Read as degrees, radians are 57 times slower, hours 15.
 _RADIANS_RATE_ARCSEC_S = (0.1, 0.9)
 _HOURS_RA_RATE_ARCSEC_S = (0.6, 3.0)
@@ -126,7 +127,7 @@ def _cuts(series: Series, table: Floats) -> list[int]:
     else:
         ends = steps > np.clip(_GAP_STEPS * np.median(steps), *_GAP_BOUNDS_S)
         if series.label is None:
-            ends |= _jumps(table, ends)
+            ends |= _changes_of_target(series, table, ends)
     cuts = []
     for first, stop in pairwise([0, *(np.flatnonzero(ends) + 1).tolist(), len(epochs)]):
         cuts.append(first)
@@ -134,6 +135,20 @@ def _cuts(series: Series, table: Floats) -> list[int]:
             bounds = np.linspace(epochs[first], epochs[stop - 1], math.ceil(span_s / _LONGEST_TRACK_S) + 1)[1:-1]
             cuts += np.searchsorted(epochs, bounds).tolist()
     return sorted(set(cuts))[1:]
+
+
+def _changes_of_target(series: Series, table: Floats, gaps: Booleans) -> Booleans:
+    jumps = _jumps(table, gaps)
+    in_a_row = np.convolve(jumps, np.ones(_MOST_JUMPS_IN_A_ROW + 1, dtype=np.int64))
+    if in_a_row.max() > _MOST_JUMPS_IN_A_ROW:
+        where = next(point.where for point in series.points if point.epoch == table[in_a_row.argmax(), 0])
+        raise InputError(f"{where}: rows in time order jump between targets; give each target a track id of its own")
+    # A bad point is a jump out and a jump back. If the track runs on without it, it is the filter's to reject.
+    for step in np.flatnonzero(jumps[:-1] & jumps[1:]).tolist():
+        around = table[[step - 1, step, step + 2, step + 3]]
+        if not _jumps(around, np.zeros(3, dtype=np.bool_)).any():
+            jumps[step : step + 2] = False
+    return jumps
 
 
 def _jumps(table: Floats, gaps: Booleans) -> Booleans:

@@ -19,6 +19,7 @@ LONGEST_EXPOSURE_S = 600.0
 # In order of preference: a time that says which moment of the exposure it is comes first.
 _TIME_FIELDS = ("time_mid", "jd_mid", "mjd_mid", "time_start", "jd_start", "mjd_start", "time", "jd", "mjd", "date")
 _DAY_COUNTS: dict[str, DayCount] = {"jd": "jd", "mjd": "mjd"}
+_IMAGE_SUFFIXES = (".fits", ".fit", ".fts", ".fz")
 _CLOCK_ALONE = re.compile(r"\d\d?:")
 # A millionth of a day is 86 ms, in which a geostationary target moves 1.3 arcseconds.
 _ENOUGH_DAY_DECIMALS = 7
@@ -37,7 +38,12 @@ def read_observations(records: Iterable[Record], found: Found) -> None:
                 parse_declination(dec, fields.unit("dec_deg")),
                 record.where,
             )
-            key = fields.text("sensor"), *map(fields.optional_text, ("track_id", "object", "frame"))
+            key = (
+                fields.text("sensor"),
+                fields.optional_text("track_id"),
+                fields.optional_text("object"),
+                _frame(fields),
+            )
             if key not in groups:
                 groups[key] = _series(record.where, fields)
         except InputError as error:
@@ -49,7 +55,7 @@ def read_observations(records: Iterable[Record], found: Found) -> None:
 
 
 def _series(where: str, fields: Fields) -> Series:
-    track_id, frame = fields.optional_text("track_id"), fields.optional_text("frame")
+    track_id, frame = fields.optional_text("track_id"), _frame(fields)
     return Series(
         where,
         (parse_name(fields.text("sensor"), "sensor"),),
@@ -59,6 +65,12 @@ def _series(where: str, fields: Fields) -> Series:
         delimited=track_id is not None,
         units_stated=fields.unit("ra_deg") in ("hours", "rad") or plain_number(fields.text("ra_deg")) is None,
     )
+
+
+def _frame(fields: Fields) -> str | None:
+    """To an observer a frame may also be an image, which this column then numbers or names."""
+    text = fields.optional_text("frame")
+    return None if text and (text.isdigit() or text.lower().endswith(_IMAGE_SUFFIXES)) else text
 
 
 def _joined(all_series: list[Series]) -> list[Series]:

@@ -1,0 +1,76 @@
+"""burntrack export"""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, cast
+from urllib.parse import quote
+
+import typer
+
+from burntrack_cli.commands.kernels import compile_ahead
+from burntrack_cli.output_files import check_writable, written_whole
+from burntrack_cli.terminal import tell
+
+if TYPE_CHECKING:
+    from burntrack.formats.exporting import Export, ExportFormat
+
+
+def export(
+    object_id: Annotated[str, typer.Argument(metavar="OBJECT", help="Its id.")],
+    chosen: Annotated[
+        str, typer.Option("--format", metavar="F", help="oem, opm, tle, omm, tdm, states-csv or maneuvers-csv.")
+    ],
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="By default, standard output.")] = None,
+    start: Annotated[
+        str | None, typer.Option(metavar="TIME", help="For oem, tle and omm; by default the latest track's time.")
+    ] = None,
+    end: Annotated[str | None, typer.Option(metavar="TIME", help="By default, two days after the start.")] = None,
+    step_s: Annotated[float | None, typer.Option(metavar="SECONDS", help="For oem; by default 600.")] = None,
+    paths: Annotated[
+        list[Path] | None,
+        typer.Option("--from", metavar="DIR|FILE", help="Track these files first, without any server. Repeatable."),
+    ] = None,
+) -> None:
+    """Write an object's orbit, tracks or maneuvers to a file.
+
+    It asks the system at BURNTRACK_URL, with the key in BURNTRACK_API_KEY.
+    """
+    from burntrack.formats.exporting import check_format
+
+    check_format(chosen)
+    if out:
+        check_writable(out)
+    span = {name: value for name, value in (("start", start), ("end", end), ("step_s", step_s)) if value is not None}
+    exported = _computed(paths, object_id, chosen, span) if paths else _fetched(object_id, chosen, span)
+    if exported.fit_rms_km is not None:
+        tell(f"Fit to the prediction: {exported.fit_rms_km:.3f} km rms, {exported.fit_max_km:.3f} at most.")
+    if out:
+        with written_whole(out) as draft:
+            draft.write_bytes(exported.text.encode())
+        tell(f"Wrote {out}")
+    else:
+        sys.stdout.buffer.write(exported.text.encode())
+
+
+def _fetched(object_id: str, chosen: str, span: dict[str, Any]) -> "Export":
+    from burntrack.formats.exporting import Export
+    from burntrack.formats.values import parse_name
+    from burntrack_cli.download import FileClient
+
+    path = f"/v1/objects/{quote(parse_name(object_id, 'OBJECT'), safe='')}/export"
+    with FileClient.from_environment() as client:
+        response = client.get(path, format=chosen, **span)
+    fits = (response.headers.get(name) for name in ("X-Fit-RMS-Km", "X-Fit-Max-Km"))
+    return Export(response.text, *(None if km is None else float(km) for km in fits))
+
+
+def _computed(paths: list[Path], object_id: str, chosen: str, span: dict[str, Any]) -> "Export":
+    import burntrack
+
+    inputs = burntrack.read(*paths)
+    for note in inputs.notes:
+        tell(f"note: {note}")
+    compile_ahead()
+    catalog = burntrack.track(inputs, settings=os.environ.get("BURNTRACK_SETTINGS") or None)
+    return catalog.export(object_id, cast("ExportFormat", chosen), **span)
