@@ -1,7 +1,7 @@
 """Keep a catalog in one process's memory."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from itertools import groupby
 
@@ -46,6 +46,11 @@ class MemoryWorkbench:
         if len(kept) > self._beliefs_per_object:
             kept.popitem(last=False)
 
+    def forget_all_but(self, keys: Collection[str]) -> None:
+        for kept in self._beliefs.values():
+            for key in [key for key in kept if key not in keys]:
+                del kept[key]
+
     def working_on(self, track_key: str) -> AbstractContextManager[None]:
         return nullcontext()
 
@@ -72,6 +77,7 @@ def keep_catalog(
         waiting = [orbit for orbit in waiting if entry_day(orbit) > day]
         state, found = advance_day(state, DayInputs(day, list(of_day), sensors, entering), bench)
         report.absorb(found)
+        bench.forget_all_but(state.belief_keys())
         on_progress(len(report.verdicts))
     report.objects.update({orbit.object_id: first_report(orbit, bench) for orbit in waiting})
     return KeptCatalog(tracks, report), bench

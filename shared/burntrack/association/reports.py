@@ -8,6 +8,9 @@ from burntrack.tracking.outcomes import Estimate, HypothesisSummary, Maneuver, P
 
 TrackStatus = Literal["correlated", "doubtful", "uncorrelated"]
 
+NO_FIT = "fits no catalogued object"
+PINNED = "set by an operator"
+
 
 @dataclass(frozen=True, eq=False)
 class Verdict:

@@ -1,5 +1,7 @@
 """Filter steps by name: made once, remembered by the host, and replayed from a checkpoint where it has forgotten."""
 
+from collections.abc import Iterator
+
 from burntrack.association.reports import ObjectReport
 from burntrack.association.workbench import Step, Update, Workbench
 from burntrack.codec import fingerprint
@@ -54,11 +56,32 @@ def recorded_step(bench: Workbench, key: str) -> Step:
     return step
 
 
+def recorded_update(bench: Workbench, key: str) -> Update:
+    update = recorded_step(bench, key).update
+    if update is None:
+        raise LookupError(f"step {key} is a first orbit")
+    return update
+
+
+def ancestry(bench: Workbench, key: str) -> Iterator[Update]:
+    """The updates that made a belief, the latest first."""
+    while (update := recorded_step(bench, key).update) is not None:
+        yield update
+        key = update.parent_key
+
+
+def object_report(key: str, bench: Workbench, *, discovered: bool = False) -> ObjectReport:
+    step = recorded_step(bench, key)
+    if step.update is None:
+        belief = belief_of(bench, key)
+        return ObjectReport(step.object_id, key, belief.estimate(), belief.summaries(), PatternOfLife(), discovered)
+    outcome = step.update.outcome
+    return ObjectReport(step.object_id, key, outcome.estimate, outcome.hypotheses, outcome.pattern, discovered)
+
+
 def first_report(orbit: FirstOrbit, bench: Workbench) -> ObjectReport:
     """An object that no track has reached yet."""
-    key = start(bench, orbit).key
-    belief = belief_of(bench, key)
-    return ObjectReport(orbit.object_id, key, belief.estimate(), belief.summaries(), PatternOfLife())
+    return object_report(start(bench, orbit).key, bench)
 
 
 def _run_filter(bench: Workbench, belief: Belief, track: Track, sensor: Sensor) -> tuple[Belief, Outcome]:

@@ -1,0 +1,1 @@
+"""Which object made each track: rival assignments, weighed by the filter."""

@@ -1,0 +1,157 @@
+"""One day of the objects that compete for tracks: a task that depends on nothing outside it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from burntrack.association.assignment.revision import revised
+from burntrack.association.assignment.scans import assign_scan, scans_of
+from burntrack.association.custody import Claim, Head, Tangle, leading_heads, untangled
+from burntrack.association.linkage import components
+from burntrack.association.reports import NO_FIT, PINNED, Report, TrackStatus, Verdict
+from burntrack.association.screening.offers import Offer
+from burntrack.association.sensors.residuals import Residual, SensorInUse
+from burntrack.association.steps import object_report, recorded_update
+from burntrack.association.workbench import Workbench
+from burntrack.astro.constants import DAY_S
+from burntrack.codec import fingerprint
+
+
+@dataclass(frozen=True, eq=False)
+class GroupResult:
+    tangles: tuple[Tangle, ...]
+    report: Report
+    residuals: tuple[Residual, ...]
+    """Of the tracks that have settled."""
+    public_ids: dict[str, dict[str, str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    tangles: tuple[Tangle, ...]
+    offers: tuple[Offer, ...]
+    sensors: dict[str, SensorInUse]
+    """Of the offers and of the open tracks."""
+    public_ids: dict[str, dict[str, str]]
+    day_end: float
+
+    @property
+    def key(self) -> str:
+        return fingerprint("group", self)
+
+    def run(self, bench: Workbench) -> GroupResult:
+        settings = bench.settings.assignment
+        tangle_of: dict[str, Tangle] = {}
+        settled: list[Claim] = []
+
+        def take_up(tangles: Sequence[Tangle]) -> None:
+            for tangle in tangles:
+                parts, claims = untangled(tangle, closing_epoch(self.day_end, bench), settings)
+                tangle_of.update({name: part for part in parts for name in part.names})
+                settled.extend(claims)
+
+        take_up(self.tangles)
+        for scan in scans_of(self.offers):
+            involved = dict.fromkeys(tangle_of[name] for offer in scan for name in offer.candidates)
+            take_up(assign_scan(scan, list(involved), self.sensors[scan[0].glimpse.sensor_id], bench))
+
+        tangles = list(dict.fromkeys(tangle for _, tangle in sorted(tangle_of.items())))
+        standing = settled + [claim for tangle in tangles for claim in tangle.leader.claims()]
+        report, public_ids = self._news(standing, leading_heads(tangles), bench)
+        report.verdicts.update(self._verdicts(standing, tangles, bench))
+        residuals = tuple(claim.residual for claim in settled if claim.residual is not None)
+        refreshed = tuple(tangle.with_heads(lambda head: self._refreshed(head, bench)) for tangle in tangles)
+        return GroupResult(refreshed, report, residuals, public_ids)
+
+    def _refreshed(self, head: Head, bench: Workbench) -> Head:
+        """Sketches that end the day together fly on in one batch."""
+        age_days = (self.day_end - head.sketch.epoch) / DAY_S
+        if 0.0 < age_days < 1.0 or age_days > bench.settings.screening.refresh_days:
+            return replace(head, sketch=head.sketch.at(self.day_end, bench.settings.tracking))
+        return head
+
+    def _news(
+        self, standing: Sequence[Claim], heads: Mapping[str, Head], bench: Workbench
+    ) -> tuple[Report, dict[str, dict[str, str]]]:
+        report, public_ids = Report(), {}
+        for name, before in leading_heads(self.tangles).items():
+            if (head := heads[name]).belief_key == before.belief_key:
+                continue
+            old = [claim.step_key for claim in before.open_claims]
+            new = [claim.step_key for claim in standing if claim.object_id == name]
+            abandoned = [recorded_update(bench, key) for key in old if key not in new]
+            adopted = [recorded_update(bench, key) for key in new if key not in old]
+            events, public_ids[name] = revised(abandoned, adopted, self.public_ids.get(name, {}), bench)
+            report.absorb(events)
+            entry = object_report(head.belief_key, bench, discovered=head.discovered)
+            if adopted:
+                entry = replace(entry, estimate=self.sensors[adopted[-1].sensor.id].widened(entry.estimate))
+            report.objects[name] = entry
+        return report, {name: renamed for name, renamed in public_ids.items() if renamed}
+
+    def _verdicts(self, standing: Sequence[Claim], tangles: Sequence[Tangle], bench: Workbench) -> dict[str, Verdict]:
+        """On the day's tracks, and on those that were open."""
+        claims = {claim.track_key: claim for claim in standing}
+        disputes = {claim.track_key: tangle for tangle in tangles for claim in tangle.claims()}
+        labels = {offer.glimpse.track_key: offer.label for offer in self.offers}
+        pinned = {offer.glimpse.track_key for offer in self.offers if offer.pinned}
+        verdicts = {}
+        for key in dict.fromkeys([*(claim.track_key for each in self.tangles for claim in each.claims()), *labels]):
+            claim, tangle = claims.get(key), disputes.get(key)
+            owner = claim.object_id if claim else None
+            rivals = [branch.owner_of(key) for branch in tangle.branches] if tangle else []
+            rivals = [rival for rival in rivals if rival != owner]
+            if claim is None:
+                reason = f"more likely something else than {rivals[0]}" if rivals else NO_FIT
+                verdicts[key] = Verdict(key, "uncorrelated", reason=reason)
+                continue
+            update, probability = (
+                recorded_update(bench, claim.step_key),
+                tangle.probability(key, owner) if tangle else 1.0,
+            )
+            maneuvered, reason = update.outcome.maneuver_probability > 0.5, ""
+            doubtful = bool(rivals) and (maneuvered or probability < bench.settings.assignment.certain_probability)
+            if doubtful:
+                reason = "needs a maneuver; " * maneuvered + f"may be {rivals[0] or 'something else'}"
+            elif key in pinned:
+                reason = PINNED
+            elif labels.get(key) not in (None, owner):
+                reason = f"fits {owner}, though labelled {labels[key]}"
+            status: TrackStatus = "doubtful" if doubtful else "correlated"
+            verdicts[key] = replace(
+                verdict_of(claim, self.sensors, bench), status=status, probability=probability, reason=reason
+            )
+        return verdicts
+
+
+def verdict_of(claim: Claim, sensors: Mapping[str, SensorInUse], bench: Workbench) -> Verdict:
+    """Where nothing disputes the claim."""
+    outcome = recorded_update(bench, claim.step_key).outcome
+    estimate = sensors[claim.sensor_id].widened(outcome.estimate)
+    return Verdict(claim.track_key, "correlated", claim.object_id, 1.0, "", estimate, outcome.fit)
+
+
+def closing_epoch(day_end: float, bench: Workbench) -> float:
+    return day_end - bench.settings.assignment.open_days * DAY_S
+
+
+def form_groups(
+    tangles: Sequence[Tangle],
+    offers: Sequence[Offer],
+    sensors: Mapping[str, SensorInUse],
+    public_ids: Mapping[str, dict[str, str]],
+    day_end: float,
+    bench: Workbench,
+) -> list[Group]:
+    """Those with tracks or with a doubt to close; the largest first, so that workers end together."""
+    offers = [offer for offer in offers if offer.candidates]
+    ties = [tangle.names for tangle in tangles] + [list(offer.candidates) for offer in offers]
+    closing, groups = closing_epoch(day_end, bench), []
+    for members in components(ties):
+        own = tuple(tangles[index] for index in members if index < len(tangles))
+        offered = tuple(offers[index - len(tangles)] for index in members if index >= len(tangles))
+        claims = [claim for tangle in own for claim in tangle.claims()]
+        if offered or any(claim.epoch < closing for claim in claims):
+            names = {offer.glimpse.sensor_id for offer in offered} | {claim.sensor_id for claim in claims}
+            renamed = {name: public_ids[name] for tangle in own for name in tangle.names if name in public_ids}
+            groups.append(Group(own, offered, {name: sensors[name] for name in sorted(names)}, renamed, day_end))
+    return sorted(groups, key=lambda group: -len(group.offers))

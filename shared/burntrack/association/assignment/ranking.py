@@ -1,0 +1,36 @@
+"""The best few ways to give each row its own column (Murty, 1968)."""
+
+import heapq
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from burntrack.arrays import Floats
+
+
+def ranked_assignments(scores: Floats) -> Iterator[tuple[float, tuple[int, ...]]]:
+    """Each total with the column of each row, the highest first. A score of -inf forbids its pair."""
+    queue: list[tuple[float, int, tuple[int, ...], int, Floats]] = []
+    ticket = count()
+
+    def solve(problem: Floats, fixed: int) -> None:
+        try:
+            rows, columns = linear_sum_assignment(problem, maximize=True)
+        except ValueError:  # no assignment is left
+            return
+        heapq.heappush(
+            queue, (-float(problem[rows, columns].sum()), next(ticket), tuple(columns.tolist()), fixed, problem)
+        )
+
+    solve(scores.copy(), 0)
+    while queue:
+        cost, _, columns, fixed, problem = heapq.heappop(queue)
+        yield -cost, columns
+        for row in range(fixed, len(columns)):
+            other, score = problem.copy(), problem[row, columns[row]]
+            other[row, columns[row]] = -np.inf
+            solve(other, row)
+            problem[row] = -np.inf
+            problem[row, columns[row]] = score

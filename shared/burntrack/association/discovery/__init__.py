@@ -1,0 +1,1 @@
+"""New and lost objects, from the tracks that no catalogued object takes."""

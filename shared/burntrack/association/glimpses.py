@@ -1,0 +1,109 @@
+"""A track reduced before its object is known: the circular orbit through it supplies the arc's curvature."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.association.workbench import Workbench
+from burntrack.astro import angles, elements
+from burntrack.astro.constants import DAY_S, EARTH_GM, EARTH_RATE_RAD_S
+from burntrack.codec import fingerprint
+from burntrack.inputs import Sensor, Track
+from burntrack.tracking.measurement import Attributable, filter_epoch, measure
+from burntrack.tracking.settings import MeasurementSettings
+
+RANGE_LIMITS_KM = (4_000.0, 200_000.0)
+# Points this near to a track's middle lie on a line well enough for a first guess.
+_STRAIGHT_S = 600.0
+# A task's worth of reductions. Hours make the batches, so a late track changes only one.
+_BATCH_S, _LEAST_TRACKS_FOR_TASKS = 3600.0, 100
+
+
+@dataclass(frozen=True, eq=False)
+class Glimpse:
+    track_key: str
+    sensor_id: str
+    start: float
+    end: float
+    """Time tags, as the sensor gave them."""
+    attributable: Attributable
+    circle: Floats
+    """Elements of the circular orbit through it. A single point is taken to stand still over the Earth."""
+    elevation_deg: float
+
+    @property
+    def epoch(self) -> float:
+        return self.attributable.epoch
+
+    def overlaps(self, start: float, end: float) -> bool:
+        """With another track of its sensor: one object cannot have made both. Tracks may meet end to end."""
+        return (start < self.end and self.start < end) or (start, end) == (self.start, self.end)
+
+    def excludes(self, other: "Glimpse") -> bool:
+        return self.sensor_id == other.sensor_id and self.overlaps(other.start, other.end)
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    track_keys: tuple[str, ...]
+    sensor: Sensor
+
+    @property
+    def key(self) -> str:
+        return fingerprint("reduction", self)
+
+    def run(self, bench: Workbench) -> list[Glimpse]:
+        found = []
+        for key in self.track_keys:
+            with bench.working_on(key):
+                found.append(glimpse_of(bench.track(key), self.sensor, bench.settings.tracking.measurement))
+        return found
+
+
+def reduce_tracks(tracks: Sequence[Track], sensors: Mapping[str, Sensor], bench: Workbench) -> list[Glimpse]:
+    batches = defaultdict(list)
+    for track in tracks:
+        batches[track.sensor_id, track.epoch // _BATCH_S].append(track.key)
+    tasks = [Reduction(tuple(sorted(keys)), sensors[name]) for (name, _), keys in sorted(batches.items())]
+    results = bench.run_tasks(tasks) if len(tracks) >= _LEAST_TRACKS_FOR_TASKS else [task.run(bench) for task in tasks]
+    return in_time_order([each for result in results for each in result])
+
+
+def in_time_order(glimpses: Sequence[Glimpse]) -> list[Glimpse]:
+    return sorted(glimpses, key=lambda each: (each.epoch, each.sensor_id, each.track_key))
+
+
+def glimpse_of(track: Track, sensor: Sensor, settings: MeasurementSettings) -> Glimpse:
+    lines, from_middle = angles.directions(track.ra_rad, track.dec_rad), np.abs(track.epochs - track.epoch)
+    near = from_middle <= max(_STRAIGHT_S, np.sort(from_middle)[:2].max())
+    middle = float(track.epochs[near].mean())
+    offsets, line = track.epochs[near] - middle, lines[near].mean(axis=0)
+    line /= np.linalg.norm(line)
+    if np.ptp(offsets) > 0.0:
+        turning = offsets @ lines[near] / (offsets @ offsets)
+    else:
+        turning = EARTH_RATE_RAD_S * np.array([-line[1], line[0], 0.0])
+    epochs = np.array([middle + sensor.time_bias_s])
+    circle = _circle(line, turning - (turning @ line) * line, angles.observers(sensor, epochs)[0])
+    circle[elements.LONGITUDE] += circle[elements.MOTION] * (filter_epoch(track, sensor) - epochs[0]) / DAY_S
+    attributable = measure(track, sensor, elements.to_state(circle), settings).attributable
+    elevation = float(angles.elevations_deg(sensor, epochs, line[None])[0])
+    start, end = track.epochs[[0, -1]].tolist()
+    return Glimpse(track.key, sensor.id, start, end, attributable, circle, elevation)
+
+
+def _circle(line: Floats, turning: Floats, observer: Floats) -> Floats:
+    """The range at which the speed is circular, given no radial velocity; or the nearest to that."""
+    site, site_velocity, (low, high) = observer[:3], observer[3:6], RANGE_LIMITS_KM
+    for _ in range(3):
+        ranges = np.linspace(low, high, 64)[:, None]
+        positions, across = site + ranges * line, site_velocity + ranges * turning
+        velocities = across - (np.sum(positions * across, axis=1) / (positions @ line))[:, None] * line
+        excess = np.sum(velocities**2, axis=1) * np.linalg.norm(positions, axis=1) / EARTH_GM
+        slow = np.flatnonzero(excess < 1.0)
+        best = int(slow[-1]) if len(slow) else int(np.nanargmin(excess))
+        low, high = ranges[best, 0], ranges[min(best + 1, len(ranges) - 1), 0]
+    return elements.from_state(np.concatenate([positions[best], velocities[best] / np.sqrt(excess[best])]))

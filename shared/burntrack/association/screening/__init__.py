@@ -1,0 +1,1 @@
+"""Which few objects could have made each track."""

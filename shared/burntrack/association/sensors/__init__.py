@@ -1,0 +1,1 @@
+"""What the tracks say about the sensors: noise, small biases and gross faults."""
