@@ -21,7 +21,8 @@ from burntrack.store.config import ServiceConfig
 from burntrack.store.keys import create_key, ensure_operator_key
 from burntrack.store.migrate import upgrade
 from burntrack_cli.gateway import create_app
-from burntrack_worker.coordinator import adopt_settings, work
+from burntrack_worker.adoption import adopt
+from burntrack_worker.coordinator import work
 from burntrack_worker.session import Process
 
 SECRET = "operator-secret-of-the-tests"
@@ -36,7 +37,7 @@ class System:
         self.engine = self.process.engine
         upgrade(self.engine)
         ensure_operator_key(self.engine, SECRET)
-        adopt_settings(self.engine, Settings())
+        adopt(self.engine, Settings())
         self.app = create_app(self.config)
         self.client = TestClient(self.app, headers=bearer(SECRET)).__enter__()
         self._cursor = 0

@@ -2,26 +2,24 @@
 
 import logging
 import time
-from importlib.metadata import version
 
-from sqlalchemy import Engine, exists, func, select, update
+from sqlalchemy import exists, func, select, update
 from sqlalchemy.exc import InterfaceError, OperationalError
 
-from burntrack.association.settings import Settings
 from burntrack.store import locks
-from burntrack.store.changes import changing
-from burntrack.store.events import Event
 from burntrack.store.locks import Lock
 from burntrack.store.status import HAS_DAYS_TO_FOLD
-from burntrack.store.tables import FIRST_DAY, progress
+from burntrack.store.tables import progress
 from burntrack_worker import attempts, jobs, thinning
+from burntrack_worker.adoption import IS_OUR_RELEASE
 from burntrack_worker.attempts import RETRY_IS_DUE, TrackFailedError
 from burntrack_worker.fold import Fold
 from burntrack_worker.session import Process, Session, Stopping
 from burntrack_worker.workbench import serve
 
 _TIDY_IS_DUE = func.coalesce(progress.c.tidy_at <= func.now(), False)
-NEEDS_COORDINATOR = select(HAS_DAYS_TO_FOLD | _TIDY_IS_DUE | exists().where(RETRY_IS_DUE)).scalar_subquery()
+_HAS_WORK = HAS_DAYS_TO_FOLD | _TIDY_IS_DUE | exists().where(RETRY_IS_DUE)
+NEEDS_COORDINATOR = select(_HAS_WORK & IS_OUR_RELEASE).scalar_subquery()
 
 log = logging.getLogger(__name__)
 
@@ -43,18 +41,6 @@ def work(process: Process) -> None:
             db.execute(update(progress).values(stalled_by=attempts.in_words(error)))
 
 
-def adopt_settings(engine: Engine, settings: Settings) -> None:
-    """Make these the settings of all workers. Other settings, or another release, mean computing all days again."""
-    given = settings.model_dump_json(), version("burntrack")
-    with changing(engine) as change:
-        stored = tuple(change.db.execute(select(*progress.c["settings", "version"])).one())
-        if stored != given:
-            change.db.execute(update(progress).values(settings=given[0], version=given[1]))
-            change.affects(FIRST_DAY)
-            if stored[0] is not None:
-                change.events.append(Event("settings.changed", "The settings or the release changed: recomputing"))
-
-
 def _coordinate(session: Session) -> bool:
     """False if there is nothing to coordinate, or another process does."""
     db = session.db
@@ -65,12 +51,12 @@ def _coordinate(session: Session) -> bool:
         jobs.clear(session)
         attempts.review(session)
         first_day = func.least(progress.c.changed_from, progress.c.resume_from)
-        taken_up = update(progress).values(resume_from=first_day, changed_from=None)
-        due = db.execute(taken_up.returning(*progress.c["resume_from", "settings", "version"])).one()
-        if due.resume_from is None:
+        taken_up = update(progress).where(IS_OUR_RELEASE).values(resume_from=first_day, changed_from=None)
+        due = db.execute(taken_up.returning(progress.c.resume_from, progress.c.settings)).first()
+        if due is None or due.resume_from is None:
             break
         try:
-            if Fold(session, due.resume_from, due.settings, due.version).run(patient_until):
+            if Fold(session, due.resume_from, due.settings).run(patient_until):
                 break
         except TrackFailedError as failure:
             attempts.count_failure(session, failure)

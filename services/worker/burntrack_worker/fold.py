@@ -29,14 +29,14 @@ log = logging.getLogger(__name__)
 
 
 class Fold:
-    def __init__(self, session: Session, first_day: int, settings_json: str, release: str) -> None:
+    def __init__(self, session: Session, first_day: int, settings_json: str) -> None:
         self._session, self._config = session, session.config
         earlier = select(*checkpoints.c["day", "state"]).where(checkpoints.c.day < first_day)
         start = session.db.execute(earlier.order_by(checkpoints.c.day.desc()).limit(1)).first()
         self._day: int = start.day if start else FIRST_DAY
         self._state = decode(start.state, CatalogState) if start else CatalogState()
         self._reader = DayReader(session.db, self._day)
-        self._bench = StoredWorkbench(session, Context(settings_json, release, self._day))
+        self._bench = StoredWorkbench(session, Context(settings_json, self._day))
         self._newest = thinning.newest_day(session)
         self._kept_days = thinning.worth_keeping(self._reader.days, self._newest, self._config.checkpoints_per_doubling)
         self._stretch = Stretch(self._day, self._day)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from sqlalchemy import ColumnElement, delete, insert, select, true, update
+from sqlalchemy import delete, insert, select, update
 from sqlalchemy.exc import SQLAlchemyError
 
 from burntrack.codec import decode, encode
@@ -18,6 +18,7 @@ from burntrack.store import locks
 from burntrack.store.locks import Lock
 from burntrack.store.status import WORKER_PROCESSES
 from burntrack.store.tables import jobs
+from burntrack_worker.adoption import IS_OUR_RELEASE
 from burntrack_worker.kinds import Packed, kind_of, pack
 from burntrack_worker.session import Session
 
@@ -37,7 +38,6 @@ class Context:
     """What a process must know to run another's work."""
 
     settings_json: str
-    release: str
     day: int
     track_key: str | None = None
 
@@ -94,10 +94,11 @@ def run_all(session: Session, work: Work, serve: Serve) -> None:
     return None
 
 
-def help_out(session: Session, serve: Serve, which: ColumnElement[bool] | None = None) -> bool:
+def help_out(session: Session, serve: Serve, tasks_too: bool = True) -> bool:
     """Run one job of another process. False if there was none."""
     with session.process.engine.begin() as claim:
-        free = select(jobs.c.id, jobs.c.request).where(jobs.c.reply.is_(None), true() if which is None else which)
+        free = select(jobs.c.id, jobs.c.request).where(jobs.c.reply.is_(None), select(IS_OUR_RELEASE).scalar_subquery())
+        free = free if tasks_too else free.where(~jobs.c.is_task)
         # Jobs before tasks: a task is waiting for them.
         row = claim.execute(free.order_by(jobs.c.is_task, jobs.c.id).limit(1).with_for_update(skip_locked=True)).first()
         if row is None:
@@ -162,7 +163,7 @@ def _collect(session: Session, work: Work, offered: dict[int, range]) -> bool:
 def _wait(session: Session, serve: Serve) -> None:
     """Only plain jobs are run meanwhile. They never wait in their turn, so no two processes wait for each other."""
     session.process.stop_if_asked()
-    if not help_out(session, serve, ~jobs.c.is_task):
+    if not help_out(session, serve, tasks_too=False):
         with session.at_rest():
             time.sleep(_POLL_INTERVAL_S)
 

@@ -19,7 +19,8 @@ from burntrack.store.config import ServiceConfig
 from burntrack.store.database import connect
 from burntrack.store.migrate import is_current
 from burntrack.tracking.warmup import compile_kernels
-from burntrack_worker.coordinator import adopt_settings, work
+from burntrack_worker.adoption import adopt
+from burntrack_worker.coordinator import work
 from burntrack_worker.session import Process
 from burntrack_worker.sweep import Sweep
 
@@ -92,7 +93,7 @@ def _sign_on(config: ServiceConfig, settings: Settings) -> None:
             with engine.connect() as db:
                 if not is_current(db):
                     raise InputError("the database does not have this release's schema: run `burntrack migrate`")
-            adopt_settings(engine, settings)
+            adopt(engine, settings)
             return engine.dispose()
         except OperationalError as error:
             log.warning("waiting for the database: %s", error.orig)

@@ -42,7 +42,7 @@ class StoredWorkbench:
         self.session = session
         self.settings = _parse_settings(context.settings_json)
         self._context = context
-        self._rules = fingerprint(context.settings_json, context.release)
+        self._rules = fingerprint(context.settings_json)
         self._steps: dict[str, Step] = {}
         self._unwritten_steps: dict[str, dict[str, object]] = {}
         self._unwritten_beliefs: dict[str, bytes] = {}

@@ -41,6 +41,7 @@ EventType = Literal[
     "sensor.warned",
     "sensor.cleared",
     "settings.changed",
+    "catalog.restored",
 ]
 
 

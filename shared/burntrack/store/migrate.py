@@ -15,7 +15,7 @@ from burntrack.store.locks import Lock, lock_until_commit
 _SCRIPTS = Path(__file__).with_name("migrations")
 
 
-def upgrade(engine: Engine) -> None:
+def upgrade(engine: Engine, target: str = "head") -> None:
     """Safe to repeat, and to run from several processes at once."""
     with engine.begin() as db:
         lock_until_commit(db, Lock.MIGRATION)
@@ -23,7 +23,7 @@ def upgrade(engine: Engine) -> None:
             raise InputError(f"the database has schema {revision}, which needs a newer burntrack")
         config = Config(attributes={"connection": db})
         config.set_main_option("script_location", str(_SCRIPTS).replace("%", "%%"))
-        command.upgrade(config, "head")
+        command.upgrade(config, target)
 
 
 def is_current(db: Connection) -> bool:

@@ -31,7 +31,7 @@ class Letters:
 
     def prepare_to_share(self):
         self.shared = True
-        return Context("{}", "0", 0)
+        return Context("{}", 0)
 
 
 def served(session, request):

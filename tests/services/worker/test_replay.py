@@ -8,7 +8,7 @@ import pytest
 from burntrack.association import steps
 from burntrack.association.settings import Settings
 from burntrack.store import tables
-from burntrack_worker.coordinator import adopt_settings
+from burntrack_worker.adoption import adopt
 from tests.support.api import fleet, offline
 
 
@@ -114,9 +114,9 @@ def test_other_settings_recompute_the_catalog(api):
     api.submit(**fleet(4))
     before = api.settle()
     settings = Settings.model_validate({"tracking": {"dynamics": {"acceleration_noise_mps_sqrt_day": 1e-3}}})
-    adopt_settings(api.engine, settings)
+    adopt(api.engine, settings)
     assert before != api.settle() == offline(fleet(4), settings)
-    adopt_settings(api.engine, settings)
+    adopt(api.engine, settings)
     assert api.get("status")["idle"]
 
 

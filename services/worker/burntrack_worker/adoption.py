@@ -1,0 +1,38 @@
+"""The worker that started last decides the settings and the release that the catalog is computed with."""
+
+from importlib.metadata import version
+
+from sqlalchemy import Engine, delete, select, update
+
+from burntrack.association.settings import Settings
+from burntrack.store.changes import Change, changing
+from burntrack.store.events import Event
+from burntrack.store.locks import Lock, lock_until_commit
+from burntrack.store.tables import FIRST_DAY, beliefs, checkpoints, progress, steps, task_results
+
+RELEASE = version("burntrack")
+IS_OUR_RELEASE = progress.c.version == RELEASE
+"""While it is not, this process computes nothing."""
+
+
+def adopt(engine: Engine, settings: Settings) -> None:
+    """Other settings, or another release, mean computing all days again."""
+    with engine.begin() as guard:
+        if not guard.scalar(select(IS_OUR_RELEASE)):
+            # A coordinator of the other release ends its run first.
+            lock_until_commit(guard, Lock.COORDINATOR)
+        with changing(engine) as change:
+            _adopt(change, settings.model_dump_json())
+
+
+def _adopt(change: Change, settings_json: str) -> None:
+    stored = change.db.execute(select(progress.c.settings, progress.c.version)).one()
+    if stored.version != RELEASE:
+        # Keys name a step's inputs, not the code that ran on them.
+        for remembered in (steps, beliefs, checkpoints, task_results):
+            change.db.execute(delete(remembered))
+    if (stored.settings, stored.version) != (settings_json, RELEASE):
+        change.db.execute(update(progress).values(settings=settings_json, version=RELEASE))
+        change.affects(FIRST_DAY)
+        if stored.settings is not None:
+            change.events.append(Event("settings.changed", "The settings or the release changed: recomputing"))
