@@ -142,7 +142,7 @@ class Catalog:
     def _object(self, object_id: str) -> "_KeptObject":
         report = self._kept.report.objects.get(object_id)
         if report is None or report.withdrawn:
-            raise InputError(f"there is no object {object_id!r}; ids are text, and begin {self.object_ids[:5]}")
+            raise InputError(f"there is no object {object_id!r}; the catalog's first ids are {self.object_ids[:5]}")
         return _KeptObject(Identity(object_id, self._names.get(object_id)), self._kept, self._bench)
 
 

@@ -57,9 +57,10 @@ def test_another_script_in_a_legacy_code_page_passes_in_a_title_but_not_in_a_nam
     assert "save the file as UTF-8" in refusal(SENSORS.replace("HILL", word).encode(encoding))
 
 
-def test_xml_may_declare_its_code_page():
-    text = tdm_xml().replace("UTF-8", "windows-1251").replace("HILL", "\u041f\u0443\u043b\u043a")
-    assert read(text.encode("cp1251")).tracks[0].sensor_id == "\u041f\u0443\u043b\u043a"
+@pytest.mark.parametrize("encoding", ["windows-1251", "GBK", "Shift_JIS", "EUC-KR"])
+def test_xml_may_declare_its_code_page(encoding):
+    text = tdm_xml().replace("UTF-8", encoding).replace("HILL", "\u041f\u0443\u043b\u043a")
+    assert read(text.encode(encoding)).tracks[0].sensor_id == "\u041f\u0443\u043b\u043a"
 
 
 @st.composite

@@ -23,7 +23,8 @@ _NOT_TEXT = {
     b"SIMPLE  =": "a FITS file; give the angles measured on it",
 }
 _DECLARED = re.compile(
-    rb"""\s{0,99}<\?xml[^>]{0,99}?encoding\s?=\s?["']((?:iso|windows|cp|latin|koi)[\w-]{1,12})""", re.I
+    rb"""\s{0,99}<\?xml[^>]{0,99}?encoding\s?=\s?["']((?:iso|windows|cp|latin|koi|gb|big|shift|euc|ks)[\w-]{1,12})""",
+    re.I,
 )
 _NOT_ASCII = re.compile("[^\x00-\x7f]+")
 # Python keeps a byte that is not UTF-8 as U+DC00 plus its value.

@@ -44,10 +44,10 @@ def read_tle(lines: list[str], found: Found) -> None:
             title = where, line
             continue
         with at(where):
-            object_id = _checked_number(line, "1")
             second_where, second = next(rows, (where, ""))
-            if not second.startswith("2 "):
+            if line[0] == "1" and not second.startswith("2 "):
                 raise InputError("this element set has no line 2; the file is damaged or cut off")
+            object_id = _checked_number(line, "1")
             epoch, bstar = _epoch(line), _with_exponent(line[53:61], "the drag term")
         with at(second_where):
             if _checked_number(second, "2") != object_id:
