@@ -1,16 +1,29 @@
 """The worker that started last decides the settings and the release that the catalog is computed with."""
 
 from importlib.metadata import version
+from pathlib import Path
 
 from sqlalchemy import Engine, delete, select, update
 
+import burntrack
 from burntrack.association.settings import Settings
+from burntrack.codec import fingerprint
 from burntrack.store.changes import Change, changing
 from burntrack.store.events import Event
 from burntrack.store.locks import Lock, lock_until_commit
 from burntrack.store.tables import FIRST_DAY, beliefs, checkpoints, progress, steps, task_results
 
-RELEASE = version("burntrack")
+_ENGINE = "astro", "association", "reference", "tracking"
+
+
+def _release() -> str:
+    """The version alone would miss an upgrade from one commit to another."""
+    library = Path(burntrack.__file__).parent
+    sources = sorted(path for package in _ENGINE for path in (library / package).rglob("*.py"))
+    return f"{version('burntrack')}+{fingerprint(*(path.read_text(encoding='utf-8') for path in sources))[:12]}"
+
+
+RELEASE = _release()
 IS_OUR_RELEASE = progress.c.version == RELEASE
 """While it is not, this process computes nothing."""
 

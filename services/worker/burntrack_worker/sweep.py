@@ -15,6 +15,7 @@ from burntrack.store.config import ServiceConfig
 from burntrack.store.database import connect
 from burntrack.store.locks import Lock
 from burntrack.store.tables import jobs, workers
+from burntrack_worker.adoption import IS_OUR_RELEASE
 from burntrack_worker.coordinator import NEEDS_COORDINATOR
 from burntrack_worker.jobs import IDLE_PROCESSES
 
@@ -63,6 +64,9 @@ class Sweep(threading.Thread):
         alive = {"expires_at": func.now() + timedelta(seconds=_MISSED_SWEEPS * self._interval_s)}
         signed_on = insert(workers).values(id=self._worker_id, processes=self._processes, **alive)
         with self._engine.begin() as db:
+            if not db.scalar(select(IS_OUR_RELEASE)):
+                log.error("a worker of another release has taken over; restart this one, or stop it")
+                return
             db.execute(signed_on.on_conflict_do_update(index_elements=["id"], set_=alive))
             wanted = db.execute(_WANTED).scalar_one()
         self._broker.wake(wanted)
