@@ -115,10 +115,14 @@ def learn_habit(
     usual = tuple(
         past for past, size in zip(recent, sizes, strict=True) if typical / factor <= size <= typical * factor
     )
-    spacings = [_by_calendar([past.epoch for past in recent], settings)]
-    if kind == "EW":
-        spacings += [_by_trigger(usual, recent[-1].epoch, station, eastwards, settings) for eastwards in (True, False)]
-    return LearnedHabit(kind, usual, min(filter(None, spacings), key=lambda each: each.sigma_s, default=None))
+    spacing = _by_calendar([past.epoch for past in recent], settings)
+    if spacing and kind == "EW":
+        limits = [_by_trigger(usual, spacing.last, station, eastwards, settings) for eastwards in (True, False)]
+        first = min(filter(None, limits), key=lambda each: each.usual_s, default=spacing)
+        # The trigger must have been the better guide so far, and must not contradict the calendar outright.
+        if first.sigma_s < spacing.sigma_s and first.usual_s < 2.0 * spacing.usual_s:
+            spacing = first
+    return LearnedHabit(kind, usual, spacing)
 
 
 def _by_trigger(

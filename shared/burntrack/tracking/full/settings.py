@@ -90,7 +90,7 @@ class Regime(SettingsGroup):
 class RegimeSettings(SettingsGroup):
     ladder: tuple[Regime, ...] = (
         Regime(
-            name="coasting", thrusting=False, radial=0, transverse=0, normal=0, first_probability=0.7, onset_days=40
+            name="coasting", thrusting=False, radial=0, transverse=0, normal=0, first_probability=0.7, onset_days=60
         ),
         Regime(
             name="imperfect force model",
@@ -104,7 +104,7 @@ class RegimeSettings(SettingsGroup):
         Regime(
             name="low thrust across the plane",
             thrusting=True,
-            radial=0.01,
+            radial=0.05,
             transverse=0.004,
             normal=0.25,
             paired_radial=0.15,
@@ -114,7 +114,7 @@ class RegimeSettings(SettingsGroup):
         Regime(
             name="low thrust on all axes",
             thrusting=True,
-            radial=0.05,
+            radial=0.1,
             transverse=0.025,
             normal=0.25,
             paired_radial=0.15,
