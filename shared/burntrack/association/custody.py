@@ -27,7 +27,17 @@ class Claim:
     sensor_id: str
     epoch: float
     step_key: str
-    residual: Residual | None = None
+    residual: Residual
+
+
+@dataclass(frozen=True)
+class Twin:
+    """Another object that could have made all of an object's tracks. Only first orbits tell such two apart."""
+
+    object_id: str
+    probability: float
+    tracked: bool
+    """It has tracks of its own, so the two may have been swapped."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +52,7 @@ class Head:
     tracks: int = 0
     discovered: bool = False
     thrusting: bool = False
+    twin: Twin | None = None
     busy: dict[str, tuple[float, float]] = field(default_factory=dict)
     """The first and last time tag of its latest track from each sensor."""
     open_claims: tuple[Claim, ...] = ()
@@ -71,7 +82,7 @@ class Branch:
 @dataclass(frozen=True, eq=False)
 class Tangle:
     branches: tuple[Branch, ...]
-    """The likeliest first; their probabilities sum to one. A track that a branch does not claim is uncorrelated in it."""
+    """The likeliest first; their probabilities sum to one. A branch leaves uncorrelated what it does not claim."""
 
     @staticmethod
     def alone(name: str, head: Head) -> "Tangle":
@@ -145,8 +156,24 @@ def untangled(tangle: Tangle, closed_before: float, settings: AssignmentSettings
             if (overdue := part.overdue_track(closed_before, settings)) is None:
                 done.append(part)
             else:
-                waiting.append(part.decided(overdue, settings))
+                waiting.append(_closed(part, overdue, settings))
     return done, settled
+
+
+def _closed(tangle: Tangle, track_key: str, settings: AssignmentSettings) -> Tangle:
+    """Decided, but remembering where a rival differed only in whose name a run of tracks goes by."""
+    leader, twins = tangle.leader, {}
+    for name, head in leader.heads.items():
+        run, shares = [claim.track_key for claim in head.open_claims], dict[str, float]()
+        for branch in tangle.branches:
+            other = branch.owner_of(run[0]) if run else None
+            if other is not None and other != name and branch.owner_of(track_key) != leader.owner_of(track_key):
+                same = [claim.track_key for claim in branch.heads[other].open_claims] == run
+                shares[other] = shares.get(other, 0.0) + same * math.exp(branch.log_weight)
+        if shares and shares[twin := max(shares, key=shares.__getitem__)] > 1.0 - settings.certain_probability:
+            twins[head.belief_key] = Twin(twin, shares[twin], leader.heads[twin].tracks > 0)
+    decided = tangle.decided(track_key, settings)
+    return decided.with_heads(lambda head: replace(head, twin=twins.get(head.belief_key, head.twin)))
 
 
 def _settle(tangle: Tangle) -> tuple[Tangle, list[Claim]]:

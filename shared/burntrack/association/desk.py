@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from burntrack.association.assignment.group import form_groups, verdict_of
+from burntrack.association.assignment.group import form_groups
+from burntrack.association.assignment.verdicts import undisputed
 from burntrack.association.custody import Head, Tangle, leading_heads
 from burntrack.association.days import DayInputs
 from burntrack.association.discovery.founding import Founding
@@ -113,7 +114,7 @@ class Desk:
         for tangle in [tangle for tangle in self.tangles if name in tangle.leader.heads]:
             self.tangles.remove(tangle)
             for claim in tangle.leader.claims():
-                self.report.verdicts[claim.track_key] = verdict_of(claim, self.network.in_use, self.bench)
+                self.report.verdicts[claim.track_key] = undisputed(claim, self.network.in_use, self.bench)
             others = {other: kept for other, kept in tangle.leader.heads.items() if other != name}
             self.tangles += [Tangle.alone(other, replace(kept, open_claims=())) for other, kept in others.items()]
         if head is not None:

@@ -87,7 +87,7 @@ def _offer_later_tracks(desk: Desk, started: dict[str, Head], day_start: float) 
         ]
         report = desk.assign(offers, day_start + DAY_S)
         wanted = {claim.track_key for tangle in desk.tangles if tangle.names[0] in started for claim in tangle.claims()}
-        taken = {key for key, verdict in report.verdicts.items() if verdict.object_id is not None}
+        taken = {key for key, verdict in report.verdicts.items() if verdict.status != "uncorrelated"}
         desk.decide(wanted | taken, among=others)
         desk.pool = {key: entry for key, entry in desk.pool.items() if key not in taken}
     for key, entry in list(desk.pool.items()):

@@ -170,9 +170,9 @@ def _keep_night(desk: Desk, night: Night, held: dict[str, str]) -> None:
 def _fill_pool(desk: Desk, night: Night, verdicts: dict[str, Verdict], held: dict[str, str]) -> list[Loose]:
     """Returns the tracks that are new to the pool, in time order."""
     desk.pool = {
-        key: entry for key, entry in desk.pool.items() if key not in verdicts or verdicts[key].object_id is None
+        key: entry for key, entry in desk.pool.items() if key not in verdicts or verdicts[key].status == "uncorrelated"
     }
-    loose = {key for key, verdict in verdicts.items() if verdict.object_id is None and key not in desk.pool}
+    loose = {key for key, verdict in verdicts.items() if verdict.status == "uncorrelated" and key not in desk.pool}
     apart = night.pairs.log_clutter < night.pairs.log_field + 1.0
     alone = {glimpse.track_key for glimpse, far in zip(night.glimpses, apart, strict=True) if far}
     earlier = sorted(loose - {glimpse.track_key for glimpse in night.glimpses})

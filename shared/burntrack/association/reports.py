@@ -14,7 +14,10 @@ PINNED = "set by an operator"
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """Whose a track is. A doubtful one has its likeliest owner, and later tracks may change that."""
+    """Whose a track is. A doubtful one has its likeliest owner, and later tracks may change that.
+
+    Between two objects that cannot be told apart it has none, but has its estimate.
+    """
 
     track_key: str
     status: TrackStatus

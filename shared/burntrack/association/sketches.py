@@ -1,12 +1,11 @@
 """One Gaussian per object: all that screening and calibration need of a belief."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.association.workbench import Step
-from burntrack.astro.elements import SIZE
 from burntrack.tracking.cloud import Cloud
 from burntrack.tracking.coasting import plan_coast
 from burntrack.tracking.settings import TrackingSettings
@@ -14,13 +13,21 @@ from burntrack.tracking.start import first_gaussian
 
 
 @dataclass(frozen=True, eq=False)
+class Gauge:
+    """A plain Kalman filter over an object's tracks since its last maneuver: see `sensors.residuals`."""
+
+    covariance: Floats
+    offsets: Floats
+    """Columns: its mean less the sketch's, then how far it was pulled by the trims, and by each sensor's biases."""
+    sensor_ids: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
 class Sketch:
     epoch: float
     mean: Floats
     covariance: Floats
-    pull: Floats = field(default_factory=lambda: np.zeros((SIZE, 1)))
-    """How far the sensors' biases have drawn the mean off: a constant column, then three for each of `pulled_by`."""
-    pulled_by: tuple[str, ...] = ()
+    gauge: Gauge | None = None
 
     @staticmethod
     def of(step: Step, settings: TrackingSettings) -> "Sketch":
@@ -36,5 +43,7 @@ class Sketch:
     def at(self, epoch: float, settings: TrackingSettings) -> "Sketch":
         """Without a maneuver, forwards or backwards."""
         coast = plan_coast(self.mean, self.epoch, epoch, settings.dynamics)
-        covariance, pull = coast.carry(self.covariance), coast.transition @ self.pull
-        return replace(self, epoch=epoch, mean=coast.arrival.copy(), covariance=covariance, pull=pull)
+        gauge = self.gauge and Gauge(
+            coast.carry(self.gauge.covariance), coast.transition @ self.gauge.offsets, self.gauge.sensor_ids
+        )
+        return Sketch(epoch, coast.arrival.copy(), coast.carry(self.covariance), gauge)

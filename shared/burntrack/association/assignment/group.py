@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 from burntrack.association.assignment.revision import revised
 from burntrack.association.assignment.scans import assign_scan, scans_of
+from burntrack.association.assignment.verdicts import judge
 from burntrack.association.custody import Claim, Head, Tangle, leading_heads, untangled
 from burntrack.association.linkage import components
-from burntrack.association.reports import NO_FIT, PINNED, Report, TrackStatus, Verdict
+from burntrack.association.reports import Report
 from burntrack.association.screening.offers import Offer
 from burntrack.association.sensors.residuals import Residual, SensorInUse
 from burntrack.association.steps import object_report, recorded_update
@@ -57,8 +58,9 @@ class Group:
         tangles = list(dict.fromkeys(tangle for _, tangle in sorted(tangle_of.items())))
         standing = settled + [claim for tangle in tangles for claim in tangle.leader.claims()]
         report, public_ids = self._news(standing, leading_heads(tangles), bench)
-        report.verdicts.update(self._verdicts(standing, tangles, bench))
-        residuals = tuple(claim.residual for claim in settled if claim.residual is not None)
+        opened = [claim.track_key for tangle in self.tangles for claim in tangle.claims()]
+        report.verdicts.update(judge(opened, self.offers, standing, tangles, self.sensors, bench))
+        residuals = tuple(claim.residual for claim in settled)
         refreshed = tuple(tangle.with_heads(lambda head: self._refreshed(head, bench)) for tangle in tangles)
         return GroupResult(refreshed, report, residuals, public_ids)
 
@@ -87,47 +89,6 @@ class Group:
                 entry = replace(entry, estimate=self.sensors[adopted[-1].sensor.id].widened(entry.estimate))
             report.objects[name] = entry
         return report, {name: renamed for name, renamed in public_ids.items() if renamed}
-
-    def _verdicts(self, standing: Sequence[Claim], tangles: Sequence[Tangle], bench: Workbench) -> dict[str, Verdict]:
-        """On the day's tracks, and on those that were open."""
-        claims = {claim.track_key: claim for claim in standing}
-        disputes = {claim.track_key: tangle for tangle in tangles for claim in tangle.claims()}
-        labels = {offer.glimpse.track_key: offer.label for offer in self.offers}
-        pinned = {offer.glimpse.track_key for offer in self.offers if offer.pinned}
-        verdicts = {}
-        for key in dict.fromkeys([*(claim.track_key for each in self.tangles for claim in each.claims()), *labels]):
-            claim, tangle = claims.get(key), disputes.get(key)
-            owner = claim.object_id if claim else None
-            rivals = [branch.owner_of(key) for branch in tangle.branches] if tangle else []
-            rivals = [rival for rival in rivals if rival != owner]
-            if claim is None:
-                reason = f"more likely something else than {rivals[0]}" if rivals else NO_FIT
-                verdicts[key] = Verdict(key, "uncorrelated", reason=reason)
-                continue
-            update, probability = (
-                recorded_update(bench, claim.step_key),
-                tangle.probability(key, owner) if tangle else 1.0,
-            )
-            maneuvered, reason = update.outcome.maneuver_probability > 0.5, ""
-            doubtful = bool(rivals) and (maneuvered or probability < bench.settings.assignment.certain_probability)
-            if doubtful:
-                reason = "needs a maneuver; " * maneuvered + f"may be {rivals[0] or 'something else'}"
-            elif key in pinned:
-                reason = PINNED
-            elif labels.get(key) not in (None, owner):
-                reason = f"fits {owner}, though labelled {labels[key]}"
-            status: TrackStatus = "doubtful" if doubtful else "correlated"
-            verdicts[key] = replace(
-                verdict_of(claim, self.sensors, bench), status=status, probability=probability, reason=reason
-            )
-        return verdicts
-
-
-def verdict_of(claim: Claim, sensors: Mapping[str, SensorInUse], bench: Workbench) -> Verdict:
-    """Where nothing disputes the claim."""
-    outcome = recorded_update(bench, claim.step_key).outcome
-    estimate = sensors[claim.sensor_id].widened(outcome.estimate)
-    return Verdict(claim.track_key, "correlated", claim.object_id, 1.0, "", estimate, outcome.fit)
 
 
 def closing_epoch(day_end: float, bench: Workbench) -> float:

@@ -27,10 +27,10 @@ def revised(
     kept, dropped, new = (_latest(chain, lambda outcome: outcome.maneuvers, public_ids) for chain in chains)
     orphans = [old for key, old in dropped.items() if key not in new and key not in kept and old.status != "retracted"]
     for key, maneuver in new.items():
-        if key not in dropped and key not in kept and maneuver.status != "retracted":
-            if same := next((old for old in orphans if _is_same(old, maneuver)), None):
-                public_ids[key] = same.id
-                orphans.remove(same)
+        newborn = key not in dropped and key not in kept and maneuver.status != "retracted"
+        if newborn and (same := next((old for old in orphans if _is_same(old, maneuver)), None)):
+            public_ids[key] = same.id
+            orphans.remove(same)
     new = _latest(adopted, lambda outcome: outcome.maneuvers, public_ids)
     maneuvers = {
         key: kept.get(key) or replace(old, status="retracted", probability=0.0) for key, old in dropped.items()

@@ -9,7 +9,7 @@ import numpy as np
 from burntrack.association.custody import Claim, Head
 from burntrack.association.screening.offers import Offer
 from burntrack.association.screening.rough import Views, weigh_pairs
-from burntrack.association.sensors.residuals import SensorInUse, follow_pull
+from burntrack.association.sensors.residuals import SensorInUse, gauged
 from burntrack.association.sketches import Sketch
 from burntrack.association.steps import advance, recorded_step
 from burntrack.association.workbench import Workbench
@@ -38,12 +38,12 @@ class Trial:
         step, head, glimpse = recorded_step(bench, self.step_key), self.head, self.offer.glimpse
         assert step.update is not None
         outcome, after = step.update.outcome, Sketch.of(step, bench.settings.tracking)
-        sketch, residual = follow_pull(self.predicted, after, glimpse.attributable, outcome.fit, used)
-        # The prediction leaves out low thrust, so such an object's residuals are no measure of a sensor.
+        gate = bench.settings.calibration.outlier_distance_squared
+        # A gauge knows no low thrust, so under it each track starts a new one.
         thrusting = outcome.pattern.thrusting
-        claim = Claim(
-            self.name, glimpse.track_key, glimpse.sensor_id, glimpse.epoch, step.key, None if thrusting else residual
-        )
+        before = replace(self.predicted, gauge=None) if thrusting else self.predicted
+        sketch, residual = gauged(before, after, glimpse.attributable, outcome, used, gate)
+        claim = Claim(self.name, glimpse.track_key, glimpse.sensor_id, glimpse.epoch, step.key, residual)
         return replace(
             head,
             belief_key=step.key,
@@ -51,6 +51,7 @@ class Trial:
             last_epoch=glimpse.epoch,
             tracks=head.tracks + 1,
             thrusting=thrusting,
+            twin=None if self.offer.label == self.name else head.twin,
             busy=head.busy | {glimpse.sensor_id: (glimpse.start, glimpse.end)},
             open_claims=(*head.open_claims, claim),
         )

@@ -1,7 +1,8 @@
 """What one track says about the sensors' biases.
 
-An orbit absorbs part of any bias, so a residual shows only the rest. Each sketch therefore carries how far each bias
-has pulled it, as in Friedland's (1969) two-stage filter. A sensor's biases are RA, Dec (arcsec) and its clock (s).
+An orbit absorbs part of any bias, so a residual shows only the rest. How much that is follows exactly for a linear
+filter (Friedland, 1969) but not for a mixture of hypotheses, so each object has a gauge beside its belief: a Kalman
+filter that starts afresh after each maneuver. A sensor's biases are RA, Dec (arcsec) and its clock (s).
 """
 
 from dataclasses import dataclass, replace
@@ -9,13 +10,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from burntrack.arrays import Floats
-from burntrack.association.sketches import Sketch
+from burntrack.association.sketches import Gauge, Sketch
+from burntrack.astro import elements
 from burntrack.astro.constants import ARCSEC_RAD
+from burntrack.astro.elements import SIZE, SRP
 from burntrack.inputs import Sensor
 from burntrack.tracking.measurement import Attributable
-from burntrack.tracking.outcomes import Estimate, TrackFit
+from burntrack.tracking.outcomes import Estimate, Outcome
 
 BIASES = 3
+# The columns of a gauge's offsets.
+_MEAN, _TRIMS, _FIRST_BIAS = 0, 1, 2
+# In each element: 400 km at GEO.
+_FRESH_SIGMA, _FRESH_SRP_FACTOR = 0.01, 3.0
 
 
 @dataclass(frozen=True)
@@ -50,35 +57,53 @@ class Residual:
     """Of the scatter."""
 
 
-def follow_pull(
-    before: Sketch, after: Sketch, attributable: Attributable, fit: TrackFit, used: SensorInUse
+def gauged(
+    before: Sketch, after: Sketch, attributable: Attributable, outcome: Outcome, used: SensorInUse, gate: float
 ) -> tuple[Sketch, Residual]:
-    """`before` is the prediction at the track. Returns `after` with its pull."""
-    name, size = used.sensor.id, attributable.size
-    names, pull = before.pulled_by, before.pull
-    if name not in names:
-        names, pull = (*names, name), np.hstack([pull, np.zeros((len(pull), BIASES))])
-    own, effect = 1 + BIASES * names.index(name), np.column_stack([np.eye(2), fit.rates_arcsec_s])
-    errors = np.zeros((size, pull.shape[1]))
-    errors[:2, 0], errors[:2, own : own + BIASES] = -effect @ used.trim, effect
-    jacobian = attributable.on_sky(attributable.linearised(after.mean)[1]) / ARCSEC_RAD
-    surprise = errors - jacobian @ pull
+    """`before` is the prediction at the track. Returns `after` with its gauge."""
+    fit, name = outcome.fit, used.sensor.id
+    miss, jacobian = (attributable.on_sky(part) / ARCSEC_RAD for part in attributable.linearised(after.mean))
+    effect = np.zeros((attributable.size, BIASES))
+    effect[:2] = np.column_stack([np.eye(2), fit.rates_arcsec_s])
 
-    # Under any prior the gain is P H' / R, with P after the track. A curved cloud's P overstates it, so it is capped.
-    whitening = np.linalg.inv(np.linalg.cholesky(fit.noise_covariance))
-    white = whitening @ jacobian
-    shares, axes = np.linalg.eigh(white @ after.covariance @ white.T)
-    gain = after.covariance @ white.T @ (axes / np.maximum(shares, 1.0)) @ axes.T @ whitening
+    def met(gauge: Gauge) -> tuple[Gauge, Floats, Floats]:
+        """The gauge with columns for this sensor, the innovation in the same columns, and its covariance."""
+        if name not in gauge.sensor_ids:
+            gauge = Gauge(gauge.covariance, np.pad(gauge.offsets, ((0, 0), (0, BIASES))), (*gauge.sensor_ids, name))
+        own, innovations = _FIRST_BIAS + BIASES * gauge.sensor_ids.index(name), -jacobian @ gauge.offsets
+        innovations[:, _MEAN] += miss
+        innovations[:, _TRIMS] += effect @ used.trim
+        innovations[:, own : own + BIASES] += effect
+        return gauge, innovations, jacobian @ gauge.covariance @ jacobian.T + fit.noise_covariance
 
-    shared = (used.sensor.track_sigma_arcsec or 0.0) ** 2 * np.eye(2)
+    gauge = fresh = _fresh_gauge(after)
+    if before.gauge is not None:
+        gauge = replace(before.gauge, offsets=before.gauge.offsets.copy())
+        gauge.offsets[:, _MEAN] += elements.difference(before.mean, after.mean)
+    gauge, innovations, spread = met(gauge)
     residual = Residual(
         sensor_id=name,
-        offset=fit.innovation_arcsec[:2] - surprise[:2, 0],
-        design=surprise[:2, 1:].copy(),
-        sensor_ids=names,
-        covariance=(fit.prediction_covariance + fit.noise_covariance)[:2, :2] - shared,
+        offset=innovations[:2, _MEAN] + innovations[:2, _TRIMS],
+        design=innovations[:2, _FIRST_BIAS:].copy(),
+        sensor_ids=gauge.sensor_ids,
+        covariance=spread[:2, :2] - (used.sensor.track_sigma_arcsec or 0.0) ** 2 * np.eye(2),
         rates=fit.rates_arcsec_s,
         scatter_arcsec=fit.scatter_arcsec,
         freedom=max(0, 2 * (len(fit.residuals_arcsec) - len(fit.rejected_points) - 2)),
     )
-    return replace(after, pull=pull + gain @ surprise, pulled_by=names), residual
+    if (
+        outcome.maneuver_probability > 0.5
+        or innovations[:, _MEAN] @ np.linalg.solve(spread, innovations[:, _MEAN]) > gate
+    ):
+        gauge, innovations, spread = met(fresh)
+    gain = np.linalg.solve(spread, jacobian @ gauge.covariance).T
+    kept = np.eye(SIZE) - gain @ jacobian
+    covariance = kept @ gauge.covariance @ kept.T + gain @ fit.noise_covariance @ gain.T
+    return replace(after, gauge=Gauge(covariance, gauge.offsets + gain @ innovations, gauge.sensor_ids)), residual
+
+
+def _fresh_gauge(sketch: Sketch) -> Gauge:
+    """So wide that neither a first orbit's error nor the belief's own pull is taken for a sensor's."""
+    covariance = np.diag(np.full(SIZE, _FRESH_SIGMA**2))
+    covariance[SRP, SRP] = _FRESH_SRP_FACTOR**2 * sketch.covariance[SRP, SRP]
+    return Gauge(covariance, np.zeros((SIZE, _FIRST_BIAS)))
