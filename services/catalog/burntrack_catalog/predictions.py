@@ -1,5 +1,6 @@
 """What an object's particles say: its hypotheses, where it will be, and where to point."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Annotated
 
@@ -52,7 +53,7 @@ class ObjectPointing(PointingDocument):
 def list_hypotheses(
     id: PathId,
     service: Served,
-    particles: Annotated[int, Query(ge=1, le=5000, description="How many to draw from each.")] = 200,
+    particles: Annotated[int, Query(ge=1, le=5000, description="How many to draw from each.")] = 100,
 ) -> Page[SampledHypothesis]:
     """The live hypotheses after the latest track, the most probable first."""
     with service.reading() as db:
@@ -71,6 +72,7 @@ def get_ephemeris(
     start: Annotated[str | None, Query(max_length=100, description="By default, the latest track's time.")] = None,
     end: Annotated[str | None, Query(max_length=100, description="By default, a day after the start.")] = None,
     step_s: Annotated[float, Query(ge=0.001, le=LONGEST_REACH_S)] = 900.0,
+    hypotheses: Annotated[int, Query(ge=0, description="How many of the most probable to give one by one.")] = 3,
 ) -> Ephemeris:
     """Where it will be if it does not maneuver again, overall and by hypothesis."""
     with service.reading() as db:
@@ -83,8 +85,9 @@ def get_ephemeris(
         raise InputError(
             f"that makes {count:,} states, and the limit is {_MOST_EPOCHS:,}: raise step_s, or ask in parts"
         )
-    items = predict(belief, first + step_s * np.arange(count, dtype=np.float64), settings.tracking)
-    return Ephemeris.model_validate({"object_id": id, "hypotheses": _hypotheses(belief), "items": items})
+    predictions = predict(belief, first + step_s * np.arange(count, dtype=np.float64), settings.tracking)
+    items = [replace(each, by_hypothesis=each.by_hypothesis[:hypotheses]) for each in predictions]
+    return Ephemeris.model_validate({"object_id": id, "hypotheses": _hypotheses(belief)[:hypotheses], "items": items})
 
 
 @router.get("/objects/{id}/pointing")

@@ -1,5 +1,6 @@
 """Build a server from parts."""
 
+import gc
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
@@ -31,7 +32,10 @@ def build_app(config: ServiceConfig | None, parts: Sequence[Part]) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        # Otherwise each full collection walks all that was imported, and holds up a request for 0.1 s.
+        gc.freeze()
         yield
+        gc.unfreeze()
         service.close()
 
     app = FastAPI(
