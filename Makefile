@@ -20,7 +20,8 @@ test: $(DEV_INSTALLED) ## Run the tests, on embedded servers
 	@$(BIN)/burntrack compile
 	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/deploy
 
-test-deploy: $(DEV_INSTALLED) ## Test the packages and the deployment files (needs git, postgresql, redis-server, nginx)
+test-deploy: $(DEV_INSTALLED) ## Test the packages and the deployment files (needs git, postgresql, redis-server, nginx, wget)
+	@$(PIP_INSTALL) --editable '.[deploy-tests]'
 	$(BIN)/pytest -n 2 --dist loadfile tests/deploy
 
 lint: $(DEV_INSTALLED) ## Check style, types and the import rules
@@ -33,7 +34,7 @@ check: lint test test-deploy ## All that CI checks
 
 constraints: ## Pin the newest versions that work together (run it with Python 3.11)
 	$(PYTHON) -m venv --clear .venv/pinning
-	.venv/pinning/bin/python -m pip install --quiet --editable '.[dev]'
+	.venv/pinning/bin/python -m pip install --quiet --editable '.[dev,deploy-tests]'
 	.venv/pinning/bin/python -m pip freeze --exclude-editable > constraints.txt
 	rm -r .venv/pinning
 

@@ -22,6 +22,8 @@ from psycopg import sql
 from sqlalchemy import Connection, Engine, MetaData, Table, func, inspect, select, text
 
 from burntrack.errors import InputError
+from burntrack.store.changes import changing
+from burntrack.store.events import Event
 from burntrack.store.migrate import upgrade
 
 MANIFEST = "manifest.json"
@@ -52,13 +54,13 @@ def write_backup(engine: Engine, file: Path) -> Manifest:
             raise InputError("the database holds no catalog, so there is nothing to back up")
         manifest = Manifest("burntrack backup 1", datetime.now(UTC), schema, {})
         for table in _lasting_tables(db):
-            columns = table.columns.keys()
+            name, columns = str(table.name), [str(column.name) for column in table.columns]
             with (
-                archive.open(table.name, "w", force_zip64=True) as member,
+                archive.open(name, "w", force_zip64=True) as member,
                 _copy(db, table, columns, "TO STDOUT") as rows,
             ):
                 member.writelines(rows)
-            manifest.tables[table.name] = SavedTable(columns, _count(db, table))
+            manifest.tables[name] = SavedTable(columns, _count(db, table))
         archive.writestr(MANIFEST, msgspec.json.encode(manifest))
     return manifest
 
@@ -86,6 +88,9 @@ def restore_backup(engine: Engine, file: Path) -> None:
             _continue_numbering(db, table)
         db.execute(text("ANALYZE"))
     upgrade(engine)
+    with changing(engine) as change:
+        summary = f"The catalog went back to its backup of {manifest.taken_at:%Y-%m-%dT%H:%M:%SZ}: read it afresh"
+        change.events.append(Event("catalog.restored", summary))
 
 
 @contextmanager

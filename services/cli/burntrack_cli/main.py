@@ -9,6 +9,7 @@ from burntrack.errors import InputError
 from burntrack_cli import terminal
 from burntrack_cli.commands import backup, demo, evaluate, export, kernels, keys, run, services, simulate, submit, up
 from burntrack_cli.errors import CommandError
+from burntrack_cli.kernel_cache import provide_kernel_cache
 from burntrack_cli.threads import use_one_blas_thread
 
 EXIT_FAILED = 1
@@ -52,6 +53,7 @@ def burntrack(
 
 def main() -> None:
     use_one_blas_thread()
+    provide_kernel_cache()
     warnings.showwarning = terminal.show_warning
     try:
         app(prog_name="burntrack")

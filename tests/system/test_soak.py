@@ -1,0 +1,8 @@
+from benchmarks.soak import VICTIMS, soak
+
+
+def test_a_short_soak_with_one_kill_of_each_kind_loses_nothing(tmp_path):
+    outcome = soak(tmp_path, seed=1, kills=len(VICTIMS), objects=6, days=4)
+    assert outcome.faults == []
+    assert outcome.tracks >= 20
+    assert outcome.kills_with_work_left > 0
