@@ -14,7 +14,6 @@ from burntrack.formats.documents.estimates import EstimateDocument, HypothesisDo
 from burntrack.formats.documents.objects import ObjectDocument, PatternDocument
 from burntrack.store.config import ServiceConfig
 from burntrack.store.lookup import object_row
-from burntrack.store.status import latest_track
 from burntrack.store.tables import FIGURES, FIRST_DAY, objects, tracks
 from burntrack_catalog.paging import After, InTime, Limit, Order, Page, read_cursor, write_cursor
 from burntrack_web.middleware import PathId
@@ -127,7 +126,9 @@ def list_states(id: PathId, service: Served, window: InTime) -> Page[StateDocume
 def _summaries(db: Connection, config: ServiceConfig) -> Select[*tuple[Any, ...]]:
     # Counting from the newest track keeps old data, and a week of cloud at every site, from looking like lost objects.
     clock = from_iso(datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S"))
-    newest = db.execute(select(func.least(latest_track(), clock))).scalar_one()
+    # A track that waits has not reached its object yet, so a backlog would do the same.
+    latest = select(func.max(tracks.c.epoch)).where(tracks.c.status.not_in(("withdrawn", "pending"))).scalar_subquery()
+    newest = db.execute(select(func.least(latest, clock))).scalar_one()
     custody: ColumnElement[str] = case(
         (objects.c.merged_into.is_not(None), "merged"),
         (objects.c.retired_day.is_not(None), "retired"),

@@ -30,6 +30,8 @@ class StatusDocument(Document):
     event_cursor: int
     """The newest event: poll the feed from here to hear only what is new."""
     method: str = Field(examples=["full"])
+    simulated: bool
+    """The catalog is of simulated satellites, as the demo's is."""
 
 
 class KeyDocument(Document):
@@ -44,7 +46,8 @@ class KeyDocument(Document):
 def get_status(service: Served) -> StatusDocument:
     """The backlog, and what needs attention."""
     with service.reading() as db:
-        return StatusDocument(**vars(read_status(db)), method=current_settings(db).tracking.method)
+        method = current_settings(db).tracking.method
+        return StatusDocument(**vars(read_status(db)), method=method, simulated=service.config.simulated)
 
 
 @router.get("/key")

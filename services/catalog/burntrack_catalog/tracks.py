@@ -64,11 +64,14 @@ def list_tracks(
     object_id: OfObject = None,
     sensor_id: OfSensor = None,
     track_id: Annotated[str | None, Query(description="The submitter's id.")] = None,
+    ids: Annotated[list[str] | None, Query(alias="id", description="Only these, as their receipts name them.")] = None,
 ) -> Page[TrackDocument]:
     """Tracks in time order, each with its verdict and the estimate after it."""
     query = select(*tracks.c["track", "verdict", "status", "failure"]).where(*_filters(object_id, sensor_id))
     if status:
         query = query.where(tracks.c.status.in_(status))
+    if ids:
+        query = query.where(tracks.c.key.in_(ids))
     if track_id is not None:
         query = query.where(tracks.c.name == track_id)
     with service.reading() as db:

@@ -92,9 +92,10 @@ def running(plan: Plan) -> Iterator[LocalSystem]:
         database_url, broker_url = config.database_url or postgres.url(), config.broker_url or valkey.url
         key = _prepare_database(database_url, config.api_key)
         urls = {"BURNTRACK_DATABASE_URL": database_url, "BURNTRACK_BROKER_URL": broker_url, "BURNTRACK_API_KEY": ""}
+        marks = {"BURNTRACK_SIMULATED": str(config.simulated)}
         for part in (
             _service(worker, plan, urls, ["worker", "--workers", str(plan.workers)]),
-            _service(api, plan, urls, ["serve", "all", "--socket", str(listener.fileno())], listener),
+            _service(api, plan, urls | marks, ["serve", "all", "--socket", str(listener.fileno())], listener),
         ):
             stack.callback(part.family.stop)
             part.start()

@@ -29,6 +29,8 @@ class ServiceConfig(BaseSettings):
     """The filter's settings. Read by workers; a change recomputes the catalog."""
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
     """DEBUG adds a line for each request that only reads."""
+    simulated: bool = False
+    """Marks the catalog as simulated, in the status and on every page of the dashboard. The demo sets it."""
 
     max_body_bytes: PositiveInt = 64 * 2**20
     """The largest request: about half a million observations as TDM."""

@@ -138,3 +138,20 @@ def test_metrics_tell_backlog_latency_and_maneuvers(kept):
 )
 def test_a_bad_request_gets_a_problem_that_names_the_cause(kept, path, status, detail):
     assert_problem(kept.client.get(f"/v1/{path}"), status, detail)
+
+
+def test_tracks_are_followed_by_their_receipts(kept):
+    tracks = offline(fleet())["tracks"]
+    assert kept.get("tracks", id=[tracks[7]["id"], tracks[2]["id"], "no such id"])["items"] == [tracks[2], tracks[7]]
+
+
+def test_a_backlog_makes_no_object_overdue(start):
+    api = start(overdue_days=4.0)
+    api.submit(**fleet(tracks=4))
+    api.settle()
+    api.submit(tracks=fleet()["tracks"][4:])
+    assert [each["custody"] for each in api.get("objects")["items"]] == ["current", "current"]
+
+
+def test_the_status_says_whether_the_catalog_is_simulated(kept, start):
+    assert (kept.get("status")["simulated"], start(simulated=True).get("status")["simulated"]) == (False, True)

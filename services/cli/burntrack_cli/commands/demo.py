@@ -22,7 +22,7 @@ def demo(
     from burntrack_cli.supervisor import until_told_to_stop
 
     # Simulated satellites must never reach a real catalog that the environment names.
-    config = service_config().model_copy(update={"database_url": "", "broker_url": ""})
+    config = service_config().model_copy(update={"database_url": "", "broker_url": "", "simulated": True})
     folder, chosen_port = data_folder(data_dir), DEFAULT_PORT if port is None else port
     check_folder(folder)
     plan = Plan(folder, config, chosen_port, worker_count(workers), log_to_files=True, any_port_will_do=port is None)
