@@ -4,6 +4,7 @@ from fastapi import FastAPI
 
 from burntrack.store.config import ServiceConfig
 from burntrack_catalog import events, exports, maneuvers, objects, predictions, result, sensors, status, tracks
+from burntrack_catalog.dashboard import routes as dashboard
 from burntrack_catalog.metrics import CatalogCollector
 from burntrack_web.access import READ
 from burntrack_web.app import Part, build_app
@@ -15,6 +16,7 @@ _FEATURES = (status, events, tracks, objects, predictions, exports, maneuvers, s
 def _install(app: FastAPI, service: Service) -> None:
     for feature in _FEATURES:
         app.include_router(feature.router, prefix="/v1", dependencies=[READ])
+    app.include_router(dashboard.router)
     service.metrics.register(CatalogCollector(service))
 
 

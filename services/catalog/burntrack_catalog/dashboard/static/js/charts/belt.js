@@ -1,0 +1,78 @@
+// Every object by longitude, against inclination or drift.
+import { fixed, longitude, signed } from "../format.js";
+import { address } from "../ui/links.js";
+import { escaped, legend, markers, swatch } from "./plot.js";
+
+const MOST_LABELLED = 24;
+const LABEL_CHARACTERS = 18;
+const CHARACTER_PX = 7;
+const HEIGHTS = {
+  inclination: { field: "inclination_deg", title: "Inclination (°)", least: 0.5 },
+  drift: { field: "drift_deg_day", title: "Drift (°/day, east)", least: 0.05 },
+};
+// An object is in the last group that fits, and later groups are drawn on top.
+const GROUPS = [
+  { series: 0, text: "Tracked", holds: () => true },
+  { series: 5, text: "Not yet seen, or retired", holds: (object) => ["unseen", "retired"].includes(object.custody) },
+  { series: 2, text: "Discovered", holds: (object) => object.discovered },
+  { series: 1, text: "Maneuvered", holds: (object, moved) => moved.has(object.id) },
+  { series: 3, text: "Overdue or lost", holds: (object) => ["overdue", "lost"].includes(object.custody) },
+];
+
+/** `moved` is the set of ids to mark as having maneuvered. */
+export function beltChart(draw, objects, moved, against) {
+  const { field, title, least } = HEIGHTS[against];
+  const members = new Map(GROUPS.map((group) => [group, []]));
+  for (const object of objects) members.get(GROUPS.findLast((group) => group.holds(object, moved))).push(object);
+  const groups = GROUPS.filter((group) => members.get(group).length);
+  const point = ({ id, name, custody, figures }) => ({
+    x: figures.longitude_deg,
+    y: figures[field],
+    href: address("objects", id),
+    tip: [
+      id,
+      name,
+      `${longitude(figures.longitude_deg)}, ${custody}`,
+      `Drift ${signed(figures.drift_deg_day, 4)}°/day, inclination ${fixed(figures.inclination_deg, 3)}°`,
+    ],
+  });
+  const points = objects.map(point);
+  const few = objects.length <= MOST_LABELLED;
+  const describe = (paint) => {
+    const [x, y] = [padded(points.map((each) => each.x), 4, 0.07), padded([0, ...points.map((each) => each.y)], least, 0.16)];
+    const marker = { size: few ? 10 : 5, opacity: few ? 1 : 0.8 };
+    return {
+      traces: groups.map((group) => markers(paint, group.series, members.get(group).map(point), { marker })),
+      layout: {
+        xaxis: { title: "Longitude (° east)", range: x, zeroline: false, ...(x[1] - x[0] > 240 && { dtick: 60 }) },
+        yaxis: { title, range: y },
+        annotations: few ? labels(points, x, y, paint) : [],
+        uirevision: against,
+      },
+    };
+  };
+  return [draw(describe), legend(...groups.map((group) => [swatch(group.series), group.text]))];
+}
+
+function padded(values, leastSpan, share) {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const margin = Math.max(high - low, leastSpan) * share;
+  return [low - margin, high + margin];
+}
+
+/** One label for objects that would overprint: "A +2". */
+function labels(points, [west, east], [low, high], paint) {
+  const reach = (point) => (Math.min(point.tip[0].length + 3, LABEL_CHARACTERS) * CHARACTER_PX * (east - west)) / paint.width / 2;
+  const crowds = [];
+  for (const point of points) {
+    const isNear = ([first]) =>
+      Math.abs(first.x - point.x) < reach(first) + reach(point) && Math.abs(first.y - point.y) < (high - low) / 12;
+    crowds.find(isNear)?.push(point) ?? crowds.push([point]);
+  }
+  return crowds.map(([first, ...others]) => {
+    const id = first.tip[0].length > LABEL_CHARACTERS ? `${first.tip[0].slice(0, LABEL_CHARACTERS - 1)}…` : first.tip[0];
+    const xanchor = first.x + reach(first) > east ? "right" : first.x - reach(first) < west ? "left" : "center";
+    const text = escaped(id) + (others.length ? ` +${others.length}` : "");
+    return { x: first.x, y: first.y, text, xanchor, yshift: 15, showarrow: false };
+  });
+}

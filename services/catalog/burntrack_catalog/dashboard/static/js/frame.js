@@ -1,0 +1,86 @@
+// What surrounds every page: navigation, the state of the connection, banners and notices.
+import { feed, listen } from "./feed.js";
+import { counted, minute, sentence } from "./format.js";
+import { notices } from "./notices.js";
+import { forgetKey } from "./session.js";
+import { badge } from "./ui/badges.js";
+import { button, fill, h } from "./ui/dom.js";
+
+const SECTIONS = { "": "Overview", maneuvers: "Maneuvers", tracks: "Tracks", sensors: "Sensors", activity: "Activity" };
+const THEMES = { "": "Auto", light: "Light", dark: "Dark", red: "Red" };
+
+export function frame(key) {
+  const main = h("main");
+  const tabs = new Map(Object.entries(SECTIONS).map(([name, text]) => [name, h("a", { href: `#/${name}` }, text)]));
+  const clock = h("span", { class: "muted minor" });
+  const pulse = h("span");
+  const alarm = h("p", { class: "banner bad", role: "alert", hidden: true });
+  const simulated = h("p", { class: "banner info" }, "Simulated data: none of these satellites or tracks is real.");
+  const tools = [clock, pulse, themeChooser(), button("Sign out", signOut, { title: `${key.name} (${key.role})` })];
+  const bar = h(
+    "div",
+    { class: "bar" },
+    button("Skip to the page", () => main.querySelector("h1").focus(), { class: "skip" }),
+    h("a", { class: "brand", href: "#/" }, "burntrack"),
+    h("nav", { "aria-label": "Pages" }, [...tabs.values()], h("a", { href: "docs" }, "API")),
+    h("div", { class: "tools" }, tools),
+  );
+  fill(document.body, h("header", { class: "top" }, bar, alarm, simulated), main, notices());
+
+  const update = () => {
+    // The sign-in page says that the key was refused.
+    if (feed.failure?.status === 401) return location.reload();
+    clock.textContent = `${minute(Date.now())} UTC`;
+    fill(pulse, pulseBadge());
+    simulated.hidden = !feed.status?.simulated;
+    document.body.classList.toggle("stale", Boolean(feed.failure));
+    alarm.hidden = !feed.failure;
+    // An alert is read aloud each time it is written.
+    if (feed.failure && alarm.textContent !== staleText()) alarm.textContent = staleText();
+  };
+  listen(update);
+  update();
+  addEventListener("keydown", focusSearch);
+
+  const markSection = (section) => {
+    for (const [name, tab] of tabs) tab.ariaCurrent = name === section ? "page" : null;
+  };
+  return { main, markSection };
+}
+
+function pulseBadge() {
+  if (feed.failure) return badge("bad", "Stale");
+  const { idle, stalled_by, worker_processes, pending_tracks } = feed.status;
+  if (stalled_by) return badge("bad", "Stalled");
+  if (!worker_processes) return badge("bad", "No worker");
+  if (idle) return badge("good", "Live");
+  return badge("info", pending_tracks ? counted(pending_tracks, "to do", "to do") : "Computing");
+}
+
+function staleText() {
+  const since = feed.heardAt ? ` This is the catalog as of ${minute(feed.heardAt)} UTC.` : "";
+  return `${sentence(feed.failure.message)}${since} Retrying; if it lasts, check the network and that burntrack is up.`;
+}
+
+function themeChooser() {
+  const onchange = (event) => {
+    localStorage.setItem("burntrack.theme", event.target.value);
+    dispatchEvent(new Event("themechosen"));
+  };
+  const options = Object.entries(THEMES).map(([value, text]) => h("option", { value }, text));
+  const select = h("select", { "aria-label": "Theme", onchange }, options);
+  select.value = localStorage.getItem("burntrack.theme") ?? "";
+  return select;
+}
+
+function signOut() {
+  forgetKey();
+  location.reload();
+}
+
+function focusSearch(event) {
+  const search = document.querySelector("input[type=search]");
+  if (event.key !== "/" || !search || event.target.matches("input, select")) return;
+  event.preventDefault();
+  search.focus();
+}

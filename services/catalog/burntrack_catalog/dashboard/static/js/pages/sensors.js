@@ -1,0 +1,45 @@
+// The sensors, with what their residuals say of them.
+import { getAll } from "../api.js";
+import { MISSING, fixed, latitude, longitude, measured } from "../format.js";
+import { registerSensor } from "../parts/sensor-form.js";
+import { about } from "../source.js";
+import { sensorBadge } from "../ui/badges.js";
+import { empty, message, note } from "../ui/dom.js";
+import { buttonFor } from "../ui/forms.js";
+import { sensorLink } from "../ui/links.js";
+import { heading, live, panel } from "../ui/panel.js";
+import { table, timeCell } from "../ui/table.js";
+
+const estimate = (title, field, minor = true) => ({
+  title,
+  cell: ({ report }) => measured(report?.[field]?.value, report?.[field]?.sigma),
+  number: true,
+  minor,
+});
+const COLUMNS = [
+  { title: "Sensor", cell: (sensor) => sensorLink(sensor.id) },
+  { title: "State", cell: sensorBadge },
+  { title: "Site", cell: (sensor) => `${latitude(sensor.latitude_deg, 2)}, ${longitude(sensor.longitude_deg, 2)}`, minor: true },
+  { title: "Stated noise (″)", cell: (sensor) => fixed(sensor.sigma_arcsec, 2), number: true, minor: true },
+  estimate("Noise (″)", "noise_arcsec", false),
+  estimate("RA bias (″)", "ra_bias_arcsec"),
+  estimate("Dec bias (″)", "dec_bias_arcsec"),
+  estimate("Clock (s)", "clock_offset_s"),
+  { title: "Latest track (UTC)", cell: ({ latest_track }) => (latest_track ? timeCell(latest_track) : MISSING), number: true, minor: true },
+];
+
+export function sensorsPage(view) {
+  const source = view.source(() => getAll("sensors"), about("sensor", "track", "catalog"));
+  const list = (sensors) => {
+    if (!sensors.length) return empty("There are no sensors yet. Register one before you submit its tracks.");
+    return [
+      sensors.map(({ id, report }) => report?.warnings.map((text) => message("warn", sensorLink(id), `: ${text}`))),
+      table(COLUMNS, sensors),
+      note(`Noise, biases and clock offsets are measured from the residuals, ± 1σ. ${MISSING} means that the tracks do not show it.`),
+    ];
+  };
+  return [
+    heading("Sensors", null, buttonFor("submit", "Register a sensor…", registerSensor, { class: "primary" })),
+    panel("Registered sensors", live(source, list)),
+  ];
+}

@@ -1,0 +1,38 @@
+// An object as files. A plain link cannot carry the key, so each is fetched and then saved.
+import { request, route } from "../api.js";
+import { sentence } from "../format.js";
+import { button, fill, h, message, note, row, stack } from "../ui/dom.js";
+
+const FORMATS = {
+  oem: "Ephemeris (OEM)",
+  opm: "State and maneuvers (OPM)",
+  tle: "TLE",
+  omm: "Mean elements (OMM)",
+  tdm: "Tracks (TDM)",
+  "states-csv": "States (CSV)",
+  "maneuvers-csv": "Maneuvers (CSV)",
+};
+// Long enough for the browser to have begun saving.
+const KEPT_MS = 60_000;
+
+export function downloads(objectId) {
+  const outcome = h("div", { role: "status" });
+  const download = async (format) => {
+    fill(outcome, note("Preparing…"));
+    try {
+      fill(outcome, note(await save(await request("GET", route`objects/${objectId}/export`, { query: { format } }))));
+    } catch (error) {
+      fill(outcome, message("bad", sentence(error.message)));
+    }
+  };
+  return stack(row(Object.entries(FORMATS).map(([format, text]) => button(text, () => download(format)))), outcome);
+}
+
+async function save(response) {
+  const [, name] = response.headers.get("Content-Disposition").match(/filename="(.*)"/);
+  const href = URL.createObjectURL(await response.blob());
+  h("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), KEPT_MS);
+  const misfit = response.headers.get("X-Fit-RMS-Km");
+  return `Saved ${name}.${misfit ? ` Its elements fit the prediction to ${misfit} km rms.` : ""}`;
+}

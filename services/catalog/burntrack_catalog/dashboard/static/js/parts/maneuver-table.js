@@ -1,0 +1,17 @@
+// The columns of a list of maneuvers.
+import { KINDS, percent, signed, speed } from "../format.js";
+import { maneuverBadges } from "../ui/badges.js";
+import { row } from "../ui/dom.js";
+import { maneuverLink, objectLink } from "../ui/links.js";
+import { timeCell } from "../ui/table.js";
+
+export const maneuverColumns = ({ ofOneObject = false, withChange = false } = {}) => [
+  { title: "When (UTC)", cell: (maneuver) => maneuverLink(maneuver.id, timeCell(maneuver.epoch)) },
+  !ofOneObject && { title: "Object", cell: (maneuver) => objectLink(maneuver.object_id) },
+  { title: "Kind", cell: (maneuver) => KINDS[maneuver.kind], minor: !ofOneObject },
+  { title: "Δv (m/s)", cell: (maneuver) => speed(maneuver.delta_v_mps), number: true },
+  withChange && { title: "Δ drift (°/day)", cell: ({ change }) => signed(change?.drift_deg_day, 4), number: true, minor: true },
+  withChange && { title: "Δ inclination (°)", cell: ({ change }) => signed(change?.inclination_deg, 4), number: true, minor: true },
+  { title: "Probability", cell: (maneuver) => percent(maneuver.probability), number: true, minor: true },
+  { title: "Status", cell: (maneuver) => row(maneuverBadges(maneuver)) },
+];

@@ -1,0 +1,44 @@
+// States as a word, a shape and a colour, so that none of the three is needed to read them.
+import { h } from "./dom.js";
+
+const MARKS = { good: "✓", warn: "▲", bad: "■", info: "●", quiet: "○" };
+const TONES = {
+  suspected: "warn",
+  confirmed: "good",
+  retracted: "quiet",
+  current: "good",
+  overdue: "warn",
+  lost: "bad",
+  pending: "info",
+  correlated: "good",
+  doubtful: "warn",
+  uncorrelated: "warn",
+  failed: "bad",
+  registered: "good",
+  corrected: "info",
+  ongoing: "info",
+};
+
+export const mark = (tone) => h("span", { class: `mark ${tone}`, "aria-hidden": "true" }, MARKS[tone]);
+export const badge = (tone, text) => h("span", { class: `badge ${tone}` }, mark(tone), text);
+
+/** Of a maneuver, an object, a track or a registration. */
+export const stateBadge = (state) => badge(TONES[state] ?? "quiet", state);
+
+export const objectBadges = (object) => [
+  stateBadge(object.custody),
+  object.outside_slot && badge("warn", "left its slot"),
+  object.thrusting && badge("info", "thrusting"),
+  object.discovered && badge("info", "discovered"),
+];
+
+export const maneuverBadges = (maneuver) => [
+  stateBadge(maneuver.status),
+  maneuver.habit_breaks.length > 0 && badge("warn", "unusual"),
+];
+
+export function sensorBadge({ report, latest_track }) {
+  if (report?.warnings.length) return badge("warn", "warning");
+  if (report) return badge("good", "no warning");
+  return badge("quiet", latest_track ? "not measured" : "no tracks");
+}

@@ -1,0 +1,25 @@
+// Links between the dashboard's pages.
+import { queryString, route } from "../api.js";
+import { MISSING } from "../format.js";
+import { h } from "./dom.js";
+
+export const address = (section, id) => `#/${section}/${route`${id}`}`;
+export const link = (section, text, query) => h("a", { href: `#/${section}${queryString(query)}` }, text);
+
+const linkInto =
+  (section) =>
+  (id, text = id) =>
+    id == null ? MISSING : h("a", { href: address(section, id), class: text === id ? "name" : null }, text);
+
+export const objectLink = linkInto("objects");
+export const maneuverLink = linkInto("maneuvers");
+export const trackLink = linkInto("tracks");
+export const sensorLink = linkInto("sensors");
+
+/** Its summary, linked to what it is about. */
+export function eventLink(event) {
+  if (event.maneuver_id) return maneuverLink(event.maneuver_id, event.summary);
+  if (event.track) return trackLink(event.track, event.summary);
+  if (event.object_id) return objectLink(event.object_id, event.summary);
+  return event.sensor_id ? sensorLink(event.sensor_id, event.summary) : h("span", {}, event.summary);
+}
