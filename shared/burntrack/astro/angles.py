@@ -34,11 +34,6 @@ def sightings(states: Floats, seen_from: Floats) -> Floats:
     return _sightings(np.ascontiguousarray(states), np.ascontiguousarray(seen_from.reshape(-1, 9)))
 
 
-def states_from_sightings(seen: Floats, observer: Floats) -> Floats:
-    """The inverse of `sightings`, for one observer."""
-    return _states_from_sightings(np.ascontiguousarray(seen), np.ascontiguousarray(observer))
-
-
 def directions(ra_rad: Floats, dec_rad: Floats) -> Floats:
     return np.stack([np.cos(ra_rad) * np.cos(dec_rad), np.sin(ra_rad) * np.cos(dec_rad), np.sin(dec_rad)], axis=-1)
 
@@ -93,7 +88,8 @@ def _sightings(states: Floats, seen_from: Floats) -> Floats:
 
 
 @compiled
-def _states_from_sightings(seen: Floats, observer: Floats) -> Floats:
+def states_from_sightings(seen: Floats, observer: Floats) -> Floats:
+    """The inverse of `sightings`, for one observer."""
     states, aimed, found = np.empty((len(seen), 6)), np.empty(6), np.empty(6)
     for index in range(len(seen)):
         for item in range(6):

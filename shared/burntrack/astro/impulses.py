@@ -15,14 +15,6 @@ def apply_impulse(state: Floats, dv_rtn_mps: Floats) -> Floats:
     return np.concatenate([state[:3], state[3:] + dv_rtn_mps @ rtn_axes(state) / 1e3])
 
 
-def impulse_effects(elements: Floats, seconds_before: Floats) -> Floats:
-    """d(elements now)/d(delta-v) for an impulse at each of these times in the past: shape (times, 7, 3).
-
-    Gauss's equations on the Keplerian orbit, plus the drift in longitude since.
-    """
-    return _impulse_effects(np.ascontiguousarray(elements), np.ascontiguousarray(seconds_before, dtype=np.float64))
-
-
 def gauss_matrices(elements: Floats, true_longitudes: Floats) -> Floats:
     """d(elements)/d(delta-v) at each true longitude: shape (longitudes, 7, 3)."""
     return _gauss_matrices(np.ascontiguousarray(elements), np.ascontiguousarray(true_longitudes))
@@ -54,7 +46,11 @@ def _gauss_matrices(elements: Floats, true_longitudes: Floats) -> Floats:
 
 
 @compiled
-def _impulse_effects(elements: Floats, seconds_before: Floats) -> Floats:
+def impulse_effects(elements: Floats, seconds_before: Floats) -> Floats:
+    """d(elements now)/d(delta-v) for an impulse at each of these times in the past: shape (times, 7, 3).
+
+    Gauss's equations on the Keplerian orbit, plus the drift in longitude since.
+    """
     longitudes = np.empty(len(seconds_before))
     for index in range(len(seconds_before)):
         then = elements[LONGITUDE] - elements[MOTION] * seconds_before[index] / DAY_S

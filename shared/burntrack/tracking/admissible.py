@@ -10,6 +10,7 @@ from burntrack.astro import angles, elements
 from burntrack.astro.angles import RANGE, RANGE_RATE
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import INCLINATION, LONGITUDE, MOTION, SIZE
+from burntrack.compiling import compiled
 from burntrack.tracking.cloud import Cloud
 from burntrack.tracking.control_distance import ControlDistance, control_distance, speed_mps
 from burntrack.tracking.measurement import Attributable
@@ -41,7 +42,7 @@ class AdmissibleRegion:
 
     def changes(self, seen: Floats) -> Floats:
         """From the ballistic orbit to the orbit of each sighting."""
-        return _changes(seen, self.attributable, self.ballistic)
+        return _changes(seen, self.attributable.observer, self.ballistic)
 
     def distance(self, settings: ControlSettings) -> ControlDistance:
         return control_distance(self.ballistic, self.gap_s, settings)
@@ -71,7 +72,7 @@ def admissible_region(
     low, high = centre.copy(), centre.copy()
     for axis, per_mps in ((RANGE, DAY_S / orbit[MOTION] / 1e3), (RANGE_RATE, 1e-3)):
         offsets = _SEARCH_LINE * admissible * per_mps
-        costs = distance(_changes(centre + np.outer(offsets, np.eye(6)[axis]), attributable, orbit))
+        costs = distance(_changes(centre + np.outer(offsets, np.eye(6)[axis]), attributable.observer, orbit))
         inside, step = np.append(offsets[costs <= admissible], 0.0), offsets[1] - offsets[0]
         low[axis], high[axis] = centre[axis] + inside.min() - step, centre[axis] + inside.max() + step
     # A short track's rates may be known less well than the limit confines them, and a single point's not at all.
@@ -113,9 +114,15 @@ def _centroid(ballistic: Cloud, attributable: Attributable, limit_mps: float, se
     return update(trials, attributable).cloud.mean
 
 
-def _changes(seen: Floats, attributable: Attributable, ballistic: Floats) -> Floats:
-    states = angles.states_from_sightings(seen, attributable.observer)
-    return elements.difference(elements.from_states(states, ballistic[elements.SRP]), ballistic)
+@compiled
+def _changes(seen: Floats, observer: Floats, ballistic: Floats) -> Floats:
+    states, changes = angles.states_from_sightings(seen, observer), np.zeros((len(seen), SIZE))
+    for index in range(len(seen)):
+        elements.fill_elements(states[index], changes[index])
+        for axis in range(6):
+            changes[index, axis] -= ballistic[axis]
+        changes[index, LONGITUDE] -= math.tau * np.rint(changes[index, LONGITUDE] / math.tau)
+    return changes
 
 
 def _sightings_near(orbits: Floats, attributable: Attributable) -> Floats:

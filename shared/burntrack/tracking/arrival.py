@@ -1,6 +1,6 @@
 """A belief carried to a track's epoch, and the outcome of the meeting: what every method shares."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Arrival:
 def arrive(belief: Belief, track: Track, sensor: Sensor, settings: TrackingSettings) -> Arrival:
     coast = plan_coast(belief.gaussian.mean, belief.epoch, filter_epoch(track, sensor), settings.dynamics)
     clouds = fly([each.cloud for each in belief.hypotheses], coast, settings.dynamics)
-    hypotheses = tuple(replace(each, cloud=cloud) for each, cloud in zip(belief.hypotheses, clouds, strict=True))
+    hypotheses = tuple(each.revised(cloud) for each, cloud in zip(belief.hypotheses, clouds, strict=True))
     measurement = measure(track, sensor, elements.to_state(coast.arrival), settings.measurement)
     return Arrival(coast, hypotheses, pooled(hypotheses), measurement)
 

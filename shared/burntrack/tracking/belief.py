@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -45,6 +45,13 @@ class Hypothesis:
     def probability(self) -> float:
         return math.exp(self.log_weight)
 
+    def revised(self, cloud: Cloud, log_factor: float = 0.0) -> "Hypothesis":
+        """`dataclasses.replace` for the two fields that change hundreds of times per track, at a fifth of its cost."""
+        log_weight = self.log_weight + log_factor
+        return Hypothesis(
+            self.source, cloud, log_weight, self.marks, self.log_fading, self.note, self.regime, self.regime_since
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Leg:
@@ -63,6 +70,10 @@ class Leg:
     @property
     def epoch(self) -> float:
         return self.attributable.epoch
+
+    @cached_property
+    def station(self) -> Station:
+        return Station.of(self.epoch, self.orbit.mean)
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,8 +149,7 @@ class Belief:
         return leg.epoch, leg.orbit
 
     def station_after(self, number: int) -> Station:
-        epoch, orbit = self.orbit_after(number)
-        return Station.of(epoch, orbit.mean)
+        return self.leg(number).station if number else Station.of(self.first_epoch, self.first_orbit.mean)
 
     def leg(self, number: int) -> Leg:
         if not self.legs[0].number <= number <= self.tracks:
@@ -161,7 +171,7 @@ def normalised(hypotheses: Sequence[Hypothesis]) -> tuple[Hypothesis, ...]:
     """The most probable first."""
     total = log_sum([each.log_weight for each in hypotheses])
     ranked = sorted(hypotheses, key=lambda each: -each.log_weight)
-    return tuple(replace(each, log_weight=each.log_weight - total) for each in ranked)
+    return tuple(each.revised(each.cloud, -total) for each in ranked)
 
 
 def estimate_of(cloud: Cloud, epoch: float) -> Estimate:

@@ -8,9 +8,10 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro.cloud_map import propagate_cloud, propagate_linearised
-from burntrack.astro.constants import DAY_S
-from burntrack.astro.elements import MOTION, SIZE, SRP
+from burntrack.astro.constants import DAY_S, EARTH_RADIUS_KM
+from burntrack.astro.elements import ECCENTRICITY, MOTION, SIZE, SRP, semi_major_axis_km
 from burntrack.astro.impulses import impulse_effects
+from burntrack.astro.propagation import FILTER_FORCES
 from burntrack.tracking.cloud import Cloud
 from burntrack.tracking.settings import DynamicsSettings
 
@@ -46,9 +47,14 @@ def plan_coast(departure: Floats, start: float, end: float, settings: DynamicsSe
     # A step in B acts for the rest of the gap: on average for half of it, and in the mean square for a third.
     push, itself = transition[:, SRP] * (np.arange(SIZE) != SRP), np.eye(SIZE)[SRP]
     wander = np.outer(push / 2.0 + itself, push / 2.0 + itself) + np.outer(push, push) / 12.0
-    noise = settings.acceleration_noise_mps_sqrt_day**2 * unit_noise.sum(axis=0)
+    perigee_km = float(semi_major_axis_km(departure)) * (1.0 - math.hypot(*departure[ECCENTRICITY]))
+    truncation = settings.field_noise_mps_sqrt_day * min(1.0, EARTH_RADIUS_KM / perigee_km) ** (
+        FILTER_FORCES.degree + 1
+    )
+    noise = (settings.acceleration_noise_mps_sqrt_day**2 + truncation**2) * unit_noise.sum(axis=0)
     noise += (settings.srp_wander_fraction_sqrt_day * departure[SRP]) ** 2 * days * wander
-    return Coast(start, end, arrival, transition, unit_noise, noise)
+    # In the memory order that a stored copy has: BLAS rounds differently on a transposed one.
+    return Coast(start, end, arrival, np.ascontiguousarray(transition), np.ascontiguousarray(unit_noise), noise)
 
 
 def fly(clouds: Sequence[Cloud], coast: Coast, settings: DynamicsSettings) -> list[Cloud]:

@@ -83,11 +83,12 @@ def _run_round(
     crossovers = np.searchsorted(np.cumsum(crossover_odds)[:-1], draws[..., _CROSSOVER])
     draws[..., _CROSSOVER] = (crossovers + 1) / _CROSSOVERS
     path, level_path = np.empty((generations + 1, count, dimensions)), np.empty((generations, count))
-    path[0], halves = chains, (slice(0, count // 2), slice(count // 2, count))
-    for generation, numbers in enumerate(draws):
-        for moving, resting in (halves, halves[::-1]):
-            proposals = _propose(chains[moving], chains[resting], scale, numbers[moving])
-            _accept(chains[moving], levels[moving], proposals, log_density(proposals), numbers[moving])
+    path[0], (low, high), (low_levels, high_levels) = chains, np.split(chains, 2), np.split(levels, 2)
+    for generation, (low_draws, high_draws) in enumerate(draws.reshape(generations, 2, count // 2, -1)):
+        proposals = _propose(low, high, scale, low_draws)
+        _accept(low, low_levels, proposals, log_density(proposals), low_draws)
+        proposals = _propose(high, low, scale, high_draws)
+        _accept(high, high_levels, proposals, log_density(proposals), high_draws)
         path[generation + 1], level_path[generation] = chains, levels
     jumps = np.sum((np.diff(path, axis=0) / (chains.std(axis=0) + _JITTER * scale)) ** 2, axis=2)
     tries = np.bincount(crossovers.ravel(), minlength=_CROSSOVERS)

@@ -6,6 +6,7 @@ arc's curvature.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Attributable:
     def size(self) -> int:
         return len(self.covariance)
 
-    @property
+    @cached_property
     def log_scale(self) -> float:
         """The logarithm of the noise density's peak."""
         return -0.5 * float(np.linalg.slogdet(math.tau * self.covariance)[1])

@@ -17,7 +17,7 @@ class FirstOrbitSettings(SettingsGroup):
     """Likewise; what 5 km of eccentricity or inclination means at GEO."""
     srp_m2_kg: NonNegativeFloat = 0.025
     """B where none is given: a communications satellite's."""
-    unknown_srp_sigma_m2_kg: PositiveFloat = 0.015
+    unknown_srp_sigma_m2_kg: PositiveFloat = 0.03
     """Spans dense rocket bodies to satellites with large arrays."""
     known_srp_sigma_fraction: PositiveFloat = 0.15
     """A stated area and reflectivity are seldom better."""
@@ -39,6 +39,8 @@ class MeasurementSettings(SettingsGroup):
 class DynamicsSettings(SettingsGroup):
     acceleration_noise_mps_sqrt_day: NonNegativeFloat = 1.5e-5
     """Velocity random walk per axis for forces left out: tides, planets, the Moon's series, a satellite's shape."""
+    field_noise_mps_sqrt_day: NonNegativeFloat = 0.015
+    """Likewise for the field beyond degree 10, on an orbit that grazes the Earth. It falls off steeply with height."""
     srp_wander_fraction_sqrt_day: NonNegativeFloat = 0.004
     """B's random walk: about 1 % a week, as attitude and mass change."""
     map_tolerance_km: PositiveFloat = 0.02
@@ -75,8 +77,8 @@ class ControlSettings(SettingsGroup):
     """The paper's k_P."""
     injection_weight: PositiveFloat = 1e6
     """The paper's c1, with elements scaled to m/s: a miss then adds 0.1 % to P."""
-    longitude_steps: Annotated[int, Field(ge=4)] = 24
-    """Burn positions tried per revolution; 15 deg steps put P within 1 %."""
+    longitude_steps: Annotated[int, Field(ge=4)] = 25
+    """Burn positions tried per revolution. Odd, so that the two halves interleave; P is then good to 1 %."""
     kappa_factor: PositiveFloat = 3.0
     """kappa is this over the centroid's cost, so that the prior's typical P is 1.7 times that cost."""
     least_cost_mps: PositiveFloat = 0.05

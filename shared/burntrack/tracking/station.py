@@ -39,8 +39,10 @@ class Station:
         drift_squared = self.drift_deg_day**2 + 2.0 * pull * ahead
         if drift_squared <= 0.0:
             return None
-        mean_drift = (self.drift_deg_day + math.copysign(math.sqrt(drift_squared), 1.0 if eastwards else -1.0)) / 2.0
-        return self.at(self.epoch + ahead / mean_drift * DAY_S) if abs(mean_drift) > 1e-9 else None
+        drift = math.copysign(math.sqrt(drift_squared), 1.0 if eastwards else -1.0)
+        if drift * self.drift_deg_day > 0.0:
+            return self.at(self.epoch + 2.0 * ahead / (drift + self.drift_deg_day) * DAY_S)
+        return self.at(self.epoch + (drift - self.drift_deg_day) / pull * DAY_S) if pull else None
 
 
 def east_of(longitude_deg: float, reference_deg: float) -> float:

@@ -121,7 +121,7 @@ def _along_axis(
 def _with_cross_axes(
     kind: ManeuverKind, mean: Floats, covariance: Floats, settings: BurnSettings
 ) -> tuple[Floats, Floats]:
-    main = np.kron(np.eye(len(mean)), np.eye(3)[_AXES[kind]]).T
+    main = np.eye(3 * len(mean))[:, _AXES[kind] :: 3]
     leak = settings.cross_axis_fraction**2 * np.repeat(mean**2 + np.diag(covariance), 3)
     return main @ mean, main @ covariance @ main.T + np.diag(leak)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from statistics import median
 
 import numpy as np
+from scipy.special import i0e
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S, SIDEREAL_DAY_S
@@ -66,7 +67,7 @@ class LearnedHabit:
         widths_s = np.hypot(settings.hour_spread * 3600.0, [burn.epoch_sigma_s for burn in burns])
         sharpness = (self.clock_s / (math.tau * widths_s)) ** 2
         phases = math.tau / self.clock_s * (epochs[:, None] - [burn.epoch for burn in burns])
-        learned = np.exp(sharpness * (np.cos(phases) - 1.0)) @ (self.recency * np.exp(sharpness) / np.i0(sharpness))
+        learned = np.exp(sharpness * (np.cos(phases) - 1.0)) @ (self.recency / i0e(sharpness))
         return np.asarray(settings.off_habit_share + (1.0 - settings.off_habit_share) * learned)
 
     def delta_v(self, station: Station, settings: HabitSettings) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """The burn families of one object, laid on the grid of one gap."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
@@ -18,11 +19,7 @@ def gap_kernels(
 ) -> list[BurnKernels]:
     """For the gap before the track with this number."""
     burns, station = settings.burns, belief.station_after(number - 1)
-    if belief.thrust_period is not None:
-        # Small north-south burns among days of thrusting are that thrusting, not a habit beside it.
-        history = [
-            past for past in history if past.kind != "NS" or size_mps(past.burns) > settings.regimes.run_delta_v_mps
-        ]
+    history = _without_thrusting(history, belief.thrust_period is not None, settings)
     watched_days = max(0.0, coast.start - belief.remembered_since) / DAY_S
     limit_mps = belief.max_delta_v_mps or burns.max_delta_v_mps
     families = burn_families(history, watched_days, limit_mps, station, coast, settings)
@@ -31,3 +28,16 @@ def gap_kernels(
         for coarseness in {family.coarseness for family in families}
     }
     return [burn_kernels(family, orbit, coast, edges[family.coarseness]) for family in families]
+
+
+def _without_thrusting(history: Sequence[PastManeuver], thrusting: bool, settings: FullSettings) -> list[PastManeuver]:
+    """Small north-south burns on neighbouring days are low thrust in the making, and must not become a habit."""
+    small = [past for past in history if past.kind == "NS" and size_mps(past.burns) <= settings.regimes.run_delta_v_mps]
+    crowded = {
+        past.id
+        for pair in pairwise(small)
+        for past in pair
+        if pair[1].epoch - pair[0].epoch < settings.habits.shortest_spacing_days * DAY_S
+    }
+    left_out = {past.id for past in small} if thrusting else crowded
+    return [past for past in history if past.id not in left_out]

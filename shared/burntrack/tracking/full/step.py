@@ -34,7 +34,7 @@ def full_step(
     full, attributable, number = settings.full, arrival.attributable, belief.tracks + 1
     seed = seed_for(settings.seed, belief.object_id, attributable.epoch, "full")
     noises = regime_noises(arrival.coast, full.regimes)
-    predicted = [replace(each, cloud=each.cloud.widened(noises[each.regime])) for each in arrival.hypotheses]
+    predicted = [each.revised(each.cloud.widened(noises[each.regime])) for each in arrival.hypotheses]
     origins = parents(predicted, full.mixture)
     kernels = gap_kernels(belief, belief.history, number, arrival.coast, arrival.coast.arrival, full)
     expected = sum(float(family.expected.sum()) for family in kernels)
@@ -81,9 +81,7 @@ def _continued(
     in_a_run = len(run_of_small_burns(belief, settings.full)) >= regimes.run_length
     noises = regime_noises(arrival.coast, regimes)
     switches = switch_probabilities(arrival.gap_s, not belief.tracks, in_a_run, regimes)
-    priors = [
-        replace(each, log_weight=each.log_weight + math.log(switches[each.regime, each.regime])) for each in predicted
-    ]
+    priors = [each.revised(each.cloud, math.log(switches[each.regime, each.regime])) for each in predicted]
     for origin in parents(arrival.hypotheses, settings.full.mixture):
         priors += [
             replace(
@@ -98,8 +96,7 @@ def _continued(
         ]
     updates = [update(each.cloud, arrival.attributable) for each in priors]
     continued = [
-        replace(each, cloud=new.cloud, log_weight=each.log_weight + log_prior + new.log_evidence)
-        for each, new in zip(priors, updates, strict=True)
+        each.revised(new.cloud, log_prior + new.log_evidence) for each, new in zip(priors, updates, strict=True)
     ]
     return continued, [new.least_distance_squared for new in updates[: len(predicted)]]
 

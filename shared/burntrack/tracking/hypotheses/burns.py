@@ -13,12 +13,15 @@ from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, SRP
 from burntrack.astro.impulses import impulse_effects
+from burntrack.compiling import compiled
 from burntrack.tracking.cloud import Cloud
 from burntrack.tracking.coasting import Coast
 from burntrack.tracking.control_distance import speed_mps
 from burntrack.tracking.outcomes import ManeuverKind
 
 _ORBITAL = np.diag(np.arange(SIZE) != SRP)
+# After weeks of drift the longitude's variance dwarfs the rest; this keeps rounding from making it indefinite.
+_ROUNDING_MARGIN = 1.0 + 1e-11
 # A grid that divides the revolution would try the same few points of the orbit again and again.
 _GOLDEN_STRETCH = 1.0 + (math.sqrt(5.0) - 1.0) / 2.0 / 8.0
 
@@ -81,31 +84,69 @@ def burn_kernels(family: BurnFamily, orbit: Floats, coast: Coast, edges: Floats)
     """`orbit` is at the coast's end; `edges` bound the cells, within the coast."""
     epochs, cell_s = (edges[1:] + edges[:-1]) / 2.0, abs(float(edges[1] - edges[0]))
     half_turn_s = math.pi / orbit[MOTION] * DAY_S
-    # At each cell's middle and a little to either side: the difference is the effect of not knowing when within it.
-    nudge_s = min(cell_s / math.sqrt(12.0), half_turn_s / math.pi)
-    before_s = coast.end - epochs + np.array([[0.0], [nudge_s / 2.0], [-nudge_s / 2.0]])
-    parts = [impulse_effects(orbit, before_s.ravel()).reshape(3, -1, SIZE, 3)]
-    if family.burn_count == 2:
-        second = impulse_effects(orbit, before_s.ravel() - half_turn_s).reshape(3, -1, SIZE, 3)
-        parts.append(second * (before_s[0] > half_turn_s)[:, None, None])
-    effects, earlier, later = np.concatenate(parts, axis=3)
-
-    means = np.tile(family.mean_mps, (len(epochs), 1))
-    if family.node is not None:
-        means[:, 2] *= np.sign(effects[:, 3:5, 2] @ family.node)
-    squares = family.covariance + np.outer(family.mean_mps, family.mean_mps)
-    timing = later - earlier
-    covariances = effects @ family.covariance @ np.swapaxes(effects, 1, 2) + timing @ squares @ np.swapaxes(
-        timing, 1, 2
-    )
-    gap_days = abs(coast.end - coast.start) / DAY_S
     companion = np.zeros((SIZE, SIZE))
     if family.companion_mps is not None:
-        companion = np.tensordot(family.companion_mps**2, coast.unit_noise, 1) / max(gap_days, 1e-9)
-    # What linear theory leaves out: terms in (dv/v)^2, and the drift that they cause.
-    second_order = np.trace(squares) / speed_mps(orbit) ** 2
-    covariances += second_order**2 * _ORBITAL + companion
-    covariances[:, LONGITUDE, LONGITUDE] *= 1.0 + 1e-11
-    expected = family.rate_per_day(epochs) * max(cell_s, 1e-3) / DAY_S + 1e-30
-    shifts = (effects @ means[:, :, None])[..., 0]
-    return BurnKernels(family, epochs, cell_s, expected, half_turn_s, means, effects, shifts, covariances, companion)
+        gap_days = max(abs(coast.end - coast.start) / DAY_S, 1e-9)
+        companion = (family.companion_mps**2 @ coast.unit_noise.reshape(3, -1)).reshape(SIZE, SIZE) / gap_days
+    # What linear theory leaves out: terms in (dv/v)^2.
+    second_order = (family.covariance.trace() + family.mean_mps @ family.mean_mps) / speed_mps(orbit) ** 2
+    node = np.zeros(2) if family.node is None else family.node
+    nudge_s = min(cell_s / math.sqrt(12.0), half_turn_s / math.pi)
+    common = second_order**2 * _ORBITAL + companion
+    kernels = _kernels(
+        orbit, coast.end - epochs, nudge_s, half_turn_s, family.mean_mps, family.covariance, node, common
+    )
+    expected = family.rate_per_day(epochs) * (max(cell_s, 1e-3) / DAY_S) + 1e-30
+    return BurnKernels(family, epochs, cell_s, expected, half_turn_s, *kernels, companion)
+
+
+@compiled
+def _kernels(
+    orbit: Floats,
+    before_s: Floats,
+    nudge_s: float,
+    half_turn_s: float,
+    mean: Floats,
+    covariance: Floats,
+    node: Floats,
+    common: Floats,
+) -> tuple[Floats, Floats, Floats, Floats]:
+    cells, size = len(before_s), len(mean)
+    means, effects, timing = np.empty((cells, size)), np.zeros((cells, SIZE, size)), np.zeros((cells, SIZE, size))
+    for burn in range(size // 3):
+        times = np.empty(2 * cells)
+        for cell in range(cells):
+            times[2 * cell] = before_s[cell] - burn * half_turn_s + nudge_s / 2.0
+            times[2 * cell + 1] = times[2 * cell] - nudge_s
+        # A little to either side of each cell's middle: the difference is the effect of not knowing when within it.
+        sides = impulse_effects(orbit, times)
+        for cell in range(cells):
+            if burn == 0 or before_s[cell] > half_turn_s:
+                for row in range(SIZE):
+                    for axis in range(3):
+                        earlier, later = sides[2 * cell, row, axis], sides[2 * cell + 1, row, axis]
+                        effects[cell, row, 3 * burn + axis] = (earlier + later) / 2.0
+                        timing[cell, row, 3 * burn + axis] = later - earlier
+    shifts, covariances, pulled = np.zeros((cells, SIZE)), np.empty((cells, SIZE, SIZE)), np.empty((2, size))
+    for cell in range(cells):
+        for axis in range(size):
+            means[cell, axis] = mean[axis]
+        if effects[cell, 3, 2] * node[0] + effects[cell, 4, 2] * node[1] < 0.0:
+            means[cell, 2] = -mean[2]
+        for row in range(SIZE):
+            for axis in range(size):
+                shifts[cell, row] += effects[cell, row, axis] * means[cell, axis]
+                spread, blur = 0.0, 0.0
+                for other in range(size):
+                    spread += effects[cell, row, other] * covariance[other, axis]
+                    blur += timing[cell, row, other] * (covariance[other, axis] + mean[other] * mean[axis])
+                pulled[0, axis], pulled[1, axis] = spread, blur
+            for column in range(row + 1):
+                total = common[row, column]
+                for axis in range(size):
+                    total += (
+                        pulled[0, axis] * effects[cell, column, axis] + pulled[1, axis] * timing[cell, column, axis]
+                    )
+                covariances[cell, row, column], covariances[cell, column, row] = total, total
+        covariances[cell, LONGITUDE, LONGITUDE] *= _ROUNDING_MARGIN
+    return means, effects, shifts, covariances

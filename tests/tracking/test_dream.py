@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from burntrack.tracking.dream import dream
+from burntrack.tracking.settings import DreamSettings
+
+PATIENT = DreamSettings(chains=32, round_generations=600, convergence_limit=1.05)
+
+
+def sampled(log_density, low, high, settings=PATIENT, seed=0):
+    rng = np.random.default_rng(seed)
+    return dream(log_density, rng.uniform(low, high, (settings.chains, len(low))), 4000, rng, settings)
+
+
+def test_a_correlated_gaussian_with_scales_a_million_apart():
+    scales = np.geomspace(1e-3, 1e3, 6)
+    correlation = 0.9 ** np.abs(np.subtract.outer(range(6), range(6)))
+    target = stats.multivariate_normal(np.zeros(6), correlation)
+    run = sampled(lambda points: target.logpdf(points / scales), -10 * scales, 10 * scales)
+    assert run.converged
+    np.testing.assert_allclose((run.samples / scales).mean(axis=0), 0.0, atol=0.15)
+    np.testing.assert_allclose(np.cov((run.samples / scales).T), correlation, atol=0.15)
+    assert run.crossover_probabilities.argmax() == 2  # only whole moves follow a narrow ridge
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_peaks_get_their_true_shares(seed):
+    def log_density(points):
+        west, east = (-0.5 * np.sum((points - centre) ** 2, axis=1) for centre in (-5.0, 5.0))
+        return np.logaddexp(west + np.log(1 / 3), east + np.log(2 / 3))
+
+    run = sampled(log_density, np.full(3, -10.0), np.full(3, 10.0), seed=seed)
+    eastern = run.samples[run.samples[:, 0] > 0]
+    assert len(eastern) / 4000 == pytest.approx(2 / 3, abs=0.06)
+    np.testing.assert_allclose(eastern.std(axis=0), 1.0, atol=0.12)
+
+
+def test_a_bounded_skewed_target():
+    run = sampled(lambda points: np.where((points > 0).all(axis=1), -points.sum(axis=1), -np.inf), [-1, -1], [5, 5])
+    assert stats.kstest(run.samples[:, 0], "expon").statistic < 0.04
+
+
+def test_a_chain_stranded_on_a_negligible_peak_is_reset():
+    def log_density(points):
+        return np.logaddexp(-0.5 * np.sum(points**2, axis=1), -40.0 - 0.5 * np.sum((points - 300.0) ** 2, axis=1))
+
+    rng = np.random.default_rng(0)
+    first = np.vstack([rng.normal(size=(31, 2)), [[300.0, 300.0]]])
+    run = dream(log_density, first, 1000, rng, PATIENT)
+    assert run.outliers_reset == 1
+    assert np.abs(run.samples).max() < 6.0
+
+
+def test_it_says_when_it_has_not_converged():
+    hasty = DreamSettings(round_generations=20, most_rounds=2)
+    run = sampled(lambda points: -1e4 * (np.linalg.norm(points, axis=1) - 1) ** 2, np.full(6, -1), np.ones(6), hasty)
+    assert not run.converged
+    assert run.gelman_rubin > 1.2
