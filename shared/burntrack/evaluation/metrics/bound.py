@@ -5,6 +5,7 @@ The bound is that of an estimator told each burn's epoch and kind, and the typic
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +23,6 @@ from burntrack.tracking.settings import DynamicsSettings, FirstOrbitSettings, Me
 from burntrack.tracking.start import first_gaussian
 from burntrack.tracking.update import update
 
-_WHITE_NOISE = MeasurementSettings(track_sigma_fraction=0.0)
 # An object without a first orbit is known only to be near the belt.
 _UNCATALOGUED = FirstOrbitSettings(position_sigma_km=500.0, velocity_sigma_mps=50.0)
 
@@ -30,7 +30,10 @@ _UNCATALOGUED = FirstOrbitSettings(position_sigma_km=500.0, velocity_sigma_mps=5
 def cramer_rao_bounds(scenario: Scenario, timeline: Timeline) -> Floats:
     """After each track, 6 x 6 in equinoctial elements."""
     name, trajectory = timeline.object_id, timeline.trajectory
-    sensors = {sensor.id: sensor for sensor in scenario.inputs.sensors}
+    sensors = {
+        sensor.id: replace(sensor, track_sigma_arcsec=telescope.track_sigma_arcsec)
+        for sensor, telescope in zip(scenario.inputs.sensors, scenario.recipe.sensors, strict=True)
+    }
     satellite = next((each for each in scenario.recipe.satellites if each.id == name), Satellite(name, 0.0))
     wander = satellite.srp_step_share / math.sqrt(satellite.srp_step_days)
     dynamics = DynamicsSettings(acceleration_noise_mps_sqrt_day=0.0, srp_wander_fraction_sqrt_day=wander)
@@ -52,7 +55,9 @@ def cramer_rao_bounds(scenario: Scenario, timeline: Timeline) -> Floats:
             if epoch < burn.epoch <= track.epoch:
                 (effect,) = impulse_effects(orbit, np.array([track.epoch - burn.epoch]))
                 covariance = covariance + effect * mean_squares[burn.kind] @ effect.T
-        attributable = measure(track, sensors[track.sensor_id], elements.to_state(orbit), _WHITE_NOISE).attributable
+        attributable = measure(
+            track, sensors[track.sensor_id], elements.to_state(orbit), MeasurementSettings()
+        ).attributable
         epoch, covariance = track.epoch, update(Cloud.gaussian(orbit, covariance), attributable).cloud.covariance
         bounds.append(covariance[:6, :6])
     return np.array(bounds)

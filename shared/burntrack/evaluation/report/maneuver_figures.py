@@ -50,9 +50,7 @@ def _draw_changes(axes: Axes, found: Sequence[Reconstruction], shown: list[int],
             covariance = change.covariance * np.outer(_CHANGE_SCALES, _CHANGE_SCALES)
             _draw_ellipse(axes, _scaled(change)[shown], covariance[np.ix_(shown, shown)], colour)
         axes.plot(*_scaled(each.true_change)[shown], ".", color="black", zorder=3)
-    axes.set(xlabel=_CHANGE_LABELS[shown[0]], ylabel=_CHANGE_LABELS[shown[1]])
-    axes.locator_params(nbins=5)
-    axes.grid()
+    _finish(axes, _CHANGE_LABELS[shown[0]], _CHANGE_LABELS[shown[1]])
 
 
 def _draw_slots(axes: Axes, found: Sequence[Reconstruction], colour: str) -> None:
@@ -61,7 +59,12 @@ def _draw_slots(axes: Axes, found: Sequence[Reconstruction], colour: str) -> Non
             covariance = np.diag([slot.longitude_sigma_deg, slot.inclination_sigma_deg]) ** 2
             _draw_ellipse(axes, np.array([slot.longitude_deg, slot.inclination_deg]), covariance, colour)
         axes.plot(each.true_slot.longitude_deg, each.true_slot.inclination_deg, ".", color="black", zorder=3)
-    axes.set(xlabel="mean longitude (deg east)", ylabel="inclination (deg)")
+    _finish(axes, "mean longitude (deg east)", "inclination (deg)")
+
+
+def _finish(axes: Axes, x_label: str, y_label: str) -> None:
+    axes.set(xlabel=x_label, ylabel=y_label)
+    axes.tick_params(labelbottom=True)
     axes.locator_params(nbins=5)
     axes.grid()
 

@@ -20,7 +20,7 @@ _SCALES = np.array([1.0 / ARCSEC_RAD] * 4 + [1.0, 1e3])
 _CELLS = 45
 # Shows a little of what lies outside the box.
 _MARGIN = 0.12
-_POINTS = {"centroid": ("o", "#E69F00"), "optimum": ("s", "#0072B2"), "true": ("X", "#D55E00")}
+_POINTS = {"centroid": ("o", "#E69F00", 12), "optimum": ("s", "#0072B2", 6), "true": ("X", "#D55E00", 8)}
 
 
 def region_maps(study: Study) -> Plate | None:
@@ -57,7 +57,7 @@ def region_slices(study: Study) -> Plate | None:
     figure.legend(*axes.get_legend_handles_labels(), loc="upper right", bbox_to_anchor=(0.85, 0.95))
     caption = (
         f"The same {KIND_NAMES[kind].lower()} maneuver, cut through the centroid along each pair of coordinates. The "
-        "track confines the angles and their rates; only the control distance confines range and range rate."
+        "track confines the angles. The control distance confines range and range rate, and a short track's rates too."
     )
     return Plate("The region in all six coordinates", figure, caption)
 
@@ -72,7 +72,8 @@ def centroid_against_optimum(study: Study) -> Plate | None:
         for point in ("centroid", "optimum"):
             ranges, rates = np.array([(getattr(case, point) - case.true) * _SCALES for case in cases]).T[RANGE:]
             label = f"{point}: {np.sqrt(np.mean(ranges**2)):.1f} km and {np.sqrt(np.mean(rates**2)):.2f} m/s rms"
-            axes.plot(ranges, rates, _POINTS[point][0], color=_POINTS[point][1], alpha=0.75, label=label)
+            marker, colour, size = _POINTS[point]
+            axes.plot(ranges, rates, marker, color=colour, markersize=0.6 * size, alpha=0.75, label=label)
         axes.set(xlabel="error in range (km)", ylabel="error in range rate (m/s)")
         axes.set_title(f"{KIND_NAMES[kind]}, {len(cases)} maneuvers")
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18))
@@ -104,7 +105,7 @@ def _draw_slice(axes: Axes, case: RegionCase, pair: tuple[int, int], settings: C
     filled = axes.contourf(*offsets(lines), costs, levels, cmap="viridis")
     corners = np.array([low, [high[0], low[1]], high, [low[0], high[1]], low])
     axes.plot(*offsets(corners), ":", color="black", linewidth=1.0)
-    for point, (marker, colour) in _POINTS.items():
+    for point, (marker, colour, size) in _POINTS.items():
         place = offsets(getattr(case, point)[shown])
-        axes.plot(*place, marker, color=colour, markeredgecolor="white", markersize=7, label=point)
+        axes.plot(*place, marker, color=colour, markeredgecolor="white", markersize=size, label=point)
     return filled

@@ -60,7 +60,7 @@ def _accuracy(study: Study) -> Table:
             name,
             *(_number(rms_at(found, km, track)) for track in _TRACKS_SHOWN),
             _number(rms_at(found, mps, 1)),
-            _number(_median(getattr(each, km) for each in found), 3),
+            "-" if name == "bound" else _number(_median(each.km for each in found), 3),
         ]
         for name, found, km, mps in lines
     ]

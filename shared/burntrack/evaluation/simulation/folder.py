@@ -2,16 +2,16 @@
 
 import json
 import shutil
+from itertools import groupby
 from pathlib import Path
-
-import numpy as np
 
 from burntrack.astro.time import to_iso
 from burntrack.errors import InputError
 from burntrack.evaluation.simulation.truth import Scenario, Truth
+from burntrack.formats.ccsds_output import Identity, opm_text, tdm_text
 from burntrack.inputs import FirstOrbit, Sensor, Track
+from burntrack.tracking.outcomes import Estimate
 
-_COMMENT = "Simulated"
 _SENSOR_COLUMNS = ("id", "latitude_deg", "longitude_deg", "altitude_m", "sigma_arcsec", "angles")
 
 
@@ -62,30 +62,16 @@ def _truth_json(truth: Truth) -> str:
 
 def _opm(orbit: FirstOrbit) -> str:
     assert orbit.covariance is not None
-    names, epoch = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"), to_iso(orbit.epoch)[:-1]
-    lines = ["CCSDS_OPM_VERS = 2.0", f"COMMENT {_COMMENT}", f"CREATION_DATE = {epoch}", "ORIGINATOR = BURNTRACK"]
-    lines += [f"OBJECT_NAME = {orbit.name or orbit.object_id}", f"OBJECT_ID = {orbit.object_id}", "CENTER_NAME = EARTH"]
-    lines += ["REF_FRAME = GCRF", "TIME_SYSTEM = UTC", f"EPOCH = {epoch}"]
-    lines += [f"{name} = {value:.12f}" for name, value in zip(names, orbit.state, strict=True)]
-    if orbit.srp_m2_kg:
-        lines += ["MASS = 1000.0", f"SOLAR_RAD_AREA = {1e3 * orbit.srp_m2_kg:.6f}", "SOLAR_RAD_COEFF = 1.0"]
-    lines += [f"C{names[i]}_{names[j]} = {orbit.covariance[i, j]:.15e}" for i in range(6) for j in range(i + 1)]
-    return "\n".join(lines) + "\n"
+    estimate = Estimate(orbit.epoch, orbit.state, orbit.covariance, orbit.srp_m2_kg or 0.0, 0.0)
+    return _marked(opm_text(Identity(orbit.object_id, orbit.name), estimate, ()))
 
 
 def _tdm(tracks: list[Track]) -> str:
-    created = to_iso(float(tracks[-1].epochs[-1]))[:-1]
-    lines = ["CCSDS_TDM_VERS = 2.0", f"COMMENT {_COMMENT}", f"CREATION_DATE = {created}", "ORIGINATOR = BURNTRACK"]
-    for track in tracks:
-        lines += ["", "META_START", f"TRACK_ID = {track.track_id}", "TIME_SYSTEM = UTC"]
-        lines += [
-            f"PARTICIPANT_1 = {track.sensor_id}",
-            f"PARTICIPANT_2 = {track.label or 'UNKNOWN'}",
-            "MODE = SEQUENTIAL",
-        ]
-        lines += ["PATH = 2,1", "ANGLE_TYPE = RADEC", "REFERENCE_FRAME = ICRF", "META_STOP", "DATA_START"]
-        for epoch, ra, dec in zip(track.epochs.tolist(), *np.degrees([track.ra_rad, track.dec_rad]), strict=True):
-            time = to_iso(epoch)[:-1]
-            lines += [f"ANGLE_1 = {time} {ra:.7f}", f"ANGLE_2 = {time} {dec:.7f}"]
-        lines.append("DATA_STOP")
-    return "\n".join(lines) + "\n"
+    """One message, in time order: the first run of one label gives the header, and the others their segments."""
+    first, *others = (tdm_text(label or "UNKNOWN", run) for label, run in groupby(tracks, lambda track: track.label))
+    return "\n".join([_marked(first), *(message[message.index("META_START") :] for message in others)])
+
+
+def _marked(message: str) -> str:
+    """A header's comments follow its first line."""
+    return message.replace("\n", "\nCOMMENT Simulated\n", 1)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
+from burntrack.formats.values import parse_label
 from burntrack.inputs import AngleConvention
 
 Name = Annotated[str, Meta(pattern=r"\A[A-Za-z0-9][A-Za-z0-9_.-]{0,39}\Z")]
@@ -138,6 +139,9 @@ class Recipe(Table, frozen=True):
             raise ValueError(f"`start` is {self.start}, outside 1973 to 2060")
         if self.survey.track_minutes[0] > self.survey.track_minutes[1]:
             raise ValueError("`track_minutes` is the shortest length, then the longest")
+        for satellite in self.satellites:
+            if (read := parse_label(satellite.id, "id")) != satellite.id:
+                raise ValueError(f"in a file, the id {satellite.id!r} means {read or 'no object'}: choose another")
         for table, items in (("sensors", self.sensors), ("satellites", self.satellites)):
             seen = set()
             for item in items:
