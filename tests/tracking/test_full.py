@@ -115,7 +115,8 @@ def test_tracks_of_one_or_two_points_find_a_maneuver(points):
 
 @pytest.mark.parametrize("regime", ["inclined", "medium", "transfer"])
 def test_other_orbits_are_followed_through_a_burn(regime):
-    run = Flight(nights(1, 12), [(5.4, [0, 0.5, 0])], centre=REGIMES[regime]).follow()
+    days = [*nights(1, 7), *nights(9, 13)]  # on the eighth the transfer orbit is at perigee, where no survey sees it
+    run = Flight(days, [(5.4, [0, 0.5, 0])], centre=REGIMES[regime]).follow()
     assert_custody(run)
     (maneuver,) = run.maneuvers
     assert sum(burn.dv_rtn_mps[1] for burn in maneuver.burns) == pytest.approx(0.5, rel=0.1)

@@ -85,6 +85,15 @@ class Announcement:
 
 
 @dataclass(frozen=True, eq=False)
+class ThrustTally:
+    """A period's delta-v up to an epoch, and the summed change of orbit since."""
+
+    counted_mps: float
+    counted_until: float
+    change: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Belief:
     object_id: str
     epoch: float
@@ -100,6 +109,8 @@ class Belief:
     forgotten_until: float | None = None
     """The epoch of the latest maneuver that the history has dropped."""
     thrust_period: ThrustPeriod | None = None
+    """The latest."""
+    thrust_tally: ThrustTally | None = None
     slot: Slot | None = None
     longitudes: tuple[tuple[float, float], ...] = ()
     """Recent epochs and degrees east."""
@@ -108,6 +119,10 @@ class Belief:
     @property
     def remembered_since(self) -> float:
         return self.first_epoch if self.forgotten_until is None else self.forgotten_until
+
+    @property
+    def thrusting(self) -> bool:
+        return self.thrust_period is not None and self.thrust_period.status == "ongoing"
 
     def mixture(self) -> Cloud:
         return Cloud.mixture([each.cloud for each in self.hypotheses], probabilities(self.hypotheses))

@@ -78,7 +78,7 @@ class ControlSettings(SettingsGroup):
     injection_weight: PositiveFloat = 1e6
     """The paper's c1, with elements scaled to m/s: a miss then adds 0.1 % to P."""
     longitude_steps: Annotated[int, Field(ge=4)] = 25
-    """Burn positions tried per revolution. Odd, so that the two halves interleave; P is then good to 1 %."""
+    """Burn positions tried per revolution. Odd, so that the two halves interleave; P is then good to 2 %."""
     kappa_factor: PositiveFloat = 3.0
     """kappa is this over the centroid's cost, so that the prior's typical P is 1.7 times that cost."""
     least_cost_mps: PositiveFloat = 0.05

@@ -84,7 +84,7 @@ def _lone_second(pair: BurnFamily, coast: Coast, settings: FullSettings) -> Burn
 
     def rate_per_day(epochs: Floats) -> Floats:
         first = epochs - half_turn_s
-        return settings.habits.lone_second_share * pair.rate_per_day(first) * (first < coast.start)
+        return np.where(first < coast.start, settings.habits.lone_second_share * pair.rate_per_day(first), 0.0)
 
     return BurnFamily("habitual second burn", "EW", rate_per_day, pair.mean_mps[3:], 2.0 * pair.covariance[3:, 3:])
 

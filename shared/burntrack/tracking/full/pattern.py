@@ -30,7 +30,7 @@ def follow_pattern(belief: Belief, settings: HabitSettings) -> tuple[Belief, Pat
         _summary(habit, settings) for kind in kinds if (habit := learn_habit(belief.history, kind, station, settings))
     ]
     habits.sort(key=lambda habit: habit.next_epoch or math.inf)
-    return belief, PatternOfLife(tuple(habits), belief.slot, belief.thrust_period is not None)
+    return belief, PatternOfLife(tuple(habits), belief.slot, belief.thrusting)
 
 
 def habit_breaks(
@@ -94,7 +94,7 @@ def _follow_slot(belief: Belief, longitude: float, settings: HabitSettings) -> B
         trail.append((belief.epoch, longitude))
     while abs(east_of(trail[0][1], longitude)) > 2.0 * settings.widest_slot_deg and len(trail) > 1:
         del trail[0]
-    active = belief.thrust_period is not None or any(past.epoch > trail[0][0] for past in belief.history)
+    active = belief.thrusting or any(past.epoch > trail[0][0] for past in belief.history)
     if active and belief.epoch - trail[0][0] >= _SLOT_SHARE * settings.slot_days * DAY_S:
         offsets = sorted(east_of(past, longitude) for _, past in trail)
         # The ends are trimmed, so that the last day of an arrival or the first of a departure is not slot.

@@ -19,7 +19,7 @@ def gap_kernels(
 ) -> list[BurnKernels]:
     """For the gap before the track with this number."""
     burns, station = settings.burns, belief.station_after(number - 1)
-    history = _without_thrusting(history, belief.thrust_period is not None, settings)
+    history = _without_thrusting(history, belief.thrusting, settings)
     watched_days = max(0.0, coast.start - belief.remembered_since) / DAY_S
     limit_mps = belief.max_delta_v_mps or burns.max_delta_v_mps
     families = burn_families(history, watched_days, limit_mps, station, coast, settings)

@@ -41,13 +41,13 @@ def report_maneuvers(
     closing: list[Reconstruction] = []
     oldest_open = belief.tracks + 2 - reports.settle_tracks
     for ordinal, (each, known) in enumerate(zip(found, _matched(found, belief.announced, settings), strict=True)):
-        # A claim settles as its earliest mark falls due; it must then be more likely than not.
         settles = each.claim.likeliest.number < oldest_open
-        if each.claim.probability < (
-            reports.retract_probability if known and not settles else reports.suspect_probability
-        ):
+        needed = reports.retract_probability if known else reports.suspect_probability
+        if each.claim.probability < (reports.settle_probability if settles else needed):
             continue
         maneuver = _maneuver(belief, each, known, ordinal, region, settled, settings)
+        if settles:
+            maneuver = replace(maneuver, status="confirmed")
         past = remember(maneuver.id, maneuver.kind, each.burns[0].epoch, each.change)
         past = replace(past, burns=each.burns, station=belief.station_after(each.number - 1).at(past.epoch))
         standing.append((Announcement(each.claim.likeliest.number, maneuver), past))

@@ -143,6 +143,10 @@ class RegimeSettings(SettingsGroup):
     """What counts as small: a few days of electric station keeping."""
     declared_probability: Probability = 0.95
     """A thrust period opens above this probability, and closes below its complement."""
+    tally_days: PositiveFloat = 10.0
+    """Changes of orbit add as vectors for this long before they count as delta-v: thrust keeps its aim, noise not."""
+    idle_days: PositiveFloat = 7.0
+    """A pause shorter than this, such as a weekend, does not close a period."""
 
 
 class ReportSettings(SettingsGroup):
@@ -152,6 +156,8 @@ class ReportSettings(SettingsGroup):
     """Lower than that, so that a borderline maneuver does not flicker."""
     confirm_probability: Probability = 0.99
     """With a second track after it, a maneuver this likely is confirmed."""
+    settle_probability: Probability = 0.7
+    """One that is still in doubt when its record closes is confirmed above this, and retracted below."""
     settle_tracks: PositiveInt = 7
     """Tracks after which a maneuver's record is final."""
     same_maneuver_tracks: PositiveInt = 2

@@ -3,11 +3,14 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
+from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S
-from burntrack.astro.elements import LONGITUDE, MOTION
+from burntrack.astro.elements import LONGITUDE, MOTION, SIZE
 from burntrack.tracking.announcing import new_id
-from burntrack.tracking.belief import Belief, Leg
+from burntrack.tracking.belief import Belief, ThrustTally
 from burntrack.tracking.control_distance import speed_mps
 from burntrack.tracking.full.habits import size_mps
 from burntrack.tracking.full.settings import FullSettings
@@ -31,16 +34,22 @@ def follow_thrusting(belief: Belief, full: FullSettings) -> tuple[Belief, tuple[
     settings = full.regimes
     thrusting = [each for each in belief.hypotheses if settings.ladder[each.regime].thrusting]
     probability, period = sum(each.probability for each in thrusting), belief.thrust_period
-    if period is None:
+    if period is None or not belief.thrusting:
         if probability < settings.declared_probability:
             return belief, ()
-        belief, start = _taking_over(belief, thrusting[0].regime_since or belief.first_epoch, full)
+        earliest = max(belief.legs[0].coast.start, period.end if period else -math.inf)
+        belief, start = _taking_over(belief, thrusting[0].regime_since or earliest, full)
+        start = max(start, earliest)
         period = ThrustPeriod(new_id(belief, -1), belief.object_id, "ongoing", start, start, 0.0)
-    elif probability < 1.0 - settings.declared_probability:
-        return replace(belief, thrust_period=None), (replace(period, status="ended"),)
+    elif probability < 1.0 - settings.declared_probability and belief.epoch - period.end > settings.idle_days * DAY_S:
+        period = replace(period, status="ended")
     if probability >= 0.5:
-        spent = sum(_cost_mps(leg) for leg in belief.legs if leg.epoch > period.end)
-        period = replace(period, end=belief.epoch, delta_v_mps=period.delta_v_mps + spent)
+        tally = belief.thrust_tally if belief.thrusting else None
+        tally = _tallied(
+            tally or ThrustTally(0.0, period.start, np.zeros(SIZE)), belief, period.end, settings.tally_days
+        )
+        spent = tally.counted_mps + _cost_mps(tally.change, belief.gaussian.mean)
+        belief, period = replace(belief, thrust_tally=tally), replace(period, end=belief.epoch, delta_v_mps=spent)
     return replace(belief, thrust_period=period), (period,)
 
 
@@ -57,9 +66,18 @@ def _taking_over(belief: Belief, start: float, settings: FullSettings) -> tuple[
     return replace(belief, hypotheses=hypotheses), min(start, *(each.maneuver.earliest for each in absorbed))
 
 
-def _cost_mps(leg: Leg) -> float:
-    """The least delta-v that takes the ballistic prediction to the estimate, with the three axes thrusting at once."""
-    change = elements.difference(leg.orbit.mean, leg.coast.arrival)
-    in_plane, across = costs_mps(change, leg.orbit.mean)
-    undrifted = change[LONGITUDE] - change[MOTION] * (leg.coast.end - leg.coast.start) / DAY_S / 2.0
-    return math.hypot(in_plane, across, undrifted * speed_mps(leg.orbit.mean) / 2.0)
+def _tallied(tally: ThrustTally, belief: Belief, since: float, stretch_days: float) -> ThrustTally:
+    """Adds the corrections that the tracks since then made to ballistic flight, as vectors so that noise cancels."""
+    for leg in belief.legs:
+        if leg.epoch > since:
+            change = elements.difference(leg.orbit.mean, leg.coast.arrival)
+            change[LONGITUDE] -= change[MOTION] * (leg.coast.end - leg.coast.start) / DAY_S / 2.0
+            tally = replace(tally, change=tally.change + change)
+    if belief.epoch - tally.counted_until < stretch_days * DAY_S:
+        return tally
+    return ThrustTally(tally.counted_mps + _cost_mps(tally.change, belief.gaussian.mean), belief.epoch, np.zeros(SIZE))
+
+
+def _cost_mps(change: Floats, orbit: Floats) -> float:
+    """The least delta-v for a change, with all three axes thrusting at once. Radial thrust shifts the longitude."""
+    return math.hypot(*costs_mps(change, orbit), change[LONGITUDE] * speed_mps(orbit) / 2.0)
