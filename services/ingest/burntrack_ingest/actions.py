@@ -63,6 +63,12 @@ def retry_track(id: PathId, writer: Writing) -> Accepted:
     return _on_track(writer, track_actions.retry, id)
 
 
+@router.post("/tracks/retry", status_code=HTTPStatus.ACCEPTED)
+def retry_all_tracks(writer: Writing) -> Accepted:
+    """Give every failed track a fresh set of attempts."""
+    return _do(writer, track_actions.retry_all)
+
+
 @router.put("/tracks/{id}/assignment", status_code=HTTPStatus.ACCEPTED)
 def assign_track(id: PathId, assignment: Assignment, writer: Writing) -> Accepted:
     """Say which object a track is of, whatever the catalog or its label say."""

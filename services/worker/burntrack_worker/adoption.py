@@ -12,6 +12,7 @@ from burntrack.store.changes import Change, changing
 from burntrack.store.events import Event
 from burntrack.store.locks import Lock, lock_until_commit
 from burntrack.store.tables import FIRST_DAY, beliefs, checkpoints, progress, steps, task_results
+from burntrack.store.track_actions import retry_all
 
 _ENGINE = "astro", "association", "reference", "tracking"
 
@@ -44,6 +45,7 @@ def _adopt(change: Change, settings_json: str) -> None:
         # Keys name a step's inputs, not the code that ran on them.
         for remembered in (steps, beliefs, checkpoints, task_results):
             change.db.execute(delete(remembered))
+        retry_all(change)
     if (stored.settings, stored.version) != (settings_json, RELEASE):
         change.db.execute(update(progress).values(settings=settings_json, version=RELEASE))
         change.affects(FIRST_DAY)

@@ -4,12 +4,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from sqlalchemy import Connection, Engine, func, select, update
+from sqlalchemy import Connection, Engine, func, select, text, update
 
 from burntrack.store import events
 from burntrack.store.database import among
 from burntrack.store.events import Event
 from burntrack.store.tables import objects, progress, tracks
+
+# Rather an error, and a request sent again, than to hang behind a writer that is frozen.
+_PATIENCE = text("SET LOCAL lock_timeout = '30s'")
 
 
 @dataclass
@@ -28,6 +31,7 @@ class Change:
 def changing(engine: Engine) -> Iterator[Change]:
     """One transaction: all of it is stored, or nothing."""
     with engine.begin() as db:
+        db.execute(_PATIENCE)
         changed_from = take_turn(db)
         yield (change := Change(db))
         events.append(db, change.events)

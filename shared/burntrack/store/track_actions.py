@@ -42,6 +42,11 @@ def retry(change: Change, track: Row[*tuple[Any, ...]], attempts_used: int = 0) 
         _tell(change, track, "track.retried", "is tried again")
 
 
+def retry_all(change: Change) -> None:
+    for track in change.db.execute(select(tracks).where(tracks.c.status == "failed").order_by(tracks.c.epoch)).all():
+        retry(change, track)
+
+
 def assign(change: Change, track: Row[*tuple[Any, ...]], object_id: str | None) -> None:
     """Overrule the catalog: the track is of this object, or of none."""
     if object_id is not None:

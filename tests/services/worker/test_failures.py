@@ -64,6 +64,9 @@ def test_a_failure_outside_any_step_is_traced_to_its_track(api, monkeypatch):
     api.submit(**fleet(6))
     assert_only_poison_is_missing(api.settle(), fleet(6))
     assert api.get(f"tracks/{POISON}")["status"] == "failed"
+    monkeypatch.undo()
+    api.call("POST", "tracks/retry")
+    assert api.settle() == offline(fleet(6))
 
 
 def test_a_failure_that_no_track_causes_stalls_visibly_and_blames_none(api, monkeypatch):
