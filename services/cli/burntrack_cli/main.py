@@ -7,7 +7,20 @@ import typer
 
 from burntrack.errors import InputError
 from burntrack_cli import terminal
-from burntrack_cli.commands import backup, demo, evaluate, export, kernels, keys, run, services, simulate, submit, up
+from burntrack_cli.commands import (
+    backup,
+    demo,
+    evaluate,
+    export,
+    kernels,
+    keys,
+    run,
+    services,
+    settings,
+    simulate,
+    submit,
+    up,
+)
 from burntrack_cli.errors import CommandError
 from burntrack_cli.kernel_cache import provide_kernel_cache
 from burntrack_cli.threads import use_one_blas_thread
@@ -25,6 +38,7 @@ app.command("export")(export.export)
 app.command("demo")(demo.demo)
 app.command("simulate")(simulate.simulate)
 app.command("evaluate")(evaluate.evaluate)
+app.command("settings")(settings.show_settings)
 app.add_typer(keys.app, name="keys")
 app.command("backup")(backup.backup)
 app.command("restore")(backup.restore)

@@ -9,6 +9,9 @@ InputPaths = Annotated[
     list[Path], typer.Argument(metavar="DIR|FILE...", help="Sensors, first orbits and tracks, as files or folders.")
 ]
 ResultFile = Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Write result.json here.")]
+SettingsFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", envvar="BURNTRACK_SETTINGS_FILE", help="Tuning values, in TOML.")
+]
 DataDir = Annotated[
     Path | None,
     typer.Option(

@@ -1,19 +1,15 @@
 """burntrack run"""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, get_args
+from typing import Annotated
 
 import typer
 
 from burntrack.errors import InputError
 from burntrack_cli import terminal
 from burntrack_cli.commands.kernels import compile_ahead
-from burntrack_cli.options import InputPaths, ResultFile
+from burntrack_cli.options import InputPaths, ResultFile, SettingsFile
 from burntrack_cli.output_files import check_writable
 from burntrack_cli.results import print_result, save_result
-
-if TYPE_CHECKING:
-    from burntrack.association.settings import Settings
 
 
 def run(
@@ -21,18 +17,17 @@ def run(
     out: ResultFile = None,
     method: Annotated[str | None, typer.Option(metavar="M", help="full (the default), shf2, shf or mhe.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", min=0, help="The same seed gives the same result.")] = None,
-    settings: Annotated[
-        Path | None, typer.Option(metavar="FILE", envvar="BURNTRACK_SETTINGS_FILE", help="Tuning values, in TOML.")
-    ] = None,
+    settings: SettingsFile = None,
 ) -> None:
     """Find the maneuvers in files, without any server."""
     from burntrack.association.offline import keep_catalog
     from burntrack.formats.documents.result import result_document
     from burntrack.formats.reading import read_paths
+    from burntrack.formats.settings_file import read_settings
 
     if out:
         check_writable(out)
-    chosen = _chosen_settings(settings, method, seed)
+    chosen = read_settings(settings, method=method, seed=seed)
     inputs = read_paths(paths)
     for note in inputs.notes:
         terminal.tell(f"note: {note}")
@@ -45,14 +40,3 @@ def run(
     if out:
         save_result(result, out)
     print_result(result)
-
-
-def _chosen_settings(file: Path | None, method: str | None, seed: int | None) -> "Settings":
-    from burntrack.formats.settings_file import read_settings
-    from burntrack.tracking.settings import Method
-
-    if method is not None and method not in get_args(Method):
-        raise InputError(f"unknown method {method!r}: choose one of {', '.join(get_args(Method))}")
-    settings = read_settings(file)
-    given = {name: value for name, value in (("method", method), ("seed", seed)) if value is not None}
-    return settings.model_copy(update={"tracking": settings.tracking.model_copy(update=given)})
