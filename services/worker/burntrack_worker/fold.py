@@ -119,7 +119,7 @@ class Fold:
         if self._day > stretch.after_day:
             stretch.states[self._day] = self._state
         revision = findings.compare(self._session.db, stretch)
-        publication = Publication(revision.versions)
+        publication = Publication(revision.versions, self._bench.run_jobs)
         tidy_at = func.coalesce(progress.c.tidy_at, func.now() + timedelta(seconds=self._config.tidy_interval_s))
         moved = update(progress).values(resume_from=self._day + 1, stalled_by=None, tidy_at=tidy_at)
         with self._session.transaction() as db:

@@ -1,24 +1,25 @@
 """Copy the findings that stand into the tables that readers see, and say what changed."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import astuple
 from itertools import pairwise
 from typing import Any
 
 from sqlalchemy import Column, Connection, Table, bindparam, delete, func, select, update
 
 from burntrack.association.reports import ObjectReport, SensorReport, Verdict
-from burntrack.astro.slots import describe
 from burntrack.codec import encode
 from burntrack.formats.documents.maneuvers import maneuver_epoch
 from burntrack.store.changes import refresh_last_seen
 from burntrack.store.database import among, upsert
 from burntrack.store.events import Event
+from burntrack.store.figures import figures_of
 from burntrack.store.tables import maneuvers, objects, sensors, thrust_periods, tracks
 from burntrack.store.track_actions import LEFT_OUT
+from burntrack.tracking.jobs import JobRunner
 from burntrack.tracking.outcomes import Estimate, Maneuver, ThrustPeriod
 from burntrack_worker import news
 
+Figures = dict[Estimate, list[float]]
 Tell = Callable[[Any, Any], Iterable[Event]]
 
 _JUDGE = (
@@ -31,14 +32,17 @@ _JUDGE = (
 class Publication:
     """Does its computing when it is made, so that `write` keeps other writers waiting only briefly."""
 
-    def __init__(self, versions: dict[str, dict[str, list[Any]]]) -> None:
+    def __init__(self, versions: dict[str, dict[str, list[Any]]], run_jobs: JobRunner) -> None:
         self._versions = versions
-        self._track_rows = {key: _track_row(key, each[-1]) for key, each in versions["verdicts"].items() if each}
         self._reports = {
             object_id: each[-1] if each and not each[-1].withdrawn else None
             for object_id, each in versions["objects"].items()
         }
-        self._object_rows = [_object_row(object_id, report) for object_id, report in self._reports.items()]
+        verdicts = [each[-1] for each in versions["verdicts"].values() if each]
+        estimates = [each.estimate for each in (*verdicts, *self._reports.values()) if each and each.estimate]
+        figures = figures_of(estimates, run_jobs)
+        self._track_rows = {verdict.track_key: _track_row(verdict, figures) for verdict in verdicts}
+        self._object_rows = [_object_row(object_id, report, figures) for object_id, report in self._reports.items()]
 
     def write(self, db: Connection) -> list[Event]:
         of_tracks, owners = self._write_tracks(db)
@@ -122,28 +126,24 @@ def _changes(stored: object, versions: Sequence[object]) -> Iterator[tuple[Any, 
     return ((before, after) for before, after in pairs if encode(before) != encode(after))
 
 
-def _figures(estimate: Estimate | None) -> list[float] | None:
-    return list(astuple(describe(estimate.epoch, estimate.state, estimate.covariance))) if estimate else None
-
-
-def _track_row(key: str, verdict: Verdict) -> dict[str, Any]:
+def _track_row(verdict: Verdict, figures: Figures) -> dict[str, Any]:
     return {
-        "judged_key": key,
+        "judged_key": verdict.track_key,
         "status": verdict.status,
         "object_id": verdict.object_id,
         "verdict": verdict,
-        "figures": _figures(verdict.estimate),
+        "figures": figures[verdict.estimate] if verdict.estimate else None,
     }
 
 
-def _object_row(object_id: str, report: ObjectReport | None) -> dict[str, Any]:
+def _object_row(object_id: str, report: ObjectReport | None, figures: Figures) -> dict[str, Any]:
     slot = report.pattern.slot if report else None
     return {
         "id": object_id,
         "report": report,
         "belief_key": report.belief_key if report else None,
         "discovered": bool(report and report.discovered),
-        "figures": _figures(report.estimate if report else None),
+        "figures": figures[report.estimate] if report else None,
         "thrusting": bool(report and report.pattern.thrusting),
         "outside_slot": bool(slot and not slot.inside),
     }

@@ -1,0 +1,33 @@
+"""The manual names all that the services have, and its example works."""
+
+import re
+import shlex
+from pathlib import Path
+from typing import get_args
+
+from burntrack.store.config import ServiceConfig
+from burntrack.store.events import EventType
+
+DOCS = Path(__file__).parents[3] / "docs"
+API = (DOCS / "api.md").read_text()
+
+
+def test_the_first_session_correlates_its_track(api):
+    session = re.search(r"```sh\n.*?\n\n(.*?)```", API, re.DOTALL)[1]
+    answers = {}
+    for command in re.split(r"^api ", session, flags=re.MULTILINE)[1:]:
+        route, *data = shlex.split(command)
+        request = {"method": "POST", "content": data[1]} if data else {"method": "GET"}
+        response = api.client.request(url=f"/v1/{route}", **request)
+        assert response.is_success, response.text
+        answers[route] = response.json()
+        api.settle()
+    assert (answers["tracks/T1"]["status"], answers["tracks/T1"]["object_id"]) == ("correlated", "GEO-1")
+
+
+def test_every_route_event_metric_and_variable_is_named(api):
+    routes = [f"{method.upper()} {path}" for path, each in api.app.openapi()["paths"].items() for method in each]
+    metrics = re.findall(r"# TYPE (\w+)(?<!_created) ", api.client.get("/metrics").text)
+    assert [name for name in (*routes, *get_args(EventType), *metrics) if f"`{name}" not in API] == []
+    manual = "".join(page.read_text() for page in DOCS.glob("*.md"))
+    assert [name for name in ServiceConfig.model_fields if f"BURNTRACK_{name.upper()}" not in manual] == []
