@@ -33,7 +33,7 @@ def test_options_win_over_the_settings_file(command, tmp_path):
     [
         (["run", "nowhere"], "nowhere: there is no such file"),
         (["run", EXAMPLE / "sensors.csv"], "no tracks in"),
-        (["run", EXAMPLE, "--method", "mhe2"], "unknown method 'mhe2'.*shf"),
+        (["run", EXAMPLE, "--method", "mhe2"], "method is 'mhe2'.*shf"),
         (["run", EXAMPLE, "--out", "nowhere/result.json"], "the folder nowhere does not exist"),
         (["run", EXAMPLE, "--out", "."], "is a folder"),
         (["submit", EXAMPLE], "set BURNTRACK_API_KEY"),
