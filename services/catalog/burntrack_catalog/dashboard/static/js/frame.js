@@ -15,7 +15,7 @@ export function frame(key) {
   const clock = h("span", { class: "muted minor" });
   const pulse = h("span");
   const alarm = h("p", { class: "banner bad", role: "alert", hidden: true });
-  const simulated = h("p", { class: "banner info" }, "Simulated data: none of these satellites or tracks is real.");
+  const simulated = h("p", { class: "banner info" }, "Simulated data: nothing here is real.");
   const tools = [clock, pulse, themeChooser(), button("Sign out", signOut, { title: `${key.name} (${key.role})` })];
   const bar = h(
     "div",
@@ -69,7 +69,9 @@ function themeChooser() {
   };
   const options = Object.entries(THEMES).map(([value, text]) => h("option", { value }, text));
   const select = h("select", { "aria-label": "Theme", onchange }, options);
-  select.value = localStorage.getItem("burntrack.theme") ?? "";
+  const follow = () => (select.value = localStorage.getItem("burntrack.theme") ?? "");
+  addEventListener("themeapplied", follow);
+  follow();
   return select;
 }
 

@@ -42,7 +42,7 @@ function show() {
   document.querySelector("dialog")?.close();
   const page = (view.id ? DETAILS : LISTS).get(view.section) ?? missingPage;
   fill(shown.main, page(view));
-  shown.markSection(view.section);
+  shown.markSection(view.section === "objects" ? "" : view.section);
   scrollTo(0, 0);
 }
 

@@ -32,7 +32,10 @@ export function notices() {
     const wanted = events.filter((event) => ANNOUNCED.has(event.type));
     const latest = new Map(wanted.map((event) => [event.maneuver_id ?? event.object_id, event]));
     if (latest.size > MOST_AT_ONCE) {
-      announce("many", link("activity", `News of ${counted(latest.size, "maneuver or object", "maneuvers or objects")}`));
+      announce(
+        "many",
+        link("activity", `News of ${counted(latest.size, "maneuver or object", "maneuvers or objects")}`),
+      );
     } else {
       for (const [subject, event] of latest) announce(subject, eventLink(event));
     }

@@ -1,8 +1,9 @@
 // One visit to a page: its address, and the lifetime of what it loads.
 import { queryString } from "./api.js";
 import { feed, listen } from "./feed.js";
-import { minute } from "./format.js";
 import { Source } from "./source.js";
+
+const MINUTE_MS = 60_000;
 
 export class View {
   #leaving = new AbortController();
@@ -34,10 +35,21 @@ export class View {
     return new Source(load, concerns, this.signal);
   }
 
-  /** The system's status as a source. It is written again each minute, so that "5 min ago" stays true. */
+  /** The system's status, as of the latest poll. */
   status() {
-    const source = this.source(() => feed.status ? { ...feed.status, minute: minute(Date.now()) } : undefined);
+    const source = this.source(() => feed.status ?? undefined);
     listen(() => source.reload(), this.signal);
+    return source;
+  }
+
+  every(intervalMs, action) {
+    const timer = setInterval(action, intervalMs);
+    this.signal.addEventListener("abort", () => clearInterval(timer));
+  }
+
+  /** Shows a source again each minute, so that its "5 min ago" stays true. */
+  ageing(source) {
+    this.every(MINUTE_MS, () => source.data && source.notify());
     return source;
   }
 

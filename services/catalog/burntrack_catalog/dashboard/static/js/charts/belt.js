@@ -4,8 +4,9 @@ import { address } from "../ui/links.js";
 import { escaped, legend, markers, swatch } from "./plot.js";
 
 const MOST_LABELLED = 24;
-const LABEL_CHARACTERS = 18;
-const CHARACTER_PX = 7;
+const LABEL_CHARACTERS = 20;
+const CHARACTER_PX = 6.5;
+const AXIS_PX = 60;
 const HEIGHTS = {
   inclination: { field: "inclination_deg", title: "Inclination (°)", least: 0.5 },
   drift: { field: "drift_deg_day", title: "Drift (°/day, east)", least: 0.05 },
@@ -39,7 +40,14 @@ export function beltChart(draw, objects, moved, against) {
   const points = objects.map(point);
   const few = objects.length <= MOST_LABELLED;
   const describe = (paint) => {
-    const [x, y] = [padded(points.map((each) => each.x), 4, 0.07), padded([0, ...points.map((each) => each.y)], least, 0.16)];
+    const [x, y] = [
+      padded(
+        points.map((each) => each.x),
+        4,
+        0.07,
+      ),
+      padded([0, ...points.map((each) => each.y)], least, 0.16),
+    ];
     const marker = { size: few ? 10 : 5, opacity: few ? 1 : 0.8 };
     return {
       traces: groups.map((group) => markers(paint, group.series, members.get(group).map(point), { marker })),
@@ -60,19 +68,22 @@ function padded(values, leastSpan, share) {
   return [low - margin, high + margin];
 }
 
-/** One label for objects that would overprint: "A +2". */
+/** One label for objects whose labels would overprint: "A +2". */
 function labels(points, [west, east], [low, high], paint) {
-  const reach = (point) => (Math.min(point.tip[0].length + 3, LABEL_CHARACTERS) * CHARACTER_PX * (east - west)) / paint.width / 2;
-  const crowds = [];
-  for (const point of points) {
-    const isNear = ([first]) =>
-      Math.abs(first.x - point.x) < reach(first) + reach(point) && Math.abs(first.y - point.y) < (high - low) / 12;
-    crowds.find(isNear)?.push(point) ?? crowds.push([point]);
+  const perCharacter = (CHARACTER_PX * (east - west)) / (paint.width - AXIS_PX);
+  const placed = [];
+  for (const { x, y, tip } of points) {
+    const text = tip[0].length > LABEL_CHARACTERS ? `${tip[0].slice(0, LABEL_CHARACTERS - 1)}…` : tip[0];
+    const half = ((text.length + " +2".length) * perCharacter) / 2;
+    const centre = Math.max(west + half, Math.min(x, east - half));
+    const overprinted = placed.find(
+      (other) => Math.abs(other.centre - centre) < other.half + half && Math.abs(other.y - y) < (high - low) / 12,
+    );
+    // A label must not claim an object that is far from it: that one goes without.
+    if (!overprinted) placed.push({ x, y, text, centre, half, others: 0 });
+    else if (Math.abs(overprinted.x - x) < 2 * perCharacter) overprinted.others += 1;
   }
-  return crowds.map(([first, ...others]) => {
-    const id = first.tip[0].length > LABEL_CHARACTERS ? `${first.tip[0].slice(0, LABEL_CHARACTERS - 1)}…` : first.tip[0];
-    const xanchor = first.x + reach(first) > east ? "right" : first.x - reach(first) < west ? "left" : "center";
-    const text = escaped(id) + (others.length ? ` +${others.length}` : "");
-    return { x: first.x, y: first.y, text, xanchor, yshift: 15, showarrow: false };
+  return placed.map(({ centre, y, text, others }) => {
+    return { x: centre, y, text: escaped(text) + (others ? ` +${others}` : ""), yshift: 15, showarrow: false };
   });
 }

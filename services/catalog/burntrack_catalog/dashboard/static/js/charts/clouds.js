@@ -19,8 +19,13 @@ export function cloudsChart(draw, hypotheses, plane) {
   const centre = hypotheses[0].particle_figures[0][0];
   const coordinate = (figures, { column }) => (column ? figures[column] : centre + wrapped(figures[0] - centre));
   const cloud = (paint) => (hypothesis, series) => {
-    const points = hypothesis.particle_figures.map((each) => ({ x: coordinate(each, across), y: coordinate(each, up) }));
-    return markers(paint, series, points, { marker: { size: 4.5, opacity: 0.3 + 0.6 * Math.sqrt(hypothesis.probability) } });
+    const points = hypothesis.particle_figures.map((each) => ({
+      x: coordinate(each, across),
+      y: coordinate(each, up),
+    }));
+    return markers(paint, series, points, {
+      marker: { size: 4.5, opacity: 0.3 + 0.6 * Math.sqrt(hypothesis.probability) },
+    });
   };
   return draw((paint) => ({
     // The most probable is drawn last, on top.

@@ -6,12 +6,15 @@ import { TIME_AXIS, legend, markers, swatch } from "./plot.js";
 
 // Keeps a perfect fit on a logarithmic axis.
 const LEAST_MISS_ARCSEC = 0.01;
+const LEAST_OUTLINED = 0.001;
 // Plotly writes the minor ticks of a logarithmic axis with inline styles, so these are named.
-const LOG_TICKS = [-3, -2, -1, 0, 1, 2, 3, 4, 5, 6].map((power) => 10 ** power).map((tick) => Number(tick.toPrecision(1)));
+const LOG_TICKS = [-3, -2, -1, 0, 1, 2, 3, 4, 5, 6]
+  .map((power) => 10 ** power)
+  .map((tick) => Number(tick.toPrecision(1)));
 
 function logAxis(title, values) {
   const powers = values.map(Math.log10);
-  const range = [Math.floor(Math.min(...powers)) - 0.15, Math.ceil(Math.max(...powers)) + 0.15];
+  const range = [Math.floor(Math.min(...powers)) - 0.3, Math.max(...powers) + 0.5];
   return { title, type: "log", range, tickvals: LOG_TICKS, ticktext: LOG_TICKS.map(String) };
 }
 
@@ -25,12 +28,26 @@ export function missChart(draw, residuals) {
     }));
   const [without, including] = [misses("without_arcsec"), misses("with_arcsec")];
   const describe = (paint) => ({
-    traces: [markers(paint, 1, without, { marker: { size: 11 } }), markers(paint, 0, including, { marker: { size: 10 } })],
+    traces: [
+      markers(paint, 1, without, { marker: { size: 11 } }),
+      markers(paint, 0, including, { marker: { size: 10 } }),
+    ],
     layout: {
       xaxis: { title: "Track", dtick: 1, showgrid: false, range: [0.5, residuals.length + 0.5] },
-      yaxis: logAxis("Residual (″)", [...without, ...including].map((point) => point.y)),
+      yaxis: logAxis(
+        "Residual (″)",
+        [...without, ...including].map((point) => point.y),
+      ),
       shapes: without.map(({ x, y }, index) => {
-        return { type: "line", x0: x, x1: x, y0: y, y1: including[index].y, layer: "below", line: { color: paint.edge, width: 1 } };
+        return {
+          type: "line",
+          x0: x,
+          x1: x,
+          y0: y,
+          y1: including[index].y,
+          layer: "below",
+          line: { color: paint.edge, width: 1 },
+        };
       }),
     },
   });
@@ -45,31 +62,68 @@ export function epochChart(draw, { earliest, latest, diagnosis: { epochs, epoch_
         x: epochs,
         y: probabilities.map((each) => 100 * each),
         // The outline keeps a narrow peak in a long gap visible.
-        marker: { color: paint.series(0), line: { color: paint.series(0), width: 1 } },
+        marker: {
+          color: paint.series(0),
+          line: { color: paint.series(0), width: probabilities.map((each) => Number(each > LEAST_OUTLINED)) },
+        },
         hoverinfo: "none",
         customdata: epochs.map((epoch, index) => ({ tip: [`${minute(epoch)} UTC`, percent(probabilities[index])] })),
       },
     ],
     layout: {
       xaxis: TIME_AXIS,
+      bargap: 0,
       yaxis: { title: "Probability (%)", rangemode: "tozero" },
       hovermode: "x",
       shapes: [earliest, latest].map((x) => {
-        return { type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: { color: paint.edge, width: 1.5, dash: "dash" } };
+        return {
+          type: "line",
+          x0: x,
+          x1: x,
+          yref: "paper",
+          y0: 0,
+          y1: 1,
+          line: { color: paint.edge, width: 1.5, dash: "dash" },
+        };
       }),
     },
   });
-  return [draw(describe), legend([swatch(0, "▮"), "That it was at this time (UTC)"], [swatch(5, "╎"), "The tracks on either side"])];
+  return [
+    draw(describe),
+    legend([swatch(0, "▮"), "That it was at this time (UTC)"], [swatch(5, "╎"), "The tracks on either side"]),
+  ];
 }
 
 export function regionChart(draw, region) {
-  const grid = { type: "contour", x: region.range_km, y: region.range_rate_mps, z: region.control_distance_mps, hoverinfo: "skip", showscale: false };
+  const grid = {
+    type: "contour",
+    x: region.range_km,
+    y: region.range_rate_mps,
+    z: region.control_distance_mps,
+    hoverinfo: "skip",
+    showscale: false,
+  };
   const describe = (paint) => ({
     traces: [
-      { ...grid, ncontours: 8, contours: { coloring: "none", showlabels: true, labelfont: { size: 10, color: paint.muted } }, line: { color: paint.edge, width: 0.6 } },
+      {
+        ...grid,
+        ncontours: 8,
+        contours: { coloring: "none", showlabels: true, labelfont: { size: 10, color: paint.muted } },
+        line: { color: paint.edge, width: 0.6 },
+      },
       // Plotly shades where a constraint does not hold.
-      { ...grid, contours: { type: "constraint", operation: ">", value: region.admissible_mps }, fillcolor: paint.faint(paint.series(0), 0.14), line: { color: paint.series(0), width: 2 } },
-      markers(paint, 1, region.samples.map(([x, y]) => ({ x, y })), { marker: { size: 4.5, opacity: 0.75 } }),
+      {
+        ...grid,
+        contours: { type: "constraint", operation: ">", value: region.admissible_mps },
+        fillcolor: paint.faint(paint.series(0), 0.14),
+        line: { color: paint.series(0), width: 2 },
+      },
+      markers(
+        paint,
+        1,
+        region.samples.map(([x, y]) => ({ x, y })),
+        { marker: { size: 4.5, opacity: 0.75 } },
+      ),
     ],
     layout: {
       xaxis: { title: "Range from the centroid (km)", zeroline: false, showgrid: false },
@@ -92,7 +146,10 @@ export function habitChart(draw, maneuvers, chosen) {
   const describe = (paint) => ({
     traces: [
       ...maneuverMarkers(paint, maneuvers, place, { cliponaxis: false }),
-      markers(paint, 5, [place(chosen)], { cliponaxis: false, marker: { symbol: "circle-open", size: 20, color: paint.text } }),
+      markers(paint, 5, [place(chosen)], {
+        cliponaxis: false,
+        marker: { symbol: "circle-open", size: 20, color: paint.text },
+      }),
     ],
     layout: {
       xaxis: { title: "Hour of the day (UTC)", range: [0, 24], dtick: 3, zeroline: false },

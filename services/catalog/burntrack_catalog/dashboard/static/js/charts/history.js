@@ -16,7 +16,7 @@ const FLAG_AXIS = axisOf(ROWS.length);
 
 export function historyChart(draw, { states, maneuvers, thrustPeriods, slot, revision }) {
   const times = states.map((state) => state.epoch);
-  const shown = maneuvers.filter((maneuver) => maneuver.latest >= times[0].slice(0, 19));
+  const shown = maneuvers.filter((maneuver) => maneuver.epoch >= times[0]);
   const periods = thrustPeriods.filter((period) => period.end >= times[0]);
   const series = ROWS.map((row, index) => {
     const values = states.map((state) => state.figures[row.value]);
@@ -26,16 +26,20 @@ export function historyChart(draw, { states, maneuvers, thrustPeriods, slot, rev
     const axes = ROWS.map(({ title }, index) => ({ title, range: range(series[index]), zeroline: index === 1 }));
     const layout = rowsLayout(paint, axes, ROW_GAP);
     return {
-      traces: [...ROWS.flatMap((row, index) => rowTraces(paint, states, row, series[index], axisOf(index))), ...flags(paint, shown)],
+      traces: [
+        ...ROWS.flatMap((row, index) => rowTraces(paint, states, row, series[index], axisOf(index))),
+        ...flags(paint, shown),
+      ],
       layout: {
         ...layout,
-        [FLAG_AXIS.replace("y", "yaxis")]: { domain: [0.985, 1], visible: false, fixedrange: true, range: [-1, 1] },
+        xaxis: { ...layout.xaxis, showgrid: false },
+        [FLAG_AXIS.replace("y", "yaxis")]: { domain: [0.995, 1], visible: false, fixedrange: true, range: [-1, 1] },
         shapes: [
           ...periods.map((period) => thrustShape(paint, period, times[0])),
           ...shown.map((maneuver) => maneuverLine(paint, maneuver)),
           ...(slot ? slotEdges(paint, slot, series[0].values.at(-1)) : []),
         ],
-        margin: { l: 56, r: 14, t: 10, b: 34 },
+        margin: { l: 56, r: 14, t: 12, b: 34 },
         uirevision: revision,
       },
     };
@@ -79,11 +83,18 @@ function rowTraces(paint, states, row, { values, sigmas }, yaxis) {
     ],
   }));
   const line = { yaxis, mode: "lines+markers", line: { width: 1.3, color: paint.series(0) }, marker: { size: 3.5 } };
-  return [edge(-1), { ...edge(1), fill: "tonexty", fillcolor: paint.faint(paint.series(0), 0.2) }, markers(paint, 0, points, line)];
+  return [
+    edge(-1),
+    { ...edge(1), fill: "tonexty", fillcolor: paint.faint(paint.series(0), 0.2) },
+    markers(paint, 0, points, line),
+  ];
 }
 
 function flags(paint, maneuvers) {
-  return maneuverMarkers(paint, maneuvers, ({ epoch }) => ({ x: epoch, y: 0 }), { yaxis: FLAG_AXIS, cliponaxis: false });
+  return maneuverMarkers(paint, maneuvers, ({ epoch }) => ({ x: epoch, y: 0 }), {
+    yaxis: FLAG_AXIS,
+    cliponaxis: false,
+  });
 }
 
 const FULL_HEIGHT = { xref: "x", yref: "paper", y0: 0, y1: 0.99, layer: "below" };
@@ -95,7 +106,14 @@ function maneuverLine(paint, { epoch, kind }) {
 
 function thrustShape(paint, { start, end }, firstShown) {
   const fillcolor = paint.faint(paint.series(1), 0.08);
-  return { ...FULL_HEIGHT, type: "rect", x0: start > firstShown ? start : firstShown, x1: end, fillcolor, line: { width: 0 } };
+  return {
+    ...FULL_HEIGHT,
+    type: "rect",
+    x0: start > firstShown ? start : firstShown,
+    x1: end,
+    fillcolor,
+    line: { width: 0 },
+  };
 }
 
 function slotEdges(paint, slot, latestLongitude) {

@@ -15,7 +15,11 @@ export function maneuverMarkers(paint, maneuvers, place, options) {
   const point = (maneuver) => ({
     ...place(maneuver),
     href: address("maneuvers", maneuver.id),
-    tip: [`${KINDS[maneuver.kind]}, ${maneuver.status}`, `${minute(maneuver.epoch)} UTC`, `${speed(maneuver.delta_v_mps)} m/s`],
+    tip: [
+      `${KINDS[maneuver.kind]}, ${maneuver.status}`,
+      `${minute(maneuver.epoch)} UTC`,
+      `${speed(maneuver.delta_v_mps)} m/s`,
+    ],
   });
   return Object.entries(KIND_SERIES).map(([kind, series]) => {
     const points = maneuvers.filter((maneuver) => maneuver.kind === kind).map(point);

@@ -39,7 +39,11 @@ export function swatch(index, glyph = SYMBOLS[index % SYMBOLS.length][1]) {
 
 /** Each item is [swatch, text]. */
 export function legend(...items) {
-  return h("ul", { class: "row legend" }, items.filter(Boolean).map((item) => h("li", {}, item)));
+  return h(
+    "ul",
+    { class: "row legend" },
+    items.filter(Boolean).map((item) => h("li", {}, item)),
+  );
 }
 
 /** Markers of series number `index`. A point is { x, y, tip: lines, href? }. */
@@ -73,7 +77,13 @@ export function rowsLayout(paint, rows, gap) {
     const bottom = (rows.length - 1 - index) * (height + gap);
     layout[axisOf(index).replace("y", "yaxis")] = { domain: [bottom, bottom + height], nticks: 5, ...axis };
     const place = { xref: "paper", yref: "paper", x: 0, y: bottom + height, xanchor: "left", yanchor: "bottom" };
-    layout.annotations.push({ ...place, text: title, showarrow: false, font: { color: paint.text, size: 12 } });
+    layout.annotations.push({
+      ...place,
+      text: title,
+      showarrow: false,
+      bgcolor: paint.panel,
+      font: { color: paint.text, size: 12 },
+    });
   });
   return layout;
 }
@@ -116,7 +126,10 @@ export function chart(view, label, size = "") {
     plot.on("plotly_hover", ({ points }) => showTip(element, tip, points[0]));
     plot.on("plotly_unhover", () => showTip(element, tip, null));
     plot.on("plotly_click", ({ points }) => points[0].customdata?.href && location.assign(points[0].customdata.href));
-    plot.on("plotly_relayout", (change) => (reset.hidden = !Object.keys(change).some((key) => key.endsWith("range[0]"))));
+    plot.on(
+      "plotly_relayout",
+      (change) => (reset.hidden = !Object.keys(change).some((key) => key.endsWith("range[0]"))),
+    );
   }
 
   // One drawing a frame, however many reasons there are.
@@ -158,6 +171,8 @@ function themed(layout, paint) {
     automargin: true,
     exponentformat: "none",
     tickangle: 0,
+    ticks: "",
+    ticklabelstandoff: 4,
     title: title && { text: title, standoff: 8, font: { size: 12 } },
     ...given,
   });
@@ -181,7 +196,10 @@ function showTip(element, tip, point) {
   element.classList.toggle("linked", Boolean(href));
   tip.hidden = !lines;
   if (!lines) return;
-  fill(tip, lines.filter(Boolean).map((line) => h("p", {}, line)));
+  fill(
+    tip,
+    lines.filter(Boolean).map((line) => h("p", {}, line)),
+  );
   const { x0, x1, y0 } = point.bbox;
   const fitsRight = x1 + TIP_GAP_PX + tip.offsetWidth < element.clientWidth;
   tip.style.left = `${Math.max(0, fitsRight ? x1 + TIP_GAP_PX : x0 - TIP_GAP_PX - tip.offsetWidth)}px`;

@@ -17,7 +17,14 @@ function pairChart(draw, groups, uirevision) {
         return markers(paint, series, placed, { yaxis: axisOf(axis), marker: { size: 6, opacity: 0.85 } });
       }),
     ),
-    layout: { ...rowsLayout(paint, AXES.map((axis) => ({ ...axis, zerolinecolor: paint.edge })), ROW_GAP), uirevision },
+    layout: {
+      ...rowsLayout(
+        paint,
+        AXES.map((axis) => ({ ...axis, zerolinecolor: paint.edge })),
+        ROW_GAP,
+      ),
+      uirevision,
+    },
   });
   return [draw(describe), legend(...groups.map(({ name, series }) => [swatch(series), name]))];
 }
@@ -29,7 +36,12 @@ export function trackResidualsChart(draw, residuals, field, revision = field) {
     x: track.epoch,
     arcsec: track[field],
     href: address("tracks", track.id),
-    tip: [`Track ${track.track_id}`, `${track.object_id}, from ${track.sensor_id}`, `${minute(track.epoch)} UTC`, pair(track[field])],
+    tip: [
+      `Track ${track.track_id}`,
+      `${track.object_id}, from ${track.sensor_id}`,
+      `${minute(track.epoch)} UTC`,
+      pair(track[field]),
+    ],
   });
   const groups = sensors.map((sensor, series) => {
     const points = residuals.filter((each) => each.sensor_id === sensor).map(point);
@@ -41,10 +53,17 @@ export function trackResidualsChart(draw, residuals, field, revision = field) {
 /** A point for each observation of one track. */
 export function pointResidualsChart(draw, times, fit) {
   const rejected = new Set(fit.rejected_points);
-  const points = fit.residuals_arcsec.map((arcsec, row) => ({ x: times[row], arcsec, tip: [`${second(times[row])} UTC`, pair(arcsec)] }));
+  const points = fit.residuals_arcsec.map((arcsec, row) => ({
+    x: times[row],
+    arcsec,
+    tip: [`${second(times[row])} UTC`, pair(arcsec)],
+  }));
   const groups = [
     { name: "Used", series: 0, points: points.filter((_, row) => !rejected.has(row)) },
     { name: "Rejected as an outlier", series: 1, points: points.filter((_, row) => rejected.has(row)) },
   ];
-  return pairChart(draw, groups.filter((group) => group.points.length));
+  return pairChart(
+    draw,
+    groups.filter((group) => group.points.length),
+  );
 }

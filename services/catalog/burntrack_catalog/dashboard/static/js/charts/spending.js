@@ -19,7 +19,13 @@ export function spendingChart(draw, maneuvers, thrustPeriods) {
   const times = [corners[0] - DAY_MS, ...corners, corners.at(-1) + DAY_MS];
   const describe = (paint) => ({
     traces: [
-      { x: times.map(iso), y: times.map(spentBy), mode: "lines", line: { width: 1.3, color: paint.series(5) }, hoverinfo: "skip" },
+      {
+        x: times.map(iso),
+        y: times.map(spentBy),
+        mode: "lines",
+        line: { width: 1.3, color: paint.series(5) },
+        hoverinfo: "skip",
+      },
       ...maneuverMarkers(paint, maneuvers, ({ epoch }) => ({ x: epoch, y: spentBy(Date.parse(epoch)) })),
     ],
     layout: { xaxis: TIME_AXIS, yaxis: { title: "Cumulative Δv (m/s)", rangemode: "tozero" } },

@@ -25,12 +25,21 @@ const COLUMNS = [
 ];
 
 export function activityPage(view) {
-  const filter = choice(view, "show", "Show", Object.entries(FILTERS).map(([name, [text]]) => [name, text]));
-  const source = view.source(() => get("events", { after: Math.max(0, (feed.status?.event_cursor ?? 0) - LARGEST_PAGE), limit: LARGEST_PAGE }));
+  const filter = choice(
+    view,
+    "show",
+    "Show",
+    Object.entries(FILTERS).map(([name, [text]]) => [name, text]),
+  );
+  const source = view.source(() =>
+    get("events", { after: Math.max(0, (feed.status?.event_cursor ?? 0) - LARGEST_PAGE), limit: LARGEST_PAGE }),
+  );
   const drawTable = pagedTable(ROWS_A_PAGE);
   const list = ({ items }) => {
     const events = items.filter(FILTERS[filter.value][1]).reverse();
-    return events.length ? drawTable(COLUMNS, events) : empty("Nothing of this sort lately. Events appear here as they happen.");
+    return events.length
+      ? drawTable(COLUMNS, events)
+      : empty("Nothing of this sort lately. Events appear here as they happen.");
   };
   const startOver = () => {
     drawTable.rewind();

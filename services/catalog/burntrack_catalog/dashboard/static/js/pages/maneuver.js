@@ -2,8 +2,21 @@
 import { get, route } from "../api.js";
 import { epochChart, missChart, regionChart } from "../charts/diagnosis.js";
 import { chart } from "../charts/plot.js";
-import { KINDS, MISSING, counted, duration, fixed, measured, minute, percent, sentence, signed, speed } from "../format.js";
+import {
+  KINDS,
+  MISSING,
+  counted,
+  duration,
+  fixed,
+  measured,
+  minute,
+  percent,
+  sentence,
+  signed,
+  speed,
+} from "../format.js";
 import { habitComparison } from "../parts/habit-comparison.js";
+import { planeChangeDeg } from "../parts/maneuver-table.js";
 import { maneuverBadges } from "../ui/badges.js";
 import { columns, empty, h, message, note } from "../ui/dom.js";
 import { objectLink, trackLink } from "../ui/links.js";
@@ -11,7 +24,7 @@ import { detailPage, figures, figuresPanel, heading, live, panel } from "../ui/p
 import { table, timeCell } from "../ui/table.js";
 
 const MEANINGS = {
-  suspected: "Later tracks will confirm or retract it",
+  suspected: "Not yet confirmed by later tracks",
   confirmed: "Later tracks bear it out",
   retracted: "Later tracks showed that it did not happen",
 };
@@ -20,16 +33,25 @@ export function maneuverPage(view) {
   const concerns = (event) => event.maneuver_id === view.id || event.type === "catalog.restored";
   const source = view.source(() => get(route`maneuvers/${view.id}`), concerns);
   const drawMisses = chart(view, "Residuals with and without the maneuver; the table below lists the same", "short");
-  const drawEpochs = chart(view, "Probability of the maneuver's time");
+  const drawEpochs = chart(view, "Probability of the maneuver's time", "square");
   const drawRegion = chart(view, "The admissible region in range and range rate, with sampled orbits", "square");
   return detailPage(source, "Maneuver", summary, (first) => [
     columns(
-      panel("Why it was raised", live(source, (maneuver) => evidence(drawMisses, maneuver))),
-      panel("When it happened", live(source, (maneuver) => timing(drawEpochs, maneuver))),
+      panel(
+        "Why it was raised",
+        live(source, (maneuver) => evidence(drawMisses, maneuver)),
+      ),
+      panel(
+        "When it happened",
+        live(source, (maneuver) => timing(drawEpochs, maneuver)),
+      ),
     ),
     panel("Burns", live(source, burns)),
     columns(
-      panel("Admissible region", live(source, (maneuver) => region(drawRegion, maneuver))),
+      panel(
+        "Admissible region",
+        live(source, (maneuver) => region(drawRegion, maneuver)),
+      ),
       panel("Against its habits", habitComparison(view, source, first.object_id)),
     ),
   ]);
@@ -40,7 +62,11 @@ const largest = (all) => all.toSorted((a, b) => size(b) - size(a))[0];
 
 /** Along each burn's own direction, with the components and the burns taken as independent. */
 function deltaVSigma(all) {
-  return Math.hypot(...all.flatMap((burn) => burn.dv_rtn_mps.map((part, axis) => (part * burn.dv_sigma_rtn_mps[axis]) / (size(burn) || 1))));
+  return Math.hypot(
+    ...all.flatMap((burn) =>
+      burn.dv_rtn_mps.map((part, axis) => (part * burn.dv_sigma_rtn_mps[axis]) / (size(burn) || 1)),
+    ),
+  );
 }
 
 function summary(maneuver) {
@@ -52,11 +78,23 @@ function summary(maneuver) {
     maneuver.habit_breaks.map((text) => message("warn", h("strong", {}, "Break of habit. "), sentence(text))),
     figuresPanel(
       ["Probability", percent(maneuver.probability), MEANINGS[status]],
-      ["When (UTC)", minute(maneuver.epoch), spread + (alternatives.length ? `; ${counted(alternatives.length, "alternative")} below` : "")],
+      [
+        "When (UTC)",
+        minute(maneuver.epoch),
+        spread + (alternatives.length ? `; ${counted(alternatives.length, "alternative")} below` : ""),
+      ],
       all.length
-        ? ["Δv", `${speed(maneuver.delta_v_mps)} m/s`, `± ${deltaVSigma(all).toPrecision(2)} m/s, in ${counted(all.length, "burn")}`]
+        ? [
+            "Δv",
+            `${speed(maneuver.delta_v_mps)} m/s`,
+            `± ${deltaVSigma(all).toPrecision(2)} m/s, in ${counted(all.length, "burn")}`,
+          ]
         : ["Δv", MISSING, "Not estimated by this method"],
-      ["Raised at track", trackLink(maneuver.raised_at_id, maneuver.raised_at), ["First track after it: ", trackLink(maneuver.first_track_id, maneuver.first_track)]],
+      [
+        "Raised at track",
+        trackLink(maneuver.raised_at_id, maneuver.raised_at),
+        ["First track after it: ", trackLink(maneuver.first_track_id, maneuver.first_track)],
+      ],
     ),
   ];
 }
@@ -72,7 +110,11 @@ function evidence(draw, { diagnosis: { residuals } }) {
     { title: "With: RA, Dec (″)", cell: pair("with_arcsec"), number: true },
   ];
   return [
-    h("p", {}, `Without it, the orbit misses by up to ${worst("without_arcsec")}″. With it, by ${worst("with_arcsec")}″.`),
+    h(
+      "p",
+      {},
+      `Without it, the orbit misses by up to ${worst("without_arcsec")}″. With it, by ${worst("with_arcsec")}″.`,
+    ),
     missChart(draw, residuals),
     table(listed, residuals),
   ];
@@ -88,34 +130,48 @@ function timing(draw, maneuver) {
 }
 
 function burns({ burns: best, alternatives, change }) {
-
   const readings = [{ burns: best }, ...alternatives];
-  const rows = readings.flatMap((reading, index) => reading.burns.map((burn, place) => ({ ...burn, reading, index, place })));
+  const rows = readings.flatMap((reading, index) =>
+    reading.burns.map((burn, place) => ({ ...burn, reading, index, place })),
+  );
   const component = (title, axis) => ({
     title: `${title} (m/s)`,
     cell: (burn) => measured(burn.dv_rtn_mps[axis], burn.dv_sigma_rtn_mps[axis]),
     number: true,
   });
   const listed = [
-    { title: "Reading", cell: ({ index, place }) => !place && (index ? `Alternative ${index}` : h("strong", {}, "Best")) },
-    alternatives.length > 0 && { title: "Probability", cell: ({ reading, index, place }) => index > 0 && !place && percent(reading.probability), number: true },
+    {
+      title: "Reading",
+      cell: ({ index, place }) => !place && (index ? `Alternative ${index}` : h("strong", {}, "Best")),
+    },
+    alternatives.length > 0 && {
+      title: "Probability",
+      cell: ({ reading, index, place }) => index > 0 && !place && percent(reading.probability),
+      number: true,
+    },
     { title: "Time (UTC)", cell: (burn) => `${minute(burn.epoch)} ± ${duration(1000 * burn.epoch_sigma_s)}` },
     ...["Radial", "Transverse", "Normal"].map(component),
   ];
   return [
-    rows.length ? table(listed, rows) : empty("This method estimates the orbit after a maneuver, not its burns."),
-    rows.length > 0 && note("Uncertainties are 1σ.", alternatives.length > 0 && " Alternatives leave nearly the same orbit, so the tracks hardly tell them apart."),
+    rows.length
+      ? table(listed, rows, { cards: true })
+      : empty("This method estimates the orbit after a maneuver, not its burns."),
+    rows.length > 0 &&
+      note(
+        "Uncertainties are 1σ.",
+        alternatives.length > 0 && " Alternatives leave nearly the same orbit, so the tracks hardly tell them apart.",
+      ),
     change && orbitChange(change),
   ];
 }
 
 function orbitChange(change) {
-  const [axis, eccentricity, inclination] = change.covariance.map((row, index) => Math.sqrt(row[index]));
+  const [axis, eccentricity] = change.covariance.map((row, index) => Math.sqrt(row[index]));
   return figures(
-    ["Change of drift", `${signed(change.drift_deg_day, 4)}°/day`],
-    ["Of semi-major axis", `${signed(change.semi_major_axis_km, 3)} km`, `± ${fixed(axis, 3)} km`],
-    ["Of inclination", `${signed(change.inclination_deg, 4)}°`, `± ${fixed(inclination, 4)}°`],
-    ["Of eccentricity", signed(change.eccentricity, 6), `± ${fixed(eccentricity, 6)}`],
+    ["Drift changed by", `${signed(change.drift_deg_day, 4)}°/day`],
+    ["Semi-major axis by", `${signed(change.semi_major_axis_km, 3)} km`, `± ${fixed(axis, 3)} km`],
+    ["Eccentricity by", signed(change.eccentricity, 6), `± ${fixed(eccentricity, 6)}`],
+    ["Plane turned by", `${fixed(planeChangeDeg(change), 4)}°`],
   );
 }
 
@@ -123,6 +179,8 @@ function region(draw, { diagnosis }) {
   if (!diagnosis.region) return empty("No region was mapped for this maneuver.");
   return [
     regionChart(draw, diagnosis.region),
-    note("Angles leave range and range rate open. The region holds the orbits through the first track after the maneuver that a plausible Δv could reach."),
+    note(
+      "Angles leave range and range rate open. The region holds the orbits through the first track after the maneuver that a plausible Δv could reach.",
+    ),
   ];
 }

@@ -16,7 +16,12 @@ const FILTERS = {
 };
 
 export function maneuversPage(view) {
-  const filter = choice(view, "show", "Show", Object.entries(FILTERS).map(([name, [text]]) => [name, text]));
+  const filter = choice(
+    view,
+    "show",
+    "Show",
+    Object.entries(FILTERS).map(([name, [text]]) => [name, text]),
+  );
   const kind = choice(view, "kind", "Kind", [["", "Any kind"], ...Object.entries(KINDS)]);
   const load = (limit) => get("maneuvers", { ...FILTERS[filter.value][1], kind: kind.value, order: "desc", limit });
   const { source, more } = growingList(view, load, about("maneuver", "catalog"));
@@ -25,7 +30,14 @@ export function maneuversPage(view) {
     return [table(maneuverColumns({ withChange: true }), page.items), more(page)];
   };
   return [
-    heading("Maneuvers", "Suspected at first, then confirmed or retracted by later tracks. Unusual ones break a habit."),
-    panel("Latest first", live(source, list), wired([filter, kind], () => source.reload())),
+    heading(
+      "Maneuvers",
+      "Suspected at first, then confirmed or retracted by later tracks. Unusual ones break a habit.",
+    ),
+    panel(
+      "Latest first",
+      live(source, list),
+      wired([filter, kind], () => source.reload()),
+    ),
   ];
 }

@@ -4,7 +4,19 @@ import { historyChart } from "../charts/history.js";
 import { chart } from "../charts/plot.js";
 import { trackResidualsChart } from "../charts/residuals.js";
 import { spendingChart, sum } from "../charts/spending.js";
-import { DAY_MS, counted, decimalsFor, fixed, iso, longitude, minute, relative, signed, speed, whole } from "../format.js";
+import {
+  DAY_MS,
+  counted,
+  decimalsFor,
+  fixed,
+  iso,
+  longitude,
+  minute,
+  relative,
+  signed,
+  speed,
+  whole,
+} from "../format.js";
 import { downloads } from "../parts/downloads.js";
 import { forecast } from "../parts/forecast.js";
 import { hypothesesPanel } from "../parts/hypotheses.js";
@@ -19,13 +31,18 @@ import { link, objectLink } from "../ui/links.js";
 import { detailPage, figuresPanel, heading, live, panel } from "../ui/panel.js";
 import { pagedTable, table, timeCell } from "../ui/table.js";
 
-const SPANS = [["14", "14 days"], ["90", "90 days"], ["365", "Year"], ["all", "All"]];
+const SPANS = [
+  ["14", "14 days"],
+  ["90", "90 days"],
+  ["365", "Year"],
+  ["all", "All"],
+];
 const MANEUVERS_A_PAGE = 8;
 
 export function objectPage(view) {
   const concerns = (event) => event.object_id === view.id || event.type === "catalog.restored";
   // Its custody also changes when only other objects are seen.
-  const object = view.source(() => get(route`objects/${view.id}`));
+  const object = view.ageing(view.source(() => get(route`objects/${view.id}`)));
   const standing = (data) => Boolean(data.estimate) && !data.merged_into;
   // The panels need an orbit, which an object may gain or lose while it is shown.
   const body = () => {
@@ -53,7 +70,14 @@ function summary(object) {
         figure("Eccentricity", figures.eccentricity, figures.eccentricity_sigma, ""),
         figure("Semi-major axis", figures.semi_major_axis_km, figures.semi_major_axis_sigma_km, " km"),
         last_seen
-          ? ["Last seen (UTC)", minute(last_seen), [`${relative(last_seen)}; `, link("tracks", counted(object.track_count, "track"), { show: "all", object: id })]]
+          ? [
+              "Last seen (UTC)",
+              minute(last_seen),
+              [
+                `${relative(last_seen)}; `,
+                link("tracks", counted(object.track_count, "track"), { show: "all", object: id }),
+              ],
+            ]
           : ["Last seen", "Never", "This is its registered orbit"],
       ),
   ];
@@ -65,11 +89,20 @@ function orbitPanels(view, object, concerns) {
   const loadPast = async () => {
     const start = span.value === "all" ? null : iso(Date.parse(object.data.estimate.epoch) - span.value * DAY_MS);
     const latest = { start, order: "desc", limit: LARGEST_PAGE };
-    const [states, residuals] = await Promise.all([get(route`objects/${view.id}/states`, latest), get("residuals", { ...latest, object: view.id })]);
-    return { states: states.items.reverse(), residuals: residuals.items, cut: Boolean(states.next), revision: span.value };
+    const [states, residuals] = await Promise.all([
+      get(route`objects/${view.id}/states`, latest),
+      get("residuals", { ...latest, object: view.id }),
+    ]);
+    return {
+      states: states.items.reverse(),
+      residuals: residuals.items,
+      cut: Boolean(states.next),
+      revision: span.value,
+    };
   };
   const past = view.source(loadPast, concerns);
-  const loadBurning = () => Promise.all([getAll(route`objects/${view.id}/maneuvers`), getAll("thrust-periods", { object: view.id })]);
+  const loadBurning = () =>
+    Promise.all([getAll(route`objects/${view.id}/maneuvers`), getAll("thrust-periods", { object: view.id })]);
   const burning = view.source(loadBurning, concerns);
   const drawHistory = chart(view, "Longitude, drift, inclination and eccentricity over time", "tall");
   const drawResiduals = chart(view, "Residuals over time, by sensor", "square");
@@ -78,20 +111,39 @@ function orbitPanels(view, object, concerns) {
   const history = ({ states, cut, revision }, [maneuvers, thrustPeriods]) => {
     if (!states.length) return noTracks();
     const slot = object.data.pattern?.slot;
-    return [historyChart(drawHistory, { states, maneuvers, thrustPeriods, slot, revision }), cut && note(`The latest ${whole(LARGEST_PAGE)} tracks.`)];
+    return [
+      historyChart(drawHistory, { states, maneuvers, thrustPeriods, slot, revision }),
+      cut && note(`The latest ${whole(LARGEST_PAGE)} tracks.`),
+    ];
   };
   const residuals = (data) => {
     if (!data.residuals.length) return noTracks();
-    return [trackResidualsChart(drawResiduals, data.residuals, measure.value, measure.value + data.revision), residualNote(measure)];
+    return [
+      trackResidualsChart(drawResiduals, data.residuals, measure.value, measure.value + data.revision),
+      residualNote(measure),
+    ];
   };
   return [
     unevenColumns(
-      panel("Orbit over time", live([past, burning], history), wired([span], () => past.reload())),
+      panel(
+        "Orbit over time",
+        live([past, burning], history),
+        wired([span], () => past.reload()),
+      ),
       stack(panel("Next maneuver", live(object, forecast)), panel("Where to point", pointing(view, concerns))),
     ),
     maneuverHistory(view, burning),
-    columns(hypothesesPanel(view, concerns), panel("Residuals", live(past, residuals), wired([measure], () => past.notify()))),
-    panel("Downloads", downloads(view.id)),
+    columns(
+      hypothesesPanel(view, concerns),
+      stack(
+        panel(
+          "Residuals",
+          live(past, residuals),
+          wired([measure], () => past.notify()),
+        ),
+        panel("Downloads", downloads(view.id)),
+      ),
+    ),
   ];
 }
 
@@ -113,7 +165,8 @@ function maneuverHistory(view, burning) {
         periods.length > 0 && table(thrustColumns, periods.toReversed()),
         maneuvers.length > 0 && drawTable(maneuverColumns({ ofOneObject: true }), maneuvers.toReversed()),
       ),
-      total > 0 && stack(row(h("strong", {}, `${speed(total)} m/s`), "in all"), spendingChart(drawSpending, sized, periods)),
+      total > 0 &&
+        stack(row(h("strong", {}, `${speed(total)} m/s`), "in all"), spendingChart(drawSpending, sized, periods)),
     );
   };
   return panel("Maneuver history", live(burning, content));

@@ -6,24 +6,30 @@ import { catalogTime } from "../feed.js";
 import { DAY_MS, counted, iso, minute, relative, whole } from "../format.js";
 import { attentionList } from "../parts/attention.js";
 import { catalogPanel } from "../parts/catalog.js";
-import { maneuverColumns } from "../parts/maneuver-table.js";
+import { LONGEST_GAP_MS, maneuverColumns } from "../parts/maneuver-table.js";
 import { about } from "../source.js";
 import { choice, wired } from "../ui/controls.js";
-import { empty, note, unevenColumns } from "../ui/dom.js";
+import { empty, h, note } from "../ui/dom.js";
 import { link } from "../ui/links.js";
 import { heading, live, panel } from "../ui/panel.js";
 import { pagedTable } from "../ui/table.js";
 
-const SPANS = [["1", "24 hours"], ["3", "3 days"], ["7", "7 days"], ["30", "30 days"]];
-// A maneuver is news when a track first shows it, which may be this long after the burn.
-const LONGEST_GAP_DAYS = 30;
+const SPANS = [
+  ["1", "24 hours"],
+  ["3", "3 days"],
+  ["7", "7 days"],
+  ["30", "30 days"],
+];
 const MOST_MANEUVERS = 1000;
-const MANEUVERS_A_PAGE = 8;
+const MANEUVERS_A_PAGE = 7;
 
 export function overviewPage(view) {
   const span = choice(view, "days", "Period", SPANS, "3");
-  const against = choice(view, "belt", "Height", [["inclination", "Inclination"], ["drift", "Drift"]]);
-  const status = view.status();
+  const against = choice(view, "belt", "Height", [
+    ["inclination", "Inclination"],
+    ["drift", "Drift"],
+  ]);
+  const status = view.ageing(view.status());
   const news = view.source(() => loadNews(Number(span.value)), about("maneuver", "track", "catalog"));
   const objects = view.source(() => getAll("objects"), about("object", "track", "catalog"));
   const sensors = view.source(() => getAll("sensors"), about("sensor", "track", "catalog"));
@@ -31,7 +37,11 @@ export function overviewPage(view) {
   const drawBelt = chart(view, "Every object by longitude; the catalog below lists the same");
 
   const spanText = () => SPANS.find(([days]) => days === span.value)[1];
-  const top = heading("Overview", " ", wired([span], () => news.reload()));
+  const top = heading(
+    "Overview",
+    " ",
+    wired([span], () => news.reload()),
+  );
   const headline = () => {
     if (!news.data || !status.data) return;
     top.querySelector("h1").textContent = summary(news.data, status.data, spanText());
@@ -51,28 +61,35 @@ export function overviewPage(view) {
   };
   return [
     top,
-    unevenColumns(
+    h(
+      "div",
+      { class: "columns uneven overview" },
       panel("What moved", live(news, maneuvers), link("maneuvers", "All maneuvers")),
       panel("Needs attention", live([status, news, objects, sensors], attentionList)),
+      panel(
+        "The belt",
+        live([objects, news], belt),
+        wired([against], () => objects.notify()),
+      ),
     ),
-    panel("The belt", live([objects, news], belt), wired([against], () => objects.notify())),
     catalogPanel(view, objects),
   ];
 }
 
-/** Maneuvers first seen in the period, and all that are still suspected; the doubtful and the unusual first. */
+/** Maneuvers first seen in the period, the unusual and the suspected first; and earlier ones that are still suspected. */
 async function loadNews(days) {
   const since = catalogTime() - days * DAY_MS;
   const latest = { order: "desc", limit: MOST_MANEUVERS };
   const [confirmed, suspected] = await Promise.all([
-    get("maneuvers", { ...latest, status: "confirmed", start: iso(since - LONGEST_GAP_DAYS * DAY_MS) }),
+    get("maneuvers", { ...latest, status: "confirmed", start: iso(since - LONGEST_GAP_MS) }),
     get("maneuvers", { ...latest, status: "suspected" }),
   ]);
   const isNew = (maneuver) => Date.parse(maneuver.latest) >= since;
-  const recent = [...suspected.items, ...confirmed.items.filter(isNew)];
+  const recent = [...suspected.items, ...confirmed.items].filter(isNew);
   const urgency = (maneuver) => 2 * (maneuver.habit_breaks.length > 0) + (maneuver.status === "suspected");
   recent.sort((a, b) => urgency(b) - urgency(a) || b.epoch.localeCompare(a.epoch));
-  return { recent, cut: Boolean(suspected.next || (confirmed.next && isNew(confirmed.items.at(-1)))) };
+  const cut = [confirmed, suspected].some((page) => page.next && isNew(page.items.at(-1)));
+  return { recent, cut, undecided: suspected.items.filter((maneuver) => !isNew(maneuver)) };
 }
 
 function summary({ recent, cut }, status, span) {
@@ -81,7 +98,7 @@ function summary({ recent, cut }, status, span) {
   const suspected = recent.length - confirmed;
   if (!recent.length) return status.idle ? `No maneuver seen in ${span}` : `No maneuver seen so far in ${span}`;
   const sure = confirmed ? `${cut ? "At least " : ""}${counted(confirmed, "maneuver")}` : "No maneuver";
-  return `${sure} confirmed in ${span}${suspected ? `, ${whole(suspected)} suspected` : ""}`;
+  return `${sure} confirmed${suspected ? ` and ${whole(suspected)} suspected` : ""} in ${span}`;
 }
 
 function freshness({ latest_track }) {

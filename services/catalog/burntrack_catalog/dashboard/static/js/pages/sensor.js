@@ -2,7 +2,7 @@
 import { get, route } from "../api.js";
 import { chart } from "../charts/plot.js";
 import { trackResidualsChart } from "../charts/residuals.js";
-import { MISSING, counted, fixed, latitude, longitude, measured, minute, relative, whole } from "../format.js";
+import { counted, fixed, latitude, longitude, measured, minute, relative, whole } from "../format.js";
 import { residualChoice, residualNote } from "../parts/residual-choice.js";
 import { correctSensor } from "../parts/sensor-form.js";
 import { sensorBadge } from "../ui/badges.js";
@@ -24,17 +24,28 @@ const QUANTITIES = [
 
 export function sensorPage(view) {
   const concerns = (event) => event.sensor_id === view.id || event.type === "catalog.restored";
-  const sensor = view.source(() => get(route`sensors/${view.id}`), concerns);
+  const sensor = view.ageing(view.source(() => get(route`sensors/${view.id}`), concerns));
   return detailPage(sensor, view.id, summary, () => {
     const measure = residualChoice(view);
-    const tracks = view.source(() => get("residuals", { sensor: view.id, order: "desc", limit: MOST_TRACKS }), concerns);
+    const tracks = view.source(
+      () => get("residuals", { sensor: view.id, order: "desc", limit: MOST_TRACKS }),
+      concerns,
+    );
     const draw = chart(view, "The sensor's residuals over time", "square");
     const residuals = ({ items, next }) => {
       if (!items.length) return empty("None of its tracks has been fitted yet. ", link("tracks", "Submit tracks"), ".");
-      return [trackResidualsChart(draw, items, measure.value), residualNote(measure), next && note(`The latest ${whole(MOST_TRACKS)}.`)];
+      return [
+        trackResidualsChart(draw, items, measure.value),
+        residualNote(measure),
+        next && note(`The latest ${whole(MOST_TRACKS)}.`),
+      ];
     };
     return unevenColumns(
-      panel("Residuals", live(tracks, residuals), wired([measure], () => tracks.notify())),
+      panel(
+        "Residuals",
+        live(tracks, residuals),
+        wired([measure], () => tracks.notify()),
+      ),
       panel("Noise and bias", live(sensor, calibration)),
     );
   });
@@ -43,14 +54,22 @@ export function sensorPage(view) {
 function summary(sensor) {
   const { id, latest_track } = sensor;
   return [
-    heading(id, sensorBadge(sensor), buttonFor("operate", "Correct…", () => correctSensor(sensor))),
+    heading(
+      id,
+      sensorBadge(sensor),
+      buttonFor("operate", "Correct…", () => correctSensor(sensor)),
+    ),
     sensor.report?.warnings.map((text) => message("warn", text)),
     figuresPanel(
       ["Latitude", latitude(sensor.latitude_deg, 4)],
       ["Longitude", longitude(sensor.longitude_deg, 4)],
       ["Altitude", `${fixed(sensor.altitude_m, 0)} m`],
       ["Angles", sensor.angles],
-      ["Latest track (UTC)", minute(latest_track), latest_track && [`${relative(latest_track)}; `, link("tracks", "its tracks", { show: "all", sensor: id })]],
+      [
+        "Latest track (UTC)",
+        minute(latest_track),
+        latest_track && [`${relative(latest_track)}; `, link("tracks", "its tracks", { show: "all", sensor: id })],
+      ],
     ),
   ];
 }
@@ -60,9 +79,15 @@ function calibration(sensor) {
   const columns = [
     { title: "Quantity", cell: ([title]) => title },
     { title: "Registered", cell: ([, field]) => fixed(sensor[field], 2), number: true },
-    { title: "Measured", cell: ([, , field]) => measured(report?.[field]?.value, report?.[field]?.sigma), number: true },
+    {
+      title: "Measured",
+      cell: ([, , field]) => measured(report?.[field]?.value, report?.[field]?.sigma),
+      number: true,
+    },
     { title: "In use", cell: ([, field]) => fixed((report?.applied ?? sensor)[field], 2), number: true },
   ];
-  const basis = report ? `From ${counted(report.tracks, "track")}, ± 1σ. Biases are measured beyond the registered ones.` : "Nothing is measured yet.";
-  return [table(columns, QUANTITIES), note(`${basis} ${MISSING} means that the tracks do not show it.`)];
+  const basis = report
+    ? `From ${counted(report.tracks, "track")}, ± 1σ. Biases are measured beyond the registered ones.`
+    : "Nothing is measured yet.";
+  return [table(columns, QUANTITIES), note(`${basis} A dash: the tracks do not show it.`)];
 }

@@ -19,13 +19,22 @@ const estimate = (title, field, minor = true) => ({
 const COLUMNS = [
   { title: "Sensor", cell: (sensor) => sensorLink(sensor.id) },
   { title: "State", cell: sensorBadge },
-  { title: "Site", cell: (sensor) => `${latitude(sensor.latitude_deg, 2)}, ${longitude(sensor.longitude_deg, 2)}`, minor: true },
+  {
+    title: "Site",
+    cell: (sensor) => `${latitude(sensor.latitude_deg, 2)}, ${longitude(sensor.longitude_deg, 2)}`,
+    minor: true,
+  },
   { title: "Stated noise (″)", cell: (sensor) => fixed(sensor.sigma_arcsec, 2), number: true, minor: true },
   estimate("Noise (″)", "noise_arcsec", false),
   estimate("RA bias (″)", "ra_bias_arcsec"),
   estimate("Dec bias (″)", "dec_bias_arcsec"),
   estimate("Clock (s)", "clock_offset_s"),
-  { title: "Latest track (UTC)", cell: ({ latest_track }) => (latest_track ? timeCell(latest_track) : MISSING), number: true, minor: true },
+  {
+    title: "Latest track (UTC)",
+    cell: ({ latest_track }) => (latest_track ? timeCell(latest_track) : MISSING),
+    number: true,
+    minor: true,
+  },
 ];
 
 export function sensorsPage(view) {
@@ -35,7 +44,7 @@ export function sensorsPage(view) {
     return [
       sensors.map(({ id, report }) => report?.warnings.map((text) => message("warn", sensorLink(id), `: ${text}`))),
       table(COLUMNS, sensors),
-      note(`Noise, biases and clock offsets are measured from the residuals, ± 1σ. ${MISSING} means that the tracks do not show it.`),
+      note("Measured from the residuals, ± 1σ. A dash: the tracks do not show it."),
     ];
   };
   return [

@@ -43,7 +43,13 @@ function askForKey(refusal) {
       heading("Sign in"),
       refusal && message("warn", sentence(refusal.message)),
       field("Key", input),
-      note("Open the link that ", code("burntrack up"), " printed, or make a key with ", code("burntrack keys create"), "."),
+      note(
+        "Open the link that ",
+        code("burntrack up"),
+        " printed, or make a key with ",
+        code("burntrack keys create"),
+        ".",
+      ),
       note("This browser keeps the key until you sign out."),
     ];
     const signing = form(content, "Sign in", async ({ key }) => resolve(await accept(key.trim())));

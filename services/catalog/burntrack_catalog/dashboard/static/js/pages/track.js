@@ -19,13 +19,18 @@ export function trackPage(view) {
   const draw = chart(view, "Each point's residual", "square");
   const drawTable = pagedTable(POINTS_A_PAGE);
   const residuals = ({ fit, observations }) =>
-    fit ? pointResidualsChart(draw, observations.times, fit) : empty("Residuals appear once the track is fitted to an orbit.");
+    fit
+      ? pointResidualsChart(draw, observations.times, fit)
+      : empty("Residuals appear once the track is fitted to an orbit.");
   const points = ({ fit, observations: { times, ra_deg, dec_deg } }) => {
     const listed = [
       { title: "Time (UTC)", cell: (row) => timeCell(times[row], second) },
       { title: "RA (°)", cell: (row) => fixed(ra_deg[row], 6), number: true },
       { title: "Dec (°)", cell: (row) => signed(dec_deg[row], 6), number: true },
-      fit?.rejected_points.length > 0 && { title: "Use", cell: (row) => fit.rejected_points.includes(row) && badge("warn", "rejected") },
+      fit?.rejected_points.length > 0 && {
+        title: "Use",
+        cell: (row) => fit.rejected_points.includes(row) && badge("warn", "rejected"),
+      },
     ];
     return drawTable(listed, [...times.keys()]);
   };
@@ -40,14 +45,30 @@ function summary(track) {
   const label = track.label ? `labelled ${track.label}` : "unlabelled";
   const retry = track.retry_at && ` It will be tried again at ${second(track.retry_at)} UTC.`;
   return [
-    heading(`Track ${track.track_id}`, [stateBadge(status), track.assigned && badge("info", "assigned by an operator")], trackActions(track)),
+    heading(
+      `Track ${track.track_id}`,
+      [stateBadge(status), track.assigned && badge("info", "assigned by an operator")],
+      trackActions(track),
+    ),
     track.reason && message({ failed: "bad", correlated: "quiet" }[status] ?? "warn", sentence(track.reason), retry),
     figuresPanel(
-      ["Object", objectLink(track.object_id), track.object_id ? `Probability ${percent(track.probability)}; ${label}` : `It is ${label}`],
+      [
+        "Object",
+        objectLink(track.object_id),
+        track.object_id ? `Probability ${percent(track.probability)}; ${label}` : `It is ${label}`,
+      ],
       ["Sensor", sensorLink(track.sensor_id), `Received ${minute(track.received_at)} UTC`],
       ["Start (UTC)", second(track.start), `${counted(track.points, "point")} over ${length}`],
-      fit && ["RMS residual", `${fixed(rmsArcsec(fit), 2)}″`, `${counted(fit.rejected_points.length, "point")} rejected`],
-      fit && ["From the prediction", `${fixed(Math.hypot(...fit.innovation_arcsec.slice(0, 2)), 2)}″`, "Without a new maneuver"],
+      fit && [
+        "RMS residual",
+        `${fixed(rmsArcsec(fit), 2)}″`,
+        `${counted(fit.rejected_points.length, "point")} rejected`,
+      ],
+      fit && [
+        "From the prediction",
+        `${fixed(Math.hypot(...fit.innovation_arcsec.slice(0, 2)), 2)}″`,
+        "Without a new maneuver",
+      ],
     ),
   ];
 }

@@ -32,13 +32,20 @@ export function tracksPage(view) {
   const nothing = () => {
     if (search.value) return "No track has exactly this id.";
     if (filter.value === "all") return "There are no tracks yet. Submit a file above.";
-    return filter.value === "open" ? "No track needs a decision. Choose All to see the others." : "No track is in this state.";
+    return filter.value === "open"
+      ? "No track needs a decision. Choose All to see the others."
+      : "No track is in this state.";
   };
-  const list = (page) => (page.items.length ? [table(trackColumns({ withActions: true }), page.items), more(page)] : empty(nothing()));
+  const list = (page) =>
+    page.items.length ? [table(trackColumns({ withActions: true }), page.items), more(page)] : empty(nothing());
   const only = owners.object || owners.sensor;
   return [
     heading("Tracks", only && row(`Of ${only} only.`, link("tracks", "Show all", { show: "all" }))),
     !only && uploadPanel(view),
-    panel("Stored tracks", live(source, list), wired([filter, search], () => source.reload())),
+    panel(
+      "Stored tracks",
+      live(source, list),
+      wired([filter, search], () => source.reload()),
+    ),
   ];
 }

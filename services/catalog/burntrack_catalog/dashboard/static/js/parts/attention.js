@@ -11,13 +11,23 @@ const SILENCE_MS = 2 * DAY_MS;
 const LONG_WAIT_S = 300;
 const TONES = ["bad", "warn", "info", "good"];
 
-export function attentionList(status, { recent }, objects, sensors) {
-  const checks = [...systemChecks(status), ...maneuverChecks(recent), ...objectChecks(objects), ...trackChecks(status), sensorCheck(sensors)];
+export function attentionList(status, news, objects, sensors) {
+  const checks = [
+    ...systemChecks(status),
+    ...maneuverChecks(news),
+    ...objectChecks(objects),
+    ...trackChecks(status),
+    sensorCheck(sensors),
+  ];
   const found = checks.filter((check) => check.count);
   const clear = checks.filter((check) => !check.count && check.clear).map((check) => check.clear);
   if (clear.length && status.latest_track) {
     const title = found.some(({ tone }) => tone !== "info") ? "Otherwise clear" : "All clear";
-    found.push({ tone: "good", title, detail: `No ${new Intl.ListFormat("en", { type: "disjunction" }).format(clear)}.` });
+    found.push({
+      tone: "good",
+      title,
+      detail: `No ${new Intl.ListFormat("en", { type: "disjunction" }).format(clear)}.`,
+    });
   }
   found.push(...firstSteps(status, objects, sensors));
   found.sort((a, b) => TONES.indexOf(a.tone) - TONES.indexOf(b.tone));
@@ -32,13 +42,25 @@ function named(links, more) {
 
 function systemChecks({ stalled_by, worker_processes, pending_tracks, oldest_pending_s, latest_track }) {
   return [
-    { count: stalled_by, tone: "bad", title: "The catalog is stalled", detail: `${sentence(stalled_by ?? "")} See the worker's log.` },
-    { count: !worker_processes, tone: "bad", title: "No worker is running", detail: "Tracks are stored, but not computed until one starts." },
+    {
+      count: stalled_by,
+      tone: "bad",
+      title: "The catalog is stalled",
+      detail: `${sentence(stalled_by ?? "")} See the worker's log.`,
+    },
+    {
+      count: !worker_processes,
+      tone: "bad",
+      title: "No worker is running",
+      detail: "Tracks are stored, but not computed until one starts.",
+    },
     {
       count: latest_track && Date.now() - Date.parse(latest_track) > SILENCE_MS,
       tone: "warn",
       title: "No recent tracks",
-      detail: latest_track && `The newest is from ${relative(latest_track)}, so later maneuvers cannot show. Check the sites' uploads.`,
+      detail:
+        latest_track &&
+        `The newest is from ${relative(latest_track)}, so later maneuvers cannot show. Check the sites' uploads.`,
     },
     {
       count: pending_tracks,
@@ -50,19 +72,36 @@ function systemChecks({ stalled_by, worker_processes, pending_tracks, oldest_pen
   ];
 }
 
-function maneuverChecks(recent) {
+function maneuverChecks({ recent, undecided }) {
   const check = (maneuvers, noun, plural, show, advice) => ({
     count: maneuvers.length,
     clear: noun,
     tone: "warn",
     title: counted(maneuvers.length, noun, plural),
-    detail: [named(maneuvers.map((each) => maneuverLink(each.id, each.object_id)), (text) => link("maneuvers", text, { show })), advice],
+    detail: [
+      named(
+        maneuvers.map((each) => maneuverLink(each.id, each.object_id)),
+        (text) => link("maneuvers", text, { show }),
+      ),
+      advice,
+    ],
   });
   const unusual = recent.filter((maneuver) => maneuver.habit_breaks.length);
   const suspected = recent.filter((maneuver) => maneuver.status === "suspected");
   return [
-    check(unusual, "break of habit", "breaks of habit", "unusual", unusual.length === 1 && `: ${unusual[0].habit_breaks.join("; ")}`),
+    check(
+      unusual,
+      "break of habit",
+      "breaks of habit",
+      "unusual",
+      unusual.length === 1 && `: ${unusual[0].habit_breaks.join("; ")}`,
+    ),
     check(suspected, "suspected maneuver", undefined, "suspected", ". Another track will help to decide."),
+    {
+      ...check(undecided, "earlier maneuver undecided", "earlier maneuvers undecided", "suspected"),
+      tone: "info",
+      clear: null,
+    },
   ];
 }
 
@@ -77,7 +116,7 @@ function objectChecks(objects) {
   return [
     check((each) => each.custody === "lost", "lost", "bad", "lost", { clear: "lost object", advice }),
     check((each) => each.custody === "overdue", "overdue", "warn", "overdue", { clear: "overdue object", advice }),
-    check((each) => each.outside_slot, "moved", "warn", "out of the usual slot"),
+    check((each) => each.outside_slot, "moved", "warn", "out of slot"),
     check((each) => each.discovered, "discovered", "info", "discovered from tracks"),
     check((each) => each.thrusting, "thrusting", "info", "under low thrust"),
   ];
@@ -86,20 +125,38 @@ function objectChecks(objects) {
 function trackChecks(status) {
   const check = (show, tone, detail) => {
     const count = status[`${show}_tracks`];
-    return { count, clear: `${show} track`, tone, title: link("tracks", counted(count, `${show} track`), { show }), detail };
+    return {
+      count,
+      clear: `${show} track`,
+      tone,
+      title: link("tracks", counted(count, `${show} track`), { show }),
+      detail,
+    };
   };
   return [
     check("failed", "bad", "Set aside after repeated errors. Read why, then retry or withdraw."),
     check("uncorrelated", "warn", "No catalogued object fits. Assign or withdraw, or wait for more to link up."),
-    { ...check("doubtful", "info", "More than one object fits. Later tracks usually decide."), clear: null },
+    { ...check("doubtful", "info", "Its object is not certain. Later tracks usually decide."), clear: null },
   ];
 }
 
 function sensorCheck(sensors) {
   const unwell = sensors.filter((sensor) => sensor.report?.warnings.length);
   const lines = unwell.map((sensor) => [sensorLink(sensor.id), `: ${sensor.report.warnings[0]}`]);
-  const detail = unwell.length === 1 ? lines : named(unwell.map(({ id }) => sensorLink(id)), (text) => link("sensors", text));
-  return { count: unwell.length, clear: "sensor warning", tone: "warn", title: `${counted(unwell.length, "sensor")} with warnings`, detail };
+  const detail =
+    unwell.length === 1
+      ? lines
+      : named(
+          unwell.map(({ id }) => sensorLink(id)),
+          (text) => link("sensors", text),
+        );
+  return {
+    count: unwell.length,
+    clear: "sensor warning",
+    tone: "warn",
+    title: `${counted(unwell.length, "sensor")} with warnings`,
+    detail,
+  };
 }
 
 function firstSteps(status, objects, sensors) {
@@ -107,7 +164,11 @@ function firstSteps(status, objects, sensors) {
   const step = (done, title, detail) => ({ tone: done ? "good" : "info", title, detail });
   return [
     step(sensors.length, link("sensors", "Register a sensor"), "Its site and its noise."),
-    step(objects.length, link("tracks", "Submit orbits", { holds: "objects" }), "TLE, OMM or OPM. Without them, objects are discovered from tracks."),
+    step(
+      objects.length,
+      link("tracks", "Submit orbits", { holds: "objects" }),
+      "TLE, OMM or OPM. Without them, objects are discovered from tracks.",
+    ),
     step(false, link("tracks", "Submit tracks"), "TDM, CSV or JSON."),
   ];
 }

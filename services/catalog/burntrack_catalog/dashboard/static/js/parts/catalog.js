@@ -24,8 +24,17 @@ const figure = (title, field, format, minor = true) => {
 };
 const COLUMNS = {
   id: { title: "Object", value: (object) => object.id, cell: (object) => objectLink(object.id) },
-  name: { title: "Name", value: (object) => object.name, cell: (object) => h("span", { class: "name long" }, object.name), minor: true },
-  state: { title: "State", value: (object) => CUSTODY_ORDER.indexOf(object.custody), cell: (object) => row(objectBadges(object)) },
+  name: {
+    title: "Name",
+    value: (object) => object.name,
+    cell: (object) => h("span", { class: "name long" }, object.name),
+    minor: true,
+  },
+  state: {
+    title: "State",
+    value: (object) => CUSTODY_ORDER.indexOf(object.custody),
+    cell: (object) => row(objectBadges(object)),
+  },
   longitude: figure("Longitude", "longitude_deg", longitude, false),
   drift: figure("Drift (°/day)", "drift_deg_day", (value) => signed(value, 4)),
   inclination: figure("Inclination (°)", "inclination_deg", (value) => fixed(value, 3)),
@@ -42,7 +51,12 @@ const collator = new Intl.Collator("en", { numeric: true });
 
 export function catalogPanel(view, objects) {
   const search = searchBox(view, "search", "Search by id or name");
-  const filter = choice(view, "show", "Show", Object.entries(FILTERS).map(([name, [text]]) => [name, text]));
+  const filter = choice(
+    view,
+    "show",
+    "Show",
+    Object.entries(FILTERS).map(([name, [text]]) => [name, text]),
+  );
   const drawTable = pagedTable(ROWS_A_PAGE);
   const count = muted();
   const listing = stack();
@@ -62,7 +76,8 @@ export function catalogPanel(view, objects) {
     const matches = (object) => `${object.id}\n${object.name ?? ""}`.toLowerCase().includes(wanted);
     const rows = all.filter(FILTERS[filter.value][1]).filter(matches).sort(comparing(COLUMNS[by].value, descending));
     count.textContent = counted(rows.length, "object");
-    if (!all.length) return empty("The catalog is empty. ", link("tracks", "Submit orbits", { holds: "objects" }), " to start it.");
+    if (!all.length)
+      return empty("The catalog is empty. ", link("tracks", "Submit orbits", { holds: "objects" }), " to start it.");
     if (!rows.length) return empty("No object matches. Clear the search, or choose All.");
     const columns = Object.entries(COLUMNS).map(([name, column]) => ({
       ...column,
@@ -71,9 +86,15 @@ export function catalogPanel(view, objects) {
     }));
     return drawTable(columns, rows);
   };
-  const element = panel("Catalog", live(objects, (all) => refill(listing, content(all))), count, wired([filter, search], startOver));
+  const element = panel(
+    "Catalog",
+    live(objects, (all) => refill(listing, content(all))),
+    count,
+    wired([filter, search], startOver),
+  );
   // A link to a part of the catalog, as from the list of what needs attention, should show that part.
-  if (view.get("show") || view.get("search")) objects.loaded.then(() => requestAnimationFrame(() => element.scrollIntoView()));
+  if (view.get("show") || view.get("search"))
+    objects.loaded.then(() => requestAnimationFrame(() => element.scrollIntoView()));
   return element;
 }
 

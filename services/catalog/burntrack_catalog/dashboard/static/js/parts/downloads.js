@@ -16,7 +16,7 @@ const FORMATS = {
 const KEPT_MS = 60_000;
 
 export function downloads(objectId) {
-  const outcome = h("div", { role: "status" });
+  const outcome = h("div", { class: "stack", role: "status" });
   const download = async (format) => {
     fill(outcome, note("Preparing…"));
     try {

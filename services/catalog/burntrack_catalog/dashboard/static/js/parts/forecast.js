@@ -5,11 +5,24 @@ import { empty, h, note } from "../ui/dom.js";
 
 export function forecast({ pattern, last_seen }) {
   const { habits = [], slot, thrusting } = pattern ?? {};
-  const due = habits.filter((habit) => habit.next_window).sort((a, b) => a.next_window[0].localeCompare(b.next_window[0]));
-  const none = thrusting ? "It thrusts most days, so no single burn is forecast." : "No forecast yet: that takes a few regular maneuvers of one kind.";
+  const due = habits
+    .filter((habit) => habit.next_window)
+    .sort((a, b) => a.next_window[0].localeCompare(b.next_window[0]));
+  const none = thrusting
+    ? "It thrusts most days, so no single burn is forecast."
+    : "No forecast yet: that takes a few regular maneuvers of one kind.";
   return [
-    due.length ? h("ul", { class: "attention" }, due.map((habit) => item(habit, last_seen))) : empty(none),
-    slot && note(`It ${slot.inside ? "keeps" : "has left"} the slot at ${longitude(slot.longitude_deg, 2)} ± ${fixed(slot.half_width_deg, 3)}°.`),
+    due.length
+      ? h(
+          "ul",
+          { class: "attention" },
+          due.map((habit) => item(habit, last_seen)),
+        )
+      : empty(none),
+    slot &&
+      note(
+        `It ${slot.inside ? "keeps" : "has left"} the slot at ${longitude(slot.longitude_deg, 2)} ± ${fixed(slot.half_width_deg, 3)}°.`,
+      ),
   ];
 }
 
@@ -24,7 +37,12 @@ function item(habit, lastSeen) {
     "li",
     {},
     mark(missed ? "warn" : open ? "info" : "quiet"),
-    h("h3", {}, `${KINDS[habit.kind]}, ${relative(likeliest)} `, missed ? badge("warn", "not seen") : open && badge("info", "window open")),
+    h(
+      "h3",
+      {},
+      `${KINDS[habit.kind]}, ${relative(likeliest)} `,
+      missed ? badge("warn", "not seen") : open && badge("info", "window open"),
+    ),
     h("p", {}, `Between ${minute(opens)} and ${minute(closes)} UTC`),
     h("p", {}, `${usually}${spacing} (${counted(habit.count, "maneuver")})`),
   );

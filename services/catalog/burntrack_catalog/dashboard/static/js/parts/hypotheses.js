@@ -19,13 +19,26 @@ const COLUMNS = [
 ];
 
 export function hypothesesPanel(view, concerns) {
-  const plane = choice(view, "cloud", "Plane", [["drift", "Longitude, drift"], ["shape", "Inclination, eccentricity"]]);
+  const plane = choice(view, "cloud", "Plane", [
+    ["drift", "Longitude, drift"],
+    ["shape", "Inclination, eccentricity"],
+  ]);
   const source = view.source(() => get(route`objects/${view.id}/hypotheses`, { particles: PARTICLES }), concerns);
   const draw = chart(view, "Particles of the most probable hypotheses");
   const content = ({ items }) => {
     const [shown, rest] = [items.slice(0, MOST_SHOWN), items.slice(MOST_SHOWN)];
-    const others = rest.length > 0 && ` Not shown: ${counted(rest.length, "other")}, ${percent(sum(rest.map((each) => each.probability)))} together.`;
-    return [table(COLUMNS, shown), cloudsChart(draw, shown, plane.value), note(`At ${minute(items[0].estimate.epoch)} UTC.`, others)];
+    const others =
+      rest.length > 0 &&
+      ` Not shown: ${counted(rest.length, "other")}, ${percent(sum(rest.map((each) => each.probability)))} together.`;
+    return [
+      table(COLUMNS, shown),
+      cloudsChart(draw, shown, plane.value),
+      note(`At ${minute(items[0].estimate.epoch)} UTC.`, others),
+    ];
   };
-  return panel("Hypotheses", live(source, content), wired([plane], () => source.notify()));
+  return panel(
+    "Hypotheses",
+    live(source, content),
+    wired([plane], () => source.notify()),
+  );
 }

@@ -1,17 +1,33 @@
 // The columns of a list of maneuvers.
-import { KINDS, percent, signed, speed } from "../format.js";
+import { DAY_MS, KINDS, fixed, percent, signed, speed } from "../format.js";
 import { maneuverBadges } from "../ui/badges.js";
 import { row } from "../ui/dom.js";
 import { maneuverLink, objectLink } from "../ui/links.js";
 import { timeCell } from "../ui/table.js";
+
+/** A maneuver is news when a track first shows it, which may be this long after the burn. */
+export const LONGEST_GAP_MS = 30 * DAY_MS;
+
+/** Near zero inclination, where most satellites fly, the change in inclination itself says little. */
+export const planeChangeDeg = (change) => change && Math.hypot(...change.inclination_vector_deg);
 
 export const maneuverColumns = ({ ofOneObject = false, withChange = false } = {}) => [
   { title: "When (UTC)", cell: (maneuver) => maneuverLink(maneuver.id, timeCell(maneuver.epoch)) },
   !ofOneObject && { title: "Object", cell: (maneuver) => objectLink(maneuver.object_id) },
   { title: "Kind", cell: (maneuver) => KINDS[maneuver.kind], minor: !ofOneObject },
   { title: "Δv (m/s)", cell: (maneuver) => speed(maneuver.delta_v_mps), number: true },
-  withChange && { title: "Δ drift (°/day)", cell: ({ change }) => signed(change?.drift_deg_day, 4), number: true, minor: true },
-  withChange && { title: "Δ inclination (°)", cell: ({ change }) => signed(change?.inclination_deg, 4), number: true, minor: true },
+  withChange && {
+    title: "Δ drift (°/day)",
+    cell: ({ change }) => signed(change?.drift_deg_day, 4),
+    number: true,
+    minor: true,
+  },
+  withChange && {
+    title: "Plane change (°)",
+    cell: ({ change }) => fixed(planeChangeDeg(change), 4),
+    number: true,
+    minor: true,
+  },
   { title: "Probability", cell: (maneuver) => percent(maneuver.probability), number: true, minor: true },
   { title: "Status", cell: (maneuver) => row(maneuverBadges(maneuver)) },
 ];

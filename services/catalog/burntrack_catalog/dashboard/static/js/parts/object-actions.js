@@ -8,12 +8,20 @@ const SUGGESTIONS = 20;
 export function objectActions({ id, custody }) {
   const action = (text, explanation, method, what, extra) => {
     const submit = (values) => send(method, `${route`objects/${id}`}/${what}`, { json: extra && values });
-    return buttonFor("operate", `${text}…`, () => ask(`${text} ${id}`, [h("p", {}, explanation), extra?.()], text, submit));
+    return buttonFor("operate", `${text}…`, () =>
+      ask(`${text} ${id}`, [h("p", {}, explanation), extra?.()], text, submit),
+    );
   };
   if (custody === "merged") return action("Unmerge", "It gets its own tracks back.", "DELETE", "merge");
   if (custody === "retired") return action("Reinstate", "It takes tracks again.", "DELETE", "retirement");
   return row(
-    action("Merge", "The other object gets its tracks, and is recomputed. You can take this back.", "PUT", "merge", () => objectField("into", "Into object")),
+    action(
+      "Merge",
+      "The other object gets its tracks, and is recomputed. You can take this back.",
+      "PUT",
+      "merge",
+      () => objectField("into", "Into object"),
+    ),
     action("Retire", "It takes no more tracks, and its history stays. You can take this back.", "PUT", "retirement"),
   );
 }
@@ -25,9 +33,21 @@ export function objectField(name, label, { value, hint, required = true } = {}) 
     const search = input.value;
     // Suggestions are a convenience: without them the field still works.
     const page = await get("objects", { search, limit: SUGGESTIONS }).catch(() => ({ items: [] }));
-    if (search === input.value) fill(suggestions, page.items.map((object) => h("option", { value: object.id }, object.name)));
+    if (search === input.value)
+      fill(
+        suggestions,
+        page.items.map((object) => h("option", { value: object.id }, object.name)),
+      );
   };
-  const input = h("input", { name, value, required, list: suggestions.id, autocomplete: "off", maxlength: 200, oninput: suggest });
+  const input = h("input", {
+    name,
+    value,
+    required,
+    list: suggestions.id,
+    autocomplete: "off",
+    maxlength: 200,
+    oninput: suggest,
+  });
   suggest();
   return [field(label, input, hint), suggestions];
 }

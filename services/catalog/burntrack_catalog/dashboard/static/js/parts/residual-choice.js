@@ -8,6 +8,9 @@ const MEANINGS = {
 };
 
 export const residualChoice = (view) =>
-  choice(view, "residuals", "Residuals", [["mean_arcsec", "After the fit"], ["innovation_arcsec", "Before it"]]);
+  choice(view, "residuals", "Residuals", [
+    ["mean_arcsec", "After the fit"],
+    ["innovation_arcsec", "Before it"],
+  ]);
 
 export const residualNote = (control) => note(MEANINGS[control.value]);

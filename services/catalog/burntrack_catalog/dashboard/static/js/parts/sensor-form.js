@@ -35,13 +35,19 @@ export function registerSensor() {
 
 export function correctSensor(sensor) {
   const content = [h("p", {}, "All its tracks are computed again with the new values."), sensorFields(sensor)];
-  ask(`Correct ${sensor.id}`, content, "Correct", (values) => send("POST", "sensors", { json: { ...parsed(values), id: sensor.id } }));
+  ask(`Correct ${sensor.id}`, content, "Correct", (values) =>
+    send("POST", "sensors", { json: { ...parsed(values), id: sensor.id } }),
+  );
 }
 
 function sensorFields(sensor, idField) {
-  const number = (required) => ([name, label, hint, limits]) =>
-    field(label, h("input", { name, type: "number", step: "any", required, value: sensor[name], ...limits }), hint);
-  const options = Object.entries(ANGLES).map(([value, text]) => h("option", { value, selected: value === sensor.angles }, text));
+  const number =
+    (required) =>
+    ([name, label, hint, limits]) =>
+      field(label, h("input", { name, type: "number", step: "any", required, value: sensor[name], ...limits }), hint);
+  const options = Object.entries(ANGLES).map(([value, text]) =>
+    h("option", { value, selected: value === sensor.angles }, text),
+  );
   const angles = field("Angles", h("select", { name: "angles" }, options), "The wrong one costs up to 20″.");
   return [
     fields(idField, NEEDED.map(number(true)), angles),

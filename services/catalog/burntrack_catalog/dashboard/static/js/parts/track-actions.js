@@ -8,7 +8,9 @@ export function trackActions(track) {
   const path = route`tracks/${track.id}`;
   const action = (text, explanation, submit, extra) => {
     const title = `${text} track ${track.track_id}`;
-    return buttonFor("operate", `${text}…`, () => ask(title, [h("p", {}, explanation), extra?.()], text, submit), { "aria-label": title });
+    return buttonFor("operate", `${text}…`, () => ask(title, [h("p", {}, explanation), extra?.()], text, submit), {
+      "aria-label": title,
+    });
   };
   const owner = () => {
     const hint = "Leave it empty to say that the track is of no catalogued object.";
@@ -19,10 +21,14 @@ export function trackActions(track) {
     track.status === "withdrawn"
       ? [action("Restore", "It counts again.", () => send("POST", `${path}/restore`))]
       : [
-          track.status === "failed" && action("Retry", "It gets a fresh set of attempts.", () => send("POST", `${path}/retry`)),
-          track.assigned && action("Unassign", "The catalog decides again whose it is.", () => send("DELETE", `${path}/assignment`)),
+          track.status === "failed" &&
+            action("Retry", "It gets a fresh set of attempts.", () => send("POST", `${path}/retry`)),
+          track.assigned &&
+            action("Unassign", "The catalog decides again whose it is.", () => send("DELETE", `${path}/assignment`)),
           action("Assign", "Your choice overrules the catalog's, and what follows is recomputed.", assign, owner),
-          action("Withdraw", "The catalog is recomputed without it. It stays stored, and you can restore it.", () => send("DELETE", path)),
+          action("Withdraw", "The catalog is recomputed without it. It stays stored, and you can restore it.", () =>
+            send("DELETE", path),
+          ),
         ];
   return h("div", { class: "row actions" }, actions);
 }

@@ -37,7 +37,13 @@ export function searchBox(view, name, label) {
     clearTimeout(timer);
     timer = setTimeout(settle, TYPING_PAUSE_MS);
   };
-  control.element = h("input", { type: "search", value: control.value, placeholder: label, "aria-label": label, oninput });
+  control.element = h("input", {
+    type: "search",
+    value: control.value,
+    placeholder: label,
+    "aria-label": label,
+    oninput,
+  });
   return control;
 }
 

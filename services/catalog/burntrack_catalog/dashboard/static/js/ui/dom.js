@@ -11,14 +11,20 @@ export function h(tag, attributes = {}, ...children) {
 }
 
 export function fill(element, ...children) {
-  element.replaceChildren(...children.flat(Infinity).filter((child) => child != null && child !== false && child !== ""));
+  const wanted = children.flat(Infinity).filter((child) => child != null && child !== false && child !== "");
+  const present = [...element.childNodes];
+  // Putting the same nodes back would interrupt someone who types in them.
+  if (wanted.length !== present.length || wanted.some((child, index) => child !== present[index])) {
+    element.replaceChildren(...wanted);
+  }
   return element;
 }
 
 /** Like `fill`, but the keyboard's focus and sideways scrolling stay where they were. */
 export function refill(element, ...children) {
   const focused = element.contains(document.activeElement) ? document.activeElement : null;
-  const twins = () => [...element.querySelectorAll(focused.tagName)].filter((each) => identity(each) === identity(focused));
+  const twins = () =>
+    [...element.querySelectorAll(focused.tagName)].filter((each) => identity(each) === identity(focused));
   const place = focused && twins().indexOf(focused);
   const scrollers = () => [...element.querySelectorAll(".scroll")];
   const offsets = scrollers().map((each) => each.scrollLeft);

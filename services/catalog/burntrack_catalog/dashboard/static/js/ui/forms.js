@@ -41,7 +41,12 @@ export function ask(title, content, action, submit) {
     dialog.close();
     pollNow();
   };
-  const body = form(content, action, confirm, button("Cancel", () => dialog.close()));
+  const body = form(
+    content,
+    action,
+    confirm,
+    button("Cancel", () => dialog.close()),
+  );
   const attributes = { class: "panel", "aria-label": title, onclose: () => dialog.remove() };
   const dialog = h("dialog", attributes, h("h2", {}, title), body);
   document.body.append(dialog);

@@ -4,6 +4,8 @@ import { feed } from "../feed.js";
 import { sentence } from "../format.js";
 import { button, empty, h, message, note, refill, stack } from "./dom.js";
 
+const NOT_JUST_NOW = 503;
+
 /** Also names the browser's tab. */
 export function heading(title, subtitle, ...controls) {
   document.title = `${title} · burntrack`;
@@ -51,7 +53,8 @@ function failure(source, hasOldData) {
   if (!(error instanceof ApiError)) reportError(error);
   if (!error.mayPass) return message("warn", sentence(error.message));
   const retry = button("Try now", () => source.reload());
-  return message("bad", hasOldData && "This may be out of date. ", sentence(error.message), " Retrying. ", retry);
+  const tone = error.status === NOT_JUST_NOW ? "quiet" : "bad";
+  return message(tone, hasOldData && "This may be out of date. ", sentence(error.message), " Retrying. ", retry);
 }
 
 /** Each is [name, value, remark]. */

@@ -5,12 +5,25 @@ import { button, h, muted, refill, stack } from "./dom.js";
 
 const LIST_STEP = 50;
 
-export function table(columns, rows) {
+/** With `cards`, a phone shows each row as a block of named values. */
+export function table(columns, rows, { cards = false } = {}) {
   const shown = columns.filter(Boolean);
   const classes = (column) => ["number", "minor", "prose"].filter((name) => column[name]).join(" ") || null;
-  const head = shown.map((each) => h("th", { scope: "col", class: classes(each), "aria-sort": each.sorted }, each.title));
-  const line = (row, index) => h("tr", {}, shown.map((each) => h("td", { class: classes(each) }, each.cell(row, index))));
-  const grid = h("table", {}, h("thead", {}, h("tr", {}, head)), h("tbody", {}, rows.map(line)));
+  const head = shown.map((each) =>
+    h("th", { scope: "col", class: classes(each), "aria-sort": each.sorted }, each.title),
+  );
+  const line = (row, index) =>
+    h(
+      "tr",
+      {},
+      shown.map((each) => h("td", { class: classes(each), "data-title": cards && each.title }, each.cell(row, index))),
+    );
+  const grid = h(
+    "table",
+    { class: cards && "cards" },
+    h("thead", {}, h("tr", {}, head)),
+    h("tbody", {}, rows.map(line)),
+  );
   return h("div", { class: "scroll" }, grid);
 }
 
