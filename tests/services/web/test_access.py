@@ -10,7 +10,7 @@ import burntrack_catalog.app
 import burntrack_ingest.app
 from burntrack.store.config import ServiceConfig
 from burntrack.store.keys import revoke_key
-from burntrack_cli.gateway import create_app
+from burntrack_cli.gateway import create_app, describe_both
 from burntrack_web.rate_limit import RateLimit
 from tests.support.api import SECRET, assert_problem, bearer, fleet
 
@@ -40,6 +40,8 @@ def test_reads_and_writes_are_split_by_method(api):
     assert {path for method, path in operations(ingest) if method == "GET"} == {"/healthz", "/readyz", "/metrics"}
     assert {method for method, _ in operations(catalog)} == {"GET"}
     assert operations(ingest) | operations(catalog) == operations(api.app)
+    describe_both(catalog, api.config)
+    assert TestClient(catalog).get("/openapi.json").json() == api.app.openapi()
 
 
 def test_a_revoked_key_is_refused_at_once_and_no_secret_is_logged(api, caplog):

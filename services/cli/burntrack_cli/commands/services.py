@@ -65,6 +65,10 @@ def serve(
     config = service_config()
     configure_logging(config.log_level)
     app = import_module(APP_MODULES[part]).create_app(config)
+    if part is Part.CATALOG:
+        from burntrack_cli.gateway import describe_both
+
+        describe_both(app, config)
     listener = listen(host, port) if inherited is None else socket.socket(fileno=inherited)
     # After a graceful stop uvicorn raises the signal again, which would count as a failure.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
