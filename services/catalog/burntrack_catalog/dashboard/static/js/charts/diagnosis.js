@@ -138,7 +138,7 @@ export function regionChart(draw, region) {
   return [draw(describe), key];
 }
 
-export const hourOf = (epoch) => (Date.parse(epoch) / 3_600_000) % 24;
+const hourOf = (epoch) => (Date.parse(epoch) / 3_600_000) % 24;
 
 /** The object's maneuvers by time of day and size, with `chosen` ringed. */
 export function habitChart(draw, maneuvers, chosen) {

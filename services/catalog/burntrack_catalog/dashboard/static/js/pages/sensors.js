@@ -1,6 +1,6 @@
 // The sensors, with what their residuals say of them.
 import { getAll } from "../api.js";
-import { MISSING, fixed, latitude, longitude, measured } from "../format.js";
+import { MISSING, fixed, measured } from "../format.js";
 import { registerSensor } from "../parts/sensor-form.js";
 import { about } from "../source.js";
 import { sensorBadge } from "../ui/badges.js";
@@ -10,22 +10,16 @@ import { sensorLink } from "../ui/links.js";
 import { heading, live, panel } from "../ui/panel.js";
 import { table, timeCell } from "../ui/table.js";
 
-const estimate = (title, field, minor = true) => ({
+const estimate = (title, field) => ({
   title,
   cell: ({ report }) => measured(report?.[field]?.value, report?.[field]?.sigma),
   number: true,
-  minor,
 });
 const COLUMNS = [
   { title: "Sensor", cell: (sensor) => sensorLink(sensor.id) },
   { title: "State", cell: sensorBadge },
-  {
-    title: "Site",
-    cell: (sensor) => `${latitude(sensor.latitude_deg, 2)}, ${longitude(sensor.longitude_deg, 2)}`,
-    minor: true,
-  },
-  { title: "Stated noise (″)", cell: (sensor) => fixed(sensor.sigma_arcsec, 2), number: true, minor: true },
-  estimate("Noise (″)", "noise_arcsec", false),
+  { title: "Stated noise (″)", cell: (sensor) => fixed(sensor.sigma_arcsec, 2), number: true },
+  estimate("Noise (″)", "noise_arcsec"),
   estimate("RA bias (″)", "ra_bias_arcsec"),
   estimate("Dec bias (″)", "dec_bias_arcsec"),
   estimate("Clock (s)", "clock_offset_s"),
@@ -33,7 +27,6 @@ const COLUMNS = [
     title: "Latest track (UTC)",
     cell: ({ latest_track }) => (latest_track ? timeCell(latest_track) : MISSING),
     number: true,
-    minor: true,
   },
 ];
 
@@ -43,7 +36,7 @@ export function sensorsPage(view) {
     if (!sensors.length) return empty("There are no sensors yet. Register one before you submit its tracks.");
     return [
       sensors.map(({ id, report }) => report?.warnings.map((text) => message("warn", sensorLink(id), `: ${text}`))),
-      table(COLUMNS, sensors),
+      table(COLUMNS, sensors, { cards: true }),
       note("Measured from the residuals, ± 1σ. A dash: the tracks do not show it."),
     ];
   };

@@ -40,7 +40,7 @@ function item(habit, lastSeen) {
     h(
       "h3",
       {},
-      `${KINDS[habit.kind]}, ${relative(likeliest)} `,
+      `${KINDS[habit.kind]}, ${Date.parse(likeliest) > Date.now() ? relative(likeliest) : `due since ${minute(likeliest).slice(0, 10)}`} `,
       missed ? badge("warn", "not seen") : open && badge("info", "window open"),
     ),
     h("p", {}, `Between ${minute(opens)} and ${minute(closes)} UTC`),

@@ -1,8 +1,8 @@
 // One maneuver beside what its object usually does.
 import { get, getAll, route } from "../api.js";
-import { habitChart, hourOf } from "../charts/diagnosis.js";
+import { habitChart } from "../charts/diagnosis.js";
 import { chart } from "../charts/plot.js";
-import { DAY_MS, KINDS, MISSING, counted, fixed, hourOfDay, measured, speed } from "../format.js";
+import { DAY_MS, KINDS, MISSING, counted, fixed, hourOfDay, measured, minute, speed } from "../format.js";
 import { note } from "../ui/dom.js";
 import { live } from "../ui/panel.js";
 import { table } from "../ui/table.js";
@@ -30,7 +30,7 @@ function comparison(maneuver, habit, all) {
     ["Δv", `${speed(maneuver.delta_v_mps)} m/s`, `${measured(habit.delta_v_mps, habit.delta_v_sigma_mps)} m/s`],
     [
       "Time of day (UTC)",
-      hourOfDay(hourOf(maneuver.epoch)),
+      minute(maneuver.epoch).slice(11),
       `${hourOfDay(habit.hour_utc)} ± ${fixed(habit.hour_sigma, 1)} h`,
     ],
     [

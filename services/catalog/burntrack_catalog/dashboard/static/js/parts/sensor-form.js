@@ -18,7 +18,7 @@ const OPTIONAL = [
   ["time_sigma_s", "Clock noise (s)", "1σ.", { min: 0 }],
   ["track_sigma_arcsec", "Shared error (″)", "Common to a track's points.", { min: 0 }],
 ];
-const ANGLES = { corrected: "Corrected for aberration", astrometric: "Astrometric (against stars)" };
+const ANGLES = { corrected: "Corrected", astrometric: "Astrometric" };
 
 export function registerSensor() {
   const id = field("Id", h("input", { name: "id", required: true, autocomplete: "off" }), "As its tracks name it.");
@@ -48,7 +48,11 @@ function sensorFields(sensor, idField) {
   const options = Object.entries(ANGLES).map(([value, text]) =>
     h("option", { value, selected: value === sensor.angles }, text),
   );
-  const angles = field("Angles", h("select", { name: "angles" }, options), "The wrong one costs up to 20″.");
+  const angles = field(
+    "Angles",
+    h("select", { name: "angles" }, options),
+    "Astrometric: measured against catalog stars.",
+  );
   return [
     fields(idField, NEEDED.map(number(true)), angles),
     h("details", {}, h("summary", {}, "Known biases"), fields(OPTIONAL.map(number(false)))),

@@ -18,7 +18,7 @@ const KINDS = {
   objects: ["Orbits", "TLE, OMM, OPM or JSON. Another orbit for a known object corrects it."],
   sensors: ["Sensors", "CSV or JSON. Other values for a known sensor correct it."],
 };
-const ROWS_A_PAGE = 10;
+const ROWS_A_PAGE = 8;
 // Ids in one request, which keeps its address within what proxies allow.
 const IDS_A_REQUEST = 100;
 const MOST_FOLLOWED = 1000;
