@@ -10,11 +10,10 @@ RUN python -m venv /opt/burntrack \
 FROM python:3.12-slim
 ENV PATH=/opt/burntrack/bin:$PATH \
     PYTHONUNBUFFERED=1 \
-    NUMBA_CACHE_DIR=/home/burntrack/kernels
-RUN useradd --uid 10001 --create-home burntrack
+    NUMBA_CACHE_DIR=/var/cache/burntrack
+RUN useradd --uid 10001 --create-home burntrack && install --directory --owner burntrack /var/cache/burntrack
 COPY --from=build /opt/burntrack /opt/burntrack
 USER 10001
-WORKDIR /home/burntrack
 RUN burntrack compile
 EXPOSE 8000
 ENTRYPOINT ["burntrack"]

@@ -19,7 +19,7 @@ MARKER = "simulated"
 """A folder by this name marks a data folder as the demo's, and holds its fleet."""
 
 
-def check_folder(folder: DataFolder) -> None:
+def claim_folder(folder: DataFolder) -> None:
     if Postgres(folder).data.exists() and not (folder.path / MARKER).is_dir():
         raise InputError(f"{folder.path} holds a catalog of its own: give the demo another --data-dir")
     (folder.path / MARKER).mkdir(parents=True, exist_ok=True)

@@ -1,6 +1,7 @@
 """numba keeps compiled kernels beside the source, or else in the home folder, and fails if it can write to neither."""
 
 import os
+import shutil
 import stat
 import tempfile
 from pathlib import Path
@@ -9,16 +10,28 @@ import burntrack_cli
 
 
 def provide_kernel_cache() -> None:
-    """Give an account without a home, such as a service's, a private folder among the temporary files."""
-    home_cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser()
-    if "NUMBA_CACHE_DIR" in os.environ or any(map(_can_write, (Path(burntrack_cli.__file__).parent, home_cache))):
+    """For an account without a home, or a read-only container, use a private folder among the temporary files."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    home_cache = os.environ.get("XDG_CACHE_HOME") or f"{os.environ.get('HOME', '')}/.cache"
+    places = [Path(chosen)] if chosen else [Path(burntrack_cli.__file__).parent, Path(home_cache)]
+    if any(map(_can_write, places)):
         return
+    folder = _private_folder()
+    if chosen and os.access(chosen, os.R_OK) and not any(folder.iterdir()):
+        shutil.copytree(chosen, folder, copy_function=shutil.copyfile, dirs_exist_ok=True)  # What was compiled ahead.
+        for copied, _, _ in os.walk(folder):
+            Path(copied).chmod(0o700)
+    os.environ["NUMBA_CACHE_DIR"] = str(folder)
+
+
+def _private_folder() -> Path:
     folder = Path(tempfile.gettempdir(), f"burntrack-kernels-{os.geteuid()}")
     folder.mkdir(mode=0o700, exist_ok=True)
     # The cache is code, so a folder that somebody else put there is not used.
     found = folder.lstat()
-    private = (found.st_uid, found.st_mode) == (os.geteuid(), stat.S_IFDIR | 0o700)
-    os.environ["NUMBA_CACHE_DIR"] = str(folder) if private else tempfile.mkdtemp(prefix="burntrack-kernels-")
+    if (found.st_uid, found.st_mode) == (os.geteuid(), stat.S_IFDIR | 0o700):
+        return folder
+    return Path(tempfile.mkdtemp(prefix="burntrack-kernels-"))
 
 
 def _can_write(folder: Path) -> bool:

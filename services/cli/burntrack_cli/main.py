@@ -1,5 +1,7 @@
 """The `burntrack` command."""
 
+import atexit
+import gc
 import warnings
 from typing import Annotated
 
@@ -67,9 +69,10 @@ def burntrack(
 
 def main() -> None:
     use_one_blas_thread()
-    provide_kernel_cache()
+    atexit.register(gc.freeze)  # Spares the interpreter half a second of tidying what is about to vanish.
     warnings.showwarning = terminal.show_warning
     try:
+        provide_kernel_cache()
         app(prog_name="burntrack")
     except InputError as error:
         terminal.fail(str(error), EXIT_BAD_INPUT)

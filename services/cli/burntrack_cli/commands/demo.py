@@ -17,14 +17,14 @@ def demo(
 ) -> None:
     """Run the whole system on a small simulated fleet."""
     from burntrack_cli.configuration import data_folder, service_config, worker_count
-    from burntrack_cli.demonstration import check_folder, demonstrate
+    from burntrack_cli.demonstration import claim_folder, demonstrate
     from burntrack_cli.local_system import Plan, running
     from burntrack_cli.supervisor import until_told_to_stop
 
     # Simulated satellites must never reach a real catalog that the environment names.
     config = service_config().model_copy(update={"database_url": "", "broker_url": "", "simulated": True})
     folder, chosen_port = data_folder(data_dir), DEFAULT_PORT if port is None else port
-    check_folder(folder)
+    claim_folder(folder)
     plan = Plan(folder, config, chosen_port, worker_count(workers), log_to_files=True, any_port_will_do=port is None)
     with until_told_to_stop(), running(plan) as system:
         demonstrate(system)
