@@ -6,7 +6,7 @@ INSTALLED := .venv/.installed
 DEV_INSTALLED := .venv/.dev-installed
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: help install demo test test-deploy lint check constraints
+.PHONY: help install demo test test-deploy benchmark lint check constraints
 
 help: ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## /make \1: /p' Makefile
@@ -24,6 +24,10 @@ test-deploy: $(DEV_INSTALLED) ## Test the packages and the deployment files (nee
 	@$(PIP_INSTALL) --editable '.[deploy-tests]'
 	$(BIN)/pytest -n 2 --dist loadfile tests/deploy
 
+benchmark: $(DEV_INSTALLED) ## Measure speed against its targets (ARGS="night --element-sets FILE" narrows it)
+	@$(PIP_INSTALL) --editable '.[benchmarks]'
+	$(BIN)/python -m benchmarks $(ARGS)
+
 lint: $(DEV_INSTALLED) ## Check style, types and the import rules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -34,7 +38,7 @@ check: lint test test-deploy ## All that CI checks
 
 constraints: ## Pin the newest versions that work together (run it with Python 3.11)
 	$(PYTHON) -m venv --clear .venv/pinning
-	.venv/pinning/bin/python -m pip install --quiet --editable '.[dev,deploy-tests]'
+	.venv/pinning/bin/python -m pip install --quiet --editable '.[dev,deploy-tests,benchmarks]'
 	.venv/pinning/bin/python -m pip freeze --exclude-editable > constraints.txt
 	rm -r .venv/pinning
 
