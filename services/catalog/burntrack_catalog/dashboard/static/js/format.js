@@ -14,7 +14,8 @@ export function duration(ms) {
   if (seconds < 90) return `${seconds.toFixed(0)} s`;
   if (seconds < 5400) return `${(seconds / 60).toFixed(0)} min`;
   if (seconds < 172_800) return `${(seconds / 3600).toFixed(seconds < 36_000 ? 1 : 0)} h`;
-  return `${(seconds / 86_400).toFixed(seconds < 864_000 ? 1 : 0)} days`;
+  const days = seconds / 86_400;
+  return `${days < 10 ? days.toFixed(1) : whole(Math.round(days))} days`;
 }
 
 export function relative(time) {

@@ -13,8 +13,8 @@ const HEIGHTS = {
 };
 // An object is in the last group that fits, and later groups are drawn on top.
 const GROUPS = [
-  { series: 0, text: "Tracked", holds: () => true },
-  { series: 5, text: "Not yet seen, or retired", holds: (object) => ["unseen", "retired"].includes(object.custody) },
+  { series: 5, text: "Not yet seen, or retired", faint: true, holds: () => true },
+  { series: 0, text: "Tracked", holds: (object) => object.custody === "current" },
   { series: 2, text: "Discovered", holds: (object) => object.discovered },
   { series: 1, text: "Maneuvered", holds: (object, moved) => moved.has(object.id) },
   { series: 3, text: "Overdue or lost", holds: (object) => ["overdue", "lost"].includes(object.custody) },
@@ -44,13 +44,15 @@ export function beltChart(draw, objects, moved, against) {
       padded(
         points.map((each) => each.x),
         4,
-        0.07,
+        few ? 0.07 : 0.01,
       ),
       padded([0, ...points.map((each) => each.y)], least, 0.16),
     ];
-    const marker = { size: few ? 10 : 5, opacity: few ? 1 : 0.8 };
+    const marker = (group) => ({ size: few ? 10 : 6, opacity: group.faint && !few ? 0.3 : 0.9 });
     return {
-      traces: groups.map((group) => markers(paint, group.series, members.get(group).map(point), { marker })),
+      traces: groups.map((group) =>
+        markers(paint, group.series, members.get(group).map(point), { marker: marker(group) }),
+      ),
       layout: {
         xaxis: { title: "Longitude (° east)", range: x, zeroline: false, ...(x[1] - x[0] > 240 && { dtick: 60 }) },
         yaxis: { title, range: y },

@@ -60,7 +60,7 @@ function summary(object) {
     return [title, format(value, decimals) + (format === longitude ? "" : unit), `± ${fixed(sigma, decimals)}${unit}`];
   };
   return [
-    heading(id, [name && h("span", {}, name), objectBadges(object)], objectActions(object)),
+    heading(id, [name && name !== id && h("span", {}, name), objectBadges(object)], objectActions(object)),
     merged_into && message("info", "It was merged into ", objectLink(merged_into), ", which has its tracks."),
     figures &&
       figuresPanel(

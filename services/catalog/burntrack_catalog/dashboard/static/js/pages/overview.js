@@ -4,7 +4,7 @@ import { beltChart } from "../charts/belt.js";
 import { chart } from "../charts/plot.js";
 import { catalogTime } from "../feed.js";
 import { DAY_MS, counted, iso, minute, relative, whole } from "../format.js";
-import { attentionList } from "../parts/attention.js";
+import { attentionList, isSilent } from "../parts/attention.js";
 import { catalogPanel } from "../parts/catalog.js";
 import { LONGEST_GAP_MS, maneuverColumns } from "../parts/maneuver-table.js";
 import { about } from "../source.js";
@@ -92,8 +92,9 @@ async function loadNews(days) {
   return { recent, cut, undecided: suspected.items.filter((maneuver) => !isNew(maneuver)) };
 }
 
-function summary({ recent, cut }, status, span) {
+function summary({ recent, cut }, status, length) {
   if (!status.latest_track) return "No tracks yet";
+  const span = isSilent(status.latest_track) ? `the ${length} to ${minute(status.latest_track).slice(0, 10)}` : length;
   const confirmed = recent.filter((maneuver) => maneuver.status === "confirmed").length;
   const suspected = recent.length - confirmed;
   if (!recent.length) return status.idle ? `No maneuver seen in ${span}` : `No maneuver seen so far in ${span}`;

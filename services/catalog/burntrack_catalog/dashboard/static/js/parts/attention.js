@@ -11,6 +11,8 @@ const SILENCE_MS = 2 * DAY_MS;
 const LONG_WAIT_S = 300;
 const TONES = ["bad", "warn", "info", "good"];
 
+export const isSilent = (latestTrack) => Date.now() - Date.parse(latestTrack) > SILENCE_MS;
+
 export function attentionList(status, news, objects, sensors) {
   const checks = [
     ...systemChecks(status),
@@ -55,7 +57,7 @@ function systemChecks({ stalled_by, worker_processes, pending_tracks, oldest_pen
       detail: "Tracks are stored, but not computed until one starts.",
     },
     {
-      count: latest_track && Date.now() - Date.parse(latest_track) > SILENCE_MS,
+      count: isSilent(latest_track),
       tone: "warn",
       title: "No recent tracks",
       detail:
@@ -119,6 +121,7 @@ function objectChecks(objects) {
     check((each) => each.outside_slot, "moved", "warn", "out of slot"),
     check((each) => each.discovered, "discovered", "info", "discovered from tracks"),
     check((each) => each.thrusting, "thrusting", "info", "under low thrust"),
+    check((each) => each.custody === "unseen", "unseen", "info", "without a track so far"),
   ];
 }
 

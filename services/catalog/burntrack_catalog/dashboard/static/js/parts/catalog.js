@@ -13,6 +13,7 @@ const FILTERS = {
   all: ["All", () => true],
   overdue: ["Overdue", (object) => object.custody === "overdue"],
   lost: ["Lost", (object) => object.custody === "lost"],
+  unseen: ["Unseen", (object) => object.custody === "unseen"],
   moved: ["Left slot", (object) => object.outside_slot],
   thrusting: ["Thrusting", (object) => object.thrusting],
   discovered: ["Discovered", (object) => object.discovered],
@@ -27,7 +28,7 @@ const COLUMNS = {
   name: {
     title: "Name",
     value: (object) => object.name,
-    cell: (object) => h("span", { class: "name long" }, object.name),
+    cell: (object) => h("span", { class: "name long" }, object.name !== object.id && object.name),
     minor: true,
   },
   state: {
