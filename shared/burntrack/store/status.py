@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, ScalarSelect, exists, func, select
+from sqlalchemy import Connection, ScalarSelect, exists, func, select
 
 from burntrack.store.tables import events, progress, tracks, workers
 
@@ -31,26 +31,24 @@ class Status:
     event_cursor: int
 
 
-def read_status(db: Connection) -> Status:
-    """In one statement, so that the figures are of one moment."""
-    oldest = select(func.min(tracks.c.received_at)).where(tracks.c.status == "pending").scalar_subquery()
-    figures = select(
-        ~HAS_DAYS_TO_FOLD & ~exists().where(AWAITS_RETRY),
-        *map(_count, ("pending", "failed", "doubtful", "uncorrelated")),
-        func.date_part("epoch", func.clock_timestamp() - oldest),
-        WORKER_PROCESSES,
-        progress.c.stalled_by,
-        progress.c.failed_attempts,
-        latest_track(),
-        select(func.coalesce(func.max(events.c.id), 0)).scalar_subquery(),
-    )
-    row: Sequence[Any] = db.execute(figures).one()
-    return Status(*row)
-
-
-def latest_track() -> ColumnElement[float]:
-    return select(func.max(tracks.c.epoch)).where(tracks.c.status != "withdrawn").scalar_subquery()
-
-
 def _count(status: str) -> ScalarSelect[int]:
     return select(func.count()).where(tracks.c.status == status).scalar_subquery()
+
+
+_OLDEST_PENDING = select(func.min(tracks.c.received_at)).where(tracks.c.status == "pending").scalar_subquery()
+# One statement, so that the figures are of one moment.
+_STATUS = select(
+    ~HAS_DAYS_TO_FOLD & ~exists().where(AWAITS_RETRY),
+    *map(_count, ("pending", "failed", "doubtful", "uncorrelated")),
+    func.date_part("epoch", func.clock_timestamp() - _OLDEST_PENDING),
+    WORKER_PROCESSES,
+    progress.c.stalled_by,
+    progress.c.failed_attempts,
+    select(func.max(tracks.c.epoch)).where(tracks.c.status != "withdrawn").scalar_subquery(),
+    select(func.coalesce(func.max(events.c.id), 0)).scalar_subquery(),
+)
+
+
+def read_status(db: Connection) -> Status:
+    row: Sequence[Any] = db.execute(_STATUS).one()
+    return Status(*row)
