@@ -3,9 +3,14 @@ import pytest
 
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.slots import drift_acceleration_deg_day2
-from burntrack.tracking.full.habits import Spacing
+from burntrack.tracking.coasting import plan_coast
+from burntrack.tracking.full.habits import LearnedHabit, Spacing
+from burntrack.tracking.full.settings import HabitSettings
+from burntrack.tracking.full.steering import learn_steering, mean_eccentricity
+from burntrack.tracking.history import PastManeuver, from_sun_frame
+from burntrack.tracking.settings import DynamicsSettings
 from burntrack.tracking.station import Station
-from tests.tracking.flights import HALF_TURN_DAYS, NEES_99_9, START, Flight, day_of, nights
+from tests.tracking.flights import HALF_TURN_DAYS, NEES_99_9, OVERHEAD, START, Flight, day_of, nights
 
 ROUTINE = [(3.3 + 10 * cycle * 2 * HALF_TURN_DAYS, [0, 0, 1.5]) for cycle in range(5)]
 
@@ -74,3 +79,23 @@ def test_a_crossing_is_found_on_the_way_back():
     assert (back.longitude_deg, back.drift_deg_day) == pytest.approx((30.0, 0.02))
     assert day_of(back.epoch) == pytest.approx(0.04 / 0.0018, rel=0.05)
     assert station.crossing(29.0, eastwards=False) is None
+
+
+def test_a_repeated_target_eccentricity_aims_the_next_pair():
+    coast = plan_coast(OVERHEAD, START, START + DAY_S, DynamicsSettings())
+    middle, per_mps = START + DAY_S / 2, 2 / 3075
+    to_sun = from_sun_frame(middle)[1:3, 1:3].T
+    target = to_sun @ (mean_eccentricity(coast, middle) + per_mps * np.array([0.0, 0.12]))
+    changes = np.random.default_rng(0).normal(size=(6, 5)) * 0.1 * per_mps
+    # Each began where the orbit's longitude is 90 deg, the side to which the eccentricity must now move.
+    began = START + (np.pi / 2 - OVERHEAD[5]) / (2 * np.pi) * DAY_S
+    pasts = [
+        PastManeuver(str(n), "EW", began - 14 * (6 - n) * DAY_S, change, np.eye(5), eccentricity_after=target)
+        for n, change in enumerate(changes)
+    ]
+    steering = learn_steering(LearnedHabit("EW", tuple(pasts), None), coast, HabitSettings())
+    longitudes = np.radians(np.arange(360.0))
+    assert steering.share > 0.9
+    assert steering.weights(longitudes).argmax() == 90
+    assert steering.weights(longitudes).mean() == pytest.approx(1.0, rel=0.01)
+    assert steering.difference_mps(longitudes)[90] == pytest.approx(0.12, rel=0.01)

@@ -91,6 +91,8 @@ class ThrustTally:
     counted_mps: float
     counted_until: float
     change: Floats
+    usual_per_day: Floats
+    """How the thrust moved the plane and the longitude in the stretch before."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,6 +29,8 @@ class PastManeuver:
     burns: tuple[Burn, ...] = ()
     station: Station | None = None
     """Just before the first burn."""
+    eccentricity_after: Floats | None = None
+    """The mean eccentricity vector that it left, measured from the Sun."""
 
 
 def from_sun_frame(epoch: float) -> Floats:

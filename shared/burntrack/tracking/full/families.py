@@ -10,14 +10,14 @@ from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import MOTION
 from burntrack.tracking.coasting import Coast
-from burntrack.tracking.full.habits import LearnedHabit, learn_habit
+from burntrack.tracking.full.habits import learn_habit
+from burntrack.tracking.full.habitual import habitual_families, with_cross_axes
 from burntrack.tracking.full.settings import BurnSettings, FullSettings
 from burntrack.tracking.history import PastManeuver
 from burntrack.tracking.hypotheses.burns import BurnFamily
 from burntrack.tracking.outcomes import ManeuverKind
 from burntrack.tracking.station import Station
 
-_AXES: dict[ManeuverKind, int] = {"EW": 1, "NS": 2}
 _RARE_COARSENESS = 3
 _QUADRATURE_NODES = 49
 # The limit is this many sigmas of the widest family; the others step down from it by this factor.
@@ -34,11 +34,10 @@ def burn_families(
     settings: FullSettings,
 ) -> list[BurnFamily]:
     burns, rarer = settings.burns, 1.0 if station.synchronous else settings.burns.other_orbit_factor
-    north_south, broad = _learned("NS", rarer * burns.north_south_days, history, watched_days, station, settings)
+    north_south, broad = _learned("NS", rarer * burns.north_south_days, history, watched_days, station, coast, settings)
     north_south.append(_along_axis("north-south", "NS", broad, burns.north_south_mps, 1, burns))
-    east_west, broad = _learned("EW", rarer * burns.east_west_days, history, watched_days, station, settings)
+    east_west, broad = _learned("EW", rarer * burns.east_west_days, history, watched_days, station, coast, settings)
     east_west += [
-        *(_lone_second(pair, coast, settings) for pair in east_west),
         _along_axis("east-west", "EW", broad * (1.0 - burns.paired_share), burns.east_west_mps, 1, burns),
         _along_axis("east-west pair", "EW", broad * burns.paired_share, burns.east_west_mps, 2, burns),
     ]
@@ -63,9 +62,10 @@ def _learned(
     history: Sequence[PastManeuver],
     watched_days: float,
     station: Station,
+    coast: Coast,
     settings: FullSettings,
 ) -> tuple[list[BurnFamily], float]:
-    """The habit's family, if there is one, and the rate per day that is left for the broad ones."""
+    """The habit's families, if there is one, and the rate per day that is left for the broad ones."""
     habits = settings.habits
     if not habits.enabled:
         return [], 1.0 / spacing_days
@@ -75,18 +75,7 @@ def _learned(
     if habit is None:
         return [], rate
     share = habits.trust * len(habit.usual) / (len(habit.usual) + weight)
-    return [_habitual(habit, share, rate, station, settings)], (1.0 - share) * rate
-
-
-def _lone_second(pair: BurnFamily, coast: Coast, settings: FullSettings) -> BurnFamily:
-    """The pair's second burn alone, its first having gone unseen before the gap."""
-    half_turn_s = math.pi / coast.arrival[MOTION] * DAY_S
-
-    def rate_per_day(epochs: Floats) -> Floats:
-        first = epochs - half_turn_s
-        return np.where(first < coast.start, settings.habits.lone_second_share * pair.rate_per_day(first), 0.0)
-
-    return BurnFamily("habitual second burn", "EW", rate_per_day, pair.mean_mps[3:], 2.0 * pair.covariance[3:, 3:])
+    return habitual_families(habit, share, rate, station, coast, settings), (1.0 - share) * rate
 
 
 def _with_east_west(
@@ -114,32 +103,8 @@ def _any_direction(name: str, rate_per_day: float, sigma_mps: float) -> BurnFami
 def _along_axis(
     name: str, kind: ManeuverKind, rate_per_day: float, sigma_mps: float, count: int, settings: BurnSettings
 ) -> BurnFamily:
-    mean, covariance = _with_cross_axes(kind, np.zeros(count), sigma_mps**2 * np.eye(count), settings)
+    mean, covariance = with_cross_axes(kind, np.zeros(count), sigma_mps**2 * np.eye(count), settings)
     return BurnFamily(name, kind, _steady(rate_per_day), mean, covariance)
-
-
-def _with_cross_axes(
-    kind: ManeuverKind, mean: Floats, covariance: Floats, settings: BurnSettings
-) -> tuple[Floats, Floats]:
-    main = np.eye(3 * len(mean))[:, _AXES[kind] :: 3]
-    leak = settings.cross_axis_fraction**2 * np.repeat(mean**2 + np.diag(covariance), 3)
-    return main @ mean, main @ covariance @ main.T + np.diag(leak)
-
-
-def _habitual(
-    habit: LearnedHabit, share: float, mean_rate_per_day: float, station: Station, settings: FullSettings
-) -> BurnFamily:
-    def rate_per_day(epochs: Floats) -> Floats:
-        due = (
-            habit.spacing.hazard_per_day(epochs, settings.habits.off_habit_share)
-            if habit.spacing
-            else mean_rate_per_day
-        )
-        return share * due * habit.hour_weights(epochs, settings.habits)
-
-    mean, covariance = _with_cross_axes(habit.kind, *habit.delta_v(station, settings.habits), settings.burns)
-    name = "habitual north-south" if habit.kind == "NS" else "habitual east-west"
-    return BurnFamily(name, habit.kind, rate_per_day, mean, covariance, node=habit.node if habit.kind == "NS" else None)
 
 
 def _second_halves(history: Sequence[PastManeuver], coast: Coast, settings: BurnSettings) -> list[BurnFamily]:

@@ -5,17 +5,23 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import LONGITUDE
+from burntrack.tracking.belief import ThrustTally
 from burntrack.tracking.coasting import Coast
 from burntrack.tracking.full.settings import RegimeSettings
 
 
-def regime_noises(coast: Coast, settings: RegimeSettings) -> Floats:
+def regime_noises(coast: Coast, tally: ThrustTally | None, settings: RegimeSettings) -> Floats:
     """What each regime adds to the covariance over the coast."""
     levels = (
         np.array([[each.radial, each.transverse, each.normal, each.paired_radial] for each in settings.ladder]) ** 2
     )
     noises = np.tensordot(levels[:, :3], coast.unit_noise, 1)
     noises[:, LONGITUDE, LONGITUDE] += levels[:, 3] * coast.unit_noise[0, LONGITUDE, LONGITUDE]
+    if tally is not None:
+        # Canted thrusters move plane and longitude in a fixed ratio; what is unknown is on which days they fired.
+        days = abs(coast.end - coast.start) / DAY_S
+        habitual = (days**2 + days) * np.outer(tally.usual_per_day, tally.usual_per_day)
+        noises[[each.habitual for each in settings.ladder]] += habitual
     return np.asarray(noises)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from burntrack.astro.constants import DAY_S
-from burntrack.astro.elements import LONGITUDE, MOTION
+from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION
 from burntrack.tracking.admissible import AdmissibleRegion, region_map
 from burntrack.tracking.announcing import new_id, publish
 from burntrack.tracking.belief import Announcement, Belief
@@ -16,7 +16,8 @@ from burntrack.tracking.full.claims import gather_claims
 from burntrack.tracking.full.habits import largest
 from burntrack.tracking.full.pattern import habit_breaks
 from burntrack.tracking.full.reconstruction import Reconstruction, reconstruct
-from burntrack.tracking.history import DOMINANCE, PastManeuver, orbit_change, remember
+from burntrack.tracking.full.steering import mean_eccentricity
+from burntrack.tracking.history import DOMINANCE, PastManeuver, from_sun_frame, orbit_change, remember
 from burntrack.tracking.outcomes import Burn, Maneuver, ManeuverKind
 from burntrack.tracking.seeding import generator, seed_for
 from burntrack.tracking.settings import TrackingSettings
@@ -48,9 +49,7 @@ def report_maneuvers(
         maneuver = _maneuver(belief, each, known, ordinal, region, settled, settings)
         if settles:
             maneuver = replace(maneuver, status="confirmed")
-        past = remember(maneuver.id, maneuver.kind, each.burns[0].epoch, each.change)
-        past = replace(past, burns=each.burns, station=belief.station_after(each.number - 1).at(past.epoch))
-        standing.append((Announcement(each.claim.likeliest.number, maneuver), past))
+        standing.append((Announcement(each.claim.likeliest.number, maneuver), _remembered(belief, maneuver, each)))
         closing += [each] * settles
     belief, maneuvers = publish(belief, standing, oldest_open, settings.control.history_length)
     return _without_marks_of(belief, closing), maneuvers
@@ -156,6 +155,16 @@ def _maneuver(
         ),
         diagnosis=replace(found.diagnosis, region=shown),
     )
+
+
+def _remembered(belief: Belief, maneuver: Maneuver, found: Reconstruction) -> PastManeuver:
+    past = remember(maneuver.id, maneuver.kind, found.burns[0].epoch, found.change)
+    past = replace(past, burns=found.burns, station=belief.station_after(found.number - 1).at(past.epoch))
+    if maneuver.kind != "EW":
+        return past
+    before = mean_eccentricity(belief.leg(found.number).coast, past.epoch)
+    from_sun = from_sun_frame(past.epoch)[ECCENTRICITY, ECCENTRICITY]
+    return replace(past, eccentricity_after=before @ from_sun + past.change[ECCENTRICITY])
 
 
 def _without_marks_of(belief: Belief, closed: Sequence[Reconstruction]) -> Belief:

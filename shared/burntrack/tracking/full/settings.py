@@ -49,6 +49,8 @@ class HabitSettings(SettingsGroup):
     """The most prior that a habit may take. The rest stays broad, so a break from it is still seen."""
     size_spread_fraction: PositiveFloat = 0.25
     """Least spread of a habit's delta-v, as a share of its size, after one maneuver; it narrows with more."""
+    target_spread_mps: PositiveFloat = 0.03
+    """Least spread of the eccentricity that a pair leaves, as delta-v, after one maneuver; it narrows with more."""
     hour_spread: PositiveFloat = 1.0
     """Hours of smoothing on each past burn's time of day."""
     spacing_spread_fraction: PositiveFloat = 0.02
@@ -76,6 +78,8 @@ class Regime(SettingsGroup):
 
     name: str
     thrusting: bool
+    habitual: bool = False
+    """Whether thrust in the direction learned from the object's recent days comes on top."""
     radial: NonNegativeFloat
     transverse: NonNegativeFloat
     normal: NonNegativeFloat
@@ -100,6 +104,17 @@ class RegimeSettings(SettingsGroup):
             normal=1.5e-3,
             first_probability=0.25,
             onset_days=1000,
+        ),
+        Regime(
+            name="habitual low thrust",
+            thrusting=True,
+            habitual=True,
+            radial=0.03,
+            transverse=0.002,
+            normal=0.08,
+            paired_radial=0.03,
+            first_probability=0.01,
+            onset_days=3000,
         ),
         Regime(
             name="low thrust across the plane",

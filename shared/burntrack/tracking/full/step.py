@@ -33,7 +33,7 @@ def full_step(
 ) -> tuple[Belief, Outcome]:
     full, attributable, number = settings.full, arrival.attributable, belief.tracks + 1
     seed = seed_for(settings.seed, belief.object_id, attributable.epoch, "full")
-    noises = regime_noises(arrival.coast, full.regimes)
+    noises = regime_noises(arrival.coast, belief.thrust_tally, full.regimes)
     predicted = [each.revised(each.cloud.widened(noises[each.regime])) for each in arrival.hypotheses]
     origins = parents(predicted, full.mixture)
     kernels = gap_kernels(belief, belief.history, number, arrival.coast, arrival.coast.arrival, full)
@@ -79,7 +79,7 @@ def _continued(
     """Without a new maneuver, in the same regime or another. Also each one's squared distance from the track."""
     regimes = settings.full.regimes
     in_a_run = len(run_of_small_burns(belief, settings.full)) >= regimes.run_length
-    noises = regime_noises(arrival.coast, regimes)
+    noises = regime_noises(arrival.coast, belief.thrust_tally, regimes)
     switches = switch_probabilities(arrival.gap_s, not belief.tracks, in_a_run, regimes)
     priors = [each.revised(each.cloud, math.log(switches[each.regime, each.regime])) for each in predicted]
     for origin in parents(arrival.hypotheses, settings.full.mixture):

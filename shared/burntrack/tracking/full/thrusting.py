@@ -17,6 +17,9 @@ from burntrack.tracking.full.settings import FullSettings
 from burntrack.tracking.history import PastManeuver, costs_mps
 from burntrack.tracking.outcomes import ThrustPeriod
 
+# The plane and the longitude. Changes of size and shape over a stretch are mostly noise and separate maneuvers.
+_STEERED = np.array([0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 0.0])
+
 
 def run_of_small_burns(belief: Belief, settings: FullSettings) -> list[PastManeuver]:
     """The latest maneuvers, as far back as they are small and close together; the latest first."""
@@ -46,7 +49,10 @@ def follow_thrusting(belief: Belief, full: FullSettings) -> tuple[Belief, tuple[
     if probability >= 0.5:
         tally = belief.thrust_tally if belief.thrusting else None
         tally = _tallied(
-            tally or ThrustTally(0.0, period.start, np.zeros(SIZE)), belief, period.end, settings.tally_days
+            tally or ThrustTally(0.0, period.start, np.zeros(SIZE), np.zeros(SIZE)),
+            belief,
+            period.end,
+            settings.tally_days,
         )
         spent = tally.counted_mps + _cost_mps(tally.change, belief.gaussian.mean)
         belief, period = replace(belief, thrust_tally=tally), replace(period, end=belief.epoch, delta_v_mps=spent)
@@ -75,7 +81,9 @@ def _tallied(tally: ThrustTally, belief: Belief, since: float, stretch_days: flo
             tally = replace(tally, change=tally.change + change)
     if belief.epoch - tally.counted_until < stretch_days * DAY_S:
         return tally
-    return ThrustTally(tally.counted_mps + _cost_mps(tally.change, belief.gaussian.mean), belief.epoch, np.zeros(SIZE))
+    counted_mps = tally.counted_mps + _cost_mps(tally.change, belief.gaussian.mean)
+    usual = tally.change * _STEERED * DAY_S / (belief.epoch - tally.counted_until)
+    return ThrustTally(counted_mps, belief.epoch, np.zeros(SIZE), usual)
 
 
 def _cost_mps(change: Floats, orbit: Floats) -> float:

@@ -39,8 +39,8 @@ class BurnFamily:
     covariance: Floats
     coarseness: int = 1
     """Rare families are tried on cells this many times wider."""
-    node: Floats | None = None
-    """The direction in which it turns the inclination vector. The mean then takes the sign that does so."""
+    aim: Callable[[Floats], Floats] | None = None
+    """The mean at each epoch, where that depends on the place in the orbit."""
     companion_mps: Floats | None = None
     """Sigmas of a further burn, anywhere in the gap."""
 
@@ -90,14 +90,12 @@ def burn_kernels(family: BurnFamily, orbit: Floats, coast: Coast, edges: Floats)
         companion = (family.companion_mps**2 @ coast.unit_noise.reshape(3, -1)).reshape(SIZE, SIZE) / gap_days
     # What linear theory leaves out: terms in (dv/v)^2.
     second_order = (family.covariance.trace() + family.mean_mps @ family.mean_mps) / speed_mps(orbit) ** 2
-    node = np.zeros(2) if family.node is None else family.node
+    means = family.aim(epochs) if family.aim else np.repeat(family.mean_mps[None], len(epochs), axis=0)
     nudge_s = min(cell_s / math.sqrt(12.0), half_turn_s / math.pi)
     common = second_order**2 * _ORBITAL + companion
-    kernels = _kernels(
-        orbit, coast.end - epochs, nudge_s, half_turn_s, family.mean_mps, family.covariance, node, common
-    )
+    kernels = _kernels(orbit, coast.end - epochs, nudge_s, half_turn_s, means, family.covariance, common)
     expected = family.rate_per_day(epochs) * (max(cell_s, 1e-3) / DAY_S) + 1e-30
-    return BurnKernels(family, epochs, cell_s, expected, half_turn_s, *kernels, companion)
+    return BurnKernels(family, epochs, cell_s, expected, half_turn_s, means, *kernels, companion)
 
 
 @compiled
@@ -106,13 +104,12 @@ def _kernels(
     before_s: Floats,
     nudge_s: float,
     half_turn_s: float,
-    mean: Floats,
+    means: Floats,
     covariance: Floats,
-    node: Floats,
     common: Floats,
-) -> tuple[Floats, Floats, Floats, Floats]:
-    cells, size = len(before_s), len(mean)
-    means, effects, timing = np.empty((cells, size)), np.zeros((cells, SIZE, size)), np.zeros((cells, SIZE, size))
+) -> tuple[Floats, Floats, Floats]:
+    cells, size = means.shape
+    effects, timing = np.zeros((cells, SIZE, size)), np.zeros((cells, SIZE, size))
     for burn in range(size // 3):
         times = np.empty(2 * cells)
         for cell in range(cells):
@@ -129,13 +126,10 @@ def _kernels(
                         timing[cell, row, 3 * burn + axis] = later - earlier
     shifts, covariances, pulled = np.zeros((cells, SIZE)), np.empty((cells, SIZE, SIZE)), np.empty((2, size))
     for cell in range(cells):
-        for axis in range(size):
-            means[cell, axis] = mean[axis]
-        if effects[cell, 3, 2] * node[0] + effects[cell, 4, 2] * node[1] < 0.0:
-            means[cell, 2] = -mean[2]
+        mean = means[cell]
         for row in range(SIZE):
             for axis in range(size):
-                shifts[cell, row] += effects[cell, row, axis] * means[cell, axis]
+                shifts[cell, row] += effects[cell, row, axis] * mean[axis]
                 spread, blur = 0.0, 0.0
                 for other in range(size):
                     spread += effects[cell, row, other] * covariance[other, axis]
@@ -149,4 +143,4 @@ def _kernels(
                     )
                 covariances[cell, row, column], covariances[cell, column, row] = total, total
         covariances[cell, LONGITUDE, LONGITUDE] *= _ROUNDING_MARGIN
-    return means, effects, shifts, covariances
+    return effects, shifts, covariances
