@@ -19,7 +19,7 @@ def test_the_ablation_turns_off_one_source_at_a_time():
 
 
 def test_a_report_has_every_table_and_figure_and_needs_nothing_else():
-    done, recipes = [], {2: load_recipe("commercial", 2, days=40)}
+    done, recipes = [], {2: load_recipe("commercial", 2, days=38)}
     study = run_study("<b>.toml", recipes, variants(["mhe2", "full"], Settings()), on_progress=done.append)
     assert done == [1, 2, 3]
     rows = {table.title: {row[0]: row[1:] for row in table.rows} for table in tables(study)}

@@ -2,7 +2,7 @@
 
 import multiprocessing
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from functools import cache
 
@@ -69,7 +69,7 @@ def run_study(
     pool = _pool(processes)
     try:
         drawing = [pool.submit(_draw, recipe, seed, settings) for seed, recipe in recipes.items()]
-        running = {}
+        running: dict[tuple[str, int], Future[Scorecard]] = {}
         for done, drawn in enumerate(as_completed(drawing), 1):
             draw = drawn.result()
             running |= {(name, draw.seed): pool.submit(_scored_run, draw, name, chosen[name]) for name in chosen}

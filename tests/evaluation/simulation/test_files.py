@@ -76,7 +76,7 @@ def test_the_demo_fleet_is_marked_and_ends_with_a_seen_maneuver(tmp_path):
 
 
 def test_a_recipe_changes_only_what_it_names(tmp_path):
-    changed = recipe_from(tmp_path, 'preset = "dirty"\n[survey]\nrevisit_days = 1', "utf-8-sig", days=9, tracks=30)
+    changed = recipe_from(tmp_path, 'preset = "dirty"\n[survey]\nrevisit_days = 1', "utf-16", days=9, tracks=30)
     survey = changed.survey
     assert (changed.days, survey.revisit_days, survey.tracks, survey.stray_share) == (9, 1, 30, 0.03)
     assert changed.satellites == load_recipe("dirty").satellites

@@ -25,7 +25,7 @@ _FIGURES = (
 )
 _METHODS = {
     "mhe": "least squares over a moving window of tracks",
-    "mhe2": "the same, told which tracks are whose and which gaps held a burn",
+    "mhe2": "the same, told whose each track is and which gaps held a burn; it finds no new objects or sensor faults",
     "shf": "the paper's particle filter, with the control distance as its prior",
     "shf2": "the same, and the object's past maneuvers",
     "full": "burntrack's default: those two sources and hypotheses of single burns, weighed by evidence",

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from burntrack.evaluation.metrics.accuracy import COVERED_SQUARED_DISTANCE, rms_at
-from burntrack.evaluation.metrics.detection import MOST_TRACKS_LATE
+from burntrack.evaluation.metrics.detection import MOST_TRACKS_LATE, Finding
 from burntrack.evaluation.metrics.forecasts import FORECAST_TRACK
 from burntrack.evaluation.study import Study
 
-_FINDINGS = ("correct", "delayed", "missed")
+_FINDINGS: tuple[Finding, ...] = ("correct", "delayed", "missed")
 _TRACKS_SHOWN = (1, 2, 3, 6)
 # Escribano et al. (2022), tables 1 and 2.
 _PAPER_DETECTIONS = {"MHE": ("16 (16)", "4 (4)", "0 (9)", "0"), "SHF II": ("20 (21)", "0 (0)", "0 (8)", "2")}

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
@@ -53,7 +54,7 @@ def _truth_json(truth: Truth) -> str:
         | {"duration_s": round(each.duration_s), "dv_rtn_mps": each.dv_rtn_mps.round(5).tolist()}
         for each in truth.burns
     ]
-    lists = {"uncatalogued": truth.uncatalogued, "tracks": tracks, "burns": burns}
+    lists: dict[str, Sequence[object]] = {"uncatalogued": truth.uncatalogued, "tracks": tracks, "burns": burns}
     parts = [
         f'"{name}": [' + ",".join(f"\n{json.dumps(item)}" for item in items) + "]" for name, items in lists.items()
     ]

@@ -11,6 +11,9 @@ from burntrack.errors import InputError
 from burntrack.evaluation.simulation.presets import PRESETS
 from burntrack.evaluation.simulation.recipe import Recipe, Span
 from burntrack.evaluation.simulation.simulator import generator_for
+from burntrack.formats.folders import read_file
+from burntrack.formats.text import decode
+from burntrack.formats.values import at
 
 
 class _PresetChoice(msgspec.Struct):
@@ -33,7 +36,7 @@ def load_recipe(
     element_sets: Path | None = None,
 ) -> Recipe:
     """`source` is a preset's name or a TOML file. The keywords take precedence over either."""
-    table = {"preset": source} if source in PRESETS else _read_toml(Path(source))
+    table: dict[str, Any] = {"preset": source} if source in PRESETS else _read_toml(Path(source))
     given = {"days": days, "objects": objects, "start": start, "element_sets": element_sets and str(element_sets)}
     table |= {key: value for key, value in given.items() if value is not None}
     try:
@@ -69,14 +72,14 @@ def _preset_table(choice: _PresetChoice, seed: int) -> dict[str, Any]:
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
-    try:
-        table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except FileNotFoundError:
-        raise InputError(f"{path} is neither a file nor a preset; the presets are {', '.join(PRESETS)}") from None
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{path} is not TOML in UTF-8: {error}") from None
+    if not path.is_file():
+        raise InputError(f"{path} is neither a file nor a preset; the presets are {', '.join(PRESETS)}")
+    data = read_file(path)
+    with at(str(path)):
+        try:
+            table = tomllib.loads(decode(data, []))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"not TOML: {error}") from None
     if isinstance(table.get("element_sets"), str):
         table["element_sets"] = str(path.parent / table["element_sets"])
     return table

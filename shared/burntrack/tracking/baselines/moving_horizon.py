@@ -30,7 +30,7 @@ def horizon_step(
     maneuvered = told_of_maneuver
     if maneuvered is None:
         maneuvered = not passes_gate(arrival.predicted, attributable, hybrid.gate_probability)
-    marks, log_likelihood, shown = belief.hypotheses[0].marks, ballistic.log_evidence, None
+    marks, log_likelihood, region, shown = belief.hypotheses[0].marks, ballistic.log_evidence, None, None
     if maneuvered:
         limit_mps = belief.max_delta_v_mps or settings.control.max_distance_mps
         region = admissible_region(arrival.predicted, attributable, arrival.gap_s, limit_mps, settings.control)
@@ -52,7 +52,7 @@ def horizon_step(
     horizon, fit = _fitted(horizon, settings)
     if not np.isfinite(fit.last.covariance).all():
         return belief, refused(belief, arrival)
-    if maneuvered:
+    if region is not None:
         shown = region_map(region, fit.first[None], settings.control)
         log_likelihood = float(np.logaddexp(log_likelihood, fit.log_evidence + math.log(hybrid.maneuver_probability)))
 

@@ -92,7 +92,7 @@ def _maneuver_root(orbit: Floats, restart: Restart, kappa: float) -> Floats:
     effects = impulse_effects(orbit, (np.arange(_BURN_EPOCHS) + 0.5) / _BURN_EPOCHS * restart.gap_s)
     axis_sigma_mps = math.sqrt(SHAPE * (SHAPE + 1) / 3.0) / kappa
     columns = np.swapaxes(effects, 1, 2).reshape(-1, SIZE) * axis_sigma_mps / math.sqrt(_BURN_EPOCHS)
-    return np.asarray(np.linalg.qr(columns, mode="r")[:_MANEUVER].T)
+    return np.asarray(np.linalg.qr(columns).R[:_MANEUVER].T)
 
 
 def _effects(horizon: Horizon, transitions: Floats, maneuver_root: Floats) -> Floats:
@@ -134,12 +134,15 @@ def _towards_least_control(
         shapes = unknowns[:SHAPE] + trials @ directions[:SHAPE].T
         return np.asarray(np.sum(trials**2 - shapes**2, axis=1) / 2.0 + kappa * distance(shapes @ shape_root.T))
 
+    def loss(trial: Floats, /) -> float:
+        return float(losses(trial[None])[0])
+
     # P has several valleys, so the search starts from the best of many points. They are the same on every call.
     starts = np.random.default_rng(0).standard_normal((_SEARCH_STARTS, SHAPE))
     start = starts[losses(starts).argmin()]
     simplex = start + 0.5 * np.vstack([np.zeros(SHAPE), np.eye(SHAPE)])
     found = minimize(
-        lambda trial: float(losses(trial[None])[0]),
+        loss,
         start,
         method="Nelder-Mead",
         options={"initial_simplex": simplex, "xatol": _SEARCH_TOLERANCE, "fatol": _SEARCH_TOLERANCE},
