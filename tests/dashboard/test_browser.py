@@ -74,6 +74,15 @@ def test_every_page_draws_and_fits_a_phone(visit, maneuver):
         assert page.evaluate("document.documentElement.scrollWidth") == 360, address
 
 
+def test_a_maneuver_of_a_method_that_estimates_no_burns_says_so(visit, maneuver):
+    nothing = {"residuals": [], "epochs": None, "epoch_probabilities": None, "region": None}
+    bare = {"burns": [], "alternatives": [], "delta_v_mps": None, "change": None, "diagnosis": nothing}
+    visit.answer(f"maneuvers/{maneuver['id']}", lambda detail: detail | bare)
+    visit.signed_in(f"maneuvers/{maneuver['id']}")
+    expect(visit.panel("Burns")).to_contain_text("not its burns")
+    expect(visit.panel("Against its habits")).to_contain_text("too few maneuvers")
+
+
 def test_names_stay_text_in_tables_charts_tips_and_addresses(visit, maneuver):
     page = visit.signed_in()
     expect(visit.panel("Catalog")).to_contain_text(ODD_NAME)
@@ -104,7 +113,7 @@ def test_an_object_says_where_to_point_and_gives_its_files(visit, system, maneuv
 
 
 def test_a_sensor_is_registered_and_its_stray_track_worked_off_the_queue(visit, system):
-    visit.foresee("status of 422")
+    visit.foresee("status of 422", "status of 404")
     page = visit.signed_in("sensors")
     visit.press("Register a sensor…")
     site = {"Latitude (°)": "28.3", "Longitude (° east)": "-16.5", "Altitude (m)": "2400", "Noise (″)": "0.7"}
@@ -124,6 +133,11 @@ def test_a_sensor_is_registered_and_its_stray_track_worked_off_the_queue(visit, 
     visit.drop("stray.json", json.dumps({"sensor": "TEIDE", "track_id": "STRAY", "points": points}))
     queue = visit.panel("Stored tracks")
     expect(queue.get_by_role("row", name="STRAY")).to_contain_text("uncorrelated")
+    visit.press("Assign track STRAY")
+    page.get_by_label("Object", exact=True).fill("NOBODY")
+    visit.press("Assign")
+    expect(page.get_by_role("dialog")).to_contain_text("There is no object 'NOBODY'")
+    visit.press("Cancel")
     visit.press("Withdraw track STRAY")
     visit.press("Withdraw")
     expect(queue).to_contain_text("No track needs a decision")

@@ -46,7 +46,7 @@ export function beltChart(draw, objects, moved, against) {
         4,
         few ? 0.07 : 0.01,
       ),
-      padded([0, ...points.map((each) => each.y)], least, 0.16),
+      padded([0, ...points.map((each) => each.y)], least, few ? 0.16 : 0.05),
     ];
     const marker = (group) => ({ size: few ? 10 : 6, opacity: group.faint && !few ? 0.3 : 0.9 });
     return {

@@ -63,6 +63,7 @@ function summary(object) {
     heading(id, [name && name !== id && h("span", {}, name), objectBadges(object)], objectActions(object)),
     merged_into && message("info", "It was merged into ", objectLink(merged_into), ", which has its tracks."),
     figures &&
+      !merged_into &&
       figuresPanel(
         figure("Longitude", figures.longitude_deg, figures.longitude_sigma_deg, "°", longitude),
         figure("Drift", figures.drift_deg_day, figures.drift_sigma_deg_day, "°/day", signed),

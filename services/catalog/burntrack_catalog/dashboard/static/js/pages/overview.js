@@ -102,7 +102,8 @@ function summary({ recent, cut }, status, length) {
   return `${sure} confirmed${suspected ? ` and ${whole(suspected)} suspected` : ""} in ${span}`;
 }
 
-function freshness({ latest_track }) {
+function freshness({ latest_track, simulated }) {
+  if (!latest_track && simulated) return "If this is the demo, its fleet is being simulated and will appear here.";
   if (!latest_track) return "Register a sensor, then submit orbits and tracks.";
   return `Up to the newest track, ${minute(latest_track)} UTC (${relative(latest_track)})`;
 }

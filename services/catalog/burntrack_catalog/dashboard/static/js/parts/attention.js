@@ -82,7 +82,7 @@ function maneuverChecks({ recent, undecided }) {
     title: counted(maneuvers.length, noun, plural),
     detail: [
       named(
-        maneuvers.map((each) => maneuverLink(each.id, each.object_id)),
+        maneuvers.map((each) => maneuverLink(each.id, `${each.object_id} (${each.epoch.slice(0, 10)})`)),
         (text) => link("maneuvers", text, { show }),
       ),
       advice,
@@ -139,7 +139,7 @@ function trackChecks(status) {
   return [
     check("failed", "bad", "Set aside after repeated errors. Read why, then retry or withdraw."),
     check("uncorrelated", "warn", "No catalogued object fits. Assign or withdraw, or wait for more to link up."),
-    { ...check("doubtful", "info", "Its object is not certain. Later tracks usually decide."), clear: null },
+    { ...check("doubtful", "info", "The object is not certain. Later tracks usually decide."), clear: null },
   ];
 }
 

@@ -18,8 +18,9 @@ export const sensorLink = linkInto("sensors");
 
 /** Its summary, linked to what it is about. */
 export function eventLink(event) {
-  if (event.maneuver_id) return maneuverLink(event.maneuver_id, event.summary);
-  if (event.track) return trackLink(event.track, event.summary);
-  if (event.object_id) return objectLink(event.object_id, event.summary);
-  return event.sensor_id ? sensorLink(event.sensor_id, event.summary) : h("span", {}, event.summary);
+  const text = event.summary.replace(/(\d{4}-\d\d-\d\d)T(\d\d:\d\d):\d\dZ/, "$1 $2 UTC");
+  if (event.maneuver_id) return maneuverLink(event.maneuver_id, text);
+  if (event.track) return trackLink(event.track, text);
+  if (event.object_id) return objectLink(event.object_id, text);
+  return event.sensor_id ? sensorLink(event.sensor_id, text) : h("span", {}, text);
 }
