@@ -72,15 +72,17 @@ def interpolate_row(rows: Floats, first_epoch: float, epoch: float, row: Floats)
             if other != node:
                 above *= position - first - other
                 below *= node - other
+        weight, index = above / below, np.uint64(first + node)
         for column in range(COLUMNS):
-            row[column] += above / below * rows[first + node, column]
+            row[column] += weight * rows[index, column]
 
 
 @compiled
 def fill_terrestrial_matrix(row: Floats, epoch: float, matrix: Floats) -> None:
     """GCRF to ITRF by the CIO method of the IERS Conventions (2010), with polar motion to first order."""
     ut1_days = (epoch + row[UT1_MINUS_TT]) / DAY_S
-    angle = math.tau * ((ut1_days % 1.0 + 0.7790572732640 + 0.00273781191135448 * ut1_days) % 1.0)
+    turns = ut1_days - np.floor(ut1_days) + 0.7790572732640 + 0.00273781191135448 * ut1_days
+    angle = math.tau * (turns - np.floor(turns))
     cos, sin = math.cos(angle), math.sin(angle)
     for axis in range(3):
         x = cos * row[CELESTIAL_MATRIX + axis] + sin * row[CELESTIAL_MATRIX + 3 + axis]

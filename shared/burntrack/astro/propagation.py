@@ -9,7 +9,7 @@ from burntrack.astro import elements
 from burntrack.astro.almanac import almanac_between
 from burntrack.astro.constants import EARTH_RADIUS_KM
 from burntrack.astro.forces import LANES, ForceModel, field_table
-from burntrack.astro.integrator import butcher_tableau, integrate
+from burntrack.astro.integrator import butcher_tableaux, integrate
 
 FILTER_FORCES = ForceModel()
 
@@ -31,7 +31,7 @@ def propagate(
     if not (math.isfinite(start) and np.isfinite(epochs).all()):
         raise ValueError("cannot propagate to or from an epoch that is not finite")
     almanac = almanac_between(float(epochs.min(initial=start)), float(epochs.max(initial=start)))
-    shared = (almanac.rows, almanac.first_epoch), (field_table(forces.degree), forces.small_forces), butcher_tableau()
+    shared = (almanac.rows, almanac.first_epoch), (field_table(forces.degree), forces.small_forces), butcher_tableaux()
     batches = [
         integrate(states[first : first + LANES], srp_m2_kg[first : first + LANES], float(start), epochs, *shared)
         for first in range(0, len(states), LANES)

@@ -73,7 +73,7 @@ class Leg:
 
     @cached_property
     def station(self) -> Station:
-        return Station.of(self.epoch, self.orbit.mean)
+        return Station.of(self.epoch, self.orbit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +166,7 @@ class Belief:
         return leg.epoch, leg.orbit
 
     def station_after(self, number: int) -> Station:
-        return self.leg(number).station if number else Station.of(self.first_epoch, self.first_orbit.mean)
+        return self.leg(number).station if number else Station.of(self.first_epoch, self.first_orbit)
 
     def leg(self, number: int) -> Leg:
         if not self.legs[0].number <= number <= self.tracks:

@@ -9,6 +9,7 @@ from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.almanac import sun_position
 from burntrack.astro.elements import ECCENTRICITY, INCLINATION, MOTION
+from burntrack.astro.slots import slot_figures
 from burntrack.tracking.cloud import Cloud
 from burntrack.tracking.control_distance import SHAPE, mps_per_element
 from burntrack.tracking.outcomes import Burn, ManeuverKind, OrbitChange
@@ -16,6 +17,7 @@ from burntrack.tracking.station import Station
 
 # A maneuver is of one kind when that part of its cost is this many times the other.
 DOMINANCE = 2.0
+_DIFFERENCE_STEP = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,21 +68,19 @@ def kind_of(change: Cloud, orbit: Floats) -> ManeuverKind:
     return "EW" if in_plane >= DOMINANCE * across else "other"
 
 
-def orbit_change(before: Floats, change: Cloud) -> OrbitChange:
+def orbit_change(epoch: float, before: Floats, change: Cloud) -> OrbitChange:
+    """The sizes are against the equator of date, as an object's figures are; the vectors are in GCRF."""
     after = before + change.mean
-    sizes = [(math.hypot(*orbit[ECCENTRICITY]), math.hypot(*orbit[INCLINATION])) for orbit in (before, after)]
-    (old_eccentricity, old_tilt), (eccentricity, tilt) = sizes
-    axes = elements.semi_major_axis_km(np.array([before, after]))
-    deg_per_tilt = math.degrees(2.0 / (1.0 + tilt**2))
-    jacobian = np.zeros((3, elements.SIZE))
-    jacobian[0, MOTION] = -2.0 * axes[1] / (3.0 * after[MOTION])
-    jacobian[1, ECCENTRICITY] = after[ECCENTRICITY] / max(eccentricity, 1e-12)
-    jacobian[2, INCLINATION] = deg_per_tilt * after[INCLINATION] / max(tilt, 1e-12)
+    orbits = np.vstack([before, after, after + _DIFFERENCE_STEP * np.eye(elements.SIZE)])
+    old, new, *nudged = slot_figures(epoch, elements.to_states(orbits))[:, :1:-1]
+    jacobian = (np.array(nudged) - new).T / _DIFFERENCE_STEP
+    axis_km, eccentricity, inclination_deg = (new - old).tolist()
+    deg_per_tilt = math.degrees(2.0 / (1.0 + after[INCLINATION] @ after[INCLINATION]))
     return OrbitChange(
-        semi_major_axis_km=float(axes[1] - axes[0]),
+        semi_major_axis_km=axis_km,
         drift_deg_day=math.degrees(change.mean[MOTION]),
-        eccentricity=eccentricity - old_eccentricity,
-        inclination_deg=math.degrees(2.0 * (math.atan(tilt) - math.atan(old_tilt))),
+        eccentricity=eccentricity,
+        inclination_deg=inclination_deg,
         eccentricity_vector=change.mean[ECCENTRICITY].copy(),
         inclination_vector_deg=deg_per_tilt * change.mean[INCLINATION],
         covariance=jacobian @ change.covariance @ jacobian.T,

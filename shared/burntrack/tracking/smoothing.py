@@ -65,7 +65,7 @@ def _characterise(
         first_track=leg.track_key,
         earliest=before_epoch,
         latest=leg.epoch,
-        change=orbit_change(before.mean, change),
+        change=orbit_change(leg.epoch, before.mean, change),
         diagnosis=replace(known.diagnosis if known else Diagnosis(region=region), residuals=residuals),
     )
     past = remember(maneuver.id, maneuver.kind, (before_epoch + leg.epoch) / 2.0, change)

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.slots import drift_acceleration_deg_day2, slot_figures
+from burntrack.tracking.cloud import Cloud
 
 # Beyond this drift an orbit is not geosynchronous, and has no station to keep.
 _SYNCHRONOUS_DRIFT_DEG_DAY = 10.0
@@ -17,11 +17,14 @@ class Station:
     epoch: float
     longitude_deg: float
     drift_deg_day: float
+    drift_sigma_deg_day: float = 0.0
 
     @staticmethod
-    def of(epoch: float, orbit: Floats) -> "Station":
-        longitude, drift = slot_figures(epoch, elements.to_states(orbit[None]))[0, :2].tolist()
-        return Station(epoch, longitude, drift)
+    def of(epoch: float, orbit: Cloud) -> "Station":
+        longitude, drift = slot_figures(epoch, elements.to_states(orbit.mean[None]))[0, :2].tolist()
+        return Station(
+            epoch, longitude, drift, math.degrees(math.sqrt(orbit.covariance[elements.MOTION, elements.MOTION]))
+        )
 
     @property
     def synchronous(self) -> bool:
@@ -31,7 +34,7 @@ class Station:
         """Good for some weeks, within a slot."""
         days, pull = (epoch - self.epoch) / DAY_S, drift_acceleration_deg_day2(self.longitude_deg)
         longitude = self.longitude_deg + (self.drift_deg_day + pull * days / 2.0) * days
-        return Station(epoch, east_of(longitude, 0.0), self.drift_deg_day + pull * days)
+        return Station(epoch, east_of(longitude, 0.0), self.drift_deg_day + pull * days, self.drift_sigma_deg_day)
 
     def crossing(self, longitude_deg: float, eastwards: bool) -> "Station | None":
         """When it passes, or has passed, that longitude in that direction."""

@@ -109,6 +109,6 @@ def _maneuver(name: str, link: Link, lost: Head, settings: Settings) -> Maneuver
         earliest=lost.last_epoch,
         latest=first.epoch,
         burns=(approach.burn,) if approach.crossed else (),
-        change=orbit_change(before.mean, change),
+        change=orbit_change(first.epoch, before.mean, change),
         habit_breaks=("too large to follow: the object was lost, and was found again by linking its tracks",),
     )

@@ -47,7 +47,7 @@ def compare(timeline: Timeline, detection: Detection, run: Run) -> Reconstructio
         true.kind,
         any(report.kind == true.kind for report in detection.reports),
         *_burn_errors(detection),
-        true_change=orbit_change(before, Cloud.gaussian(change, np.zeros((elements.SIZE, elements.SIZE)))),
+        true_change=orbit_change(after, before, Cloud.gaussian(change, np.zeros((elements.SIZE, elements.SIZE)))),
         changes=[report.change for report in detection.reports if report.change],
         true_slot=describe(last.epoch, true_state, np.zeros((6, 6))),
         slot=describe(estimate.epoch, estimate.state, estimate.covariance) if estimate else None,

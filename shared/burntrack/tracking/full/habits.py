@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import median
 
 import numpy as np
-from scipy.special import i0e
+from scipy.special import i0e, stdtrit
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S, SIDEREAL_DAY_S
@@ -23,6 +23,10 @@ _USUAL_REVERSAL, _REVERSAL_SIGMA = 1.5, 0.6
 _MPS_PER_DEG_DAY = 2.84
 # A burn waits for its hour, so a trigger fixes it to a day; the Sun and Moon blur the longitude by this much.
 _TRIGGER_SIGMA_S, _TRIGGER_SIGMA_DEG = 0.4 * DAY_S, 0.006
+# The Moon modulates the drift, and a north-south burn on the way leaks into it.
+_DRIFT_WANDER_DEG_DAY = 0.0012
+# Fewer spacings than this cannot tell a wild one from a wide habit.
+_ENOUGH_TO_CLIP = 5
 _LOGISTIC_SCALE_PER_SIGMA = math.sqrt(3.0) / math.pi
 
 
@@ -31,6 +35,8 @@ class Spacing:
     last: float
     usual_s: float
     sigma_s: float
+    samples: int = 8
+    """How many values the sigma rests on."""
 
     def hazard_per_day(self, epochs: Floats, off_habit_share: float) -> Floats:
         """Logistic about the usual spacing, mixed with a memoryless wait so that a missed date is no alarm."""
@@ -40,7 +46,7 @@ class Spacing:
         return np.asarray((not_yet * (1.0 - not_yet) / scale + random / self.usual_s) / (not_yet + random) * DAY_S)
 
     def window(self, probability: float) -> tuple[float, float]:
-        half = self.sigma_s * _LOGISTIC_SCALE_PER_SIGMA * math.log((1.0 + probability) / (1.0 - probability))
+        half = self.sigma_s * float(stdtrit(self.samples, (1.0 + probability) / 2.0))
         return self.last + max(self.usual_s - half, 0.0), self.last + self.usual_s + half
 
 
@@ -139,8 +145,10 @@ def _by_trigger(
     if crossing is None or crossing.epoch < last + settings.shortest_spacing_days * DAY_S:
         return None
     sigma_deg = math.hypot(float(np.std(offsets, ddof=1)) * (1.0 + 2.0 / count), _TRIGGER_SIGMA_DEG)
+    days_ahead = max(0.0, crossing.epoch - station.epoch) / DAY_S
+    sigma_deg = math.hypot(sigma_deg, math.hypot(station.drift_sigma_deg_day, _DRIFT_WANDER_DEG_DAY) * days_ahead)
     sigma_s = math.hypot(sigma_deg / abs(crossing.drift_deg_day) * DAY_S, _TRIGGER_SIGMA_S)
-    return Spacing(last, crossing.epoch - last, sigma_s)
+    return Spacing(last, crossing.epoch - last, sigma_s, len(usual))
 
 
 def _by_calendar(epochs: list[float], settings: HabitSettings) -> Spacing | None:
@@ -150,7 +158,11 @@ def _by_calendar(epochs: list[float], settings: HabitSettings) -> Spacing | None
     count, usual = len(spacings), median(spacings)
     # A missed or an extra maneuver gives one wild spacing, which is clipped, not believed.
     deviations = [abs(gap - usual) for gap in spacings]
-    limit = 3.0 * median(deviations) + settings.spacing_spread_fraction * usual
+    limit = (
+        3.0 * median(deviations) + settings.spacing_spread_fraction * usual if count >= _ENOUGH_TO_CLIP else math.inf
+    )
     scatter = sum(min(deviation, limit) ** 2 for deviation in deviations)
     variance = (scatter + (_UNKNOWN_SPREAD * usual / count) ** 2) / max(count - 1, 1) * (1.0 + 1.0 / count)
-    return Spacing(epochs[-1], usual, math.hypot(math.sqrt(variance), settings.spacing_spread_fraction * usual))
+    return Spacing(
+        epochs[-1], usual, math.hypot(math.sqrt(variance), settings.spacing_spread_fraction * usual), count + 1
+    )

@@ -12,7 +12,7 @@ from burntrack.tracking.belief import Belief
 from burntrack.tracking.full.habits import LearnedHabit, learn_habit, size_mps
 from burntrack.tracking.full.settings import HabitSettings
 from burntrack.tracking.history import PastManeuver
-from burntrack.tracking.outcomes import Burn, Habit, ManeuverKind, PatternOfLife, Slot
+from burntrack.tracking.outcomes import Burn, Habit, ManeuverKind, OrbitChange, PatternOfLife, Slot
 from burntrack.tracking.station import Station, east_of
 
 # A break is judged against at least this many maneuvers, and is at least this many sigmas.
@@ -34,10 +34,11 @@ def follow_pattern(belief: Belief, settings: HabitSettings) -> tuple[Belief, Pat
 
 
 def habit_breaks(
-    belief: Belief,
+    slot: Slot | None,
     before: Station,
     kind: ManeuverKind,
     burns: Sequence[Burn],
+    change: OrbitChange,
     settled: Sequence[PastManeuver],
     settings: HabitSettings,
 ) -> tuple[str, ...]:
@@ -55,12 +56,13 @@ def habit_breaks(
             breaks.append(
                 f"{waited / DAY_S:.1f} days after the last, where {spacing.usual_s / DAY_S:.1f} were expected"
             )
-    if belief.slot is not None and belief.slot.inside:
-        drift = belief.station_after(belief.tracks).drift_deg_day
-        if abs(drift) > _slot_reach_deg(belief.slot, settings):
-            breaks.append(f"leaves its slot at {belief.slot.longitude_deg:.2f} deg east, at {drift:+.2f} deg a day")
-    elif belief.slot is not None and kind != "NS":
-        breaks.append(f"away from its slot at {belief.slot.longitude_deg:.2f} deg east")
+    if slot is not None:
+        reach_deg, drift = _slot_reach_deg(slot, settings), before.drift_deg_day + change.drift_deg_day
+        was_inside = abs(east_of(before.longitude_deg, slot.longitude_deg)) <= reach_deg
+        if was_inside and abs(drift) > reach_deg > abs(before.drift_deg_day):
+            breaks.append(f"leaves its slot at {slot.longitude_deg:.2f} deg east, at {drift:+.2f} deg a day")
+        elif not was_inside and kind != "NS":
+            breaks.append(f"away from its slot at {slot.longitude_deg:.2f} deg east")
     return tuple(breaks)
 
 

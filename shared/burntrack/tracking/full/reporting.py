@@ -135,6 +135,8 @@ def _maneuver(
     if shown is None and region is not None and (known is None or found.number == belief.tracks):
         rng = generator(seed_for(settings.seed, belief.object_id, belief.epoch, "region"))
         shown = region_map(region, belief.mixture().sample(_REGION_SAMPLES, rng), settings.control)
+    change = orbit_change(leg.epoch, leg.coast.arrival, found.change)
+    before = belief.station_after(found.number - 1)
     # One track alone may be a stray, however well a burn explains it.
     confirmed = probability >= settings.full.reports.confirm_probability and belief.tracks > found.number
     return Maneuver(
@@ -149,10 +151,8 @@ def _maneuver(
         latest=leg.epoch,
         burns=found.burns,
         alternatives=found.alternatives,
-        change=orbit_change(leg.orbit.mean - found.change.mean, found.change),
-        habit_breaks=habit_breaks(
-            belief, belief.station_after(found.number - 1), kind, found.burns, settled, settings.full.habits
-        ),
+        change=change,
+        habit_breaks=habit_breaks(belief.slot, before, kind, found.burns, change, settled, settings.full.habits),
         diagnosis=replace(found.diagnosis, region=shown),
     )
 

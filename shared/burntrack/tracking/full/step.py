@@ -78,7 +78,7 @@ def _continued(
 ) -> tuple[list[Hypothesis], list[float]]:
     """Without a new maneuver, in the same regime or another. Also each one's squared distance from the track."""
     regimes = settings.full.regimes
-    in_a_run = len(run_of_small_burns(belief, settings.full)) >= regimes.run_length
+    in_a_run = len(run_of_small_burns(belief, belief.epoch, settings.full)) >= regimes.run_length
     noises = regime_noises(arrival.coast, belief.thrust_tally, regimes)
     switches = switch_probabilities(arrival.gap_s, not belief.tracks, in_a_run, regimes)
     priors = [each.revised(each.cloud, math.log(switches[each.regime, each.regime])) for each in predicted]

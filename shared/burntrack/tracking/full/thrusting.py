@@ -21,9 +21,9 @@ from burntrack.tracking.outcomes import ThrustPeriod
 _STEERED = np.array([0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 0.0])
 
 
-def run_of_small_burns(belief: Belief, settings: FullSettings) -> list[PastManeuver]:
-    """The latest maneuvers, as far back as they are small and close together; the latest first."""
-    run, epoch = [], belief.epoch
+def run_of_small_burns(belief: Belief, epoch: float, settings: FullSettings) -> list[PastManeuver]:
+    """The latest maneuvers, as far back as they are small and follow closely on each other up to the epoch."""
+    run = []
     for past in reversed(belief.history):
         close = epoch - past.epoch < settings.habits.shortest_spacing_days * DAY_S
         if not close or size_mps(past.burns) > settings.regimes.run_delta_v_mps:
@@ -61,7 +61,7 @@ def follow_thrusting(belief: Belief, full: FullSettings) -> tuple[Belief, tuple[
 
 def _taking_over(belief: Belief, start: float, settings: FullSettings) -> tuple[Belief, float]:
     """The small maneuvers that led up to a period were its first days: those still open are withdrawn into it."""
-    run = {past.id for past in run_of_small_burns(belief, settings)}
+    run = {past.id for past in run_of_small_burns(belief, start, settings)}
     absorbed = [each for each in belief.announced if each.maneuver.id in run]
     if not absorbed:
         return belief, start
