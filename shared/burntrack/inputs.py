@@ -30,7 +30,7 @@ class Sensor:
     """Taken off right ascensions, on the sky."""
     dec_bias_arcsec: float = 0.0
     track_sigma_arcsec: float | None = None
-    """Error per axis that all points of one track share. None leaves it to the settings."""
+    """Error per axis that all points of one track share. None: not known, and left to calibration."""
     time_sigma_s: float = 0.0
     """What is not known of the clock offset."""
 

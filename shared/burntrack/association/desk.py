@@ -15,7 +15,7 @@ from burntrack.association.screening.night import Night
 from burntrack.association.screening.offers import Offer
 from burntrack.association.screening.pairs import pair_up
 from burntrack.association.screening.roster import Carried, Roster
-from burntrack.association.sensors.diagnosis import Arcs
+from burntrack.association.sensors.arcs import Arcs
 from burntrack.association.sensors.network import Network
 from burntrack.association.sensors.residuals import Residual
 from burntrack.association.workbench import Workbench

@@ -15,8 +15,9 @@ from burntrack.association.reports import NO_FIT, PINNED, Report, Verdict
 from burntrack.association.rewinding import rewound
 from burntrack.association.screening.night import Night
 from burntrack.association.screening.offers import make_offers
+from burntrack.association.sensors.arcs import extended
 from burntrack.association.sensors.calibration import admitted, calibrated, restarted
-from burntrack.association.sensors.diagnosis import extended, find_fault
+from burntrack.association.sensors.diagnosis import find_fault
 from burntrack.association.sensors.faults import Fault
 from burntrack.association.sensors.holding import held_tracks
 from burntrack.association.sensors.reporting import sensor_report

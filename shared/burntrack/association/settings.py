@@ -62,7 +62,7 @@ class AssignmentSettings(SettingsGroup):
     trial_margin: PositiveFloat = 7.0
     """The filter runs for a rival that may be no further behind the likeliest assignment than this."""
     maneuver_trial_margin: PositiveFloat = 4.0
-    """Likewise where the rival needs a maneuver for a track that has an owner, which costs five times as much."""
+    """Likewise where the rival needs a maneuver for a track that another explains without; that costs far more."""
     keep_margin: PositiveFloat = 16.0
     """A rival whose steps are already made lives on while it is no further behind: more than a maneuver's lead over
     a stray."""
@@ -127,10 +127,15 @@ class CalibrationSettings(SettingsGroup):
     """Size of such an offset: a shutter's delay."""
     clean_fraction: Probability = 0.02
     """Of those two sizes, what a sensor without such errors still has."""
-    track_sigma_fraction: PositiveFloat = 0.4
+    track_sigma_fraction: PositiveFloat = 0.35
     """First guess at the error that a track's points share, as a share of their noise. Real tracks show 0.1 to 0.8."""
-    track_sigma_spread: Annotated[float, Field(gt=1.0)] = 4.0
+    track_sigma_spread: Annotated[float, Field(gt=1.0)] = 2.5
     """The factor by which that guess may be off, at one sigma."""
+    doubt_probability: Probability = 0.45
+    """While some sensor is this likely to be biased, all are used with caution: tracks are taken to share an error
+    unless shown not to, and estimates are widened for the bias that no track can show."""
+    trial_tracks: PositiveInt = 6
+    """A new sensor is used with the same caution for so many tracks, or until they halve the odds of a bias."""
     memory_days: PositiveFloat = 365.0
     """Evidence fades by 1/e in this time, since sensors change."""
     memory_tracks: PositiveInt = 3000
@@ -168,6 +173,9 @@ class DiagnosisSettings(SettingsGroup):
     """Looked at per sensor and night. Bounds the work."""
     arc_tracks: Annotated[int, Field(ge=6)] = 7
     """With few objects, one orbit is fitted to this many of an object's latest tracks: twice what fixes it."""
+    retrial_margin: PositiveFloat = 20.0
+    """A fault that such a fit suggests must make the object's tracks this much likelier to the filter: more than a
+    maneuver costs, since one burn can mimic a fault over a short arc."""
     rewind_days: NonNegativeFloat = 45.0
     """How far back tracks are assigned again when a fault is found late."""
     held_share: Probability = 0.75

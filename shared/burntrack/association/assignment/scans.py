@@ -85,10 +85,10 @@ def _grown(tangle: Tangle, contest: Sequence[Sequence[Trial]], used: SensorInUse
 def _worth_trying(tangle: Tangle, contest: Sequence[Sequence[Trial]], bench: Workbench) -> list[Trial]:
     settings = bench.settings.assignment
     options = _best_options(tangle, contest, settings.trial_margin, settings.most_branches)
-    owned = [trial.offer for trial in options[0].trials]
+    expected = [trial.offer for trial in options[0].trials if not trial.surprised]
     for option in options:
         untried = [trial for trial in option.trials if trial.step_key is None]
-        costly = any(trial.surprised and trial.offer in owned for trial in untried)
+        costly = any(trial.surprised and trial.offer in expected for trial in untried)
         if untried and not (costly and option.score < options[0].score - settings.maneuver_trial_margin):
             return untried
     return []

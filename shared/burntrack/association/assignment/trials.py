@@ -39,10 +39,7 @@ class Trial:
         assert step.update is not None
         outcome, after = step.update.outcome, Sketch.of(step, bench.settings.tracking)
         gate = bench.settings.calibration.outlier_distance_squared
-        # A gauge knows no low thrust, so under it each track starts a new one.
-        thrusting = outcome.pattern.thrusting
-        before = replace(self.predicted, gauge=None) if thrusting else self.predicted
-        sketch, residual = gauged(before, after, glimpse.attributable, outcome, used, gate)
+        sketch, residual = gauged(self.predicted, after, glimpse.attributable, outcome, used, gate)
         claim = Claim(self.name, glimpse.track_key, glimpse.sensor_id, glimpse.epoch, step.key, residual)
         return replace(
             head,
@@ -50,7 +47,7 @@ class Trial:
             sketch=sketch,
             last_epoch=glimpse.epoch,
             tracks=head.tracks + 1,
-            thrusting=thrusting,
+            thrusting=outcome.pattern.thrusting,
             twin=None if self.offer.label == self.name else head.twin,
             busy=head.busy | {glimpse.sensor_id: (glimpse.start, glimpse.end)},
             open_claims=(*head.open_claims, claim),

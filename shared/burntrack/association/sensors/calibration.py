@@ -23,8 +23,12 @@ _SHARP_SIGMAS, _MET = 2.5, 9.0
 _WIDEST_SCATTER = 3.0
 # The mean of a usual track, of 16 points, is known to this share of their noise.
 _TRACK_MEAN_FRACTION = 0.25
-# Below this share of the noise, the shared error is left to the filter's own floor.
-_NEGLIGIBLE_FRACTION = 0.12
+# The log density of a maneuvered object's track, against the peak for the widest shared error.
+_MANEUVERED = -4.5
+# Prior odds that a stated shared error is enough.
+_STATED_ODDS = 10.0
+# What it takes to show that there is such an error, or, under caution, that there is none.
+_CONVINCING = 0.85
 
 
 def admitted(network: Network, sensors: Iterable[Sensor], epoch: float, settings: CalibrationSettings) -> Network:
@@ -43,7 +47,7 @@ def restarted(network: Network, record: SensorRecord, settings: CalibrationSetti
         slab = math.hypot(
             settings.bias_sigma_fraction * sensor.sigma_arcsec, settings.clock_sigma_s * record.tally.rates_arcsec_s[0]
         )
-        sensor = replace(sensor, track_sigma_arcsec=_shared_in_use(record, settings))
+        sensor = replace(sensor, track_sigma_arcsec=_shared_in_use(record, True, settings))
         record = replace(record, used=SensorInUse(sensor, unseen_arcsec=math.sqrt(settings.biased_probability) * slab))
     return network.anew(record, settings)
 
@@ -118,20 +122,18 @@ def _learnt(network: Network, residuals: Sequence[Residual], settings: Calibrati
         information += np.einsum("nai,naj->ij", designs, weighted)
         evidence += np.einsum("na,nai->i", offsets, weighted)
         sharp = np.einsum("nii->n", predicted) < (_SHARP_SIGMAS * record.used.sensor.sigma_arcsec) ** 2
-        tally = _tallied(record, own, misses, spreads, settings)
+        tally = _tallied(record, own, misses, spreads)
         tally = replace(tally, sharp_tracks=tally.sharp_tracks + int(np.sum(sharp & (distances < _MET))))
         network = network.with_record(replace(record, tally=tally))
     return replace(network, information=information, evidence=evidence)
 
 
-def _tallied(
-    record: SensorRecord, own: Sequence[Residual], misses: Floats, spreads: Floats, settings: CalibrationSettings
-) -> Tally:
+def _tallied(record: SensorRecord, own: Sequence[Residual], misses: Floats, spreads: Floats) -> Tally:
     old, widest = record.tally, _WIDEST_SCATTER * record.used.sensor.sigma_arcsec
     trials = spreads[:, None] + (SHARED_FRACTIONS[:, None, None] * record.registered.sigma_arcsec) ** 2 * np.eye(2)
     log_peaks = -0.5 * np.linalg.slogdet(trials)[1]
     # A maneuver scatters a track over a far wider patch, whatever the shared error.
-    maneuvered = log_peaks[:, -1:] - settings.outlier_distance_squared / 5.0
+    maneuvered = log_peaks[:, -1:] + _MANEUVERED
     log_likelihoods = np.logaddexp(log_peaks - 0.5 * _distances(misses[:, None], trials), maneuvered)
     weight = old.weight + len(own)
     ra_rate, dec_rate = (old.weight * np.array(old.rates_arcsec_s) + sum(each.rates for each in own)) / weight
@@ -150,20 +152,22 @@ def _distances(misses: Floats, covariances: Floats) -> Floats:
     return np.asarray(np.sum(misses * np.linalg.solve(covariances, misses[..., None])[..., 0], axis=-1))
 
 
-def _shared_in_use(record: SensorRecord, settings: CalibrationSettings) -> float | None:
-    """The posterior median, and no less than what was registered."""
-    sensor = record.registered
+def _shared_in_use(record: SensorRecord, cautious: bool, settings: CalibrationSettings) -> float | None:
+    """What was registered, unless more may be needed: then the posterior median of that."""
+    sensor, log_likelihoods = record.registered, record.tally.shared_log_likelihoods
     stated = sensor.track_sigma_arcsec
-    guess = (
-        settings.track_sigma_fraction
-        if stated is None
-        else max(stated / sensor.sigma_arcsec, SHARED_FRACTIONS[0]) / 2.0
+    prior = np.exp(
+        -0.5
+        * (np.log(SHARED_FRACTIONS[1:] / settings.track_sigma_fraction) / math.log(settings.track_sigma_spread)) ** 2
     )
-    log_prior = -0.5 * (np.log(SHARED_FRACTIONS / guess) / math.log(settings.track_sigma_spread)) ** 2
-    log_posterior = log_prior + record.tally.shared_log_likelihoods
-    mass = np.cumsum(np.exp(log_posterior - log_posterior.max()))
-    fraction = float(SHARED_FRACTIONS[np.searchsorted(mass, mass[-1] / 2.0)])
-    return stated if fraction < _NEGLIGIBLE_FRACTION else max(round(fraction * sensor.sigma_arcsec, 4), stated or 0.0)
+    # Even odds, unless the sensor's owner has spoken.
+    odds = 1.0 if stated is None else _STATED_ODDS
+    posterior = np.append(odds, prior / prior.sum()) * np.exp(log_likelihoods - log_likelihoods.max())
+    more = SHARED_FRACTIONS * sensor.sigma_arcsec > (stated or 0.0)
+    if posterior[~more].sum() >= (_CONVINCING if cautious else 1.0 - _CONVINCING) * posterior.sum():
+        return stated
+    mass = np.cumsum(posterior * more)
+    return round(float(SHARED_FRACTIONS[np.searchsorted(mass, mass[-1] / 2.0)]) * sensor.sigma_arcsec, 4)
 
 
 def _applied(network: Network, biases: Biases, settings: CalibrationSettings) -> Network:
@@ -171,7 +175,9 @@ def _applied(network: Network, biases: Biases, settings: CalibrationSettings) ->
     found = {name: separated(network, biases, name, settings) for name in network.records}
     moves = np.concatenate([found[name][0] - record.used.trim for name, record in network.records.items()])
     significant = moves @ network.information @ moves > settings.change_sigmas**2
-    for name, record in list(network.records.items()):
+    for (name, record), biased in zip(list(network.records.items()), biases.biased, strict=True):
+        on_trial = record.tally.weight < settings.trial_tracks and biased > settings.biased_probability / 2.0
+        doubted = bool(on_trial or biases.biased.max() >= settings.doubt_probability)
         (trim, sigmas, clock_shown), used = found[name], record.used
         rates, least = np.array(record.tally.rates_arcsec_s), settings.change_fraction * used.sensor.sigma_arcsec
         move = trim - used.trim
@@ -179,11 +185,11 @@ def _applied(network: Network, biases: Biases, settings: CalibrationSettings) ->
             used = _trimmed(used, record.corrected, trim, float(sigmas[2]) if clock_shown else 0.0)
         own, along = network.columns([name]), np.array([1.0, 0.0, rates[0]])
         left = along @ (biases.means[own] - used.trim)
-        unseen = math.sqrt(along @ biases.covariance[np.ix_(own, own)] @ along + left**2)
-        if abs(unseen - used.unseen_arcsec) > max(least, used.unseen_arcsec / 3.0):
+        unseen = math.sqrt(along @ biases.covariance[np.ix_(own, own)] @ along + left**2) * doubted
+        if not doubted or abs(unseen - used.unseen_arcsec) > max(least, used.unseen_arcsec / 3.0):
             used = replace(used, unseen_arcsec=round(unseen, 3))
         network = network.with_record(
-            replace(record, used=replace(used, sensor=_with_noise(used.sensor, record, settings)))
+            replace(record, used=replace(used, sensor=_with_noise(used.sensor, record, doubted, settings)))
         )
     return network
 
@@ -200,7 +206,7 @@ def _trimmed(used: SensorInUse, corrected: Sensor, trim: Floats, clock_sigma_s: 
     return replace(used, sensor=sensor, trim=(ra, dec, clock))
 
 
-def _with_noise(sensor: Sensor, record: SensorRecord, settings: CalibrationSettings) -> Sensor:
+def _with_noise(sensor: Sensor, record: SensorRecord, cautious: bool, settings: CalibrationSettings) -> Sensor:
     noise = noise_of(record)
     if noise is not None and noise.value > 0.0:
         least = max(settings.change_fraction * sensor.sigma_arcsec, 2.0 * settings.change_sigmas * noise.sigma)
@@ -208,6 +214,6 @@ def _with_noise(sensor: Sensor, record: SensorRecord, settings: CalibrationSetti
             sensor = replace(
                 sensor, sigma_arcsec=max(round(noise.value, 4), record.registered.sigma_arcsec / _WIDEST_SCATTER)
             )
-    shared, floor = _shared_in_use(record, settings), _TRACK_MEAN_FRACTION * sensor.sigma_arcsec
+    shared, floor = _shared_in_use(record, cautious, settings), _TRACK_MEAN_FRACTION * sensor.sigma_arcsec
     ratio = math.hypot(shared or 0.0, floor) / math.hypot(sensor.track_sigma_arcsec or 0.0, floor)
     return replace(sensor, track_sigma_arcsec=shared) if abs(math.log(ratio)) > settings.change_fraction else sensor

@@ -13,7 +13,7 @@ from burntrack.astro.constants import ARCSEC_RAD, EARTH_RATE_RAD_S
 from burntrack.inputs import Sensor
 
 # The errors shared by a track's points that are weighed against each other, as shares of the point noise.
-SHARED_FRACTIONS = np.geomspace(0.03, 8.0, 40)
+SHARED_FRACTIONS = np.append(0.0, np.geomspace(0.15, 4.0, 30))
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from burntrack.arrays import Floats
 from burntrack.association.sketches import Gauge, Sketch
 from burntrack.astro import elements
 from burntrack.astro.constants import ARCSEC_RAD
-from burntrack.astro.elements import SIZE, SRP
+from burntrack.astro.elements import INCLINATION, SIZE, SRP
 from burntrack.inputs import Sensor
 from burntrack.tracking.measurement import Attributable
 from burntrack.tracking.outcomes import Estimate, Outcome
@@ -23,6 +23,8 @@ BIASES = 3
 _MEAN, _TRIMS, _FIRST_BIAS = 0, 1, 2
 # In each element: 400 km at GEO.
 _FRESH_SIGMA, _FRESH_SRP_FACTOR = 0.01, 3.0
+# A gauge knows no low thrust: it is dropped once this many times surer of the plane than the likeliest hypothesis.
+_OVERSURE = 4.0
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,9 @@ def gauged(
     gain = np.linalg.solve(spread, jacobian @ gauge.covariance).T
     kept = np.eye(SIZE) - gain @ jacobian
     covariance = kept @ gauge.covariance @ kept.T + gain @ fit.noise_covariance @ gain.T
+    likeliest = outcome.hypotheses[0].covariance
+    if outcome.pattern.thrusting or (np.diag(likeliest) > _OVERSURE**2 * np.diag(covariance))[INCLINATION].any():
+        return after, residual
     return replace(after, gauge=Gauge(covariance, gauge.offsets + gain @ innovations, gauge.sensor_ids)), residual
 
 
