@@ -7,6 +7,7 @@ import heapq
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import dropwhile
 
 from burntrack.association.glimpses import Glimpse
 from burntrack.association.linkage import components
@@ -28,6 +29,8 @@ class Claim:
     epoch: float
     step_key: str
     residual: Residual
+    maneuvered: bool = False
+    """The object reached this track by a maneuver."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,10 @@ class Head:
     def at_step(step: Step, settings: TrackingSettings, *, discovered: bool = False) -> "Head":
         sketch = Sketch.of(step, settings)
         return Head(step.key, sketch, sketch.epoch, sketch.epoch, discovered=discovered)
+
+    def keys_since_maneuver(self) -> list[str]:
+        """Its open tracks, from the first that needed a maneuver."""
+        return [claim.track_key for claim in dropwhile(lambda claim: not claim.maneuvered, self.open_claims)]
 
     def was_busy(self, glimpse: Glimpse) -> bool:
         return glimpse.sensor_id in self.busy and glimpse.overlaps(*self.busy[glimpse.sensor_id])

@@ -66,6 +66,9 @@ class AssignmentSettings(SettingsGroup):
     keep_margin: PositiveFloat = 16.0
     """A rival whose steps are already made lives on while it is no further behind: more than a maneuver's lead over
     a stray."""
+    stranger_margin: PositiveFloat = 2.5
+    """What each further track on a maneuvered object's new orbit adds against their all being a stranger's: the
+    object has again not been seen on its old orbit."""
     most_branches: PositiveInt = 10
     """Rival assignments kept for one set of objects."""
     open_tracks: PositiveInt = 6

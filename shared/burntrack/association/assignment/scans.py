@@ -14,6 +14,7 @@ from burntrack.association.custody import Branch, Tangle, joined
 from burntrack.association.linkage import components
 from burntrack.association.screening.offers import Offer
 from burntrack.association.sensors.residuals import SensorInUse
+from burntrack.association.settings import AssignmentSettings
 from burntrack.association.workbench import Workbench
 
 
@@ -70,7 +71,7 @@ def _grown(tangle: Tangle, contest: Sequence[Sequence[Trial]], used: SensorInUse
         for trial in untried:
             trial.run_filter(used, bench)
     tried = [[trial for trial in own if trial.step_key is not None] for own in contest]
-    options = _best_options(tangle, [own for own in tried if own], settings.keep_margin, settings.most_branches)
+    options = _best_options(tangle, [own for own in tried if own], settings.keep_margin, settings)
     taken = dict.fromkeys(trial for option in options for trial in option.trials)
     heads = {trial: trial.next_head(used, bench) for trial in taken}
     return Tangle.of(
@@ -84,7 +85,7 @@ def _grown(tangle: Tangle, contest: Sequence[Sequence[Trial]], used: SensorInUse
 
 def _worth_trying(tangle: Tangle, contest: Sequence[Sequence[Trial]], bench: Workbench) -> list[Trial]:
     settings = bench.settings.assignment
-    options = _best_options(tangle, contest, settings.trial_margin, settings.most_branches)
+    options = _best_options(tangle, contest, settings.trial_margin, settings)
     expected = [trial.offer for trial in options[0].trials if not trial.surprised]
     for option in options:
         untried = [trial for trial in option.trials if trial.step_key is None]
@@ -94,18 +95,23 @@ def _worth_trying(tangle: Tangle, contest: Sequence[Sequence[Trial]], bench: Wor
     return []
 
 
-def _best_options(tangle: Tangle, contest: Sequence[Sequence[Trial]], margin: float, most: int) -> list[_Option]:
-    ranked = heapq.merge(*(_options(branch, contest) for branch in tangle.branches), key=lambda each: -each.score)
-    best = next(ranked)
-    return [best, *takewhile(lambda each: each.score >= best.score - margin, islice(ranked, most - 1))]
+def _best_options(
+    tangle: Tangle, contest: Sequence[Sequence[Trial]], margin: float, settings: AssignmentSettings
+) -> list[_Option]:
+    options = (_options(branch, contest, settings) for branch in tangle.branches)
+    best = next(ranked := heapq.merge(*options, key=lambda each: -each.score))
+    return [
+        best,
+        *takewhile(lambda each: each.score >= best.score - margin, islice(ranked, settings.most_branches - 1)),
+    ]
 
 
-def _options(branch: Branch, contest: Sequence[Sequence[Trial]]) -> Iterator[_Option]:
+def _options(branch: Branch, contest: Sequence[Sequence[Trial]], settings: AssignmentSettings) -> Iterator[_Option]:
     """A column for each object, then one for each track to stay uncorrelated in."""
     column_of = {name: column for column, name in enumerate(branch.heads)}
     scores, trials = np.full((len(contest), len(column_of) + len(contest)), -np.inf), {}
     for row, own in enumerate(contest):
-        scores[row, len(column_of) + row] = own[0].offer.log_clutter
+        scores[row, len(column_of) + row] = _log_unowned(branch, own, settings)
         for trial in own:
             if trial.head.belief_key == branch.heads[trial.name].belief_key:
                 scores[row, column_of[trial.name]], trials[row, column_of[trial.name]] = trial.score, trial
@@ -113,3 +119,20 @@ def _options(branch: Branch, contest: Sequence[Sequence[Trial]]) -> Iterator[_Op
         yield _Option(
             branch.log_weight + score, branch, [trials[cell] for cell in enumerate(columns) if cell in trials]
         )
+
+
+def _log_unowned(branch: Branch, trials: Sequence[Trial], settings: AssignmentSettings) -> float:
+    """The density of a track that the branch gives to no object.
+
+    Where a rival has an object maneuver to tracks that this branch leaves loose, they may be a stranger's, whose next
+    track is just as well predicted. Counting each as fresh clutter would hand a newcomer its neighbour's name.
+    """
+    offer = trials[0].offer
+    strangers = [
+        trial.score - settings.stranger_margin + offer.log_prior(None, settings)
+        for trial in trials
+        if not (trial.surprised or offer.pinned)
+        and (keys := trial.head.keys_since_maneuver())
+        and all(branch.owner_of(key) is None for key in keys)
+    ]
+    return max([offer.log_clutter, *strangers])

@@ -40,7 +40,8 @@ class Trial:
         outcome, after = step.update.outcome, Sketch.of(step, bench.settings.tracking)
         gate = bench.settings.calibration.outlier_distance_squared
         sketch, residual = gauged(self.predicted, after, glimpse.attributable, outcome, used, gate)
-        claim = Claim(self.name, glimpse.track_key, glimpse.sensor_id, glimpse.epoch, step.key, residual)
+        maneuvered = outcome.maneuver_probability > 0.5
+        claim = Claim(self.name, glimpse.track_key, glimpse.sensor_id, glimpse.epoch, step.key, residual, maneuvered)
         return replace(
             head,
             belief_key=step.key,

@@ -42,10 +42,9 @@ def judge(
             verdict = replace(verdict, reason=f"fits {claim.object_id}, though labelled {offer.label}")
         if tangle and rivals:
             probability = tangle.probability(key, claim.object_id)
-            maneuvered = recorded_update(bench, claim.step_key).outcome.maneuver_probability > 0.5
             verdict = replace(verdict, probability=probability)
-            if maneuvered or probability < settings.certain_probability:
-                reason = "needs a maneuver; " * maneuvered + f"may be {rivals[0] or 'something else'}"
+            if claim.maneuvered or probability < settings.certain_probability:
+                reason = "needs a maneuver; " * claim.maneuvered + f"may be {rivals[0] or 'something else'}"
                 verdict = replace(verdict, status="doubtful", reason=reason)
         twin = heads[claim.object_id].twin
         verdicts[key] = _with_twin(verdict, twin, settings) if twin else verdict

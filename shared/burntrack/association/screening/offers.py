@@ -29,7 +29,7 @@ class Offer:
     pinned: bool = False
     """To the label."""
 
-    def log_prior(self, name: str, settings: AssignmentSettings) -> float:
+    def log_prior(self, name: str | None, settings: AssignmentSettings) -> float:
         return 0.0 if self.label in (None, name) else math.log(settings.wrong_label_probability)
 
 

@@ -40,7 +40,7 @@ def likeliest_blunder(record: SensorRecord, night: Night, settings: Settings) ->
         )
         matched = [
             track
-            for track in np.flatnonzero(tried.pairs.expected)
+            for track in np.flatnonzero(tried.pairs.expected).tolist()
             if not tried.pairs.rough.surprised[tried.matches[track]]
         ]
         names = {tried.match_name(track) for track in matched}

@@ -27,7 +27,7 @@ def held_tracks(record: SensorRecord, night: Night, settings: Settings) -> tuple
         )
         return own if len(below) >= _BELOW_SHARE * len(own) else below, warning
 
-    pairs, surprised = night.pairs, {}
+    pairs, surprised = night.pairs, dict[str | None, bool]()
     for track in own:
         if (pair := night.matches[track]) < 0:
             continue
