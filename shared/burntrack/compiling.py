@@ -1,6 +1,9 @@
 """The one way to compile a numerical kernel."""
 
 from collections.abc import Callable
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
@@ -14,9 +17,22 @@ def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Resul
 
     Sums are never reordered, so a result does not depend on how the compiler vectorised a loop.
     """
-    return cast(Callable[Arguments, Result], numba.njit(cache=True, error_model="numpy")(function))
+    kernel = numba.njit(cache=True, error_model="numpy")(function)
+    # numba looks only at a kernel's own file, and would keep one whose callee or constant has changed in another.
+    kernel._cache._cache_file._source_stamp = _source_digest()
+    return cast(Callable[Arguments, Result], kernel)
 
 
 def is_cached(kernel: Any) -> bool:
     """Whether a compiled function is ready in memory, or on disk for this source and version of numba."""
     return bool(kernel.signatures or kernel._cache._cache_file._load_index())
+
+
+@cache
+def _source_digest() -> str:
+    """Of the physics, and of every other module that holds a kernel."""
+    library = Path(__file__).parent
+    physics = sorted((library / "astro").glob("*.py"))
+    others = (path.read_bytes() for path in sorted((library / "tracking").rglob("*.py")))
+    sources = [*map(Path.read_bytes, physics), *(source for source in others if b"@compiled" in source)]
+    return sha256(b"".join(sources)).hexdigest()
