@@ -19,7 +19,7 @@ from tests.support.api import System, fleet
 
 ARCHIVE = Path(__file__).with_name("first_release.zip")
 _SCHEMA = "0001"
-_ANSWERS = "answers.json"
+_REQUESTS, _ANSWERS = "requests.json", "answers.json"
 _PATHS = "tracks", "maneuvers", "sensors", "objects/KEEPER", "objects/KEEPER/states", "events"
 # No release reads what another remembered for replays.
 _REMEMBERED = tables.steps, tables.checkpoints, tables.task_results
@@ -31,7 +31,7 @@ def restore(engine):
     with ZipFile(ARCHIVE) as archive, engine.begin() as db:
         db.execute(text("DELETE FROM progress"))
         for table in archive.namelist():
-            if table != _ANSWERS:
+            if table not in (_REQUESTS, _ANSWERS):
                 with db.connection.cursor().copy(f"COPY {table} FROM STDIN") as copy:
                     copy.write(archive.read(table))
         for table in ("events", "api_keys"):
@@ -39,10 +39,17 @@ def restore(engine):
         return json.loads(archive.read(_ANSWERS))
 
 
+def requests():
+    """The bodies that were posted."""
+    with ZipFile(ARCHIVE) as archive:
+        return json.loads(archive.read(_REQUESTS))
+
+
 def _write(api):
     bodies = fleet(16)
     of_keeper = [track for track in bodies["tracks"] if track["object"] == "KEEPER"]
-    api.submit(sensors=bodies["sensors"], objects=bodies["objects"][:1], tracks=of_keeper)
+    bodies |= {"objects": bodies["objects"][:1], "tracks": of_keeper}
+    api.submit(**bodies)
     assert api.settle()["maneuvers"]
     answers = {path: api.get(path) for path in _PATHS}
     with ZipFile(ARCHIVE, "w", ZIP_DEFLATED) as archive, api.engine.begin() as db:
@@ -52,6 +59,7 @@ def _write(api):
             if table not in _REMEMBERED:
                 with db.connection.cursor().copy(f"COPY {table.name} TO STDOUT") as copy:
                     archive.writestr(table.name, b"".join(copy))
+        archive.writestr(_REQUESTS, json.dumps(bodies))
         archive.writestr(_ANSWERS, json.dumps(answers))
 
 

@@ -7,8 +7,8 @@ from fastapi.testclient import TestClient
 from burntrack.store.config import ServiceConfig
 from burntrack.store.migrate import upgrade
 from burntrack_cli.gateway import create_app
-from tests.store.first_release import restore
-from tests.support.api import SECRET, System, bearer, fleet, offline
+from tests.store.first_release import requests, restore
+from tests.support.api import SECRET, System, bearer, offline
 
 
 def assert_holds(now, then):
@@ -38,10 +38,9 @@ def test_its_catalog_keys_and_particles_are_served(empty, database_url, broker_u
 
 
 def test_a_later_release_computes_it_afresh(empty, database_url, broker_url):
-    stored = {track["track_id"] for track in restore(empty)["tracks"]["items"]}
-    api, bodies = System(database_url, broker_url), fleet()
+    restore(empty)
+    api = System(database_url, broker_url)
     try:
-        tracks = [track for track in bodies["tracks"] if track["track_id"] in stored]
-        assert api.settle() == offline(bodies | {"objects": bodies["objects"][:1], "tracks": tracks})
+        assert api.settle() == offline(requests())
     finally:
         api.close()

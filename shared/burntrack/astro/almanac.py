@@ -50,7 +50,7 @@ def sun_position(epochs: Floats) -> Floats:
 
 @lru_cache(maxsize=512)
 def _block(index: int) -> Floats:
-    epochs = (index * _NODES_PER_BLOCK + np.arange(_NODES_PER_BLOCK)) * _NODE_SPACING_S
+    epochs = (index * _NODES_PER_BLOCK + np.arange(_NODES_PER_BLOCK, dtype=np.float64)) * _NODE_SPACING_S
     days = epochs / DAY_S
     heliocentric, barycentric = erfa.epv00(J2000_JD, days)
     sun = -heliocentric["p"]

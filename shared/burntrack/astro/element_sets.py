@@ -119,7 +119,7 @@ def fit_element_set(epochs: Floats, states: Floats) -> FittedElementSet:
     teme = np.einsum("nji,nj->ni", state_transform_to_gcrf("TEME", epochs), states)
 
     def misses(element_set: ElementSet) -> Floats:
-        return teme_states(element_set, epochs - epoch)[:, :3] - teme[:, :3]
+        return np.asarray(teme_states(element_set, epochs - epoch)[:, :3] - teme[:, :3])
 
     def misses_of(orbit: Floats) -> Floats:
         try:

@@ -4,12 +4,16 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from burntrack.errors import InputError
 from burntrack.formats.limits import MOST_CELLS, MOST_COLUMNS, MOST_TITLE_LINES, check_count
 from burntrack.formats.records import Record, fields_among, squashed
 from burntrack.formats.values import shown
 from burntrack.formats.vocabulary import OBJECT, SENSOR, TRACK, Kind, kind_of
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 _DELIMITERS = ",;\t| "
 _LONGEST_HEADER = 20_000
@@ -27,7 +31,7 @@ class Header:
 
 def find_header(lines: list[str]) -> Header | None:
     """The line near the top that names the most fields."""
-    best, most = None, 1
+    best, most = None, 1.0
     for index, line in enumerate(lines[:MOST_TITLE_LINES]):
         for delimiter in _DELIMITERS if len(line) <= _LONGEST_HEADER else "":
             names = [name.strip() for name in next(_rows([line.lstrip("# ")], delimiter), [])]
@@ -65,7 +69,7 @@ def read_records(lines: list[str], header: Header) -> Iterator[Record]:
         raise InputError(f"line {number + 1}: a quote is misplaced or a cell is too long ({error})") from None
 
 
-def _rows(lines: list[str], delimiter: str, strict: bool = False) -> "csv.Reader":
+def _rows(lines: list[str], delimiter: str, strict: bool = False) -> "Reader":
     tidied = (line.replace("\t", " ").strip() if delimiter == " " else line.rstrip(" ") for line in lines)
     return csv.reader((line + "\n" for line in tidied), delimiter=delimiter, skipinitialspace=True, strict=strict)
 

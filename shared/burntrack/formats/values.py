@@ -34,7 +34,7 @@ def at(where: str) -> Iterator[None]:
 def shown(value: object) -> str:
     """A user's value as a message may quote it: short, and with control characters escaped."""
     if not isinstance(value, str):
-        return {dict: "an object", list: "a list"}.get(type(value), str(value).lower())
+        return "an object" if isinstance(value, dict) else "a list" if isinstance(value, list) else str(value).lower()
     return repr(value if len(value) <= 60 else value[:57] + "...")
 
 
