@@ -1,5 +1,6 @@
 """A track reduced before its object is known: the circular orbit through it supplies the arc's curvature."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ from burntrack.tracking.settings import MeasurementSettings
 RANGE_LIMITS_KM = (4_000.0, 200_000.0)
 # Points this near to a track's middle lie on a line well enough for a first guess.
 _STRAIGHT_S = 600.0
+# Above this eccentricity a circular arc has the wrong curvature.
+_ROUND_ENOUGH = 0.03
 # A task's worth of reductions. Hours make the batches, so a late track changes only one.
 _BATCH_S, _LEAST_TRACKS_FOR_TASKS = 3600.0, 100
 
@@ -70,6 +73,11 @@ def reduce_tracks(tracks: Sequence[Track], sensors: Mapping[str, Sensor], bench:
     tasks = [Reduction(tuple(sorted(keys)), sensors[name]) for (name, _), keys in sorted(batches.items())]
     results = bench.run_tasks(tasks) if len(tracks) >= _LEAST_TRACKS_FOR_TASKS else [task.run(bench) for task in tasks]
     return in_time_order([each for result in results for each in result])
+
+
+def is_round(orbit: Floats) -> bool:
+    """Whether a glimpse of this orbit is as good as the filter's own reduction of the track."""
+    return math.hypot(*orbit[elements.ECCENTRICITY]) < _ROUND_ENOUGH
 
 
 def in_time_order(glimpses: Sequence[Glimpse]) -> list[Glimpse]:

@@ -12,11 +12,11 @@ from burntrack.arrays import Floats
 from burntrack.association.discovery.orbit_fit import OrbitFit, fit_orbit, flown
 from burntrack.association.discovery.pool import Loose
 from burntrack.association.discovery.region import circular_start, first_guesses, region_starts
-from burntrack.association.glimpses import glimpse_of
+from burntrack.association.glimpses import glimpse_of, is_round
 from burntrack.association.screening.rough import Views, distances_and_densities
 from burntrack.association.workbench import Workbench
 from burntrack.astro import elements
-from burntrack.astro.elements import ECCENTRICITY, MOTION
+from burntrack.astro.elements import MOTION
 from burntrack.astro.propagation import unservable_reason
 from burntrack.codec import fingerprint
 from burntrack.inputs import Sensor
@@ -24,8 +24,6 @@ from burntrack.tracking.arrival import track_fit
 from burntrack.tracking.measurement import Measurement, measure
 from burntrack.tracking.outcomes import TrackFit
 
-# Above this eccentricity a circular arc has the wrong curvature, so tracks are reduced again.
-_ROUND_ENOUGH = 0.03
 # The whole region is searched with the few tracks nearest in time, and gives so many orbits with each.
 _REGION_PARTNERS, _REGION_ORBITS = 3, 3
 # Measurements beyond the six that any orbit absorbs, for tracks that no label ties together.
@@ -94,7 +92,7 @@ class _Search:
             return []
         nearest = sorted(others, key=lambda other: abs(self.glimpses[other].epoch - anchor.epoch))[:_REGION_PARTNERS]
         guesses = self._guesses(nearest, region_starts(anchor, self.settings.region_samples), _REGION_ORBITS)
-        return [guess for guess in guesses if math.hypot(*guess[1][ECCENTRICITY]) > _ROUND_ENOUGH]
+        return [guess for guess in guesses if not is_round(guess[1])]
 
     def _guesses(self, others: Sequence[int], starts: Floats, most: int) -> list[tuple[int, Floats]]:
         found = first_guesses(self.glimpses[0], self.views[np.array(others)], starts, most) if others else []
@@ -153,7 +151,7 @@ class _Search:
         return float(chdtri(max(freedom, 1), 1.0 - self.settings.fit_probability))
 
     def _views(self, indices: Sequence[int], orbit: Floats) -> Views:
-        if math.hypot(*orbit[ECCENTRICITY]) < _ROUND_ENOUGH:
+        if is_round(orbit):
             return self.views[np.array(indices)]
         return Views.of([each.attributable for each in self._measured(indices, orbit)], self.settings.floor_arcsec)
 

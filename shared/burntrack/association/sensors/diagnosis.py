@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from burntrack.association.glimpses import is_round
 from burntrack.association.screening.night import Night
 from burntrack.association.screening.roster import keplerian_transitions
 from burntrack.association.sensors.arcs import Arcs, faults_in_arc
@@ -40,7 +41,11 @@ def _fault_in_night(record: SensorRecord, night: Night, settings: Settings) -> F
     if record.is_proven(diagnosis) and np.mean(~pairs.expected[own]) < _SURPRISED_SHARE:
         return None
     matched_rows = np.append(pairs.rows, -1)[night.matches]
-    rows = [row for row in dict.fromkeys(matched_rows[own].tolist()) if row >= 0 and not roster.heads[row].thrusting]
+    rows = [
+        row
+        for row in dict.fromkeys(matched_rows[own].tolist())
+        if row >= 0 and not roster.heads[row].thrusting and is_round(roster.means[row])
+    ]
     if len(rows) < diagnosis.least_objects:
         return None
     rows = rows[:: 1 + (len(rows) - 1) // diagnosis.most_objects]

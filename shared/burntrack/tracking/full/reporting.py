@@ -12,10 +12,11 @@ from burntrack.tracking.admissible import AdmissibleRegion, region_map
 from burntrack.tracking.announcing import new_id, publish
 from burntrack.tracking.belief import Announcement, Belief
 from burntrack.tracking.cloud import Cloud
-from burntrack.tracking.full.claims import gather_claims
+from burntrack.tracking.full.claims import Claim, gather_claims
 from burntrack.tracking.full.habits import largest
 from burntrack.tracking.full.pattern import habit_breaks
 from burntrack.tracking.full.reconstruction import Reconstruction, reconstruct
+from burntrack.tracking.full.settings import ReportSettings
 from burntrack.tracking.full.steering import mean_eccentricity
 from burntrack.tracking.history import DOMINANCE, PastManeuver, from_sun_frame, orbit_change, remember
 from burntrack.tracking.outcomes import Burn, Maneuver, ManeuverKind
@@ -35,7 +36,7 @@ def report_maneuvers(
     open_ids = {each.maneuver.id for each in belief.announced}
     settled = [past for past in belief.history if past.id not in open_ids]
     if not belief.announced:
-        claims = [claim for claim in claims if claim.probability >= reports.suspect_probability]
+        claims = [claim for claim in claims if claim.probability >= _needed_to_raise(claim, reports)]
     found = _joined(belief, reconstruct(belief, claims, settled, settings.full)) if claims else []
 
     standing: list[tuple[Announcement, PastManeuver]] = []
@@ -43,8 +44,8 @@ def report_maneuvers(
     oldest_open = belief.tracks + 2 - reports.settle_tracks
     for ordinal, (each, known) in enumerate(zip(found, _matched(found, belief.announced, settings), strict=True)):
         settles = each.claim.likeliest.number < oldest_open
-        needed = reports.retract_probability if known else reports.suspect_probability
-        if each.claim.probability < (reports.settle_probability if settles else needed):
+        needed = reports.retract_probability if known else _needed_to_raise(each.claim, reports)
+        if each.claim.probability < max(needed, reports.settle_probability * settles):
             continue
         maneuver = _maneuver(belief, each, known, ordinal, region, settled, settings)
         if settles:
@@ -53,6 +54,10 @@ def report_maneuvers(
         closing += [each] * settles
     belief, maneuvers = publish(belief, standing, oldest_open, settings.control.history_length)
     return _without_marks_of(belief, closing), maneuvers
+
+
+def _needed_to_raise(claim: Claim, settings: ReportSettings) -> float:
+    return settings.first_gap_probability if claim.likeliest.number == 1 else settings.suspect_probability
 
 
 def burn_kind(burns: Sequence[Burn]) -> ManeuverKind:

@@ -173,6 +173,8 @@ class ReportSettings(SettingsGroup):
     """With a second track after it, a maneuver this likely is confirmed."""
     settle_probability: Probability = 0.7
     """One that is still in doubt when its record closes is confirmed above this, and retracted below."""
+    first_gap_probability: Probability = 0.999
+    """What it takes before an object's first track, where a first orbit that is worse than it claims looks the same."""
     settle_tracks: PositiveInt = 7
     """Tracks after which a maneuver's record is final."""
     same_maneuver_tracks: PositiveInt = 2
