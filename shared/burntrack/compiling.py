@@ -15,9 +15,9 @@ Result = TypeVar("Result")
 def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Compile serially (threads do not survive a worker's fork) and cache on disk.
 
-    Sums are never reordered, so a result does not depend on how the compiler vectorised a loop.
+    A product and a sum may be fused, but sums are never reordered, so one machine always gives the same result.
     """
-    kernel = numba.njit(cache=True, error_model="numpy")(function)
+    kernel = numba.njit(cache=True, error_model="numpy", fastmath={"contract"})(function)
     # numba looks only at a kernel's own file, and would keep one whose callee or constant has changed in another.
     kernel._cache._cache_file._source_stamp = _source_digest()
     return cast(Callable[Arguments, Result], kernel)

@@ -2,7 +2,7 @@
 
 import erfa
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import DOP853
 from scipy.interpolate import CubicSpline
 from scipy.special import factorial, lpmv
 
@@ -61,5 +61,15 @@ def integrate_plainly(state, srp, start, duration_s):
         push = light[-1] * srp * 4.56e-9 * c.AU_KM**2 * to_sun / np.linalg.norm(to_sun) ** 3
         return np.concatenate([state[3:], pull - push])
 
-    solution = solve_ivp(slope, (0, duration_s), state, method="DOP853", rtol=3e-13, atol=1e-12, max_step=900.0)
-    return solution.y[:, -1], min(light)
+    solver = DOP853(slope, 0.0, state, duration_s, rtol=3e-13, atol=1e-12)
+    while solver.status == "running":
+        solver.max_step = min(900.0, seconds_to_shadow_edge(solver.y, sun_at(solver.t)))
+        solver.step()
+    return solver.y, min(light)
+
+
+def seconds_to_shadow_edge(state, sun):
+    """At least. An error estimate can miss a penumbra that a step jumps, and a low perigee turns that into metres."""
+    radius, speed = np.linalg.norm(state[:3]), np.linalg.norm(state[3:])
+    aside = np.linalg.norm(np.cross(state[:3], sun)) / np.linalg.norm(sun) if state[:3] @ sun < 0 else radius
+    return max(abs(aside - c.EARTH_RADIUS_KM) - 0.005 * radius, 0.005 * radius) / speed

@@ -5,6 +5,7 @@ An observer is a row of nine: the site's GCRF position and velocity, and the abe
 """
 
 import math
+from functools import lru_cache
 
 import erfa
 import numpy as np
@@ -21,12 +22,17 @@ _WGS84 = 1
 
 def observers(sensor: Sensor, epochs: Floats) -> Floats:
     """One observer per true epoch: the caller applies the sensor's time bias."""
-    site = erfa.gd2gc(_WGS84, math.radians(sensor.longitude_deg), math.radians(sensor.latitude_deg), sensor.altitude_m)
-    x, y, z = site / 1e3
     rows, to_earth = almanac_rows(epochs)
-    motion = np.array([[x, y, z], [-EARTH_RATE_RAD_S * y, EARTH_RATE_RAD_S * x, 0.0]]) @ to_earth
+    motion = _site_motion(sensor.longitude_deg, sensor.latitude_deg, sensor.altitude_m) @ to_earth
     aberration = rows[:, EARTH_VELOCITY : EARTH_VELOCITY + 3] * (sensor.angles == "astrometric") / LIGHT_KM_S
     return np.hstack([motion.reshape(-1, 6), aberration])
+
+
+@lru_cache(maxsize=1024)
+def _site_motion(longitude_deg: float, latitude_deg: float, altitude_m: float) -> Floats:
+    """Position and inertial velocity, on the Earth's axes."""
+    x, y, z = erfa.gd2gc(_WGS84, math.radians(longitude_deg), math.radians(latitude_deg), altitude_m) / 1e3
+    return np.array([[x, y, z], [-EARTH_RATE_RAD_S * y, EARTH_RATE_RAD_S * x, 0.0]])
 
 
 def sightings(states: Floats, seen_from: Floats) -> Floats:
@@ -90,27 +96,36 @@ def _sightings(states: Floats, seen_from: Floats) -> Floats:
 @compiled
 def states_from_sightings(seen: Floats, observer: Floats) -> Floats:
     """The inverse of `sightings`, for one observer."""
-    states, aimed, found = np.empty((len(seen), 6)), np.empty(6), np.empty(6)
+    states, line, turning = np.empty((len(seen), 6)), np.empty(3), np.empty(3)
     for index in range(len(seen)):
-        for item in range(6):
-            aimed[item] = seen[index, item]
-        # Aim off by what light time and aberration add; each pass gains four digits.
-        for _ in range(2):
-            _fill_geometric_state(aimed, observer, states[index])
-            fill_sighting(states[index], observer, found)
-            found[RA] += math.tau * np.rint((seen[index, RA] - found[RA]) / math.tau)
-            for item in range(4):
-                aimed[item] += seen[index, item] - found[item]
-        _fill_geometric_state(aimed, observer, states[index])
+        state, distance, range_rate = states[index], seen[index, RANGE], seen[index, RANGE_RATE]
+        _fill_line_of_sight(seen[index], line, turning)
+        shift = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+        # Take off what light time and aberration add; each pass gains four digits.
+        for _ in range(3):
+            along, across, along_rate, across_rate = 0.0, 0.0, 0.0, 0.0
+            for axis in range(3):
+                along, across = along + line[axis] * shift[axis], across + shift[axis] ** 2
+                along_rate += line[axis] * shift[3 + axis] + turning[axis] * shift[axis]
+                across_rate += shift[axis] * shift[3 + axis]
+            # The apparent position lies on the line, as far out as leaves the true range as given.
+            rest = math.sqrt(distance**2 - across + along**2)
+            reach, reach_rate = (
+                along + rest,
+                along_rate + (distance * range_rate - across_rate + along * along_rate) / rest,
+            )
+            for axis in range(3):
+                state[axis] = observer[axis] + reach * line[axis] - shift[axis]
+                state[3 + axis] = observer[3 + axis] + reach_rate * line[axis] + reach * turning[axis] - shift[3 + axis]
+            shift = _apparent_shift(state, observer, distance, range_rate)
     return states
 
 
 @compiled
-def _fill_geometric_state(seen: Floats, observer: Floats, state: Floats) -> None:
+def _fill_line_of_sight(seen: Floats, line: Floats, turning: Floats) -> None:
+    """The unit vector and its rate."""
     cos_ra, sin_ra, cos_dec, sin_dec = math.cos(seen[RA]), math.sin(seen[RA]), math.cos(seen[DEC]), math.sin(seen[DEC])
-    line = cos_ra * cos_dec, sin_ra * cos_dec, sin_dec
-    east, north = (-sin_ra * cos_dec, cos_ra * cos_dec, 0.0), (-cos_ra * sin_dec, -sin_ra * sin_dec, cos_dec)
-    for axis in range(3):
-        turning = seen[RA_RATE] * east[axis] + seen[DEC_RATE] * north[axis]
-        state[axis] = observer[axis] + seen[RANGE] * line[axis]
-        state[3 + axis] = observer[3 + axis] + seen[RANGE_RATE] * line[axis] + seen[RANGE] * turning
+    line[0], line[1], line[2] = cos_ra * cos_dec, sin_ra * cos_dec, sin_dec
+    turning[0] = -seen[RA_RATE] * line[1] - seen[DEC_RATE] * cos_ra * sin_dec
+    turning[1] = seen[RA_RATE] * line[0] - seen[DEC_RATE] * sin_ra * sin_dec
+    turning[2] = seen[DEC_RATE] * cos_dec

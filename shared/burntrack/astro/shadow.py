@@ -80,7 +80,7 @@ def _hidden(sun: tuple[float, float, float], body: tuple[float, float, float], b
     if apart >= a + b:
         return 0.0
     if apart <= abs(a - b):
-        return min(1.0, b * b / (a * a))
+        return float(min(1.0, (b / a) ** 2))
     chord = (apart * apart + a * a - b * b) / (2.0 * apart)
     sun_part = a * a * math.acos(max(-1.0, min(1.0, chord / a)))
     body_part = b * b * math.acos(max(-1.0, min(1.0, (apart - chord) / b)))

@@ -67,7 +67,8 @@ def orientation_at(epochs: Floats) -> Floats:
 
 
 def warn_outside_orientation_table(epoch: float) -> None:
-    first, last = _orientation_table()[0][[0, -1]]
+    epochs = _orientation_table()[0]
+    first, last = float(epochs[0]), float(epochs[-1])
     if not first <= epoch <= last:
         warnings.warn(
             f"Earth orientation is known from {to_iso(first)[:10]} to {to_iso(last)[:10]}. Outside that span the "

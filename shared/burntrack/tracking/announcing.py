@@ -32,10 +32,7 @@ def publish(
         announced=tuple(announcement for announcement, _ in standing if announcement.number >= settled_before),
         history=tuple(history[-history_length:]),
         forgotten_until=dropped[-1].epoch if dropped else belief.forgotten_until,
-        hypotheses=tuple(
-            replace(each, marks=tuple(mark for mark in each.marks if mark.number >= settled_before))
-            for each in belief.hypotheses
-        ),
+        hypotheses=tuple(each.with_marks(lambda mark: mark.number >= settled_before) for each in belief.hypotheses),
     )
     retractions = [replace(maneuver, status="retracted", probability=0.0) for maneuver in gone]
     return belief, (*retractions, *(announcement.maneuver for announcement, _ in standing))

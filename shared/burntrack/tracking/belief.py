@@ -1,8 +1,8 @@
 """All that the filter knows of one object after a track."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +51,15 @@ class Hypothesis:
         return Hypothesis(
             self.source, cloud, log_weight, self.marks, self.log_fading, self.note, self.regime, self.regime_since
         )
+
+    def child(self, source: str, cloud: Cloud, log_weight: float, mark: Mark, note: str) -> "Hypothesis":
+        """This history with one more maneuver."""
+        marks = (*self.marks, mark)
+        return Hypothesis(source, cloud, log_weight, marks, self.log_fading, note, self.regime, self.regime_since)
+
+    def with_marks(self, kept: Callable[[Mark], bool]) -> "Hypothesis":
+        marks = tuple(filter(kept, self.marks))
+        return self if marks == self.marks else replace(self, marks=marks)
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +190,14 @@ def probabilities(hypotheses: Sequence[Hypothesis]) -> Floats:
 
 def pooled(hypotheses: Sequence[Hypothesis]) -> Cloud:
     """One Gaussian for all of them."""
-    return Cloud.mixture([each.cloud.collapsed for each in hypotheses], probabilities(hypotheses)).collapsed
+    parts = [each.cloud.collapsed for each in hypotheses]
+    if len(parts) == 1:
+        return parts[0]
+    means, covariances = (
+        np.concatenate([part.particles for part in parts]),
+        np.concatenate([part.kernels for part in parts]),
+    )
+    return Cloud(means, probabilities(hypotheses), covariances).collapsed
 
 
 def normalised(hypotheses: Sequence[Hypothesis]) -> tuple[Hypothesis, ...]:

@@ -11,8 +11,13 @@ from burntrack.arrays import Floats, Integers
 from burntrack.astro.elements import SIZE
 from burntrack.compiling import compiled
 
+# Beyond this many terms one logarithm is quicker than one for each.
+_FEW = 100
+
 
 def log_sum(log_values: Floats | Sequence[float]) -> float:
+    if isinstance(log_values, np.ndarray) and len(log_values) > _FEW and math.isfinite(peak := log_values.max()):
+        return float(peak + math.log(np.exp(log_values - peak).sum()))
     return float(np.logaddexp.reduce(log_values))
 
 
@@ -60,10 +65,14 @@ class Cloud:
     def own_kernels(self) -> Floats:
         return self.kernels if len(self.kernels) == len(self) else np.repeat(self.kernels, len(self), axis=0)
 
-    @cached_property
+    @property
     def collapsed(self) -> "Cloud":
         """The one Gaussian with the same mean and covariance."""
-        return self if len(self) == 1 else self.coarsened(1)
+        return self if len(self.weights) == 1 else self._merged
+
+    @cached_property
+    def _merged(self) -> "Cloud":
+        return self.coarsened(1)
 
     @property
     def mean(self) -> Floats:

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from burntrack.arrays import Floats
-from burntrack.astro.constants import DAY_S
-from burntrack.astro.elements import LONGITUDE, MOTION, semi_major_axis_km, true_longitude
+from burntrack.astro.constants import DAY_S, EARTH_GM
+from burntrack.astro.elements import LONGITUDE, MOTION, true_longitude
 from burntrack.astro.impulses import gauss_matrices
 from burntrack.compiling import compiled
 from burntrack.tracking.settings import ControlSettings
@@ -20,11 +20,13 @@ SHAPE = LONGITUDE
 """How many elements describe the orbit's size, shape and plane."""
 
 _ROWS, _COLUMNS = np.triu_indices(SHAPE)
+_TERMS = len(_ROWS)
 _VOLUME_DIRECTIONS = 512
 
 
 def speed_mps(orbit: Floats) -> float:
-    return float(semi_major_axis_km(orbit) * orbit[MOTION] / DAY_S * 1e3)
+    """On the circle of the same period."""
+    return 1e3 * math.cbrt(EARTH_GM * orbit[MOTION] / DAY_S)
 
 
 def mps_per_element(orbit: Floats) -> Floats:
@@ -76,16 +78,32 @@ def control_distance(ballistic: Floats, gap_s: float, settings: ControlSettings)
 @compiled
 def _distances(changes: Floats, costs: Floats, burns: Floats) -> Floats:
     pairs = costs.shape[1]
-    distances, totals, squares = np.empty(len(changes)), np.empty(pairs), np.empty(3)
+    distances, totals, squares, products = np.empty(len(changes)), np.empty(pairs), np.empty(3), np.empty(_TERMS)
     for index in range(len(changes)):
         change, term = changes[index], 0
-        totals[:] = 0.0
         for row in range(SHAPE):
             for column in range(row, SHAPE):
-                product, cost = change[row] * change[column], costs[term]
-                for pair in range(pairs):
-                    totals[pair] += product * cost[pair]
+                products[term] = change[row] * change[column]
                 term += 1
+        totals[:] = 0.0
+        # Five terms a pass spare four of five trips to memory.
+        for term in range(0, _TERMS, 5):
+            a, b, c, d, e = (
+                products[term],
+                products[term + 1],
+                products[term + 2],
+                products[term + 3],
+                products[term + 4],
+            )
+            of_a, of_b, of_c, of_d, of_e = (
+                costs[term],
+                costs[term + 1],
+                costs[term + 2],
+                costs[term + 3],
+                costs[term + 4],
+            )
+            for pair in range(pairs):
+                totals[pair] += a * of_a[pair] + b * of_b[pair] + c * of_c[pair] + d * of_d[pair] + e * of_e[pair]
         best, least = 0, math.inf
         for pair in range(pairs):
             if totals[pair] < least:

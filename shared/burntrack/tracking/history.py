@@ -1,7 +1,9 @@
 """An object's past maneuvers, as its filter remembers them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,6 +35,14 @@ class PastManeuver:
     """Just before the first burn."""
     eccentricity_after: Floats | None = None
     """The mean eccentricity vector that it left, measured from the Sun."""
+
+    @cached_property
+    def size_mps(self) -> float:
+        return size_mps(self.burns)
+
+
+def size_mps(burns: Sequence[Burn]) -> float:
+    return sum(math.hypot(*burn.dv_rtn_mps) for burn in burns)
 
 
 def from_sun_frame(epoch: float) -> Floats:

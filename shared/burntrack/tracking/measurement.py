@@ -122,7 +122,10 @@ def _against_arc(
     size, to_sky = line.size, np.array([cos_dec, 1.0, cos_dec, 1.0])
     observed = expected[:4].copy()
     observed[:size] += line.ravel() / to_sky[:size]
-    covariance = np.kron(unit_covariance, sigma**2 * np.eye(2)) * max(1.0, kept.sum() / settings.independent_points)
+    covariance = np.zeros((size, size))
+    covariance[::2, ::2] = covariance[1::2, 1::2] = (
+        unit_covariance * sigma**2 * max(1.0, kept.sum() / settings.independent_points)
+    )
     covariance[:2, :2] += _shared_covariance(sensor, (observed * to_sky)[2:])
     whitening = np.linalg.solve(matrix_root(covariance), np.diag(to_sky)[:size]).astype(np.float64)
     attributable = Attributable(epoch, observers[-1].copy(), observed, covariance, whitening)

@@ -17,6 +17,8 @@ from burntrack.tracking.measurement import Attributable
 
 _MOST_ITERATIONS = 8
 _DIFFERENCE_STEP = 1e-7
+# In any element: 4 km at GEO. A particle this near to the last linearisation starts from that one.
+_SAME_SLOPE = 1e-4
 # In the measurement's sigmas, squared.
 _CONVERGED = 0.01
 _HOPELESS = 400.0
@@ -66,18 +68,21 @@ def _update_kernels(
     means, covariances, log_weights = np.empty((count, SIZE)), np.empty((count, SIZE, SIZE)), np.empty(count)
     point, gain, scratch = np.empty(SIZE), np.empty(SIZE), np.empty((2, 6))
     miss, nudged, jacobian = np.empty(size), np.empty(size), np.zeros((size, SIZE))
-    nearest, peak = math.inf, -math.inf
+    nearest, peak, linearised_at = math.inf, -math.inf, np.full(SIZE, math.inf)
     for index in range(count):
         mean, covariance, prior = means[index], covariances[index], kernels[min(index, len(kernels) - 1)]
         for row in range(SIZE):
             point[row] = particles[index, row]
         _fill_miss(point, observed, whitening, observer, scratch, miss)
         for iteration in range(_MOST_ITERATIONS):
+            fresh = iteration > 0
             for column in range(6):
-                saved = point[column]
+                fresh |= not abs(point[column] - linearised_at[column]) < _SAME_SLOPE
+            for column in range(6 * fresh):
+                linearised_at[column] = point[column]
                 point[column] += _DIFFERENCE_STEP
                 _fill_miss(point, observed, whitening, observer, scratch, nudged)
-                point[column] = saved
+                point[column] = linearised_at[column]
                 for item in range(size):
                     jacobian[item, column] = (miss[item] - nudged[item]) / _DIFFERENCE_STEP
             for row in range(SIZE):

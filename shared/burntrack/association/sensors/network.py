@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -71,10 +72,8 @@ class Network:
         return np.array([(sigma, sigma, settings.clock_sigma_s) for sigma in pointing]).ravel()
 
     def biases(self, settings: CalibrationSettings) -> Biases:
-        priors = np.full(len(self.records), settings.biased_probability)
-        return solve_biases(
-            self.information, self.evidence, self.bias_sigmas(settings), priors, settings.clean_fraction
-        )
+        problem = self.information.tobytes(), self.evidence.tobytes(), self.bias_sigmas(settings).tobytes()
+        return _solved(*problem, settings.biased_probability, settings.clean_fraction)
 
     def with_record(self, record: SensorRecord) -> "Network":
         return replace(self, records=self.records | {record.registered.id: record})
@@ -94,3 +93,11 @@ class Network:
             )
             information[own], information[:, own], evidence[own] = 0.0, 0.0, 0.0
         return replace(self.with_record(record), information=information, evidence=evidence)
+
+
+@lru_cache(maxsize=4)
+def _solved(information: bytes, evidence: bytes, sigmas: bytes, biased: float, clean_fraction: float) -> Biases:
+    """A day asks for the same solution several times."""
+    size = len(scales := np.frombuffer(sigmas))
+    normal_matrix, priors = np.frombuffer(information).reshape(size, size), np.full(size // BIASES, biased)
+    return solve_biases(normal_matrix, np.frombuffer(evidence), scales, priors, clean_fraction)

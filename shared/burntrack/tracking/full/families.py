@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -83,7 +84,8 @@ def _with_east_west(
 ) -> BurnFamily:
     """Both kinds in one gap."""
     epochs = coast.start + (np.arange(_QUADRATURE_NODES) + 0.5) / _QUADRATURE_NODES * (coast.end - coast.start)
-    expected = sum(float(each.rate_per_day(epochs).mean()) for each in east_west) * abs(coast.end - coast.start) / DAY_S
+    cell_days = abs(coast.end - coast.start) / DAY_S / _QUADRATURE_NODES
+    expected = cell_days * sum(float(each.rate_per_day(epochs).sum()) for each in east_west)
     return replace(
         north_south,
         name=f"{north_south.name} and east-west",
@@ -103,8 +105,12 @@ def _any_direction(name: str, rate_per_day: float, sigma_mps: float) -> BurnFami
 def _along_axis(
     name: str, kind: ManeuverKind, rate_per_day: float, sigma_mps: float, count: int, settings: BurnSettings
 ) -> BurnFamily:
-    mean, covariance = with_cross_axes(kind, np.zeros(count), sigma_mps**2 * np.eye(count), settings)
-    return BurnFamily(name, kind, _steady(rate_per_day), mean, covariance)
+    return BurnFamily(name, kind, _steady(rate_per_day), *_broad_sizes(kind, sigma_mps, count, settings))
+
+
+@lru_cache(maxsize=64)
+def _broad_sizes(kind: ManeuverKind, sigma_mps: float, count: int, settings: BurnSettings) -> tuple[Floats, Floats]:
+    return with_cross_axes(kind, np.zeros(count), sigma_mps**2 * np.eye(count), settings)
 
 
 def _second_halves(history: Sequence[PastManeuver], coast: Coast, settings: BurnSettings) -> list[BurnFamily]:

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import median
+from functools import cached_property
+from itertools import pairwise
+from statistics import fmean, median
 
 import numpy as np
 from scipy.special import i0e, stdtrit
@@ -62,7 +64,7 @@ class LearnedHabit:
         """North-south burns keep to a line of nodes, at either end; east-west burns keep to the Sun."""
         return SIDEREAL_DAY_S / 2.0 if self.kind == "NS" else DAY_S
 
-    @property
+    @cached_property
     def recency(self) -> Floats:
         weights = np.arange(1.0, len(self.usual) + 1.0)
         return np.asarray(weights / weights.sum())
@@ -98,13 +100,9 @@ class LearnedHabit:
         reversal = variance * (-spread @ totals / noise + _USUAL_REVERSAL / _REVERSAL_SIGMA**2)
         return sizes + reversal * to_stop[:, None] / 2.0, float(variance * to_stop.mean() ** 2 / 4.0)
 
-    @property
+    @cached_property
     def node(self) -> Floats:
         return np.asarray(self.recency @ np.array([past.change[INCLINATION] for past in self.usual]))
-
-
-def size_mps(burns: Sequence[Burn]) -> float:
-    return sum(math.hypot(*burn.dv_rtn_mps) for burn in burns)
 
 
 def largest(burns: Sequence[Burn]) -> Burn:
@@ -117,7 +115,7 @@ def learn_habit(
     recent = [past for past in history if past.kind == kind and past.burns][-settings.remembered :]
     if not recent:
         return None
-    sizes = [size_mps(past.burns) for past in recent]
+    sizes = [past.size_mps for past in recent]
     typical, factor = sorted(sizes)[(len(sizes) - 1) // 2], settings.unusual_size_factor
     usual = tuple(
         past for past, size in zip(recent, sizes, strict=True) if typical / factor <= size <= typical * factor
@@ -139,12 +137,13 @@ def _by_trigger(
     stations = [past.station for past in usual if past.station and (past.station.drift_deg_day > 0.0) == eastwards]
     if len(stations) < 2 or station.epoch < last:
         return None
-    offsets = np.array([east_of(each.longitude_deg, station.longitude_deg) for each in stations])
-    limit, count = float(np.median(offsets)), len(offsets)
+    offsets = [east_of(each.longitude_deg, station.longitude_deg) for each in stations]
+    limit, count, mean = median(offsets), len(offsets), fmean(offsets)
     crossing = station.crossing(station.longitude_deg + limit, eastwards)
     if crossing is None or crossing.epoch < last + settings.shortest_spacing_days * DAY_S:
         return None
-    sigma_deg = math.hypot(float(np.std(offsets, ddof=1)) * (1.0 + 2.0 / count), _TRIGGER_SIGMA_DEG)
+    scatter_deg = math.hypot(*(offset - mean for offset in offsets)) / math.sqrt(count - 1)
+    sigma_deg = math.hypot(scatter_deg * (1.0 + 2.0 / count), _TRIGGER_SIGMA_DEG)
     days_ahead = max(0.0, crossing.epoch - station.epoch) / DAY_S
     sigma_deg = math.hypot(sigma_deg, math.hypot(station.drift_sigma_deg_day, _DRIFT_WANDER_DEG_DAY) * days_ahead)
     sigma_s = math.hypot(sigma_deg / abs(crossing.drift_deg_day) * DAY_S, _TRIGGER_SIGMA_S)
@@ -152,7 +151,7 @@ def _by_trigger(
 
 
 def _by_calendar(epochs: list[float], settings: HabitSettings) -> Spacing | None:
-    spacings = [gap for gap in np.diff(epochs).tolist() if gap > settings.shortest_spacing_days * DAY_S]
+    spacings = [end - start for start, end in pairwise(epochs) if end - start > settings.shortest_spacing_days * DAY_S]
     if not spacings:
         return None
     count, usual = len(spacings), median(spacings)

@@ -92,8 +92,9 @@ def _lone_second(pairs: list[BurnFamily], coast: Coast, share: float) -> BurnFam
     half_turn_s = math.pi / coast.arrival[MOTION] * DAY_S
 
     def rate_per_day(epochs: Floats) -> Floats:
-        first = epochs - half_turn_s
-        return np.where(first < coast.start, share * sum(pair.rate_per_day(first) for pair in pairs), 0.0)
+        rates, early = np.zeros(len(epochs)), epochs - half_turn_s < coast.start
+        rates[early] = share * sum(pair.rate_per_day(epochs[early] - half_turn_s) for pair in pairs)
+        return rates
 
     return BurnFamily(
         "habitual second burn", "EW", rate_per_day, pairs[0].mean_mps[3:], 2.0 * pairs[0].covariance[3:, 3:]

@@ -71,8 +71,10 @@ def _thinned(
     most = math.ceil(settings.most_kernels * math.sqrt(hypothesis.probability) / (4.0 if converged else 1.0))
     if len(cloud) <= most:
         return hypothesis
+    if most == 1:
+        return hypothesis.revised(cloud.collapsed)
     heavy = cloud.weights >= _LEAST_KERNEL_SHARE * cloud.weights.max()
     weights = cloud.weights[heavy]
-    return replace(
-        hypothesis, cloud=Cloud(cloud.particles[heavy], weights / weights.sum(), cloud.kernels[heavy]).coarsened(most)
+    return hypothesis.revised(
+        Cloud(cloud.particles[heavy], weights / weights.sum(), cloud.kernels[heavy]).coarsened(most)
     )

@@ -9,9 +9,9 @@ import numpy as np
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.time import to_calendar
 from burntrack.tracking.belief import Belief
-from burntrack.tracking.full.habits import LearnedHabit, learn_habit, size_mps
+from burntrack.tracking.full.habits import LearnedHabit, learn_habit
 from burntrack.tracking.full.settings import HabitSettings
-from burntrack.tracking.history import PastManeuver
+from burntrack.tracking.history import PastManeuver, size_mps
 from burntrack.tracking.outcomes import Burn, Habit, ManeuverKind, OrbitChange, PatternOfLife, Slot
 from burntrack.tracking.station import Station, east_of
 
@@ -47,7 +47,7 @@ def habit_breaks(
     if habit is None and len(settled) >= 2 * _ESTABLISHED:
         breaks.append(f"its first maneuver of this kind, after {len(settled)} others")
     if habit is not None and len(habit.usual) >= _ESTABLISHED - 1:
-        usual = float(np.median([size_mps(past.burns) for past in habit.usual]))
+        usual = float(np.median([past.size_mps for past in habit.usual]))
         if size - 2.0 * math.hypot(*burns[0].dv_sigma_rtn_mps) > settings.unusual_size_factor * usual:
             breaks.append(f"{size:.2f} m/s, where {usual:.2f} m/s is usual")
     if habit is not None and habit.spacing is not None and len(habit.usual) > _ESTABLISHED:
@@ -67,7 +67,7 @@ def habit_breaks(
 
 
 def _summary(habit: LearnedHabit, settings: HabitSettings) -> Habit:
-    sizes = [size_mps(past.burns) for past in habit.usual]
+    sizes = [past.size_mps for past in habit.usual]
     epochs = np.array([past.burns[0].epoch for past in habit.usual])
     # Each past burn moved by whole turns of the habit's clock to lie near the latest.
     offsets = (epochs - epochs[-1] + habit.clock_s / 2.0) % habit.clock_s - habit.clock_s / 2.0

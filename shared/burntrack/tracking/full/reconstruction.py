@@ -21,7 +21,7 @@ from burntrack.tracking.full.scan import Evidence, Scan, scan
 from burntrack.tracking.full.settings import FullSettings
 from burntrack.tracking.full.window import Jump, Window, window_since
 from burntrack.tracking.history import PastManeuver
-from burntrack.tracking.hypotheses.burns import BurnKernels, burn_kernels
+from burntrack.tracking.hypotheses.burns import BurnGrid, BurnKernels
 from burntrack.tracking.outcomes import Burn, BurnAlternative, Diagnosis, ResidualPair
 
 # A gap is scanned if the filter gives it this share of a claim.
@@ -31,6 +31,8 @@ _PEAK_REACH = 0.21
 _MOST_PEAKS = 8
 _FINE_CELLS = 31
 _PROFILE_BINS = 144
+# A family whose likeliest cell has less than this is left out of the profile.
+_LEAST_LOG_SHARE = -14.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +83,7 @@ def reconstruct(
         for claim in claims
     ]
     kernels = {
-        number: gap_kernels(belief, history, number, belief.leg(number).coast, belief.leg(number).orbit.mean, settings)
+        number: gap_kernels(belief, history, number, belief.leg(number).coast, belief.leg(number).orbit, settings)
         for number in {number for numbers in gaps for number in numbers}
     }
     window, readings = window_since(belief, min(kernels)), []
@@ -161,8 +163,8 @@ def _sharpened(belief: Belief, peak: _Peak) -> _Peak:
         return peak
     start, end = sorted([leg.coast.start, leg.coast.end])
     reach_s = 3.0 * burn.epoch_sigma_s
-    edges = np.linspace(max(start, burn.epoch - reach_s), min(end, burn.epoch + reach_s), _FINE_CELLS + 1)
-    fine = burn_kernels(kernels.family, leg.orbit.mean, leg.coast, edges)
+    start, end = max(start, burn.epoch - reach_s), min(end, burn.epoch + reach_s)
+    fine = BurnGrid.of(leg.orbit.mean, leg.coast, start, end, _FINE_CELLS).kernels(kernels.family)
     return _Peak(peak.probability, scan(peak.scan.evidence, fine), np.ones(_FINE_CELLS, dtype=np.bool_))
 
 
@@ -192,6 +194,7 @@ def _described(
 def _epoch_profile(scans: Sequence[Scan]) -> tuple[Floats, Floats]:
     """The probability of the first burn's epoch, in equal bins."""
     total = log_sum(np.concatenate([each.log_odds for each in scans]))
+    scans = [each for each in scans if each.log_odds.max() > total + _LEAST_LOG_SHARE]
     spans = [each.kernels.epochs[[0, -1]] + np.array([[-0.5], [0.5]]) * each.kernels.cell_s for each in scans]
     start, end = min(span.min() for span in spans), max(span.max() for span in spans)
     bins = min(_PROFILE_BINS, math.ceil((end - start + 1.0) / max(min(each.kernels.cell_s for each in scans), 1.0)))

@@ -176,7 +176,6 @@ def _without_marks_of(belief: Belief, closed: Sequence[Reconstruction]) -> Belie
     """A settled maneuver takes along the marks that put it a track or two later, or they would raise it anew."""
     numbers = {(number, each.claim.likeliest.kind) for each in closed for number in each.claim.by_number}
     hypotheses = tuple(
-        replace(each, marks=tuple(mark for mark in each.marks if (mark.number, mark.kind) not in numbers))
-        for each in belief.hypotheses
+        each.with_marks(lambda mark: (mark.number, mark.kind) not in numbers) for each in belief.hypotheses
     )
     return replace(belief, hypotheses=hypotheses) if closed else belief

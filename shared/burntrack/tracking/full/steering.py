@@ -6,6 +6,7 @@ they leave does not, and what is missing from it today fixes both the hour and t
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -42,7 +43,11 @@ class Steering:
 
     def weights(self, longitudes: Floats) -> Floats:
         """For a first burn at each mean longitude; they average to one round the orbit."""
-        return np.asarray(self._aligned(longitudes) / self._aligned(_ROUND_THE_ORBIT).mean())
+        return np.asarray(self._aligned(longitudes) / self._mean_alignment)
+
+    @cached_property
+    def _mean_alignment(self) -> float:
+        return float(self._aligned(_ROUND_THE_ORBIT).mean())
 
     def _aligned(self, longitudes: Floats) -> Floats:
         missed = self.needed_mps @ self.needed_mps - self.difference_mps(longitudes) ** 2

@@ -1,11 +1,12 @@
 """One step of `full`: every history continues, switches regime or gains a maneuver, and the evidence decides."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.tracking.admissible import admissible_region
 from burntrack.tracking.arrival import Arrival, accepted, refused
@@ -36,11 +37,12 @@ def full_step(
     noises = regime_noises(arrival.coast, belief.thrust_tally, full.regimes)
     predicted = [each.revised(each.cloud.widened(noises[each.regime])) for each in arrival.hypotheses]
     origins = parents(predicted, full.mixture)
-    kernels = gap_kernels(belief, belief.history, number, arrival.coast, arrival.coast.arrival, full)
-    expected = sum(float(family.expected.sum()) for family in kernels)
+    kernels = gap_kernels(belief, belief.history, number, arrival.coast, arrival.predicted, full)
+    totals = {family: float(family.expected.sum()) for family in kernels}
+    expected = sum(totals.values())
     log_calm, log_maneuver = -expected, math.log(-math.expm1(-expected))
 
-    continued, distances = _continued(belief, predicted, arrival, log_calm, settings)
+    continued, distances = _continued(belief, predicted, arrival, noises, log_calm, settings)
     gate = gate_limit(attributable.size, settings.hybrid.gate_probability)
     surprised, region = distances[0] > gate, None
     if surprised:
@@ -51,7 +53,8 @@ def full_step(
 
     born, sampled_share = [], full.burns.sampled_share if "burns" in full.sources else 1.0
     if "burns" in full.sources:
-        born += _burn_hypotheses(origins, kernels, arrival, number, log_maneuver + math.log1p(-sampled_share))
+        log_prior = log_maneuver + math.log1p(-sampled_share) - math.log(expected)
+        born += _burn_hypotheses(origins, totals, arrival, number, log_prior)
     if region is not None:
         surprise, log_prior = Surprise(region, belief.history, seed), log_maneuver + math.log(sampled_share)
         born += _sampled_hypotheses(origins[0], surprise, number, log_prior, settings, run_jobs)
@@ -74,12 +77,16 @@ def full_step(
 
 
 def _continued(
-    belief: Belief, predicted: Sequence[Hypothesis], arrival: Arrival, log_prior: float, settings: TrackingSettings
+    belief: Belief,
+    predicted: Sequence[Hypothesis],
+    arrival: Arrival,
+    noises: Floats,
+    log_prior: float,
+    settings: TrackingSettings,
 ) -> tuple[list[Hypothesis], list[float]]:
     """Without a new maneuver, in the same regime or another. Also each one's squared distance from the track."""
     regimes = settings.full.regimes
     in_a_run = len(run_of_small_burns(belief, belief.epoch, settings.full)) >= regimes.run_length
-    noises = regime_noises(arrival.coast, belief.thrust_tally, regimes)
     switches = switch_probabilities(arrival.gap_s, not belief.tracks, in_a_run, regimes)
     priors = [each.revised(each.cloud, math.log(switches[each.regime, each.regime])) for each in predicted]
     for origin in parents(arrival.hypotheses, settings.full.mixture):
@@ -102,20 +109,16 @@ def _continued(
 
 
 def _burn_hypotheses(
-    origins: Sequence[Hypothesis], kernels: Sequence[BurnKernels], arrival: Arrival, number: int, log_prior: float
+    origins: Sequence[Hypothesis], totals: Mapping[BurnKernels, float], arrival: Arrival, number: int, log_prior: float
 ) -> list[Hypothesis]:
     """At every track and with no gate, so that a burn too small to fail one is still found a track later."""
-    totals, born = [float(family.expected.sum()) for family in kernels], []
+    born = []
     for origin in origins:
-        for family, total in zip(kernels, totals, strict=True):
-            new = update(family.after(origin.cloud), arrival.attributable)
-            log_weight = origin.log_weight + log_prior + math.log(total / sum(totals)) + new.log_evidence
-            marks = (*origin.marks, Mark(number, family.family.kind))
-            born.append(
-                replace(
-                    origin, source="burns", cloud=new.cloud, log_weight=log_weight, marks=marks, note=family.family.name
-                )
-            )
+        for family, total in totals.items():
+            new = update(family.after(origin.cloud, total), arrival.attributable)
+            log_weight = origin.log_weight + log_prior + math.log(total) + new.log_evidence
+            mark = Mark(number, family.family.kind)
+            born.append(origin.child("burns", new.cloud, log_weight, mark, family.family.name))
     return born
 
 
@@ -132,9 +135,7 @@ def _sampled_hypotheses(
         surprise, [name for name in SOURCES if name in settings.full.sources], settings, run_jobs
     ):
         change = Cloud.gaussian(elements.difference(birth.cloud.mean, ballistic), birth.cloud.covariance)
-        marks = (*origin.marks, Mark(number, kind_of(change, ballistic)))
+        mark = Mark(number, kind_of(change, ballistic))
         log_weight = origin.log_weight + log_prior + birth.log_evidence
-        born.append(
-            replace(origin, source=birth.source, cloud=birth.cloud, log_weight=log_weight, marks=marks, note=birth.note)
-        )
+        born.append(origin.child(birth.source, birth.cloud, log_weight, mark, birth.note))
     return born

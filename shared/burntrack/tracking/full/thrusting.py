@@ -12,7 +12,6 @@ from burntrack.astro.elements import LONGITUDE, MOTION, SIZE
 from burntrack.tracking.announcing import new_id
 from burntrack.tracking.belief import Belief, ThrustTally
 from burntrack.tracking.control_distance import speed_mps
-from burntrack.tracking.full.habits import size_mps
 from burntrack.tracking.full.settings import FullSettings
 from burntrack.tracking.history import PastManeuver, costs_mps
 from burntrack.tracking.outcomes import ThrustPeriod
@@ -26,7 +25,7 @@ def run_of_small_burns(belief: Belief, epoch: float, settings: FullSettings) -> 
     run = []
     for past in reversed(belief.history):
         close = epoch - past.epoch < settings.habits.shortest_spacing_days * DAY_S
-        if not close or size_mps(past.burns) > settings.regimes.run_delta_v_mps:
+        if not close or past.size_mps > settings.regimes.run_delta_v_mps:
             break
         run.append(past)
         epoch = past.epoch
@@ -66,9 +65,7 @@ def _taking_over(belief: Belief, start: float, settings: FullSettings) -> tuple[
     if not absorbed:
         return belief, start
     first = min(each.number for each in absorbed) - settings.reports.same_maneuver_tracks
-    hypotheses = tuple(
-        replace(each, marks=tuple(mark for mark in each.marks if mark.number < first)) for each in belief.hypotheses
-    )
+    hypotheses = tuple(each.with_marks(lambda mark: mark.number < first) for each in belief.hypotheses)
     return replace(belief, hypotheses=hypotheses), min(start, *(each.maneuver.earliest for each in absorbed))
 
 

@@ -19,7 +19,7 @@ from burntrack.tracking.coasting import Coast
 from burntrack.tracking.control_distance import speed_mps
 from burntrack.tracking.outcomes import ManeuverKind
 
-_ORBITAL = np.diag(np.arange(SIZE) != SRP)
+_NO_COMPANION = np.zeros((SIZE, SIZE))
 # After weeks of drift the longitude's variance dwarfs the rest; this keeps rounding from making it indefinite.
 _ROUNDING_MARGIN = 1.0 + 1e-11
 # A grid that divides the revolution would try the same few points of the orbit again and again.
@@ -67,51 +67,59 @@ class BurnKernels:
     companion_covariance: Floats
     """The share of them that is the companion's."""
 
-    def after(self, parent: Cloud) -> Cloud:
-        return Cloud(
-            parent.mean + self.shifts, self.expected / self.expected.sum(), parent.covariance + self.covariances
+    def after(self, parent: Cloud, total: float) -> Cloud:
+        """`total` is the sum of `expected`."""
+        return Cloud(parent.mean + self.shifts, self.expected / total, parent.covariance + self.covariances)
+
+
+@dataclass(frozen=True, eq=False)
+class BurnGrid:
+    """Epochs across a gap, and what a burn at each does to the orbit at its end. Families share one."""
+
+    coast: Coast
+    epochs: Floats
+    cell_s: float
+    half_turn_s: float
+    speed_mps: float
+    effects: Floats
+    """(cells, 7, 6): of a first burn, and of a second half a revolution later."""
+    timing: Floats
+    """How much they change with the burn's place in its cell."""
+
+    @staticmethod
+    def of(orbit: Floats, coast: Coast, start: float, end: float, cells: int) -> "BurnGrid":
+        """`orbit` is at the coast's end; the cells lie between `start` and `end`, within the coast."""
+        epochs = start + (np.arange(cells, dtype=np.float64) + 0.5) * ((end - start) / cells)
+        cell_s = abs(end - start) / cells
+        half_turn_s = float(math.pi / orbit[MOTION] * DAY_S)
+        nudge_s = min(cell_s / math.sqrt(12.0), half_turn_s / math.pi)
+        effects, timing = _effects(orbit, coast.end - epochs, nudge_s, half_turn_s)
+        return BurnGrid(coast, epochs, cell_s, half_turn_s, speed_mps(orbit), effects, timing)
+
+    def kernels(self, family: BurnFamily) -> BurnKernels:
+        companion, coast = _NO_COMPANION, self.coast
+        if family.companion_mps is not None:
+            gap_days = max(abs(coast.end - coast.start) / DAY_S, 1e-9)
+            companion = (family.companion_mps**2 @ coast.unit_noise.reshape(3, -1)).reshape(SIZE, SIZE) / gap_days
+        means = family.aim(self.epochs) if family.aim else family.mean_mps[None].repeat(len(self.epochs), axis=0)
+        moments = _moments(self.effects, self.timing, means, family.covariance, companion, self.speed_mps)
+        expected = family.rate_per_day(self.epochs) * (max(self.cell_s, 1e-3) / DAY_S) + 1e-30
+        effects = self.effects[:, :, : means.shape[1]]
+        return BurnKernels(
+            family, self.epochs, self.cell_s, expected, self.half_turn_s, means, effects, *moments, companion
         )
 
 
-def cell_edges(start: float, end: float, cell_s: float, most_cells: int) -> Floats:
-    cells = math.ceil(abs(end - start) / cell_s)
-    if cells > most_cells:
-        cells = round(most_cells / _GOLDEN_STRETCH)
-    return np.linspace(start, end, max(cells, 1) + 1)
-
-
-def burn_kernels(family: BurnFamily, orbit: Floats, coast: Coast, edges: Floats) -> BurnKernels:
-    """`orbit` is at the coast's end; `edges` bound the cells, within the coast."""
-    epochs, cell_s = (edges[1:] + edges[:-1]) / 2.0, abs(float(edges[1] - edges[0]))
-    half_turn_s = math.pi / orbit[MOTION] * DAY_S
-    companion = np.zeros((SIZE, SIZE))
-    if family.companion_mps is not None:
-        gap_days = max(abs(coast.end - coast.start) / DAY_S, 1e-9)
-        companion = (family.companion_mps**2 @ coast.unit_noise.reshape(3, -1)).reshape(SIZE, SIZE) / gap_days
-    # What linear theory leaves out: terms in (dv/v)^2.
-    second_order = (family.covariance.trace() + family.mean_mps @ family.mean_mps) / speed_mps(orbit) ** 2
-    means = family.aim(epochs) if family.aim else np.repeat(family.mean_mps[None], len(epochs), axis=0)
-    nudge_s = min(cell_s / math.sqrt(12.0), half_turn_s / math.pi)
-    common = second_order**2 * _ORBITAL + companion
-    kernels = _kernels(orbit, coast.end - epochs, nudge_s, half_turn_s, means, family.covariance, common)
-    expected = family.rate_per_day(epochs) * (max(cell_s, 1e-3) / DAY_S) + 1e-30
-    return BurnKernels(family, epochs, cell_s, expected, half_turn_s, means, *kernels, companion)
+def cell_count(gap_s: float, cell_s: float, most_cells: int) -> int:
+    cells = math.ceil(abs(gap_s) / cell_s)
+    return max(1, round(most_cells / _GOLDEN_STRETCH) if cells > most_cells else cells)
 
 
 @compiled
-def _kernels(
-    orbit: Floats,
-    before_s: Floats,
-    nudge_s: float,
-    half_turn_s: float,
-    means: Floats,
-    covariance: Floats,
-    common: Floats,
-) -> tuple[Floats, Floats, Floats]:
-    cells, size = means.shape
-    effects, timing = np.zeros((cells, SIZE, size)), np.zeros((cells, SIZE, size))
-    for burn in range(size // 3):
-        times = np.empty(2 * cells)
+def _effects(orbit: Floats, before_s: Floats, nudge_s: float, half_turn_s: float) -> tuple[Floats, Floats]:
+    cells = len(before_s)
+    effects, timing, times = np.zeros((cells, SIZE, 6)), np.zeros((cells, SIZE, 6)), np.empty(2 * cells)
+    for burn in range(2):
         for cell in range(cells):
             times[2 * cell] = before_s[cell] - burn * half_turn_s + nudge_s / 2.0
             times[2 * cell + 1] = times[2 * cell] - nudge_s
@@ -124,23 +132,37 @@ def _kernels(
                         earlier, later = sides[2 * cell, row, axis], sides[2 * cell + 1, row, axis]
                         effects[cell, row, 3 * burn + axis] = (earlier + later) / 2.0
                         timing[cell, row, 3 * burn + axis] = later - earlier
-    shifts, covariances, pulled = np.zeros((cells, SIZE)), np.empty((cells, SIZE, SIZE)), np.empty((2, size))
+    return effects, timing
+
+
+@compiled
+def _moments(
+    effects: Floats, timing: Floats, means: Floats, covariance: Floats, companion: Floats, speed: float
+) -> tuple[Floats, Floats]:
+    cells, size = means.shape
+    shifts, covariances, pulled = np.zeros((cells, SIZE)), np.zeros((cells, SIZE, SIZE)), np.empty((2, size))
     for cell in range(cells):
-        mean = means[cell]
-        for row in range(SIZE):
+        # What linear theory leaves out: terms in (dv/v)^2.
+        second_order = 0.0
+        for axis in range(size):
+            second_order += (covariance[axis, axis] + means[cell, axis] ** 2) / speed**2
+        for row in range(SRP):
+            mistimed = 0.0
             for axis in range(size):
-                shifts[cell, row] += effects[cell, row, axis] * mean[axis]
-                spread, blur = 0.0, 0.0
+                shifts[cell, row] += effects[cell, row, axis] * means[cell, axis]
+                mistimed += timing[cell, row, axis] * means[cell, axis]
+            for axis in range(size):
+                spread, blur = 0.0, mistimed * means[cell, axis]
                 for other in range(size):
                     spread += effects[cell, row, other] * covariance[other, axis]
-                    blur += timing[cell, row, other] * (covariance[other, axis] + mean[other] * mean[axis])
+                    blur += timing[cell, row, other] * covariance[other, axis]
                 pulled[0, axis], pulled[1, axis] = spread, blur
             for column in range(row + 1):
-                total = common[row, column]
+                total = companion[row, column] + (second_order**2 if row == column else 0.0)
                 for axis in range(size):
                     total += (
                         pulled[0, axis] * effects[cell, column, axis] + pulled[1, axis] * timing[cell, column, axis]
                     )
                 covariances[cell, row, column], covariances[cell, column, row] = total, total
         covariances[cell, LONGITUDE, LONGITUDE] *= _ROUNDING_MARGIN
-    return effects, shifts, covariances
+    return shifts, covariances
