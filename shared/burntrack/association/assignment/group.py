@@ -50,7 +50,7 @@ class Group:
                 tangle_of.update({name: part for part in parts for name in part.names})
                 settled.extend(claims)
 
-        take_up(self.tangles)
+        take_up([tangle.with_heads(lambda head: self._at_day_start(head, bench)) for tangle in self.tangles])
         for scan in scans_of(self.offers):
             involved = dict.fromkeys(tangle_of[name] for offer in scan for name in offer.candidates)
             take_up(assign_scan(scan, list(involved), self.sensors[scan[0].glimpse.sensor_id], bench))
@@ -63,6 +63,13 @@ class Group:
         residuals = tuple(claim.residual for claim in settled)
         refreshed = tuple(tangle.with_heads(lambda head: self._refreshed(head, bench)) for tangle in tangles)
         return GroupResult(refreshed, report, residuals, public_ids)
+
+    def _at_day_start(self, head: Head, bench: Workbench) -> Head:
+        """Or an old sketch would be flown all the way for each track that it is tried with."""
+        day_start = self.day_end - DAY_S
+        if len(self.offers) > 1 and abs(day_start - head.sketch.epoch) > DAY_S:
+            return replace(head, sketch=head.sketch.at(day_start, bench.settings.tracking))
+        return head
 
     def _refreshed(self, head: Head, bench: Workbench) -> Head:
         """Sketches that end the day together fly on in one batch."""
