@@ -98,3 +98,10 @@ def test_a_belt_with_rough_first_orbits_is_sorted_out():
     assert np.mean([given == true for given, true in pairs]) > 0.97
     assert np.mean([given not in (None, true) for given, true in pairs]) < 0.01
     assert len(kept.objects) == len(scenario.inputs.orbits)
+
+
+def test_a_first_orbit_that_is_worse_than_it_claims_raises_no_maneuver():
+    flight = Flight(nights(6, 10))
+    worse = replace(flight.first_orbit, state=flight.first_orbit.state + np.array([0, 0, 0, 0, 0, 4e-5]))
+    kept = Kept(replace(inputs_of(flight), orbits=[worse]))
+    assert (set(kept.owners), list(kept.report.maneuvers)) == ({"SIM-1"}, [])

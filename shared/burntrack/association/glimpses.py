@@ -10,7 +10,7 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.association.workbench import Workbench
 from burntrack.astro import angles, elements
-from burntrack.astro.constants import DAY_S, EARTH_GM, EARTH_RATE_RAD_S
+from burntrack.astro.constants import ARCSEC_RAD, DAY_S, EARTH_GM, EARTH_RATE_RAD_S
 from burntrack.codec import fingerprint
 from burntrack.inputs import Sensor, Track
 from burntrack.tracking.measurement import Attributable, filter_epoch, measure
@@ -21,6 +21,8 @@ RANGE_LIMITS_KM = (4_000.0, 200_000.0)
 _STRAIGHT_S = 600.0
 # Above this eccentricity a circular arc has the wrong curvature.
 _ROUND_ENOUGH = 0.03
+# A track is bent if it scatters this many times more about a line than about a polynomial of so many terms.
+_BENT_SCATTER, _CURVE_TERMS, _LEAST_CURVED_POINTS = 1.3, 4, 7
 # A task's worth of reductions. Hours make the batches, so a late track changes only one.
 _BATCH_S, _LEAST_TRACKS_FOR_TASKS = 3600.0, 100
 
@@ -76,7 +78,7 @@ def reduce_tracks(tracks: Sequence[Track], sensors: Mapping[str, Sensor], bench:
 
 
 def is_round(orbit: Floats) -> bool:
-    """Whether a glimpse of this orbit is as good as the filter's own reduction of the track."""
+    """Whether a glimpse of this orbit is good to the floor that screening adds."""
     return math.hypot(*orbit[elements.ECCENTRICITY]) < _ROUND_ENOUGH
 
 
@@ -97,10 +99,21 @@ def glimpse_of(track: Track, sensor: Sensor, settings: MeasurementSettings) -> G
     epochs = np.array([middle + sensor.time_bias_s])
     circle = _circle(line, turning - (turning @ line) * line, angles.observers(sensor, epochs)[0])
     circle[elements.LONGITUDE] += circle[elements.MOTION] * (filter_epoch(track, sensor) - epochs[0]) / DAY_S
-    attributable = measure(track, sensor, elements.to_state(circle), settings).attributable
+    attributable = _reduced(track, sensor, elements.to_state(circle), settings)
     elevation = float(angles.elevations_deg(sensor, epochs, line[None])[0])
     start, end = track.epochs[[0, -1]].tolist()
     return Glimpse(track.key, sensor.id, start, end, attributable, circle, elevation)
+
+
+def _reduced(track: Track, sensor: Sensor, circular: Floats, settings: MeasurementSettings) -> Attributable:
+    """An eccentric orbit's track bends away from the circle's arc, and a line through that is biased."""
+    straight = measure(track, sensor, circular, settings)
+    scatter_arcsec = float(np.sqrt(np.mean(straight.scatter**2))) / ARCSEC_RAD
+    if len(np.unique(track.epochs)) < _LEAST_CURVED_POINTS or scatter_arcsec < _BENT_SCATTER * sensor.sigma_arcsec:
+        return straight.attributable
+    curved = measure(track, sensor, circular, settings, _CURVE_TERMS)
+    is_bent = (straight.scatter_arcsec or 0.0) > _BENT_SCATTER * (curved.scatter_arcsec or math.inf)
+    return (curved if is_bent else straight).attributable
 
 
 def _circle(line: Floats, turning: Floats, observer: Floats) -> Floats:

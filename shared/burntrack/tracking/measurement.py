@@ -81,21 +81,26 @@ def filter_epoch(track: Track, sensor: Sensor) -> float:
     return round(track.epoch + sensor.time_bias_s, 3)
 
 
-def measure(track: Track, sensor: Sensor, predicted: Floats, settings: MeasurementSettings) -> Measurement:
-    """`predicted` is any state near the target's at `filter_epoch`; it supplies the arc's curvature."""
+def measure(
+    track: Track, sensor: Sensor, predicted: Floats, settings: MeasurementSettings, terms: int = 2
+) -> Measurement:
+    """`predicted` is any state near the target's at `filter_epoch`; it supplies the arc's curvature.
+
+    Where that is not to be trusted, a polynomial of more `terms` than a line's takes the curvature from the points.
+    """
     epoch, epochs = filter_epoch(track, sensor), track.epochs + sensor.time_bias_s
     observers = angles.observers(sensor, np.append(epochs, epoch))
-    measurement, expected = _against_arc(track, sensor, predicted, observers, settings)
+    measurement, expected = _against_arc(track, sensor, predicted, observers, settings, terms)
     found = measurement.attributable
     offset = elements.wrap_angle(found.angles[:2] - expected[:2])
     if len(epochs) > 1 and math.hypot(*offset) > settings.arc_refit_arcsec * ARCSEC_RAD:
         (moved,) = angles.states_from_sightings(np.append(found.angles, expected[4:])[None], found.observer)
-        measurement, _ = _against_arc(track, sensor, moved, observers, settings)
+        measurement, _ = _against_arc(track, sensor, moved, observers, settings, terms)
     return measurement
 
 
 def _against_arc(
-    track: Track, sensor: Sensor, state: Floats, observers: Floats, settings: MeasurementSettings
+    track: Track, sensor: Sensor, state: Floats, observers: Floats, settings: MeasurementSettings, terms: int
 ) -> tuple[Measurement, Floats]:
     epoch, epochs = filter_epoch(track, sensor), track.epochs + sensor.time_bias_s
     path = propagate(state[None], np.zeros(1), epoch, epochs)[:, 0]
@@ -108,7 +113,8 @@ def _against_arc(
     residuals -= np.array([sensor.ra_bias_arcsec, sensor.dec_bias_arcsec]) * ARCSEC_RAD
 
     offsets = epochs - epoch
-    design = np.vander(offsets, 2 if np.ptp(offsets) > 0.0 else 1, increasing=True)
+    span_s = float(offsets[-1] - offsets[0])
+    design = np.vander(offsets / span_s, terms, increasing=True) if span_s else np.ones((len(offsets), 1))
     sigma = sensor.sigma_arcsec * ARCSEC_RAD
     kept = _inliers(design, residuals, sigma, settings)
     unit_covariance = np.linalg.inv(design[kept].T @ design[kept])
@@ -119,6 +125,8 @@ def _against_arc(
     if scatter_sigma and scatter_sigma > sigma * (1.0 + settings.excess_scatter_sigmas / math.sqrt(2 * freedom)):
         sigma = scatter_sigma
 
+    per_second = np.array([1.0, 1.0 / span_s]) if span_s else np.ones(1)
+    line, unit_covariance = line[:2] * per_second[:, None], unit_covariance[:2, :2] * np.outer(per_second, per_second)
     size, to_sky = line.size, np.array([cos_dec, 1.0, cos_dec, 1.0])
     observed = expected[:4].copy()
     observed[:size] += line.ravel() / to_sky[:size]

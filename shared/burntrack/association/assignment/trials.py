@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from burntrack.association.custody import Claim, Head
-from burntrack.association.glimpses import is_round
 from burntrack.association.screening.offers import Offer
 from burntrack.association.screening.rough import Views, weigh_pairs
 from burntrack.association.sensors.residuals import SensorInUse, gauged
@@ -41,10 +40,9 @@ class Trial:
         assert step.update is not None
         outcome, after = step.update.outcome, Sketch.of(step, bench.settings.tracking)
         gate = bench.settings.calibration.outlier_distance_squared
-        attributable = glimpse.attributable
-        if not is_round(after.mean):
-            track, state = bench.track(glimpse.track_key), outcome.estimate.state
-            attributable = measure(track, used.sensor, state, bench.settings.tracking.measurement).attributable
+        # A glimpse's circular arc would pass for a bias on any orbit but a geostationary one.
+        track, state = bench.track(glimpse.track_key), outcome.estimate.state
+        attributable = measure(track, used.sensor, state, bench.settings.tracking.measurement).attributable
         sketch, residual = gauged(self.predicted, after, attributable, outcome, used, gate)
         maneuvered = outcome.maneuver_probability > 0.5
         claim = Claim(self.name, glimpse.track_key, glimpse.sensor_id, glimpse.epoch, step.key, residual, maneuvered)
