@@ -64,6 +64,19 @@ class Client:
             yield from page["items"]
 
     def request(self, method: str, path: str, **options: Any) -> Any:
+        response = self._answer(method, path, **options)
+        try:
+            return response.json()
+        except ValueError:
+            raise self._stranger() from None
+
+    def download(self, path: str, **query: Any) -> httpx.Response:
+        response = self._answer("GET", path, params=query)
+        if "Content-Disposition" not in response.headers:
+            raise self._stranger()
+        return response
+
+    def _answer(self, method: str, path: str, **options: Any) -> httpx.Response:
         started, told = time.monotonic(), False
         while True:
             try:
@@ -73,7 +86,7 @@ class Client:
             else:
                 self._has_answered = True
                 if response.status_code not in PASSING:
-                    return self._content(response)
+                    return self._successful(response)
                 retry_after = response.headers.get("Retry-After", "")
                 trouble, pause_s = self._complaint(response), int(retry_after) if retry_after.isdecimal() else PAUSE_S
             if time.monotonic() + pause_s - started > self._patience():
@@ -91,17 +104,17 @@ class Client:
             return self._patience_s
         return PATIENCE_S if self._has_answered else FIRST_CONTACT_PATIENCE_S
 
-    def _content(self, response: httpx.Response) -> Any:
+    def _successful(self, response: httpx.Response) -> httpx.Response:
         if response.status_code == HTTPStatus.UNAUTHORIZED:
             raise InputError(f"{self._name} does not accept the key in BURNTRACK_API_KEY")
         if response.is_client_error:
             raise InputError(self._complaint(response))
         if not response.is_success:
             raise CommandError(self._complaint(response))
-        try:
-            return response.json()
-        except ValueError:
-            raise CommandError(f"{self._name} does not answer as burntrack does: check BURNTRACK_URL") from None
+        return response
+
+    def _stranger(self) -> CommandError:
+        return CommandError(f"{self._name} does not answer as burntrack does: check BURNTRACK_URL")
 
     def _complaint(self, response: httpx.Response) -> str:
         if response.headers.get("Content-Type", "").startswith("application/problem+json"):

@@ -48,7 +48,8 @@ def of_thrust(before: ThrustPeriod | None, after: ThrustPeriod | None) -> Iterat
     was, now = (each.status if each else "retracted" for each in (before, after))
     if (period := after or before) and not was == now == "retracted":
         kind = "thrust.revised" if was == now else _BY_STATUS["thrust"][now]
-        summary = f"The thrusting of {period.object_id} since {to_iso(period.start, 0)} is {kind.split('.')[1]}"
+        what = "has ended" if kind == "thrust.ended" else f"is {kind.split('.')[1]}"
+        summary = f"The thrusting of {period.object_id} since {to_iso(period.start, 0)} {what}"
         yield Event(kind, summary, period.object_id)
 
 

@@ -12,10 +12,10 @@ DOCS = Path(__file__).parents[3] / "docs"
 API = (DOCS / "api.md").read_text()
 
 
-def test_the_first_session_correlates_its_track(api):
-    session = re.search(r"```sh\n.*?\n\n(.*?)```", API, re.DOTALL)[1]
+def test_the_first_requests_correlate_their_track(api):
+    example = re.search(r"```sh\n.*?\n\n(.*?)```", API, re.DOTALL)[1]
     answers = {}
-    for command in re.split(r"^api ", session, flags=re.MULTILINE)[1:]:
+    for command in re.split(r"^api ", example, flags=re.MULTILINE)[1:]:
         route, *data = shlex.split(command)
         request = {"method": "POST", "content": data[1]} if data else {"method": "GET"}
         response = api.client.request(url=f"/v1/{route}", **request)

@@ -10,6 +10,7 @@ from burntrack_cli import terminal
 from burntrack_cli.commands.kernels import compile_ahead
 from burntrack_cli.commands.simulate import Days, Objects, Source
 from burntrack_cli.errors import CommandError
+from burntrack_cli.options import SettingsFile
 from burntrack_cli.output_files import check_writable, written_whole
 
 
@@ -26,9 +27,7 @@ def evaluate(
     objects: Objects = None,
     ablation: Annotated[bool, typer.Option("--ablation", help="Also run full with each source turned off.")] = False,
     workers: Annotated[int | None, typer.Option(metavar="N", min=1, help="Processes; one a core by default.")] = None,
-    settings: Annotated[
-        Path | None, typer.Option(metavar="FILE", envvar="BURNTRACK_SETTINGS", help="Tuning values, in TOML.")
-    ] = None,
+    settings: SettingsFile = None,
 ) -> None:
     """Compare the methods on simulated data, in one HTML report."""
     from concurrent.futures import BrokenExecutor

@@ -1,6 +1,5 @@
 """burntrack export"""
 
-import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
@@ -9,6 +8,7 @@ from urllib.parse import quote
 import typer
 
 from burntrack_cli.commands.kernels import compile_ahead
+from burntrack_cli.options import SettingsFile
 from burntrack_cli.output_files import check_writable, written_whole
 from burntrack_cli.terminal import tell
 
@@ -31,6 +31,7 @@ def export(
         list[Path] | None,
         typer.Option("--from", metavar="DIR|FILE", help="Track these files first, without any server. Repeatable."),
     ] = None,
+    settings: SettingsFile = None,
 ) -> None:
     """Write an object's orbit, tracks or maneuvers to a file.
 
@@ -42,7 +43,7 @@ def export(
     if out:
         check_writable(out)
     span = {name: value for name, value in (("start", start), ("end", end), ("step_s", step_s)) if value is not None}
-    exported = _computed(paths, object_id, chosen, span) if paths else _fetched(object_id, chosen, span)
+    exported = _computed(paths, settings, object_id, chosen, span) if paths else _fetched(object_id, chosen, span)
     if exported.fit_rms_km is not None:
         tell(f"Fit to the prediction: {exported.fit_rms_km:.3f} km rms, {exported.fit_max_km:.3f} at most.")
     if out:
@@ -56,21 +57,21 @@ def export(
 def _fetched(object_id: str, chosen: str, span: dict[str, Any]) -> "Export":
     from burntrack.formats.exporting import Export
     from burntrack.formats.values import parse_name
-    from burntrack_cli.download import FileClient
+    from burntrack_cli.client import Client
 
     path = f"/v1/objects/{quote(parse_name(object_id, 'OBJECT'), safe='')}/export"
-    with FileClient.from_environment() as client:
-        response = client.get(path, format=chosen, **span)
+    with Client.from_environment() as client:
+        response = client.download(path, format=chosen, **span)
     fits = (response.headers.get(name) for name in ("X-Fit-RMS-Km", "X-Fit-Max-Km"))
     return Export(response.text, *(None if km is None else float(km) for km in fits))
 
 
-def _computed(paths: list[Path], object_id: str, chosen: str, span: dict[str, Any]) -> "Export":
+def _computed(paths: list[Path], settings: Path | None, object_id: str, chosen: str, span: dict[str, Any]) -> "Export":
     import burntrack
 
     inputs = burntrack.read(*paths)
     for note in inputs.notes:
         tell(f"note: {note}")
     compile_ahead()
-    catalog = burntrack.track(inputs, settings=os.environ.get("BURNTRACK_SETTINGS") or None)
+    catalog = burntrack.track(inputs, settings=settings)
     return catalog.export(object_id, cast("ExportFormat", chosen), **span)
