@@ -1,6 +1,6 @@
 """Ingest and reads over HTTP, on a nearly empty catalog and on one with a million observations.
 
-    python benchmarks/ingest.py [--observations N]
+    python -m benchmarks.ingest [--observations N]
 
 The data are simulated. One satellite is really tracked; the large catalog's tracks are copies of its tracks, moved in
 time and submitted over HTTP, and they are given copies of its verdicts, orbits and maneuvers instead of being computed.

@@ -1,26 +1,20 @@
-"""Measure the figures of docs/paper.md and write them into it.
-
-python benchmarks/paper.py [--seeds N] [--workers N] [--report FILE]
-"""
+"""Measure the figures of docs/paper.md and write them into it: python -m benchmarks.paper"""
 
 import argparse
 import os
 from pathlib import Path
 
+from benchmarks.pages import markdown_table, write_figures
 from burntrack_cli import terminal
 from burntrack_cli.commands.kernels import compile_ahead
 from burntrack_cli.threads import use_one_blas_thread
 
-PAGE = Path(__file__).parents[1] / "docs" / "paper.md"
-BEGIN, END = "<!-- begin figures: benchmarks/paper.py writes these -->", "<!-- end figures -->"
 
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--workers", type=int, default=os.cpu_count())
     parser.add_argument("--report", type=Path, help="keep the HTML report too")
-    arguments = parser.parse_args()
+    options = parser.parse_args()
 
     use_one_blas_thread()
     from burntrack.association.settings import Settings
@@ -30,20 +24,18 @@ def main() -> None:
     from burntrack.evaluation.study import METHODS, run_study, variants
 
     compile_ahead()
-    recipes = {seed: load_recipe("paper", seed) for seed in range(1, arguments.seeds + 1)}
+    recipes = {seed: load_recipe("paper", seed) for seed in range(1, options.seeds + 1)}
     chosen = variants(METHODS, Settings(), ablation=True)
     with terminal.progress("Evaluating", len(recipes) * (1 + len(chosen))) as on_progress:
-        study = run_study("paper", recipes, chosen, arguments.workers, on_progress)
+        study = run_study("paper", recipes, chosen, os.cpu_count(), on_progress)
 
-    command = f"burntrack evaluate paper --seeds {arguments.seeds} --ablation"
-    parts = [f"{summary(study)} `{command}` gives these tables, and the plots."]
+    command = f"burntrack evaluate paper --seeds {options.seeds} --ablation"
+    paragraphs = [f"{summary(study)} `{command}` gives these tables, and the plots."]
     for table in tables(study):
-        rows = [table.header, ["---", *["--:"] * (len(table.header) - 1)], *table.rows]
-        parts += [f"### {table.title}", "\n".join(f"| {' | '.join(row)} |" for row in rows), table.note]
-    page = PAGE.read_text(encoding="utf-8")
-    PAGE.write_text("\n\n".join([page[: page.index(BEGIN)] + BEGIN, *parts, page[page.index(END) :]]), encoding="utf-8")
-    if arguments.report:
-        arguments.report.write_text(html_report(study), encoding="utf-8")
+        paragraphs += [f"### {table.title}", markdown_table(table.header, table.rows), table.note]
+    write_figures("paper.md", paragraphs)
+    if options.report:
+        options.report.write_text(html_report(study), encoding="utf-8")
 
 
 if __name__ == "__main__":

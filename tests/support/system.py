@@ -1,6 +1,8 @@
 """The command as its users run it, and `burntrack up` as a system whose parts can be killed."""
 
 import os
+import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -29,6 +31,12 @@ def burntrack(*arguments, command=COMMAND, exit_code=0, cwd=None, **variables):
     )
     assert done.returncode == exit_code, done.stderr
     return done
+
+
+def commands_in(page):
+    """The arguments of each `burntrack` line in a page's shell examples."""
+    shell = "".join(re.findall(r"```sh\n(.*?)```", page, re.S))
+    return [shlex.split(line, comments=True) for line in re.findall(r"^(?:\.venv/bin/)?burntrack (.*)$", shell, re.M)]
 
 
 def eventually(condition, what):

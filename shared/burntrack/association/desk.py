@@ -80,14 +80,14 @@ class Desk:
 
     def roster(self, epoch: float) -> Roster:
         """Of the objects that may take tracks."""
-        roster = Roster.of(self.tangles, self.carried, epoch)
+        roster = Roster.of(self.tangles, self.carried, epoch, self.bench)
         self.carried = roster.carried()
         return roster.without(self.inputs.retired)
 
     def screen(self, tracks: Sequence[Track], roster: Roster) -> Night:
         glimpses = reduce_tracks(tracks, self.network.sensors, self.bench)
         labels = {track.key: label for track in tracks if (label := self.label_of(track)) is not None}
-        return Night(glimpses, labels, roster, pair_up(glimpses, labels, roster, self.settings))
+        return Night(glimpses, labels, roster, pair_up(glimpses, labels, roster, self.bench))
 
     def assign(self, offers: Sequence[Offer], day_end: float) -> Report:
         groups = form_groups(self.tangles, offers, self.network.in_use, self.public_ids, day_end, self.bench)

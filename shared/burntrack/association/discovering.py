@@ -77,7 +77,7 @@ def _offer_later_tracks(desk: Desk, started: dict[str, Head], day_start: float) 
     later = [desk.bench.track(key) for key, entry in desk.pool.items() if entry.epoch > first and not entry.held]
     if later:
         alone = [Tangle.alone(name, head) for name, head in started.items()]
-        night, others = desk.screen(later, Roster.of(alone, Carried(), day_start)), list(desk.tangles)
+        night, others = desk.screen(later, Roster.of(alone, Carried(), day_start, desk.bench)), list(desk.tangles)
         offers = [
             replace(
                 offer,

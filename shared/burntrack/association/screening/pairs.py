@@ -9,9 +9,10 @@ import numpy as np
 
 from burntrack.arrays import Booleans, Floats, Integers
 from burntrack.association.glimpses import Glimpse
-from burntrack.association.screening.roster import Roster, fly_together
+from burntrack.association.screening.flights import ORBITS_PER_TASK, fly_together
+from burntrack.association.screening.roster import Roster
 from burntrack.association.screening.rough import Rough, Views, orbital_speeds_mps, weigh_pairs
-from burntrack.association.settings import Settings
+from burntrack.association.workbench import Workbench
 from burntrack.astro import angles, elements
 from burntrack.astro.constants import DAY_S, EARTH_RATE_RAD_S
 from burntrack.astro.elements import LONGITUDE, MOTION, SIZE
@@ -67,15 +68,15 @@ class Pairs:
 
 
 def pair_up(
-    glimpses: Sequence[Glimpse], labels: Mapping[str, str], roster: Roster, settings: Settings, *, far: bool = True
+    glimpses: Sequence[Glimpse], labels: Mapping[str, str], roster: Roster, bench: Workbench, *, far: bool = True
 ) -> Pairs:
     """A labelled track is paired with its label's object, however far off that is."""
-    screening = settings.screening
+    settings, screening = bench.settings, bench.settings.screening
     views = Views.of([each.attributable for each in glimpses], screening.floor_arcsec)
     if not roster.names:
         none, rough = np.empty(0, dtype=np.int64), Rough(np.empty(0), np.empty(0), np.empty(0))
         return Pairs(views, none, none, np.empty((0, SIZE)), rough, views.log_field(settings.clutter))
-    sky = _Sky(views, roster, settings)
+    sky = _Sky(views, roster, bench)
     named = [
         track * len(roster.names) + row
         for track, each in enumerate(glimpses)
@@ -92,11 +93,14 @@ def pair_up(
 class _Sky:
     """A pair's code is its track's index times the number of rows, plus its row."""
 
-    def __init__(self, views: Views, roster: Roster, settings: Settings) -> None:
-        self.views, self.roster, self.settings = views, roster, settings
-        spans, self.node_of = np.unique(views.epochs // _NODE_S, return_inverse=True)
-        self.nodes = (spans + 0.5) * _NODE_S
-        self.means = fly_together(roster.means, roster.epoch, self.nodes)
+    def __init__(self, views: Views, roster: Roster, bench: Workbench) -> None:
+        self.views, self.roster, self.settings = views, roster, bench.settings
+        spans = np.unique(own := views.epochs // _NODE_S)
+        if len(roster.names) > ORBITS_PER_TASK:
+            # With all of the day's spans, one more track finds the same flights, which the host remembers.
+            spans = np.union1d(spans, np.arange(roster.epoch, roster.epoch + DAY_S, _NODE_S) // _NODE_S)
+        self.nodes, self.node_of = (spans + 0.5) * _NODE_S, np.searchsorted(spans, own)
+        self.means = fly_together(roster.means, np.full(len(roster.names), roster.epoch), self.nodes, bench)
 
     def nearest(self, tracks: Integers, along_mps: float, most: int) -> Integers:
         """In a frame that turns with the Earth, where most objects barely move between nodes."""

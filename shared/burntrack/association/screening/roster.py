@@ -9,8 +9,9 @@ import numpy as np
 
 from burntrack.arrays import Floats, Integers
 from burntrack.association.custody import Head, Tangle
+from burntrack.association.screening.flights import fly_together
 from burntrack.association.screening.rough import orbital_speeds_mps
-from burntrack.astro.cloud_map import propagate_elements
+from burntrack.association.workbench import Workbench
 from burntrack.astro.constants import DAY_S, SOLAR_PRESSURE_N_M2
 from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION, SIZE, SRP
 
@@ -35,18 +36,18 @@ class Roster:
     means: Floats
 
     @staticmethod
-    def of(tangles: Sequence[Tangle], carried: Carried, epoch: float) -> "Roster":
+    def of(tangles: Sequence[Tangle], carried: Carried, epoch: float, bench: Workbench) -> "Roster":
         rows: dict[str, tuple[str, Head, float]] = {}
         for branch in (branch for tangle in tangles for branch in tangle.branches):
             for name, head in branch.heads.items():
                 rows.setdefault(head.belief_key, (name, head, branch.log_weight))
-        known, starting = dict(zip(carried.keys, carried.means, strict=True)), defaultdict(list)
-        means = np.empty((len(rows), SIZE))
+        known = dict(zip(carried.keys, carried.means, strict=True))
+        starts, means = np.empty(len(rows)), np.empty((len(rows), SIZE))
         for row, (key, (_, head, _)) in enumerate(rows.items()):
-            start, means[row] = (carried.epoch, known[key]) if key in known else (head.sketch.epoch, head.sketch.mean)
-            starting[start].append(row)
-        for start, together in starting.items():
-            means[together] = fly_together(means[together], start, np.array([epoch]))[0]
+            starts[row], means[row] = (
+                (carried.epoch, known[key]) if key in known else (head.sketch.epoch, head.sketch.mean)
+            )
+        (means,) = fly_together(means, starts, np.array([epoch]), bench)
         names, heads = [name for name, _, _ in rows.values()], [head for _, head, _ in rows.values()]
         return Roster(epoch, names, heads, np.array([log_weight for *_, log_weight in rows.values()]), means)
 
@@ -89,11 +90,3 @@ def keplerian_transitions(spans_s: Floats) -> Floats:
     transitions = np.tile(np.eye(SIZE), (len(spans_s), 1, 1))
     transitions[:, LONGITUDE, MOTION] = spans_s / DAY_S
     return transitions
-
-
-def fly_together(means: Floats, start: float, epochs: Floats) -> Floats:
-    """A batch steps at the pace of its most demanding orbit, so like orbits go in the same batches."""
-    order = np.argsort(means[:, MOTION], kind="stable")
-    flown = np.empty((len(epochs), *means.shape))
-    flown[:, order] = propagate_elements(means[order], start, epochs)
-    return flown

@@ -94,7 +94,7 @@ class Rough:
     neighbour: Floats
     """Of uncatalogued objects near this one."""
 
-    @property
+    @cached_property
     def surprised(self) -> Booleans:
         return self.ballistic < self.total - math.log(2.0)
 

@@ -11,7 +11,7 @@ from burntrack.association.screening.night import Night
 from burntrack.association.screening.pairs import pair_up
 from burntrack.association.sensors.faults import Fault
 from burntrack.association.sensors.network import SensorRecord
-from burntrack.association.settings import Settings
+from burntrack.association.workbench import Workbench
 from burntrack.astro import angles
 from burntrack.inputs import Sensor
 
@@ -21,8 +21,8 @@ _SUSPECT_SHARE, _EXPLAINED_SHARE = 0.3, 0.6
 _TIME_ZONES_H = [hours for size in range(1, 15) for hours in (size, -size)]
 
 
-def likeliest_blunder(record: SensorRecord, night: Night, settings: Settings) -> Fault | None:
-    sensor, diagnosis, pairs = record.used.sensor, settings.diagnosis, night.pairs
+def likeliest_blunder(record: SensorRecord, night: Night, bench: Workbench) -> Fault | None:
+    sensor, diagnosis, pairs = record.used.sensor, bench.settings.diagnosis, night.pairs
     own = night.of_sensor(sensor.id)
     if not night.roster.names or pairs.expected[own].mean() > _SUSPECT_SHARE:
         return None
@@ -36,7 +36,7 @@ def likeliest_blunder(record: SensorRecord, night: Night, settings: Settings) ->
         if min(each.elevation_deg for each in glimpses) < diagnosis.horizon_deg:
             continue
         tried = Night(
-            glimpses, night.labels, night.roster, pair_up(glimpses, night.labels, night.roster, settings, far=False)
+            glimpses, night.labels, night.roster, pair_up(glimpses, night.labels, night.roster, bench, far=False)
         )
         matched = [
             track

@@ -24,7 +24,7 @@ def find_fault(night: Night, arcs: Arcs, network: Network, bench: Workbench) -> 
     settings, faults = bench.settings, []
     for name in sorted({each.sensor_id for each in night.glimpses}):
         record = network.records[name]
-        faults.append(likeliest_blunder(record, night, settings) or _fault_in_night(record, night, settings))
+        faults.append(likeliest_blunder(record, night, bench) or _fault_in_night(record, night, settings))
     for name, arc in arcs.items():
         faults += faults_in_arc(name, arc, night, network, bench)
 
