@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from burntrack.codec import encode
 from burntrack.errors import InputError
 from burntrack.formats import limits
-from burntrack.formats.reading import input_files, read_paths
+from burntrack.formats.reading import parsed_files, read_paths
 from burntrack.formats.settings_file import read_settings
 from tests.formats.samples import EVERY_FORMAT, SENSORS, opm, read, refusal, table, tdm, tdm_xml, tle
 
@@ -141,7 +141,7 @@ def test_a_folder_gives_its_input_and_notes_the_rest(scenario):
     assert [orbit.object_id for orbit in inputs.orbits] == ["GEO-1"]
     noted = [note.split(":")[0].rpartition("/")[2] for note in inputs.notes]
     assert noted == ["README.md", "notes.txt", "out.json", "settings.toml", "low.tle"]
-    assert [path.name for path in input_files([scenario])] == ["a.tdm", "first", "low.tle", "sensors.csv"]
+    assert [path.name for path, _, _ in parsed_files([scenario], [])] == ["a.tdm", "first", "low.tle", "sensors.csv"]
 
 
 @pytest.mark.parametrize(("name", "text"), [("more.csv", "1,2,3\n"), ("more.txt", tdm()[:-20])])

@@ -7,10 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from burntrack.errors import InputError
-from burntrack.formats.folders import expand, read_file
-from burntrack.formats.found import Found, UnusableError
-from burntrack.formats.recognition import find
-from burntrack.formats.values import at
+from burntrack.formats.reading import parsed_files
 from burntrack_cli.client import Client
 from burntrack_cli.errors import CommandError
 from burntrack_cli.results import Json
@@ -37,13 +34,7 @@ def read_uploads(paths: Sequence[Path]) -> list[Upload]:
     """Every file is parsed before any is sent, so that a malformed one stops the whole submission."""
     notes: list[str] = []
     uploads = []
-    for path in expand(paths, notes):
-        data = read_file(path)
-        with at(str(path)):
-            try:
-                found = find(data)
-            except UnusableError as reason:
-                found = Found(notes=[str(reason)])
+    for path, data, found in parsed_files(paths, notes):
         held = found.sensors, found.orbits or found.element_sets, found.series
         if kinds := frozenset(kind for kind, values in zip(KINDS, held, strict=True) if values):
             uploads.append(Upload(printable(str(path)), data, kinds))

@@ -59,6 +59,10 @@ def slot_figures(epoch: float, states: Floats) -> Floats:
     return np.column_stack([*angles, eccentricity, elements.semi_major_axis_km(orbits)])
 
 
+def east_of(longitude_deg: float, reference_deg: float) -> float:
+    return (longitude_deg - reference_deg + 180.0) % 360.0 - 180.0
+
+
 def drift_acceleration_deg_day2(longitude_deg: float) -> float:
     """How the Earth's uneven equator changes a geostationary drift: up to 0.002 deg/day per day."""
     longitude, pull = math.radians(longitude_deg), 0.0

@@ -1,6 +1,6 @@
 """Files and request bodies to inputs."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from burntrack.formats.folders import expand, read_file
@@ -27,21 +27,21 @@ def read_bytes(data: bytes, source: str, sensor_ids: Collection[str] | None = No
 def read_paths(paths: Sequence[Path]) -> Inputs:
     """Read files and folders, in any order."""
     notes: list[str] = []
-    files = []
-    for path in expand(paths, notes):
-        data = read_file(path)
-        with at(str(path)):
-            try:
-                files.append((str(path), find(data)))
-            except UnusableError as reason:
-                files.append((str(path), Found(notes=[str(reason)])))
+    files = [(str(path), found) for path, _, found in parsed_files(paths, notes)]
     known = {sensor.id for _, found in files for sensor in found.sensors}
     return _joined(files, known or None, notes)
 
 
-def input_files(paths: Sequence[Path]) -> list[Path]:
-    """The files that `read_paths` reads."""
-    return expand(paths, [])
+def parsed_files(paths: Sequence[Path], notes: list[str]) -> Iterator[tuple[Path, bytes, Found]]:
+    """Each file with its bytes and what it holds. One that is sound but of no use holds only a note."""
+    for path in expand(paths, notes):
+        data = read_file(path)
+        with at(str(path)):
+            try:
+                found = find(data)
+            except UnusableError as reason:
+                found = Found(notes=[str(reason)])
+        yield path, data, found
 
 
 def _joined(files: list[tuple[str, Found]], sensor_ids: set[str] | None, notes: list[str]) -> Inputs:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S
-from burntrack.astro.slots import drift_acceleration_deg_day2, slot_figures
+from burntrack.astro.slots import drift_acceleration_deg_day2, east_of, slot_figures
 from burntrack.tracking.cloud import Cloud
 
 # Beyond this drift an orbit is not geosynchronous, and has no station to keep.
@@ -46,7 +46,3 @@ class Station:
         if drift * self.drift_deg_day > 0.0:
             return self.at(self.epoch + 2.0 * ahead / (drift + self.drift_deg_day) * DAY_S)
         return self.at(self.epoch + (drift - self.drift_deg_day) / pull * DAY_S) if pull else None
-
-
-def east_of(longitude_deg: float, reference_deg: float) -> float:
-    return (longitude_deg - reference_deg + 180.0) % 360.0 - 180.0

@@ -11,10 +11,10 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S, EARTH_RATE_RAD_S, GEO_RADIUS_KM, SIDEREAL_DAY_S
 from burntrack.astro.elements import ECCENTRICITY, INCLINATION, LONGITUDE
+from burntrack.astro.slots import east_of
 from burntrack.evaluation.simulation.flight import Flight
 from burntrack.evaluation.simulation.placement import (
     bearing,
-    east_of,
     elements_of_date,
     longitude_and_drift,
     sun_bearing,

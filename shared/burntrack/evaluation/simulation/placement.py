@@ -10,7 +10,7 @@ from burntrack.astro import elements
 from burntrack.astro.almanac import sun_position
 from burntrack.astro.constants import DAY_S, EARTH_RATE_RAD_S, GEO_RADIUS_KM
 from burntrack.astro.frames import state_transform_to_gcrf
-from burntrack.astro.slots import slot_figures
+from burntrack.astro.slots import east_of, slot_figures
 from burntrack.evaluation.simulation.recipe import Satellite
 from burntrack.inputs import FirstOrbit
 from burntrack.tracking.settings import FirstOrbitSettings
@@ -43,10 +43,6 @@ def longitude_and_drift(epoch: float, state: Floats) -> tuple[float, float]:
     """Mean longitude east (deg) and its rate (deg/day)."""
     longitude, drift = slot_figures(epoch, state[None])[0, :2]
     return float(longitude), float(drift)
-
-
-def east_of(longitude_deg: float, reference_deg: float) -> float:
-    return (longitude_deg - reference_deg + 180.0) % 360.0 - 180.0
 
 
 def starting_state(satellite: Satellite, epoch: float) -> Floats:

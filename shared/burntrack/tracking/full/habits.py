@@ -13,10 +13,11 @@ from scipy.special import i0e, stdtrit
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S, SIDEREAL_DAY_S
 from burntrack.astro.elements import INCLINATION
+from burntrack.astro.slots import east_of
 from burntrack.tracking.full.settings import HabitSettings
 from burntrack.tracking.history import PastManeuver
 from burntrack.tracking.outcomes import Burn, ManeuverKind
-from burntrack.tracking.station import Station, east_of
+from burntrack.tracking.station import Station
 
 # Before two spacings are known, and fading as more are, the spread is taken to be this share of the spacing.
 _UNKNOWN_SPREAD = 0.2

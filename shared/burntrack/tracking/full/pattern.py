@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from burntrack.astro.constants import DAY_S
+from burntrack.astro.slots import east_of
 from burntrack.astro.time import to_calendar
 from burntrack.tracking.belief import Belief
 from burntrack.tracking.full.habits import LearnedHabit, learn_habit
 from burntrack.tracking.full.settings import HabitSettings
 from burntrack.tracking.history import PastManeuver, size_mps
 from burntrack.tracking.outcomes import Burn, Habit, ManeuverKind, OrbitChange, PatternOfLife, Slot
-from burntrack.tracking.station import Station, east_of
+from burntrack.tracking.station import Station
 
 # A break is judged against at least this many maneuvers, and is at least this many sigmas.
 _ESTABLISHED = 3
