@@ -15,9 +15,9 @@ Result = TypeVar("Result")
 def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Compile serially (threads do not survive a worker's fork) and cache on disk.
 
-    A product and a sum may be fused, but sums are never reordered, so one machine always gives the same result.
+    Sums are never reordered, nor fused with products: either makes the last bit depend on how a loop was vectorised.
     """
-    kernel = numba.njit(cache=True, error_model="numpy", fastmath={"contract"})(function)
+    kernel = numba.njit(cache=True, error_model="numpy")(function)
     # numba looks only at a kernel's own file, and would keep one whose callee or constant has changed in another.
     kernel._cache._cache_file._source_stamp = _source_digest()
     return cast(Callable[Arguments, Result], kernel)
@@ -30,9 +30,9 @@ def is_cached(kernel: Any) -> bool:
 
 @cache
 def _source_digest() -> str:
-    """Of the physics, and of every other module that holds a kernel."""
+    """Of these options, the physics, and of every other module that holds a kernel."""
     library = Path(__file__).parent
-    physics = sorted((library / "astro").glob("*.py"))
+    physics = [Path(__file__), *sorted((library / "astro").glob("*.py"))]
     others = (path.read_bytes() for path in sorted((library / "tracking").rglob("*.py")))
     sources = [*map(Path.read_bytes, physics), *(source for source in others if b"@compiled" in source)]
     return sha256(b"".join(sources)).hexdigest()
