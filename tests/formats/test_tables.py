@@ -125,7 +125,7 @@ def test_doubts_are_noted():
         (table("sensor,time,ra,dec,frame", [(*POINTS[0], "ITRF")]), "fixed to the Earth"),
         (table("sensor,time,ra,dec,ra"), "two columns are named 'ra'"),
         (table("camera,time,ra,dec"), "line 2: sensor is missing"),
-        (table().replace("HILL", "DALE"), "in sensors.csv or by POST /v1/sensors"),
+        (table().replace("HILL", "DALE"), "in a sensors.csv, and give that to `burntrack run`"),
         (json.dumps({"tracks": [track_json()]}).replace("-0.50025", "NaN"), "tracks[0].points[1]: declination"),
         (json.dumps(track_json() | {"track_id": "a\0b"}), "control or invisible character"),
         (json.dumps(track_json() | {"object": "\ud800"}), "control or invisible character"),

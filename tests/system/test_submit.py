@@ -19,11 +19,28 @@ def system(tmp_path_factory):
 
 def test_the_key_of_the_link_submits_through_429s_and_a_repeat_changes_nothing(system, tmp_path):
     first = burntrack("submit", EXAMPLE, "--wait", **system.client_variables)
-    assert "tracks: 10 accepted\n2 maneuvers in these tracks" in first.stdout
+    assert "tracks: 10 accepted\n10 tracks (10 correlated), 2 maneuvers" in first.stdout
     assert '"status": 429' in system.log.read_text()
     again = burntrack("submit", EXAMPLE, "--out", tmp_path / "out.json", "--object=COMSAT-1", **system.client_variables)
     assert "tracks: 10 known already" in again.stdout
     assert [each["kind"] for each in json.loads((tmp_path / "out.json").read_text())["maneuvers"]] == ["NS", "EW"]
+
+
+def test_waiting_tells_of_a_wrong_site_and_of_its_mending(tmp_path):
+    survey, mirrored = EXAMPLE.with_name("simulated-survey"), tmp_path / "mirrored.csv"
+    mirrored.write_text((survey / "sensors.csv").read_text().replace("-16.5118", "16.5118"))
+    with Up(tmp_path, workers=1) as system:
+
+        def submit(*paths):
+            return burntrack("submit", *paths, "--wait", **system.client_variables)
+
+        assert "most tracks fit no object" in submit(mirrored, survey / "tracks.tdm").stderr
+        assert "the longitude's sign is wrong" in submit(survey / "catalog.tle").stderr
+        mended = submit(survey / "sensors.csv")
+        assert ("1 maneuver and 0 uncorrelated tracks" in mended.stdout, "warning" in mended.stderr) == (True, False)
+        for near_miss in ("simulated 1", "9000"):
+            refused = burntrack("export", near_miss, "--format=tle", exit_code=2, **system.client_variables)
+            assert "'90001'" in refused.stderr
 
 
 def test_a_malformed_file_stops_the_submission_before_anything_is_sent(system, tmp_path):

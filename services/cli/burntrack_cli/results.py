@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -18,24 +19,33 @@ def save_result(result: Json, path: Path) -> None:
 
 
 def print_result(result: Json) -> None:
-    for sensor in result["sensors"]:
-        for warning in sensor["warnings"]:
-            tell(f"warning: sensor {sensor['sensor_id']}: {warning}")
     statuses = Counter(track["status"] for track in result["tracks"])
-    tracks = counted(statuses.total(), "track")
-    if statuses:
-        tracks += f" ({', '.join(f'{count} {status}' for status, count in statuses.most_common())})"
-    print(f"{tracks}, {counted(len(result['objects']), 'object')}, {counted(len(result['maneuvers']), 'maneuver')}")
+    print_warnings(result["sensors"], statuses)
+    objects, maneuvers = counted(len(result["objects"]), "object"), counted(len(result["maneuvers"]), "maneuver")
+    print(f"{tracks_by_status(statuses)}, {objects}, {maneuvers}")
     print_maneuvers(result["maneuvers"])
     for period in result["thrust_periods"]:
         span = f"from {_minute(period['start'])} to {_minute(period['end'])}"
         print(printable(f"{period['object_id']}: low thrust {span}, at least {period['delta_v_mps']:.2f} m/s"))
 
 
+def print_warnings(sensor_reports: list[Json], statuses: Counter[str]) -> None:
+    warnings = [f"sensor {each['sensor_id']}: {warning}" for each in sensor_reports for warning in each["warnings"]]
+    if not warnings and 2 * statuses["uncorrelated"] > statuses.total():
+        warnings = ["most tracks fit no object: give first orbits, and check each sensor's site and clock"]
+    for warning in warnings:
+        tell(f"warning: {warning}")
+
+
+def tracks_by_status(statuses: Counter[str]) -> str:
+    parts = ", ".join(f"{count} {status}" for status, count in statuses.most_common() if count)
+    return counted(statuses.total(), "track") + (f" ({parts})" if parts else "")
+
+
 def print_maneuvers(maneuvers: list[Json]) -> None:
     if maneuvers:
         header = ("object", "epoch (UTC)", "kind", "delta-v (m/s)", "first track", "status")
-        print_table(header, [_maneuver_row(maneuver) for maneuver in maneuvers])
+        print_table(header, [_maneuver_row(maneuver) for maneuver in sorted(maneuvers, key=itemgetter("epoch"))])
 
 
 def _maneuver_row(maneuver: Json) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from burntrack.errors import InputError
 from burntrack.formats.reading import parsed_files
 from burntrack_cli.client import Client
 from burntrack_cli.errors import CommandError
-from burntrack_cli.results import Json
+from burntrack_cli.results import Json, print_maneuvers, print_warnings, tracks_by_status
 from burntrack_cli.terminal import counted, printable, progress, tell
 
 KINDS = ("sensors", "objects", "tracks")
@@ -19,6 +19,7 @@ KINDS = ("sensors", "objects", "tracks")
 BATCH_BYTES = 16 * 2**20
 BATCH_FILES = 2000
 POLL_INTERVAL_S = 0.1
+_PAGE = 1000
 # Workers need a few seconds to start, and a stall may pass.
 COMPLAINT_AFTER_S = 60.0
 
@@ -82,6 +83,25 @@ def wait_until_idle(client: Client) -> None:
             status = client.get("/v1/status")
     if status["failed_tracks"]:
         tell(f"warning: {counted(status['failed_tracks'], 'track')} set aside: see /v1/tracks?status=failed")
+
+
+def print_outcome(client: Client, track_ids: set[str]) -> None:
+    """What became of these tracks; or, after only sensors and orbits, how the catalog now stands."""
+    others = {
+        status: track_ids & {track["id"] for track in client.items("/v1/tracks", status=status, limit=_PAGE)}
+        for status in (("doubtful", "uncorrelated", "failed", "withdrawn") if track_ids else ())
+    }
+    statuses = Counter({status: len(ids) for status, ids in others.items()})
+    statuses["correlated"] = len(track_ids) - statuses.total()
+    print_warnings([each["report"] for each in client.items("/v1/sensors") if each["report"]], statuses)
+    maneuvers = list(client.items("/v1/maneuvers", limit=_PAGE))
+    if track_ids:
+        shown = [each for each in maneuvers if {each["first_track_id"], each["raised_at_id"]} & track_ids]
+        print(f"{tracks_by_status(statuses)}, {counted(len(shown), 'maneuver')}")
+        print_maneuvers(shown)
+    else:
+        loose = counted(client.get("/v1/status")["uncorrelated_tracks"], "uncorrelated track")
+        print(f"The catalog has {counted(len(maneuvers), 'maneuver')} and {loose}")
 
 
 def _outcome(receipt: Json) -> str:

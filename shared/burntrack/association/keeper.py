@@ -186,7 +186,7 @@ def _fill_pool(desk: Desk, night: Night, verdicts: dict[str, Verdict], held: dic
             continue
         if key in desk.pins and label in known:
             desk.report.verdicts[key] = Verdict(
-                key, "correlated", label, 1.0, f"{PINNED}, but beyond the object's reach"
+                key, "doubtful", label, reason=f"{PINNED}, but beyond the object's reach, so not used"
             )
         elif label is not None and label not in known and key not in held:
             desk.report.verdicts[key] = Verdict(

@@ -76,7 +76,7 @@ class AssignmentSettings(SettingsGroup):
     open_days: PositiveFloat = 14.0
     """Or after this long."""
     certain_probability: Probability = 0.999
-    """Below this a track is reported as doubtful. One that needs a maneuver is, while any rival lives."""
+    """Below this a track is reported as doubtful. So is one that needs a maneuver, until the next."""
     naming_probability: Probability = 0.6
     """Where two tracked objects may have been swapped, as identical element sets allow, their tracks name an object
     only if it is this likely. A name by the toss of a coin would mislead."""

@@ -66,8 +66,8 @@ def _with_sensor(series: Series, sensor_ids: Collection[str] | None, notes: list
         raise InputError(
             f"{series.where}: unknown sensor {shown(stated)}"
             + (f" (is it {shown(by_lower[near[0]])}?)" if near else "")
-            + "; register its id, latitude_deg, longitude_deg, altitude_m and sigma_arcsec in sensors.csv or by "
-            "POST /v1/sensors"
+            + "; register its id, latitude_deg, longitude_deg, altitude_m and sigma_arcsec in a sensors.csv, "
+            "and give that to `burntrack run`, `burntrack submit` or POST /v1/sensors"
         )
     if series.roles_stated:
         notes.append(f"{series.where}: PATH ends in {shown(stated)}, no sensor, so {shown(registered[0])} is taken")

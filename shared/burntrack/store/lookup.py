@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from sqlalchemy import Connection, Row, select
+from sqlalchemy import Connection, Row, or_, select
 
 from burntrack.association.settings import Settings
 from burntrack.codec import decode
@@ -12,6 +12,8 @@ from burntrack.store.errors import ConflictError, NotFoundError, NotReadyError
 from burntrack.store.tables import beliefs, objects, progress, sensors, tracks
 from burntrack.tracking.belief import Belief
 from burntrack.tracking.outcomes import Maneuver
+
+_SUGGESTIONS = 3
 
 
 def track_row(db: Connection, id_or_name: str) -> Row[*tuple[Any, ...]]:
@@ -29,7 +31,10 @@ def track_row(db: Connection, id_or_name: str) -> Row[*tuple[Any, ...]]:
 def object_row(db: Connection, object_id: str) -> Row[*tuple[Any, ...]]:
     row = db.execute(select(objects).where(objects.c.id == object_id)).one_or_none()
     if row is None:
-        raise NotFoundError(f"there is no object {object_id!r}")
+        alike = (column.icontains(object_id, autoescape=True) for column in (objects.c.id, objects.c.name))
+        near = db.scalars(select(objects.c.id).where(or_(*alike)).order_by(objects.c.id).limit(_SUGGESTIONS)).all()
+        hint = f"did you mean {' or '.join(map(repr, near))}?" if near else "the dashboard and /v1/objects list them"
+        raise NotFoundError(f"there is no object {object_id!r}: {hint}")
     return row
 
 

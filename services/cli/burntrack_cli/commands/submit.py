@@ -7,8 +7,7 @@ import typer
 from burntrack.errors import InputError
 from burntrack_cli.options import InputPaths, ResultFile
 from burntrack_cli.output_files import check_writable
-from burntrack_cli.results import print_maneuvers, print_result, save_result
-from burntrack_cli.terminal import counted
+from burntrack_cli.results import print_result, save_result
 
 
 def submit(
@@ -27,7 +26,7 @@ def submit(
     It is at BURNTRACK_URL (by default that of `burntrack up`), and the key is in BURNTRACK_API_KEY.
     """
     from burntrack_cli.client import Client
-    from burntrack_cli.submission import read_uploads, send, wait_until_idle
+    from burntrack_cli.submission import print_outcome, read_uploads, send, wait_until_idle
 
     if out:
         check_writable(out)
@@ -42,7 +41,4 @@ def submit(
             save_result(result, out)
             print_result(result)
         elif wait:
-            maneuvers = client.items("/v1/maneuvers", limit=1000)
-            shown = [each for each in maneuvers if {each["first_track_id"], each["raised_at_id"]} & track_ids]
-            print(f"{counted(len(shown), 'maneuver')} in these tracks")
-            print_maneuvers(shown)
+            print_outcome(client, track_ids)

@@ -43,7 +43,8 @@ def judge(
         if tangle and rivals:
             probability = tangle.probability(key, claim.object_id)
             verdict = replace(verdict, probability=probability)
-            if claim.maneuvered or probability < settings.certain_probability:
+            alone = claim.maneuvered and claim.epoch == heads[claim.object_id].last_epoch
+            if alone or probability < settings.certain_probability:
                 reason = "needs a maneuver; " * claim.maneuvered + f"may be {rivals[0] or 'something else'}"
                 verdict = replace(verdict, status="doubtful", reason=reason)
         twin = heads[claim.object_id].twin

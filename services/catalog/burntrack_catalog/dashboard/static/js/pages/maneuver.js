@@ -130,7 +130,8 @@ function timing(draw, maneuver) {
 }
 
 function burns({ burns: best, alternatives, change }) {
-  const readings = [{ burns: best }, ...alternatives];
+  const rest = 1 - alternatives.reduce((sum, each) => sum + each.probability, 0);
+  const readings = [{ burns: best, probability: rest }, ...alternatives];
   const rows = readings.flatMap((reading, index) =>
     reading.burns.map((burn, place) => ({ ...burn, reading, index, place })),
   );
@@ -146,7 +147,7 @@ function burns({ burns: best, alternatives, change }) {
     },
     alternatives.length > 0 && {
       title: "Probability",
-      cell: ({ reading, index, place }) => index > 0 && !place && percent(reading.probability),
+      cell: ({ reading, index, place }) => !place && `${index ? "" : "up to "}${percent(reading.probability)}`,
       number: true,
     },
     { title: "Time (UTC)", cell: (burn) => `${minute(burn.epoch)} ± ${duration(1000 * burn.epoch_sigma_s)}` },

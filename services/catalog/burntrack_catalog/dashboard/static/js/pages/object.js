@@ -88,7 +88,9 @@ function orbitPanels(view, object, concerns) {
   const span = choice(view, "days", "Period", SPANS, "90");
   const measure = residualChoice(view);
   const loadPast = async () => {
-    const start = span.value === "all" ? null : iso(Date.parse(object.data.estimate.epoch) - span.value * DAY_MS);
+    // There is no estimate while the object is merged, or is being computed again.
+    const end = object.data.estimate?.epoch;
+    const start = span.value === "all" || !end ? null : iso(Date.parse(end) - span.value * DAY_MS);
     const latest = { start, order: "desc", limit: LARGEST_PAGE };
     const [states, residuals] = await Promise.all([
       get(route`objects/${view.id}/states`, latest),

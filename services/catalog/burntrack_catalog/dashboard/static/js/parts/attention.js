@@ -9,6 +9,7 @@ const MOST_NAMED = 5;
 const SILENCE_MS = 2 * DAY_MS;
 // Longer than any ordinary batch takes.
 const LONG_WAIT_S = 300;
+const FIRST_START = " The first start compiles, which takes up to a minute.";
 const TONES = ["bad", "warn", "info", "good"];
 
 export const isSilent = (latestTrack) => Date.now() - Date.parse(latestTrack) > SILENCE_MS;
@@ -24,7 +25,7 @@ export function attentionList(status, news, objects, sensors) {
   const found = checks.filter((check) => check.count);
   const clear = checks.filter((check) => !check.count && check.clear).map((check) => check.clear);
   if (clear.length && status.latest_track) {
-    const title = found.some(({ tone }) => tone !== "info") ? "Otherwise clear" : "All clear";
+    const title = found.length ? "Otherwise clear" : "All clear";
     found.push({
       tone: "good",
       title,
@@ -52,9 +53,9 @@ function systemChecks({ stalled_by, worker_processes, pending_tracks, oldest_pen
     },
     {
       count: !worker_processes,
-      tone: "bad",
-      title: "No worker is running",
-      detail: "Tracks are stored, but not computed until one starts.",
+      tone: latest_track ? "bad" : "info",
+      title: latest_track ? "No worker is running" : "Waiting for a worker",
+      detail: `Tracks are stored, but not computed until one starts.${latest_track ? "" : FIRST_START}`,
     },
     {
       count: isSilent(latest_track),
