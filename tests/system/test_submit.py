@@ -2,6 +2,8 @@
 
 import json
 import shutil
+from contextlib import closing
+from http.client import HTTPConnection
 
 import pytest
 
@@ -55,3 +57,10 @@ def test_a_wrong_key_and_a_wrong_address_are_told_apart(system):
     assert "does not accept the key" in burntrack("submit", EXAMPLE, exit_code=2, **wrong_key).stderr
     nobody_there = system.client_variables | {"BURNTRACK_URL": f"http://127.0.0.1:{free_port()}"}
     assert "cannot be reached" in burntrack("submit", EXAMPLE, "--patience=0", exit_code=1, **nobody_there).stderr
+
+
+def test_a_client_that_sends_all_before_it_reads_still_learns_why_it_was_refused(system):
+    with closing(HTTPConnection("127.0.0.1", system.port)) as client:
+        client.request("POST", "/v1/tracks", b"x" * 30_000_000, {"Connection": "close"})
+        refusal = client.getresponse()
+        assert (refusal.status, json.load(refusal)["status"]) == (401, 401)

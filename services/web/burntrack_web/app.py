@@ -10,7 +10,7 @@ from fastapi import FastAPI
 
 from burntrack.store.config import ServiceConfig
 from burntrack_web import probes, problems
-from burntrack_web.middleware import Guard, Observer
+from burntrack_web.middleware import Guard, Linger, Observer
 from burntrack_web.service import Service
 
 _DESCRIPTION = (
@@ -53,6 +53,7 @@ def build_app(config: ServiceConfig | None, parts: Sequence[Part]) -> FastAPI:
     app.state.service = service
     app.add_middleware(Guard, max_body_bytes=service.config.max_body_bytes)
     app.add_middleware(Observer, registry=service.metrics)
+    app.add_middleware(Linger)
     problems.answer_with_problems(app)
     app.include_router(probes.router)
     for part in parts:

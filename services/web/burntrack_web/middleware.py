@@ -1,7 +1,9 @@
 """What every request passes through."""
 
+import asyncio
 import logging
 import time
+from contextlib import suppress
 from http import HTTPStatus
 from typing import Annotated
 from urllib.parse import unquote
@@ -16,6 +18,9 @@ from burntrack_web.problems import problem
 
 PathId = Annotated[str, Path(description="Percent-encoded, a slash too."), AfterValidator(unquote)]
 """The type of every id in a path: see `Guard`."""
+
+LINGER_S = 30.0
+"""How long the rest of a refused body is thrown away. It is as long as nginx waits, and ends an endless one."""
 
 _METHODS = ("GET", "HEAD", "POST", "PUT", "DELETE")
 
@@ -55,6 +60,40 @@ class Guard:
         if size > self._max_body_bytes:
             detail = f"a request may have {self._max_body_bytes:,} bytes: split it, or raise BURNTRACK_MAX_BODY_BYTES"
             raise HTTPException(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, detail)
+
+
+class Linger:
+    """Reads the rest of a body that was refused early.
+
+    Closing a socket with unread data resets it, and the client or the gateway would lose the reason for the refusal.
+    """
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        headers = Headers(scope=scope)
+        unread = headers.get("content-length", "0") != "0" or "transfer-encoding" in headers
+
+        async def receive_and_note() -> Message:
+            nonlocal unread
+            message = await receive()
+            unread = message.get("more_body", False)
+            return message
+
+        async def send_and_linger(message: Message) -> None:
+            if unread and message["type"] == "http.response.body" and not message.get("more_body"):
+                await send({**message, "more_body": True})
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(LINGER_S):
+                        while unread:
+                            await receive_and_note()
+                message = {"type": "http.response.body"}
+            await send(message)
+
+        return await self._app(scope, receive_and_note, send_and_linger)
 
 
 class Observer:
