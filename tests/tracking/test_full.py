@@ -165,6 +165,6 @@ def test_after_a_burn_the_search_ellipse_holds_the_next_track():
     assert 5.0 < aim.overall.semi_major_arcsec < 500.0
     assert aim.overall.ra_rate_arcsec_s == pytest.approx(15.0, abs=0.1)
     assert sum(each.probability for each in aim.by_hypothesis) == pytest.approx(1.0)
-    (prediction,) = predict(belief, np.array([following.epoch]), SETTINGS)
+    (prediction,) = predict(belief, np.array([following.epoch]), SETTINGS, len(belief.hypotheses))
     error = prediction.estimate.state - truth
     assert error @ np.linalg.solve(prediction.estimate.covariance, error) < NEES_99_9

@@ -1,6 +1,5 @@
 """What an object's particles say: its hypotheses, where it will be, and where to point."""
 
-from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Annotated
 
@@ -85,8 +84,7 @@ def get_ephemeris(
         raise InputError(
             f"that makes {count:,} states, and the limit is {_MOST_EPOCHS:,}: raise step_s, or ask in parts"
         )
-    predictions = predict(belief, first + step_s * np.arange(count, dtype=np.float64), settings.tracking)
-    items = [replace(each, by_hypothesis=each.by_hypothesis[:hypotheses]) for each in predictions]
+    items = predict(belief, first + step_s * np.arange(count, dtype=np.float64), settings.tracking, hypotheses)
     return Ephemeris.model_validate({"object_id": id, "hypotheses": _hypotheses(belief)[:hypotheses], "items": items})
 
 

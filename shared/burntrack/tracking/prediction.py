@@ -57,10 +57,10 @@ class Pointing:
     """In the order of `Belief.summaries`."""
 
 
-def predict(belief: Belief, epochs: Floats, settings: TrackingSettings) -> list[Prediction]:
-    """Quickest with the epochs in order."""
+def predict(belief: Belief, epochs: Floats, settings: TrackingSettings, hypotheses: int = 0) -> list[Prediction]:
+    """With so many of the most probable hypotheses one by one. Quickest with the epochs in order."""
     return [
-        Prediction(estimate_of(overall, epoch), tuple(estimate_of(cloud, epoch) for cloud in clouds))
+        Prediction(estimate_of(overall, epoch), tuple(estimate_of(cloud, epoch) for cloud in clouds[:hypotheses]))
         for epoch, (overall, clouds) in zip(epochs.tolist(), _gaussians(belief, epochs, settings), strict=True)
     ]
 
