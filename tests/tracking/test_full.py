@@ -168,3 +168,7 @@ def test_after_a_burn_the_search_ellipse_holds_the_next_track():
     (prediction,) = predict(belief, np.array([following.epoch]), SETTINGS, len(belief.hypotheses))
     error = prediction.estimate.state - truth
     assert error @ np.linalg.solve(prediction.estimate.covariance, error) < NEES_99_9
+    assert len(prediction.by_hypothesis) == len(belief.hypotheses) > 1
+    (narrowed,) = predict(belief, np.array([following.epoch]), SETTINGS, hypotheses=1)
+    assert np.array_equal(narrowed.estimate.state, prediction.estimate.state)
+    assert np.array_equal([each.state for each in narrowed.by_hypothesis], [prediction.by_hypothesis[0].state])

@@ -84,6 +84,9 @@ def test_particles_scatter_about_their_hypothesis(kept):
 def test_the_ephemeris_starts_at_the_estimate_and_pointing_meets_the_last_observation(kept):
     items = kept.get("objects/KEEPER/ephemeris", step_s=21600)["items"]
     assert len(items) == 5
+    for count in (0, 1):
+        narrowed = kept.get("objects/KEEPER/ephemeris", step_s=21600, hypotheses=count)
+        assert len(narrowed["hypotheses"]) == len(narrowed["items"][0]["by_hypothesis"]) == count
     assert items[0]["estimate"]["state"] == pytest.approx(kept.get("objects/KEEPER")["estimate"]["state"], abs=1e-3)
     track = fleet()["tracks"][-1]
     point = track["points"][-1]
