@@ -1,4 +1,4 @@
-"""The one way to compile a numerical kernel."""
+"""The one way to compile a numerical kernel, and its parts."""
 
 from collections.abc import Callable
 from functools import cache
@@ -11,16 +11,23 @@ import numba
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
 
 def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Compile serially (threads do not survive a worker's fork) and cache on disk.
 
     Sums are never reordered, nor fused with products: either makes the last bit depend on how a loop was vectorised.
     """
-    kernel = numba.njit(cache=True, error_model="numpy")(function)
+    kernel = numba.njit(cache=True, **_OPTIONS)(function)
     # numba looks only at a kernel's own file, and would keep one whose callee or constant has changed in another.
     kernel._cache._cache_file._source_stamp = _source_digest()
     return cast(Callable[Arguments, Result], kernel)
+
+
+def inner(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A part of kernels, which Python cannot call. It may make no array, and so is spared counting references."""
+    return cast(Callable[Arguments, Result], numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
 
 
 def is_cached(kernel: Any) -> bool:
@@ -34,5 +41,5 @@ def _source_digest() -> str:
     library = Path(__file__).parent
     physics = [Path(__file__), *sorted((library / "astro").glob("*.py"))]
     others = (path.read_bytes() for path in sorted((library / "tracking").rglob("*.py")))
-    sources = [*map(Path.read_bytes, physics), *(source for source in others if b"@compiled" in source)]
+    sources = [*map(Path.read_bytes, physics), *(source for source in others if b"burntrack.compiling" in source)]
     return sha256(b"".join(sources)).hexdigest()

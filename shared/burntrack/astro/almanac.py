@@ -10,7 +10,7 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.constants import AU_KM, DAY_S
 from burntrack.astro.time import J2000_JD, orientation_at, warn_outside_orientation_table
-from burntrack.compiling import compiled
+from burntrack.compiling import compiled, inner
 
 # Columns of a row. Positions are geocentric GCRF in km; the Earth's velocity is barycentric, in km/s.
 SUN, MOON, VENUS, JUPITER, EARTH_VELOCITY, CELESTIAL_MATRIX, UT1_MINUS_TT, POLE = 0, 3, 6, 9, 12, 15, 24, 25
@@ -60,24 +60,23 @@ def _block(index: int) -> Floats:
     return np.hstack([np.hstack(bodies_au) * AU_KM, celestial, orientation_at(epochs)])
 
 
-@compiled
+@inner
 def interpolate_row(rows: Floats, first_epoch: float, epoch: float, row: Floats) -> None:
+    """Lagrange's polynomial through the six nearest nodes."""
     position = (epoch - first_epoch) / _NODE_SPACING_S
-    first = int(position) - _NODES_USED // 2 + 1
+    node = np.uint64(int(position) - 2)
+    a = position - node
+    b, c, d, e, f = a - 1.0, a - 2.0, a - 3.0, a - 4.0, a - 5.0
+    ab, cd, ef = a * b, c * d, e * f
+    weights = -b * cd * ef, 5.0 * a * cd * ef, -10.0 * ab * d * ef, 10.0 * ab * c * ef, -5.0 * ab * cd * f, ab * cd * e
     for column in range(COLUMNS):
-        row[column] = 0.0
-    for node in range(_NODES_USED):
-        above, below = 1.0, 1.0
-        for other in range(_NODES_USED):
-            if other != node:
-                above *= position - first - other
-                below *= node - other
-        weight, index = above / below, np.uint64(first + node)
-        for column in range(COLUMNS):
-            row[column] += weight * rows[index, column]
+        total = 0.0
+        for index in range(_NODES_USED):
+            total += weights[index] * rows[node + np.uint64(index), column]
+        row[column] = total * (1.0 / 120.0)
 
 
-@compiled
+@inner
 def fill_terrestrial_matrix(row: Floats, epoch: float, matrix: Floats) -> None:
     """GCRF to ITRF by the CIO method of the IERS Conventions (2010), with polar motion to first order."""
     ut1_days = (epoch + row[UT1_MINUS_TT]) / DAY_S

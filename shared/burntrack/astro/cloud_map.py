@@ -12,7 +12,7 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, SRP, from_states, semi_major_axis_km, to_states
-from burntrack.astro.forces import LANES
+from burntrack.astro.integrator import BATCH
 from burntrack.astro.propagation import propagate
 
 # Half of the 5 m that the propagator promises: the checked particles need not be the very worst.
@@ -25,7 +25,7 @@ _STENCIL_REACH = 2.0
 _FIRST, _SECOND = np.triu_indices(SIZE, 1)
 _STENCIL = np.vstack([np.zeros(SIZE), np.eye(SIZE), -np.eye(SIZE), np.eye(SIZE)[_FIRST] + np.eye(SIZE)[_SECOND]])
 _ALONG_TRACK_NODES = 4
-_CHECKS = LANES - len(_STENCIL) - _ALONG_TRACK_NODES
+_CHECKS = BATCH - len(_STENCIL) - _ALONG_TRACK_NODES
 
 
 def propagate_elements(particles: Floats, start: float, epochs: Floats) -> Floats:
@@ -49,7 +49,7 @@ def propagate_linearised(centre: Floats, start: float, epochs: Floats) -> tuple[
 
 def propagate_cloud(particles: Floats, start: float, end: float, tolerance_km: float = DEFAULT_TOLERANCE_KM) -> Floats:
     """Rows of seven elements from `start` to `end`."""
-    if len(particles) <= 2 * LANES:
+    if len(particles) <= 2 * BATCH:
         return np.asarray(propagate_elements(particles, start, np.array([end]))[0])
     centre = particles.mean(axis=0)
     offsets = particles - centre

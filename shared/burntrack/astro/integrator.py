@@ -1,38 +1,42 @@
-"""Eighth-order Runge-Kutta on a batch of particles that share their steps, and so their Sun, Moon and Earth rotation.
+"""Leapfrog steps extrapolated to length zero (Gragg, Bulirsch and Stoer), of up to twelfth order.
 
-Steps follow the orbit and the shadows, not an error estimate, so the result is a smooth function of the first state
-and finite differences across a batch are clean.
+Between kicks a particle swings as on a circular orbit, so the kicks hold only what departs from that (Deuflhard, 1979).
+A batch of particles shares its steps, and so its Sun, Moon and Earth rotation. Steps follow the orbit and the shadows,
+not an error estimate, so the result is a smooth function of the first state and finite differences across a batch are
+clean.
 """
 
 import math
-from functools import cache
 
 import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro.almanac import COLUMNS, fill_terrestrial_matrix, interpolate_row
 from burntrack.astro.constants import EARTH_GM, EARTH_RADIUS_KM
-from burntrack.astro.forces import AX, LANES, SRP, WORK_SIZE, accelerate, add_small_forces
-from burntrack.astro.shadow import step_clear_of_edges
-from burntrack.compiling import compiled
+from burntrack.astro.forces import Vectors, acceleration, along, length_cubed, with_small_forces
+from burntrack.astro.lanes import WIDTH, load, spread, store
+from burntrack.astro.shadow import step_clear_of_edges, sunlit_fraction
+from burntrack.compiling import compiled, inner
+
+BATCH = 6 * WIDTH
+"""More particles would gain little from sharing, and all go at the pace of the most demanding."""
 
 # The arc of one step on a high circular orbit: under a metre of error in a week.
-_STEP_RAD = 0.22
+_STEP_RAD = 0.8
+# The Moon and the field bend even the roundest orbit this much.
+_LEAST_ELLIPTICITY = 3e-4
 # Below this radius the field's short waves, not the orbit, set the step.
 _SMOOTH_FIELD_RADIUS_KM = 3.0 * EARTH_RADIUS_KM
 # Bounds the work on a state that falls into the Earth.
 _SHORTEST_STEP_S = 3.0
-# A step below this share of the orbit's own, as in a penumbra, needs only fourth order: a third of the work.
-_SHORT_STEP_SHARE = 1.0 / 30.0
-
-
-@cache
-def butcher_tableaux() -> tuple[Floats, Floats]:
-    """Dormand and Prince's 8(5,3), and the classical fourth order: each stage's time and weights, then the step's."""
-    from scipy.integrate import DOP853
-
-    fourth = np.array([[0, 0, 0, 0, 0], [3, 3, 0, 0, 0], [3, 0, 3, 0, 0], [6, 0, 0, 6, 0], [6, 1, 2, 2, 1]]) / 6.0
-    return np.vstack([np.column_stack([DOP853.C, DOP853.A]), np.append(1.0, DOP853.B)]), fourth
+# A step is tried in 1, 2, ... leaps, and each try adds two orders. It needs one more above each of these demands, which
+# grow with its length and the orbit's ellipticity: two tries in a penumbra, five at GEO, six on a transfer orbit.
+_DEMANDS_FOR_TRIES = (0.0, 0.0, 0.01, 0.1, 0.22, 0.6)
+# [tries - 1, leaps - 1]: Lagrange's weights at zero, for a polynomial in the leap's length squared.
+_TRIES = range(1, len(_DEMANDS_FOR_TRIES) + 1)
+_WEIGHTS = np.array(
+    [[math.prod(n * n / (n * n - m * m) for m in _TRIES[:tries] if m != n) for n in _TRIES] for tries in _TRIES]
+)
 
 
 @compiled
@@ -43,19 +47,17 @@ def integrate(
     epochs: Floats,
     almanac: tuple[Floats, float],
     forces: tuple[Floats, bool],
-    tableaux: tuple[Floats, Floats],
 ) -> Floats:
-    """At most LANES states from `start` through each epoch in turn."""
-    count, (rows, first_epoch), (field, small_forces) = len(states), almanac, forces
-    # Spare lanes repeat the last particle: whole vectors are quicker than a remainder.
-    lanes = 1 if count == 1 else min(LANES, (count + 3) // 4 * 4)
-    # Unlike `work`, these are packed, with component c of particle p at `c * lanes + p`, so a small batch is cheap.
-    current, trial, slopes = np.empty(6 * lanes), np.empty(6 * lanes), np.zeros((len(tableaux[0]) - 1, 6 * lanes))
-    work = np.zeros(WORK_SIZE)
-    for p in range(lanes):
-        work[SRP + p] = srp_m2_kg[min(p, count - 1)]
+    """A batch of states from `start` through each epoch in turn."""
+    count, (rows, first_epoch) = len(states), almanac
+    groups = (count + WIDTH - 1) // WIDTH
+    # Six rows for each group of lanes. Spare lanes repeat the last particle.
+    current, trial, change = np.empty((6 * groups, WIDTH)), np.empty((6 * groups, WIDTH)), np.empty((6 * groups, WIDTH))
+    srp, swings = np.empty((groups, WIDTH)), np.empty((3 * groups, WIDTH))
+    for p in range(groups * WIDTH):
+        srp[p // WIDTH, p % WIDTH] = srp_m2_kg[min(p, count - 1)]
         for component in range(6):
-            current[component * lanes + p] = states[min(p, count - 1), component]
+            current[6 * (p // WIDTH) + component, p % WIDTH] = states[min(p, count - 1), component]
     found, row, to_earth = np.empty((len(epochs), count, 6)), np.empty(COLUMNS), np.empty((3, 3))
     elapsed = 0.0
     for index in range(len(epochs)):
@@ -63,70 +65,121 @@ def integrate(
         while elapsed != goal:
             interpolate_row(rows, first_epoch, start + elapsed, row)
             direction = 1.0 if goal > elapsed else -1.0
-            orbit_s, shadow_s, sunlit = _longest_steps(current, count, direction, row)
+            orbit_s, shadow_s, light, ellipticity = _longest_steps(current, count, direction, row)
             longest = max(min(orbit_s, shadow_s), _SHORTEST_STEP_S)
             last = abs(goal - elapsed) <= longest
-            step = goal - elapsed if last else direction * longest
-            tableau = tableaux[1] if abs(step) < _SHORT_STEP_SHARE * orbit_s else tableaux[0]
-            for stage in range(len(tableau) - 1):
-                _combine(current, slopes, tableau, stage, step, trial)
-                # An unsigned index cannot count from the end, which lets these loops become vector instructions.
-                for component in range(6):
-                    for p in range(lanes):
-                        work[component * LANES + p] = trial[np.uint64(component * lanes + p)]
-                epoch = start + (elapsed + tableau[stage, 0] * step)
-                interpolate_row(rows, first_epoch, epoch, row)
-                fill_terrestrial_matrix(row, epoch, to_earth)
-                accelerate(work, lanes, row, to_earth, field, sunlit)
-                if small_forces:
-                    add_small_forces(work, lanes, row)
-                for item in range(3 * lanes):
-                    slopes[stage, item] = trial[np.uint64(3 * lanes + item)]
-                for axis in range(3):
-                    for p in range(lanes):
-                        slopes[stage, np.uint64((3 + axis) * lanes + p)] = work[AX + axis * LANES + p]
-            _combine(current, slopes, tableau, len(tableau) - 1, step, trial)
-            current, trial = trial, current
+            step, tries = goal - elapsed if last else direction * longest, 0
+            demand = abs(step) / orbit_s * ellipticity ** (1.0 / 6.0)
+            for least in _DEMANDS_FOR_TRIES:
+                tries += demand >= least
+            for item in range(len(current)):
+                store(change, item, spread(0.0))
+            for leaps in range(1, tries + 1):
+                _begin_try(current, step / leaps, trial, swings)
+                for leap in range(leaps):
+                    epoch = start + (elapsed + (leap + 0.5) / leaps * step)
+                    interpolate_row(rows, first_epoch, epoch, row)
+                    fill_terrestrial_matrix(row, epoch, to_earth)
+                    _leap(trial, step / leaps, swings, srp, light, row, to_earth, forces)
+                for item in range(len(current)):
+                    moved = load(trial, item) - load(current, item)
+                    store(change, item, load(change, item) + _WEIGHTS[tries - 1, leaps - 1] * moved)
+            for item in range(len(current)):
+                store(current, item, load(current, item) + load(change, item))
             elapsed = goal if last else elapsed + step
         for p in range(count):
             for component in range(6):
-                found[index, p, component] = current[component * lanes + p]
+                found[index, p, component] = current[6 * (p // WIDTH) + component, p % WIDTH]
     return found
 
 
-@compiled
-def _combine(current: Floats, slopes: Floats, tableau: Floats, stages: int, step: float, trial: Floats) -> None:
-    for item in range(len(trial)):
-        trial[item] = 0.0
-    for stage in range(stages):
-        weight = step * tableau[stages, 1 + stage]
-        if weight != 0.0:
-            for item in range(len(trial)):
-                trial[item] += weight * slopes[stage, item]
-    for item in range(len(trial)):
-        trial[item] += current[item]
+@inner
+def _begin_try(current: Floats, leap_s: float, trial: Floats, swings: Floats) -> None:
+    """A swing is the squared rate of the circle through a particle, and its cosine and sine / rate over half a leap."""
+    for item in range(len(current)):
+        store(trial, item, load(current, item))
+    for group in range(len(swings) // 3):
+        rate_squared = EARTH_GM / length_cubed(_vectors(current, 6 * group))
+        angle_squared, cos, sinc = rate_squared * (leap_s / 2.0) ** 2, spread(1.0), spread(1.0)
+        for power in range(2 * len(_WEIGHTS) + 2, 0, -2):
+            cos = 1.0 - angle_squared * cos * (1.0 / (power * (power - 1)))
+            sinc = 1.0 - angle_squared * sinc * (1.0 / (power * (power + 1)))
+        _store_vectors(swings, 3 * group, (rate_squared, cos, sinc * (leap_s / 2.0)))
 
 
-@compiled
-def _longest_steps(current: Floats, count: int, direction: float, row: Floats) -> tuple[float, float, bool]:
-    """What the orbits allow, what the shadows allow, and whether all stay sunlit meanwhile."""
-    by_orbit, by_shadow, all_sunlit = 86400.0, 86400.0, True
-    lanes = len(current) // 6
+@inner
+def _leap(
+    states: Floats,
+    span_s: float,
+    swings: Floats,
+    srp: Floats,
+    light: float,
+    row: Floats,
+    to_earth: Floats,
+    forces: tuple[Floats, bool],
+) -> None:
+    """Swing, kick and swing, in place. `light` is the share of the Sun that all see, or NaN if that varies."""
+    field, small_forces = forces
+    for group in range(len(srp)):
+        first, swing, lit = 6 * group, _vectors(swings, 3 * group), spread(light)
+        position, velocity = _swung(_vectors(states, first), _vectors(states, first + 3), swing)
+        if math.isnan(light):
+            _store_vectors(states, first, position)
+            for lane in range(WIDTH):
+                x, y, z = states[first, lane], states[first + 1, lane], states[first + 2, lane]
+                states[first, lane] = sunlit_fraction(x, y, z, row)
+            lit = load(states, first)
+        kick = along(acceleration(position, lit * load(srp, group), row, to_earth, field), swing[0], position)
+        if small_forces:
+            kick = with_small_forces(kick, position, along(velocity, spread(span_s / 2.0), kick), row)
+        position, velocity = _swung(position, along(velocity, spread(span_s), kick), swing)
+        _store_vectors(states, first, position)
+        _store_vectors(states, first + 3, velocity)
+
+
+@inner
+def _swung(position: Vectors, velocity: Vectors, swing: Vectors) -> tuple[Vectors, Vectors]:
+    (x, y, z), (vx, vy, vz), (rate_squared, cos, span) = position, velocity, swing
+    return (
+        along((cos * x, cos * y, cos * z), span, velocity),
+        along((cos * vx, cos * vy, cos * vz), -1.0 * rate_squared * span, position),
+    )
+
+
+@inner
+def _vectors(rows: Floats, first: int) -> Vectors:
+    return load(rows, first), load(rows, first + 1), load(rows, first + 2)
+
+
+@inner
+def _store_vectors(rows: Floats, first: int, vectors: Vectors) -> None:
+    store(rows, first, vectors[0])
+    store(rows, first + 1, vectors[1])
+    store(rows, first + 2, vectors[2])
+
+
+@inner
+def _longest_steps(current: Floats, count: int, direction: float, row: Floats) -> tuple[float, float, float, float]:
+    """What the orbits allow, what the shadows allow, the light that all have meanwhile, and the largest ellipticity."""
+    by_orbit, by_shadow, common_light, most_elliptic = 86400.0, 86400.0, math.nan, _LEAST_ELLIPTICITY
     for p in range(count):
-        x, y, z = current[p], current[lanes + p], current[2 * lanes + p]
-        vx, vy, vz = current[3 * lanes + p], current[4 * lanes + p], current[5 * lanes + p]
+        first, lane = 6 * (p // WIDTH), p % WIDTH
+        x, y, z = current[first, lane], current[first + 1, lane], current[first + 2, lane]
+        vx, vy, vz = current[first + 3, lane], current[first + 4, lane], current[first + 5, lane]
         vx, vy, vz = direction * vx, direction * vy, direction * vz
         radius = math.sqrt(x * x + y * y + z * z)
         circular_squared = EARTH_GM / radius
         # Zero on a circle; on an ellipse it shortens the steps around apogee and on the way down too.
         ellipticity = abs((vx * vx + vy * vy + vz * vz) / circular_squared - 1.0)
         ellipticity += abs(x * vx + y * vy + z * vz) / (radius * math.sqrt(circular_squared))
-        arc = _STEP_RAD * min(1.0, radius / _SMOOTH_FIELD_RADIUS_KM) / (1.0 + 1.5 * ellipticity)
-        shadow_s, sunlit = step_clear_of_edges((x, y, z), (vx, vy, vz), row)
+        arc = _STEP_RAD * min(1.0, radius / _SMOOTH_FIELD_RADIUS_KM) / (1.0 + 2.8 * ellipticity)
+        shadow_s, light = step_clear_of_edges((x, y, z), (vx, vy, vz), row)
         orbit_s = arc * radius / math.sqrt(circular_squared)
         if orbit_s < by_orbit:  # false for NaN, so one lost particle does not stall the rest
             by_orbit = orbit_s
+        if ellipticity > most_elliptic:
+            most_elliptic = ellipticity
         if shadow_s < by_shadow:
             by_shadow = shadow_s
-        all_sunlit &= sunlit
-    return by_orbit, by_shadow, all_sunlit
+        common_light = light if p == 0 or light == common_light else math.nan
+    return by_orbit, by_shadow, common_light, most_elliptic

@@ -8,8 +8,8 @@ from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.almanac import almanac_between
 from burntrack.astro.constants import EARTH_RADIUS_KM
-from burntrack.astro.forces import LANES, ForceModel, field_table
-from burntrack.astro.integrator import butcher_tableaux, integrate
+from burntrack.astro.forces import ForceModel, field_table
+from burntrack.astro.integrator import BATCH, integrate
 
 FILTER_FORCES = ForceModel()
 
@@ -31,10 +31,10 @@ def propagate(
     if not (math.isfinite(start) and np.isfinite(epochs).all()):
         raise ValueError("cannot propagate to or from an epoch that is not finite")
     almanac = almanac_between(float(epochs.min(initial=start)), float(epochs.max(initial=start)))
-    shared = (almanac.rows, almanac.first_epoch), (field_table(forces.degree), forces.small_forces), butcher_tableaux()
+    shared = (almanac.rows, almanac.first_epoch), (field_table(forces.degree), forces.small_forces)
     batches = [
-        integrate(states[first : first + LANES], srp_m2_kg[first : first + LANES], float(start), epochs, *shared)
-        for first in range(0, len(states), LANES)
+        integrate(states[first : first + BATCH], srp_m2_kg[first : first + BATCH], float(start), epochs, *shared)
+        for first in range(0, len(states), BATCH)
     ]
     return batches[0] if len(batches) == 1 else np.concatenate(batches, axis=1)
 

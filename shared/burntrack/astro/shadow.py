@@ -7,7 +7,7 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.almanac import MOON, SUN, almanac_rows
 from burntrack.astro.constants import EARTH_RADIUS_KM, MOON_RADIUS_KM, SUN_RADIUS_KM
-from burntrack.compiling import compiled
+from burntrack.compiling import compiled, inner
 
 # The cones' half-angle never exceeds this, and the Moon's shadow never sweeps past faster than this.
 _CONE_SLOPE = 0.0049
@@ -29,11 +29,11 @@ def sunlit_fraction(x: float, y: float, z: float, row: Floats) -> float:
     return max(0.0, 1.0 - _hidden(sun, (-x, -y, -z), EARTH_RADIUS_KM) - _hidden(sun, moon, MOON_RADIUS_KM))
 
 
-@compiled
+@inner
 def step_clear_of_edges(
     position: tuple[float, float, float], velocity: tuple[float, float, float], row: Floats
-) -> tuple[float, bool]:
-    """The longest step that does not jump over a shadow's edge, and whether the orbit stays sunlit for that long."""
+) -> tuple[float, float]:
+    """The longest step that does not jump over a shadow's edge, and the sunlit fraction then: NaN if it may vary."""
     (x, y, z), (vx, vy, vz) = position, velocity
     speed = np.sqrt(vx * vx + vy * vy + vz * vz)
     behind, aside, offset = _against_shadow(x, y, z, row[SUN], row[SUN + 1], row[SUN + 2])
@@ -46,16 +46,17 @@ def step_clear_of_edges(
         receding = offset[0] * vx + offset[1] * vy + offset[2] * vz > 0.0
         earth_s = math.inf if receding else outside / speed
     else:
-        return max((-outside - 2.0 * _CONE_SLOPE * behind) / speed, penumbra_s), False
+        umbra_s = (-outside - 2.0 * _CONE_SLOPE * behind) / speed
+        return max(umbra_s, penumbra_s), 0.0 if umbra_s >= penumbra_s else math.nan
     mx, my, mz = row[MOON], row[MOON + 1], row[MOON + 2]
     behind, aside, _ = _against_shadow(x - mx, y - my, z - mz, row[SUN] - mx, row[SUN + 1] - my, row[SUN + 2] - mz)
     outside = aside - MOON_RADIUS_KM - _CONE_SLOPE * behind
     moon_s = math.inf if behind < 0.0 else outside / (speed + _MOON_SHADOW_KM_S)
     sunlit = earth_s >= penumbra_s and moon_s >= _MOON_PENUMBRA_STEP_S
-    return min(max(earth_s, penumbra_s), max(moon_s, _MOON_PENUMBRA_STEP_S)), sunlit
+    return min(max(earth_s, penumbra_s), max(moon_s, _MOON_PENUMBRA_STEP_S)), 1.0 if sunlit else math.nan
 
 
-@compiled
+@inner
 def _against_shadow(
     x: float, y: float, z: float, sun_x: float, sun_y: float, sun_z: float
 ) -> tuple[float, float, tuple[float, float, float]]:
@@ -66,7 +67,7 @@ def _against_shadow(
     return behind, np.sqrt(offset[0] ** 2 + offset[1] ** 2 + offset[2] ** 2), offset
 
 
-@compiled
+@inner
 def _hidden(sun: tuple[float, float, float], body: tuple[float, float, float], body_radius_km: float) -> float:
     """The share of the Sun that a body covers: overlapping discs, as in Montenbruck and Gill (2000), 3.4.2."""
     sun_distance = np.sqrt(sun[0] ** 2 + sun[1] ** 2 + sun[2] ** 2)

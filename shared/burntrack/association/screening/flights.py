@@ -9,10 +9,10 @@ from burntrack.arrays import Floats
 from burntrack.association.workbench import Workbench
 from burntrack.astro.cloud_map import propagate_elements
 from burntrack.astro.elements import MOTION
-from burntrack.astro.forces import LANES
+from burntrack.astro.integrator import BATCH
 from burntrack.codec import fingerprint
 
-ORBITS_PER_TASK = 2 * LANES
+ORBITS_PER_TASK = 2 * BATCH
 
 
 @dataclass(frozen=True, eq=False)
