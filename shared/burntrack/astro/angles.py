@@ -13,19 +13,33 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.almanac import EARTH_VELOCITY, almanac_rows
 from burntrack.astro.constants import EARTH_GM, EARTH_RATE_RAD_S, LIGHT_KM_S
-from burntrack.compiling import compiled
+from burntrack.astro.lane_math import (
+    Six,
+    Vectors,
+    along,
+    atan2,
+    cos_sin,
+    dot,
+    gather_six,
+    gather_vectors,
+    length_cubed,
+    minus,
+    scaled,
+    scatter_six,
+)
+from burntrack.astro.lanes import WIDTH, Lanes, root, spread
+from burntrack.compiling import compiled, inner
 from burntrack.inputs import Sensor
 
 RA, DEC, RA_RATE, DEC_RATE, RANGE, RANGE_RATE = range(6)
+Observers = tuple[Vectors, Vectors, Vectors]
 _WGS84 = 1
 
 
 def observers(sensor: Sensor, epochs: Floats) -> Floats:
     """One observer per true epoch: the caller applies the sensor's time bias."""
-    rows, to_earth = almanac_rows(epochs)
-    motion = _site_motion(sensor.longitude_deg, sensor.latitude_deg, sensor.altitude_m) @ to_earth
-    aberration = rows[:, EARTH_VELOCITY : EARTH_VELOCITY + 3] * (sensor.angles == "astrometric") / LIGHT_KM_S
-    return np.hstack([motion.reshape(-1, 6), aberration])
+    motion = _site_motion(sensor.longitude_deg, sensor.latitude_deg, sensor.altitude_m)
+    return _observers(*almanac_rows(epochs), motion, sensor.angles == "astrometric")
 
 
 @lru_cache(maxsize=1024)
@@ -40,6 +54,11 @@ def sightings(states: Floats, seen_from: Floats) -> Floats:
     return _sightings(np.ascontiguousarray(states), np.ascontiguousarray(seen_from.reshape(-1, 9)))
 
 
+def states_from_sightings(seen: Floats, seen_from: Floats) -> Floats:
+    """The inverse of `sightings`."""
+    return _states_from_sightings(np.ascontiguousarray(seen), np.ascontiguousarray(seen_from.reshape(-1, 9)))
+
+
 def directions(ra_rad: Floats, dec_rad: Floats) -> Floats:
     return np.stack([np.cos(ra_rad) * np.cos(dec_rad), np.sin(ra_rad) * np.cos(dec_rad), np.sin(dec_rad)], axis=-1)
 
@@ -51,81 +70,75 @@ def elevations_deg(sensor: Sensor, epochs: Floats, unit_vectors: Floats) -> Floa
     return np.asarray(np.degrees(np.arcsin(np.clip(sines, -1.0, 1.0))))
 
 
-@compiled
-def fill_sighting(state: Floats, observer: Floats, seen: Floats) -> None:
-    x, y, z = state[0] - observer[0], state[1] - observer[1], state[2] - observer[2]
-    vx, vy, vz = state[3] - observer[3], state[4] - observer[4], state[5] - observer[5]
-    distance = math.sqrt(x * x + y * y + z * z)
-    seen[RANGE], seen[RANGE_RATE] = distance, (x * vx + y * vy + z * vz) / distance
-    dx, dy, dz, dvx, dvy, dvz = _apparent_shift(state, observer, distance, seen[RANGE_RATE])
-    x, y, z, vx, vy, vz = x + dx, y + dy, z + dz, vx + dvx, vy + dvy, vz + dvz
-    equatorial = math.sqrt(x * x + y * y)
-    seen[RA], seen[DEC] = math.atan2(y, x), math.atan2(z, equatorial)
-    seen[RA_RATE] = (x * vy - y * vx) / equatorial**2
-    seen[DEC_RATE] = (vz * equatorial - z * (x * vx + y * vy) / equatorial) / (equatorial**2 + z * z)
+@inner
+def gather_observers(rows: Floats, first: int) -> Observers:
+    return gather_vectors(rows, first, 0), gather_vectors(rows, first, 3), gather_vectors(rows, first, 6)
 
 
-@compiled
-def _apparent_shift(
-    state: Floats, observer: Floats, distance: float, range_rate: float
-) -> tuple[float, float, float, float, float, float]:
+@inner
+def sighting_of(state: Six, observer: Observers) -> Six:
+    line, turning = minus(state[:3], observer[0]), minus(state[3:], observer[1])
+    distance = root(dot(line, line))
+    range_rate = dot(line, turning) / distance
+    lag, lag_rate = _apparent_lag(state, observer, distance, range_rate)
+    (x, y, z), (vx, vy, vz) = minus(line, lag), minus(turning, lag_rate)
+    squared = x * x + y * y
+    equatorial = root(squared)
+    dec_rate = (vz * equatorial - z * (x * vx + y * vy) / equatorial) / (squared + z * z)
+    return atan2(y, x), atan2(z, equatorial), (x * vy - y * vx) / squared, dec_rate, distance, range_rate
+
+
+@inner
+def state_of_sighting(seen: Six, observer: Observers) -> Six:
+    ra, dec, ra_rate, dec_rate, distance, range_rate = seen
+    (cos_ra, sin_ra), (cos_dec, sin_dec), zero = cos_sin(ra), cos_sin(dec), spread(0.0)
+    line = cos_ra * cos_dec, sin_ra * cos_dec, sin_dec
+    north = -cos_ra * sin_dec, -sin_ra * sin_dec, cos_dec
+    turning = along(scaled(dec_rate, north), ra_rate, (-line[1], line[0], zero))
+    lag = lag_rate = zero, zero, zero
+    # Put back what light time and aberration take off; each pass gains four digits.
+    for _ in range(3):
+        behind, behind_rate = dot(line, lag), dot(line, lag_rate) + dot(turning, lag)
+        # The apparent position lies on the line, as far out as leaves the true range as given.
+        rest = root(distance * distance - dot(lag, lag) + behind * behind)
+        reach_rate = (distance * range_rate - dot(lag, lag_rate) + behind * behind_rate) / rest - behind_rate
+        position = along(along(observer[0], spread(1.0), lag), rest - behind, line)
+        velocity = along(along(along(observer[1], spread(1.0), lag_rate), reach_rate, line), rest - behind, turning)
+        lag, lag_rate = _apparent_lag(position + velocity, observer, distance, range_rate)
+    return position + velocity
+
+
+@inner
+def _apparent_lag(state: Six, observer: Observers, distance: Lanes, range_rate: Lanes) -> tuple[Vectors, Vectors]:
     """Light time and aberration as a displacement and its rate. First order is good to a milliarcsecond."""
-    delay, delay_rate = distance / LIGHT_KM_S, range_rate / LIGHT_KM_S
-    pull = EARTH_GM * delay / math.sqrt(state[0] ** 2 + state[1] ** 2 + state[2] ** 2) ** 3
-    x, y, z = (
-        state[3] + LIGHT_KM_S * observer[6],
-        state[4] + LIGHT_KM_S * observer[7],
-        state[5] + LIGHT_KM_S * observer[8],
-    )
-    rate_x, rate_y, rate_z = (
-        pull * state[0] - delay_rate * x,
-        pull * state[1] - delay_rate * y,
-        pull * state[2] - delay_rate * z,
-    )
-    return -delay * x, -delay * y, -delay * z, rate_x, rate_y, rate_z
+    delay, against_light = distance / LIGHT_KM_S, along(state[3:], spread(LIGHT_KM_S), observer[2])
+    pulled = scaled(-EARTH_GM * delay / length_cubed(state[:3]), state[:3])
+    return scaled(delay, against_light), along(pulled, range_rate / LIGHT_KM_S, against_light)
 
 
 @compiled
 def _sightings(states: Floats, seen_from: Floats) -> Floats:
     seen = np.empty((len(states), 6))
-    for index in range(len(states)):
-        fill_sighting(states[index], seen_from[min(index, len(seen_from) - 1)], seen[index])
+    for first in range(0, len(states), WIDTH):
+        scatter_six(seen, first, sighting_of(gather_six(states, first), gather_observers(seen_from, first)))
     return seen
 
 
 @compiled
-def states_from_sightings(seen: Floats, observer: Floats) -> Floats:
-    """The inverse of `sightings`, for one observer."""
-    states, line, turning = np.empty((len(seen), 6)), np.empty(3), np.empty(3)
-    for index in range(len(seen)):
-        state, distance, range_rate = states[index], seen[index, RANGE], seen[index, RANGE_RATE]
-        _fill_line_of_sight(seen[index], line, turning)
-        shift = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-        # Take off what light time and aberration add; each pass gains four digits.
-        for _ in range(3):
-            along, across, along_rate, across_rate = 0.0, 0.0, 0.0, 0.0
-            for axis in range(3):
-                along, across = along + line[axis] * shift[axis], across + shift[axis] ** 2
-                along_rate += line[axis] * shift[3 + axis] + turning[axis] * shift[axis]
-                across_rate += shift[axis] * shift[3 + axis]
-            # The apparent position lies on the line, as far out as leaves the true range as given.
-            rest = math.sqrt(distance**2 - across + along**2)
-            reach, reach_rate = (
-                along + rest,
-                along_rate + (distance * range_rate - across_rate + along * along_rate) / rest,
-            )
-            for axis in range(3):
-                state[axis] = observer[axis] + reach * line[axis] - shift[axis]
-                state[3 + axis] = observer[3 + axis] + reach_rate * line[axis] + reach * turning[axis] - shift[3 + axis]
-            shift = _apparent_shift(state, observer, distance, range_rate)
+def _states_from_sightings(seen: Floats, seen_from: Floats) -> Floats:
+    states = np.empty((len(seen), 6))
+    for first in range(0, len(seen), WIDTH):
+        scatter_six(states, first, state_of_sighting(gather_six(seen, first), gather_observers(seen_from, first)))
     return states
 
 
 @compiled
-def _fill_line_of_sight(seen: Floats, line: Floats, turning: Floats) -> None:
-    """The unit vector and its rate."""
-    cos_ra, sin_ra, cos_dec, sin_dec = math.cos(seen[RA]), math.sin(seen[RA]), math.cos(seen[DEC]), math.sin(seen[DEC])
-    line[0], line[1], line[2] = cos_ra * cos_dec, sin_ra * cos_dec, sin_dec
-    turning[0] = -seen[RA_RATE] * line[1] - seen[DEC_RATE] * cos_ra * sin_dec
-    turning[1] = seen[RA_RATE] * line[0] - seen[DEC_RATE] * sin_ra * sin_dec
-    turning[2] = seen[DEC_RATE] * cos_dec
+def _observers(rows: Floats, to_earth: Floats, site_motion: Floats, astrometric: bool) -> Floats:
+    found = np.zeros((len(rows), 9))
+    for index in range(len(rows)):
+        for axis in range(3):
+            for other in range(3):
+                found[index, axis] += site_motion[0, other] * to_earth[index, other, axis]
+                found[index, 3 + axis] += site_motion[1, other] * to_earth[index, other, axis]
+            found[index, 6 + axis] = rows[index, EARTH_VELOCITY + axis] * astrometric / LIGHT_KM_S
+    return found

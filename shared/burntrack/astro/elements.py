@@ -14,15 +14,32 @@ import math
 import numpy as np
 
 from burntrack.arrays import Floats
-from burntrack.astro.constants import DAY_S, EARTH_GM
-from burntrack.compiling import compiled
+from burntrack.astro.constants import DAY_S, EARTH_GM, GEO_RADIUS_KM
+from burntrack.astro.lane_math import (
+    Six,
+    Vectors,
+    along,
+    atan2,
+    cos_sin,
+    cross,
+    cube_root,
+    dot,
+    gather_six,
+    largest,
+    scaled,
+    scatter_six,
+    wrapped,
+)
+from burntrack.astro.lanes import WIDTH, Lanes, if_less, lane, magnitude, root, spread
+from burntrack.compiling import compiled, inner
 
 MOTION, LONGITUDE, SRP = 0, 5, 6
 ECCENTRICITY, INCLINATION = slice(1, 3), slice(3, 5)
 SIZE = 7
 
-_KEPLER_ITERATIONS = 30
+_KEPLER_ITERATIONS, _KEPLER_TOLERANCE = 30, 1e-8
 _DIFFERENCE_STEP = 1e-6
+_BOTH_WAYS = _DIFFERENCE_STEP * np.vstack([np.eye(6), -np.eye(6)])
 
 
 def wrap_angle(angle: Floats) -> Floats:
@@ -63,88 +80,94 @@ def from_state(state: Floats, srp_m2_kg: float = 0.0) -> Floats:
 
 def state_jacobian(elements: Floats) -> Floats:
     """d(state)/d(six elements)."""
-    steps = _DIFFERENCE_STEP * np.eye(6)
-    states = to_states(elements[:6] + np.vstack([steps, -steps]))
+    states = to_states(elements[:6] + _BOTH_WAYS)
     return (states[:6] - states[6:]).T / (2 * _DIFFERENCE_STEP)
 
 
-@compiled
-def fill_state(elements: Floats, state: Floats) -> None:
-    motion, f, g, h, k = elements[0] / DAY_S, elements[1], elements[2], elements[3], elements[4]
-    axis = np.cbrt(EARTH_GM / motion**2)
-    cos, sin = _eccentric_longitude(f, g, elements[LONGITUDE])
-    beta = 1.0 / (1.0 + np.sqrt(1.0 - f * f - g * g))
-    x = axis * ((1.0 - g * g * beta) * cos + f * g * beta * sin - f)
-    y = axis * ((1.0 - f * f * beta) * sin + f * g * beta * cos - g)
-    speed = motion * axis / (1.0 - f * cos - g * sin)
-    vx = speed * (f * g * beta * cos - (1.0 - g * g * beta) * sin)
-    vy = speed * ((1.0 - f * f * beta) * cos - f * g * beta * sin)
-    first, second = _plane_axes(h, k)
-    for index in range(3):
-        state[index] = x * first[index] + y * second[index]
-        state[3 + index] = vx * first[index] + vy * second[index]
+@inner
+def state_of(orbit: Six) -> Six:
+    motion, f, g, h, k, longitude = orbit
+    axis = axis_of(motion)
+    x, y, vx, vy = in_unit_ellipse(f, g, longitude)
+    speed, (first, second) = axis * motion / DAY_S, _plane_axes(h, k)
+    return along(scaled(axis * x, first), axis * y, second) + along(scaled(speed * vx, first), speed * vy, second)
 
 
-@compiled
-def fill_elements(state: Floats, elements: Floats) -> None:
-    x, y, z, vx, vy, vz = state[0], state[1], state[2], state[3], state[4], state[5]
-    radius = np.sqrt(x * x + y * y + z * z)
-    axis = 1.0 / (2.0 / radius - (vx * vx + vy * vy + vz * vz) / EARTH_GM)
-    hx, hy, hz = y * vz - z * vy, z * vx - x * vz, x * vy - y * vx
-    momentum = np.sqrt(hx * hx + hy * hy + hz * hz)
-    h, k = -hy / (momentum + hz), hx / (momentum + hz)
+@inner
+def orbit_of(state: Six) -> Six:
+    position, velocity = state[:3], state[3:]
+    radius, normal = root(dot(position, position)), cross(position, velocity)
+    axis, momentum = 1.0 / (2.0 / radius - dot(velocity, velocity) / EARTH_GM), root(dot(normal, normal))
+    h, k = -normal[1] / (momentum + normal[2]), normal[0] / (momentum + normal[2])
     first, second = _plane_axes(h, k)
-    px, py = x * first[0] + y * first[1] + z * first[2], x * second[0] + y * second[1] + z * second[2]
-    wx, wy = vx * first[0] + vy * first[1] + vz * first[2], vx * second[0] + vy * second[1] + vz * second[2]
-    f, g = momentum * wy / EARTH_GM - px / radius, -momentum * wx / EARTH_GM - py / radius
-    root = np.sqrt(1.0 - f * f - g * g)
-    beta = 1.0 / (1.0 + root)
-    cos = f + ((1.0 - f * f * beta) * px - f * g * beta * py) / (axis * root)
-    sin = g + ((1.0 - g * g * beta) * py - f * g * beta * px) / (axis * root)
-    elements[0] = np.sqrt(EARTH_GM / axis**3) * DAY_S
-    elements[1], elements[2], elements[3], elements[4] = f, g, h, k
-    elements[LONGITUDE] = (math.atan2(sin, cos) + g * cos - f * sin + math.pi) % math.tau - math.pi
+    x, y, vx, vy = dot(position, first), dot(position, second), dot(velocity, first), dot(velocity, second)
+    f, g = momentum * vy / EARTH_GM - x / radius, -momentum * vx / EARTH_GM - y / radius
+    roundness = root(1.0 - f * f - g * g)
+    beta = 1.0 / (1.0 + roundness)
+    cos = f + ((1.0 - f * f * beta) * x - f * g * beta * y) / (axis * roundness)
+    sin = g + ((1.0 - g * g * beta) * y - f * g * beta * x) / (axis * roundness)
+    return root(EARTH_GM / (axis * axis * axis)) * DAY_S, f, g, h, k, wrapped(atan2(sin, cos) + g * cos - f * sin)
+
+
+@inner
+def axis_of(motion: Lanes) -> Lanes:
+    return GEO_RADIUS_KM * cube_root(EARTH_GM * DAY_S**2 / GEO_RADIUS_KM**3 / (motion * motion))
+
+
+@inner
+def in_unit_ellipse(f: Lanes, g: Lanes, mean_longitude: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Position and velocity within the plane, for a semi-major axis and a mean motion of one."""
+    cos, sin = _eccentric_longitude(f, g, mean_longitude)
+    beta, speed = 1.0 / (1.0 + root(1.0 - f * f - g * g)), 1.0 / (1.0 - f * cos - g * sin)
+    ff, fg, gg = 1.0 - f * f * beta, f * g * beta, 1.0 - g * g * beta
+    return (
+        gg * cos + fg * sin - f,
+        ff * sin + fg * cos - g,
+        speed * (fg * cos - gg * sin),
+        speed * (ff * cos - fg * sin),
+    )
 
 
 @compiled
 def true_longitude(f: float, g: float, mean_longitude: float) -> float:
     """In the same revolution as the mean longitude."""
-    cos, sin = _eccentric_longitude(f, g, mean_longitude)
-    lead = f * sin - g * cos
-    return mean_longitude + lead + 2.0 * math.atan2(lead, 1.0 + np.sqrt(1.0 - f * f - g * g) - f * cos - g * sin)
+    x, y, _, _ = in_unit_ellipse(spread(f), spread(g), spread(mean_longitude))
+    return mean_longitude + lane(wrapped(atan2(y, x) - mean_longitude), 0)
 
 
-@compiled
-def _eccentric_longitude(f: float, g: float, mean_longitude: float) -> tuple[float, float]:
+@inner
+def _eccentric_longitude(f: Lanes, g: Lanes, mean_longitude: Lanes) -> tuple[Lanes, Lanes]:
     """Its cosine and sine, by Newton's method with steps held to a radian, which converges for any ellipse."""
-    lead = 0.0
+    lead = spread(0.0)
     for _ in range(_KEPLER_ITERATIONS):
-        cos, sin = math.cos(mean_longitude + lead), math.sin(mean_longitude + lead)
-        step = max(-1.0, min(1.0, (f * sin - g * cos - lead) / (1.0 - f * cos - g * sin)))
-        lead += step
-        if abs(step) < 1e-8:
+        cos, sin = cos_sin(mean_longitude + lead)
+        step = (f * sin - g * cos - lead) / (1.0 - f * cos - g * sin)
+        if largest(magnitude(step)) < _KEPLER_TOLERANCE:
             break
+        # A lane that has converged stays put, so that it does not depend on the others.
+        step = if_less(magnitude(step), 1.0, step, step / magnitude(step))
+        lead = if_less(magnitude(step), _KEPLER_TOLERANCE, lead, lead + step)
     return cos - step * sin, sin + step * cos
 
 
-@compiled
-def _plane_axes(h: float, k: float) -> tuple[tuple[float, float, float], tuple[float, float, float]]:
+@inner
+def _plane_axes(h: Lanes, k: Lanes) -> tuple[Vectors, Vectors]:
     scale = 1.0 / (1.0 + h * h + k * k)
-    first = (1.0 + h * h - k * k) * scale, 2.0 * h * k * scale, -2.0 * k * scale
-    return first, (2.0 * h * k * scale, (1.0 - h * h + k * k) * scale, 2.0 * h * scale)
+    first, second = (1.0 + h * h - k * k, 2.0 * h * k, -2.0 * k), (2.0 * h * k, 1.0 - h * h + k * k, 2.0 * h)
+    return scaled(scale, first), scaled(scale, second)
 
 
 @compiled
 def _to_states(elements: Floats) -> Floats:
     states = np.empty((len(elements), 6))
-    for index in range(len(elements)):
-        fill_state(elements[index], states[index])
+    for first in range(0, len(elements), WIDTH):
+        scatter_six(states, first, state_of(gather_six(elements, first)))
     return states
 
 
 @compiled
 def _from_states(states: Floats) -> Floats:
     elements = np.empty((len(states), SIZE))
-    for index in range(len(states)):
-        fill_elements(states[index], elements[index])
+    for first in range(0, len(states), WIDTH):
+        scatter_six(elements, first, orbit_of(gather_six(states, first)))
     return elements

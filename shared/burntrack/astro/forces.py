@@ -10,11 +10,10 @@ from burntrack.arrays import Floats
 from burntrack.astro import constants
 from burntrack.astro.almanac import JUPITER, MOON, SUN, VENUS
 from burntrack.astro.constants import AU_KM, EARTH_GM, EARTH_RADIUS_KM, LIGHT_KM_S, MOON_GM, SUN_GM
+from burntrack.astro.lane_math import Vectors, along, dot, length_cubed, three_of
 from burntrack.astro.lanes import Lanes, root, spread
 from burntrack.compiling import inner
 from burntrack.reference.gravity import normalised_coefficients
-
-Vectors = tuple[Lanes, Lanes, Lanes]
 
 _PRESSURE_KM3_S2 = constants.SOLAR_PRESSURE_N_M2 / 1e3 * AU_KM**2
 
@@ -73,38 +72,22 @@ def acceleration(position: Vectors, lit_srp_m2_kg: Lanes, row: Floats, to_earth:
 
 @inner
 def with_small_forces(total: Vectors, position: Vectors, velocity: Vectors, row: Floats) -> Vectors:
-    radius, cubed = root(_dot(position, position)), length_cubed(position)
+    radius, cubed = root(dot(position, position)), length_cubed(position)
     # Schwarzschild's term: IERS Conventions (2010), equation 10.12.
     scale = EARTH_GM / LIGHT_KM_S**2 / cubed
-    total = along(total, scale * (4.0 * EARTH_GM / radius - _dot(velocity, velocity)), position)
-    total = along(total, scale * 4.0 * _dot(position, velocity), velocity)
+    total = along(total, scale * (4.0 * EARTH_GM / radius - dot(velocity, velocity)), position)
+    total = along(total, scale * 4.0 * dot(position, velocity), velocity)
     for body, gm in ((VENUS, constants.VENUS_GM), (JUPITER, constants.JUPITER_GM)):
         total = _with_body(total, position, row, body, gm, spread(gm))
     # The degree-2 bulge that each body raises, with one Love number and no lag.
     for body, gm in ((SUN, SUN_GM), (MOON, MOON_GM)):
-        towards = spread(row[body]), spread(row[body + 1]), spread(row[body + 2])
-        distance = root(_dot(towards, towards))
-        cos = _dot(position, towards) / (radius * distance)
+        towards = three_of(row, body)
+        distance = root(dot(towards, towards))
+        cos = dot(position, towards) / (radius * distance)
         bulge = 1.5 * constants.EARTH_LOVE_NUMBER * gm * EARTH_RADIUS_KM**5 / (length_cubed(towards) * cubed * radius)
         total = along(total, bulge * (1.0 - 5.0 * cos * cos) / radius, position)
         total = along(total, bulge * 2.0 * cos / distance, towards)
     return total
-
-
-@inner
-def along(start: Vectors, factor: Lanes, direction: Vectors) -> Vectors:
-    return start[0] + factor * direction[0], start[1] + factor * direction[1], start[2] + factor * direction[2]
-
-
-@inner
-def _dot(first: Vectors, second: Vectors) -> Lanes:
-    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
-
-
-@inner
-def length_cubed(vectors: Vectors) -> Lanes:
-    squared = _dot(vectors, vectors)
-    return squared * root(squared)
 
 
 @inner

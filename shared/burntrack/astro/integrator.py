@@ -13,7 +13,8 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.almanac import COLUMNS, fill_terrestrial_matrix, interpolate_row
 from burntrack.astro.constants import EARTH_GM, EARTH_RADIUS_KM
-from burntrack.astro.forces import Vectors, acceleration, along, length_cubed, with_small_forces
+from burntrack.astro.forces import acceleration, with_small_forces
+from burntrack.astro.lane_math import Vectors, along, length_cubed, scaled
 from burntrack.astro.lanes import WIDTH, load, spread, store
 from burntrack.astro.shadow import step_clear_of_edges, sunlit_fraction
 from burntrack.compiling import compiled, inner
@@ -139,11 +140,8 @@ def _leap(
 
 @inner
 def _swung(position: Vectors, velocity: Vectors, swing: Vectors) -> tuple[Vectors, Vectors]:
-    (x, y, z), (vx, vy, vz), (rate_squared, cos, span) = position, velocity, swing
-    return (
-        along((cos * x, cos * y, cos * z), span, velocity),
-        along((cos * vx, cos * vy, cos * vz), -1.0 * rate_squared * span, position),
-    )
+    rate_squared, cos, span = swing
+    return along(scaled(cos, position), span, velocity), along(scaled(cos, velocity), -rate_squared * span, position)
 
 
 @inner

@@ -21,6 +21,7 @@ WIDTH = 8
 class Lanes(Protocol):
     """Exists in kernels only. A float beside it counts for every lane."""
 
+    def __neg__(self) -> "Lanes": ...
     def __add__(self, other: "Lanes | float") -> "Lanes": ...
     def __radd__(self, other: float) -> "Lanes": ...
     def __sub__(self, other: "Lanes | float") -> "Lanes": ...
@@ -69,6 +70,8 @@ def _define(symbol: Callable[..., Any], instruction: str) -> None:
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     _define(getattr(operator, _name), _instruction)
     _define(getattr(operator, f"i{_name}"), _instruction)
+type_callable(operator.neg)(lambda _context: lambda value: _LANES if value == _LANES else None)
+lower_builtin(operator.neg, _LANES)(lambda _context, builder, _signature, values: builder.fneg(values[0]))
 
 
 def _load(_typing: Any, rows: Any, _row: Any) -> Any:
@@ -89,12 +92,35 @@ def _spread(_typing: Any, _value: Any) -> Any:
     return _LANES(types.float64), lambda _context, builder, _signature, values: _as_vector(builder, values[0])
 
 
-def _root(_typing: Any, _value: Any) -> Any:
+def _with_lane(_typing: Any, _lanes: Any, _index: Any, _value: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.insert_element(values[0], values[2], values[1])
+
+    return _LANES(_LANES, types.intp, types.float64), emit
+
+
+def _lane(_typing: Any, _lanes: Any, _index: Any) -> Any:
+    return types.float64(_LANES, types.intp), lambda _context, builder, _sign, values: builder.extract_element(*values)
+
+
+def _if_less(_typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        vectors = [_as_vector(builder, value) for value in values]
+        return builder.select(builder.fcmp_ordered("<", *vectors[:2]), *vectors[2:])
+
+    kinds = left, right, then, otherwise
+    return (_LANES(*kinds), emit) if set(kinds) <= {_LANES, types.float64} else None
+
+
+def _llvm_function(name: str) -> Callable[[Lanes], Lanes]:
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         kind = ir.FunctionType(_VECTOR, [_VECTOR])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{WIDTH}f64"), values)
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), values)
 
-    return _LANES(_LANES), emit
+    def typed(_typing: Any, _lanes: Any) -> Any:
+        return _LANES(_LANES), emit
+
+    return cast(Callable[[Lanes], Lanes], intrinsic(typed))
 
 
 load = cast(Callable[[Floats, int], Lanes], intrinsic(_load))
@@ -102,4 +128,8 @@ load = cast(Callable[[Floats, int], Lanes], intrinsic(_load))
 store = cast(Callable[[Floats, int, Lanes], None], intrinsic(_store))
 spread = cast(Callable[[float], Lanes], intrinsic(_spread))
 """The same number in every lane."""
-root = cast(Callable[[Lanes], Lanes], intrinsic(_root))
+lane = cast(Callable[[Lanes, int], float], intrinsic(_lane))
+with_lane = cast(Callable[[Lanes, int, float], Lanes], intrinsic(_with_lane))
+if_less = cast(Callable[[Lanes, Lanes | float, Lanes | float, Lanes | float], Lanes], intrinsic(_if_less))
+"""(left, right, then, otherwise), lane by lane. NaN is not less."""
+root, magnitude, rounded = map(_llvm_function, ("sqrt", "fabs", "rint"))

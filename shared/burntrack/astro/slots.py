@@ -6,9 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from burntrack.arrays import Floats
-from burntrack.astro import elements
 from burntrack.astro.almanac import CELESTIAL_MATRIX, MOON, SUN, almanac_rows
 from burntrack.astro.constants import DAY_S, EARTH_GM, EARTH_RADIUS_KM, EARTH_RATE_RAD_S, GEO_RADIUS_KM, MOON_GM, SUN_GM
+from burntrack.astro.elements import axis_of, orbit_of
+from burntrack.astro.lane_math import (
+    Six,
+    Vectors,
+    atan2,
+    cross,
+    dot,
+    gather_vectors,
+    scatter,
+    three_of,
+    unit,
+    wrapped,
+)
+from burntrack.astro.lanes import WIDTH, Lanes, root, spread
+from burntrack.compiling import compiled, inner
 from burntrack.reference.gravity import normalised_coefficients
 
 # Degree, order, and the normalised Legendre function on the equator.
@@ -46,17 +60,7 @@ def describe(epoch: float, state: Floats, covariance: Floats) -> SlotFigures:
 def slot_figures(epoch: float, states: Floats) -> Floats:
     """For each GCRF state, the first five fields of `SlotFigures`."""
     (row,), (to_earth,) = almanac_rows(np.array([epoch]))
-    to_date = row[CELESTIAL_MATRIX : CELESTIAL_MATRIX + 9].reshape(3, 3)
-    of_date = np.hstack([states[:, :3] @ to_date.T, states[:, 3:] @ to_date.T])
-    orbits = elements.from_states(of_date)
-    greenwich = to_date @ to_earth[0]
-    longitude = elements.wrap_angle(orbits[:, elements.LONGITUDE] - math.atan2(greenwich[1], greenwich[0]))
-    inclination = 2.0 * np.arctan(np.linalg.norm(orbits[:, elements.INCLINATION], axis=1))
-    eccentricity = np.linalg.norm(orbits[:, elements.ECCENTRICITY], axis=1)
-    bodies = [(SUN_GM, to_date @ row[SUN : SUN + 3]), (MOON_GM, to_date @ row[MOON : MOON + 3])]
-    drift = (_mean_rate(of_date, orbits, inclination, bodies) - EARTH_RATE_RAD_S) * DAY_S
-    angles = np.degrees([longitude, drift, inclination])
-    return np.column_stack([*angles, eccentricity, elements.semi_major_axis_km(orbits)])
+    return _figures(np.ascontiguousarray(states), row, to_earth)
 
 
 def east_of(longitude_deg: float, reference_deg: float) -> float:
@@ -73,21 +77,41 @@ def drift_acceleration_deg_day2(longitude_deg: float) -> float:
     return math.degrees(-3.0 * (EARTH_RATE_RAD_S * DAY_S) ** 2 * pull)
 
 
-def _mean_rate(states: Floats, orbits: Floats, inclination: Floats, bodies: list[tuple[float, Floats]]) -> Floats:
-    """The mean longitude's rate over a revolution of a near-circular orbit, to first order in J2 and the tides."""
-    axis, motion = elements.semi_major_axis_km(orbits), orbits[:, elements.MOTION] / DAY_S
-    radial = states[:, :3] / np.linalg.norm(states[:, :3], axis=1, keepdims=True)
-    normal = np.cross(radial, states[:, 3:])
-    normal /= np.linalg.norm(normal, axis=1, keepdims=True)
-    oblateness = _J2 * (EARTH_RADIUS_KM / axis) ** 2
-    sin_squared = np.sin(inclination) ** 2
+@compiled
+def _figures(states: Floats, row: Floats, to_earth: Floats) -> Floats:
+    figures, per_rad = np.empty((len(states), 5)), math.degrees(1.0)
+    greenwich = _of_date(row, three_of(to_earth[0], 0))
+    for first in range(0, len(states), WIDTH):
+        state = _of_date(row, gather_vectors(states, first, 0)) + _of_date(row, gather_vectors(states, first, 3))
+        motion, f, g, h, k, longitude = orbit_of(state)
+        drift = motion * _mean_rate_factor(state, axis_of(motion), row) - EARTH_RATE_RAD_S * DAY_S
+        scatter(figures, first, 0, per_rad * wrapped(longitude - atan2(greenwich[1], greenwich[0])))
+        scatter(figures, first, 1, per_rad * drift)
+        scatter(figures, first, 2, per_rad * 2.0 * atan2(root(h * h + k * k), spread(1.0)))
+        scatter(figures, first, 3, root(f * f + g * g))
+        scatter(figures, first, 4, axis_of(motion))
+    return figures
+
+
+@inner
+def _of_date(row: Floats, vectors: Vectors) -> Vectors:
+    first, second, third = CELESTIAL_MATRIX, CELESTIAL_MATRIX + 3, CELESTIAL_MATRIX + 6
+    return dot(three_of(row, first), vectors), dot(three_of(row, second), vectors), dot(three_of(row, third), vectors)
+
+
+@inner
+def _mean_rate_factor(state: Six, axis: Lanes, row: Floats) -> Lanes:
+    """The mean longitude's rate over a turn of a near-circular orbit, over n: to first order in J2 and the tides."""
+    radial, normal = unit(state[:3]), unit(cross(state[:3], state[3:]))
+    oblateness, sin_squared = _J2 * EARTH_RADIUS_KM**2 / (axis * axis), 1.0 - normal[2] * normal[2]
     # Each perturbing potential's excess over its mean, and the secular rate that the mean causes, in units of GM/a.
-    excess = 1.5 * oblateness * (sin_squared / 2.0 - radial[:, 2] ** 2)
-    secular = oblateness * (4.5 - 5.25 * sin_squared - 1.5 * np.cos(inclination))
-    for gm, position in bodies:
-        distance = float(np.linalg.norm(position))
-        tide, towards = gm / EARTH_GM * (axis / distance) ** 3, radial @ position / distance
-        mean_square = (1.0 - (normal @ position / distance) ** 2) / 2.0
-        excess += tide * (1.5 * (towards**2 - mean_square) + axis / distance * (2.5 * towards**3 - 1.5 * towards))
+    excess = 1.5 * oblateness * (sin_squared / 2.0 - radial[2] * radial[2])
+    secular = oblateness * (4.5 - 5.25 * sin_squared - 1.5 * normal[2])
+    for column, gm in ((SUN, SUN_GM), (MOON, MOON_GM)):
+        body = _of_date(row, three_of(row, column))
+        nearness, towards, above = axis / root(dot(body, body)), dot(radial, unit(body)), dot(normal, unit(body))
+        tide, mean_square = gm / EARTH_GM * nearness * nearness * nearness, (1.0 - above * above) / 2.0
+        square = towards * towards
+        excess += tide * (1.5 * (square - mean_square) + nearness * towards * (2.5 * square - 1.5))
         secular -= 4.0 * tide * (1.5 * mean_square - 0.5)
-    return np.asarray(motion * (1.0 + 3.0 * excess + secular))
+    return 1.0 + 3.0 * excess + secular

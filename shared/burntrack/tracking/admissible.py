@@ -7,9 +7,15 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro import angles, elements
-from burntrack.astro.angles import RANGE, RANGE_RATE
+from burntrack.astro.angles import RANGE, RANGE_RATE, gather_observers, state_of_sighting
 from burntrack.astro.constants import DAY_S
-from burntrack.astro.elements import INCLINATION, LONGITUDE, MOTION, SIZE
+from burntrack.astro.elements import INCLINATION, LONGITUDE, MOTION, SIZE, orbit_of
+from burntrack.astro.lane_math import (
+    gather_six,
+    scatter,
+    wrapped,
+)
+from burntrack.astro.lanes import WIDTH
 from burntrack.compiling import compiled
 from burntrack.tracking.cloud import Cloud
 from burntrack.tracking.control_distance import ControlDistance, control_distance, speed_mps
@@ -41,8 +47,7 @@ class AdmissibleRegion:
     """The box, as sightings."""
 
     def changes(self, seen: Floats) -> Floats:
-        """From the ballistic orbit to the orbit of each sighting."""
-        return _changes(seen, self.attributable.observer, self.ballistic)
+        return changes_to(seen, self.attributable.observer, self.ballistic)
 
     def distance(self, settings: ControlSettings) -> ControlDistance:
         return control_distance(self.ballistic, self.gap_s, settings)
@@ -72,7 +77,7 @@ def admissible_region(
     low, high = centre.copy(), centre.copy()
     for axis, per_mps in ((RANGE, DAY_S / orbit[MOTION] / 1e3), (RANGE_RATE, 1e-3)):
         offsets = _SEARCH_LINE * admissible * per_mps
-        costs = distance(_changes(centre + np.outer(offsets, np.eye(6)[axis]), attributable.observer, orbit))
+        costs = distance(changes_to(centre + np.outer(offsets, np.eye(6)[axis]), attributable.observer, orbit))
         inside, step = np.append(offsets[costs <= admissible], 0.0), offsets[1] - offsets[0]
         low[axis], high[axis] = centre[axis] + inside.min() - step, centre[axis] + inside.max() + step
     # A short track's rates may be known less well than the limit confines them, and a single point's not at all.
@@ -115,13 +120,14 @@ def _centroid(ballistic: Cloud, attributable: Attributable, limit_mps: float, se
 
 
 @compiled
-def _changes(seen: Floats, observer: Floats, ballistic: Floats) -> Floats:
-    states, changes = angles.states_from_sightings(seen, observer), np.zeros((len(seen), SIZE))
-    for index in range(len(seen)):
-        elements.fill_elements(states[index], changes[index])
-        for axis in range(6):
-            changes[index, axis] -= ballistic[axis]
-        changes[index, LONGITUDE] -= math.tau * np.rint(changes[index, LONGITUDE] / math.tau)
+def changes_to(seen: Floats, observer: Floats, ballistic: Floats) -> Floats:
+    """From the ballistic orbit to the orbit of each sighting."""
+    changes, seen_from = np.zeros((len(seen), SIZE)), gather_observers(observer.reshape(1, 9), 0)
+    for first in range(0, len(seen), WIDTH):
+        orbit = orbit_of(state_of_sighting(gather_six(seen, first), seen_from))
+        for axis in range(LONGITUDE):
+            scatter(changes, first, axis, orbit[axis] - ballistic[axis])
+        scatter(changes, first, LONGITUDE, wrapped(orbit[LONGITUDE] - ballistic[LONGITUDE]))
     return changes
 
 

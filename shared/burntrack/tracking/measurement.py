@@ -14,6 +14,7 @@ from burntrack.arrays import Booleans, Floats, Integers
 from burntrack.astro import angles, elements
 from burntrack.astro.angles import DEC, RA
 from burntrack.astro.constants import ARCSEC_RAD
+from burntrack.astro.misses import linearised_misses, misses_of
 from burntrack.astro.propagation import propagate
 from burntrack.inputs import Sensor, Track
 from burntrack.tracking.cloud import matrix_root
@@ -46,15 +47,12 @@ class Attributable:
 
     def miss(self, orbits: Floats) -> Floats:
         """Observed minus computed, in the units of `angles`."""
-        miss = self.angles - self.seen(orbits)[:, :4]
-        miss[:, RA] = elements.wrap_angle(miss[:, RA])
-        return miss
+        return misses_of(np.ascontiguousarray(orbits), self.angles[None], self.observer[None])
 
     def linearised(self, orbit: Floats) -> tuple[Floats, Floats]:
         """The miss at one orbit, and d(computed)/d(elements)."""
-        step = 1e-7
-        misses = self.miss(np.vstack([orbit, orbit + step * np.eye(elements.SIZE)]))
-        return misses[0], elements.wrap_angle(misses[0] - misses[1:]).T / step
+        misses, jacobians = linearised_misses(np.ascontiguousarray(orbit[None]), self.angles[None], self.observer[None])
+        return misses[0], jacobians[0]
 
     def on_sky(self, differences: Floats) -> Floats:
         """Rows of RA, Dec and their rates, scaled by cos Dec and cut to what the track measures."""

@@ -9,14 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from burntrack.arrays import Floats
-from burntrack.astro.angles import RA, fill_sighting
-from burntrack.astro.elements import SIZE, fill_state
-from burntrack.compiling import compiled
+from burntrack.astro.angles import Observers, gather_observers
+from burntrack.astro.elements import SIZE
+from burntrack.astro.lane_math import (
+    gather,
+)
+from burntrack.astro.lanes import WIDTH, Lanes, lane, load, spread, store
+from burntrack.astro.misses import DIFFERENCE_STEP, miss_of
+from burntrack.compiling import compiled, inner
 from burntrack.tracking.cloud import Cloud
 from burntrack.tracking.measurement import Attributable
 
 _MOST_ITERATIONS = 8
-_DIFFERENCE_STEP = 1e-7
 # In any element: 4 km at GEO. A particle this near to the last linearisation starts from that one.
 _SAME_SLOPE = 1e-4
 # In the measurement's sigmas, squared.
@@ -24,6 +28,9 @@ _CONVERGED = 0.01
 _HOPELESS = 400.0
 # Keeps a weight from underflowing to zero.
 _LEAST_LOG_WEIGHT = -600.0
+
+_Track = tuple[Floats, Floats, Observers]
+"""Its angles, their whitening, and its observer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,97 +71,137 @@ def passes_gate(cloud: Cloud, attributable: Attributable, probability: float) ->
 def _update_kernels(
     particles: Floats, weights: Floats, kernels: Floats, observed: Floats, whitening: Floats, observer: Floats
 ) -> tuple[Floats, Floats, Floats, float, float]:
-    count, size = len(particles), len(whitening)
-    means, covariances, log_weights = np.empty((count, SIZE)), np.empty((count, SIZE, SIZE)), np.empty(count)
-    point, gain, scratch = np.empty(SIZE), np.empty(SIZE), np.empty((2, 6))
-    miss, nudged, jacobian = np.empty(size), np.empty(size), np.zeros((size, SIZE))
-    nearest, peak, linearised_at = math.inf, -math.inf, np.full(SIZE, math.inf)
-    for index in range(count):
-        mean, covariance, prior = means[index], covariances[index], kernels[min(index, len(kernels) - 1)]
-        for row in range(SIZE):
-            point[row] = particles[index, row]
-        _fill_miss(point, observed, whitening, observer, scratch, miss)
+    count, size, priors = len(particles), len(whitening), kernels.reshape(len(kernels), SIZE * SIZE)
+    means, covariances, log_weights = np.empty((count, SIZE)), np.empty((count, SIZE * SIZE)), np.empty(count)
+    track = observed, whitening, gather_observers(observer.reshape(1, 9), 0)
+    # Rows of lanes. A matrix takes one for each entry.
+    point, mean, gain = np.empty((SIZE, WIDTH)), np.empty((SIZE, WIDTH)), np.empty((SIZE, WIDTH))
+    covariance, jacobian = np.empty((SIZE * SIZE, WIDTH)), np.empty((6 * size, WIDTH))
+    miss, nudged, linearised_at = np.empty((size, WIDTH)), np.empty((size, WIDTH)), np.full((6, WIDTH), math.inf)
+    nearest, peak, unfinished = math.inf, -math.inf, np.empty(WIDTH, dtype=np.bool_)
+    for first in range(0, count, WIDTH):
+        left = min(WIDTH, count - first)
+        for index in range(WIDTH):
+            unfinished[index] = index < left
+        _gather_rows(particles, first, point)
+        _fill_miss(point, track, miss)
         for iteration in range(_MOST_ITERATIONS):
-            fresh = iteration > 0
-            for column in range(6):
-                fresh |= not abs(point[column] - linearised_at[column]) < _SAME_SLOPE
-            for column in range(6 * fresh):
-                linearised_at[column] = point[column]
-                point[column] += _DIFFERENCE_STEP
-                _fill_miss(point, observed, whitening, observer, scratch, nudged)
-                point[column] = linearised_at[column]
-                for item in range(size):
-                    jacobian[item, column] = (miss[item] - nudged[item]) / _DIFFERENCE_STEP
-            for row in range(SIZE):
-                mean[row] = particles[index, row]
-                for column in range(SIZE):
-                    covariance[row, column] = prior[row, column]
-            distance, variances = _absorb(mean, covariance, point, miss, jacobian, gain)
-            _fill_miss(mean, observed, whitening, observer, scratch, nudged)
-            nonlinearity = 0.0
-            for item in range(size):
-                for column in range(6):
-                    miss[item] -= jacobian[item, column] * (mean[column] - point[column])
-                nonlinearity += (nudged[item] - miss[item]) ** 2
-                miss[item] = nudged[item]
-            for row in range(SIZE):
-                point[row] = mean[row]
-            if not nonlinearity > _CONVERGED or (
-                distance > _HOPELESS and distance > 100.0 * nonlinearity and iteration
-            ):
+            if iteration or not _is_near(point, linearised_at):
+                _linearise(point, track, miss, nudged, jacobian, linearised_at)
+            _gather_rows(particles, first, mean)
+            _gather_rows(priors, first, covariance)
+            distances, variances = _absorb(mean, covariance, point, miss, jacobian, gain)
+            _fill_miss(mean, track, nudged)
+            nonlinearities = _move_on(point, miss, jacobian, mean, nudged)
+            for index in range(WIDTH):
+                distance, nonlinearity, own = lane(distances, index), lane(nonlinearities, index), first + index
+                hopeless = distance > _HOPELESS and distance > 100.0 * nonlinearity and iteration > 0
+                goes_on = nonlinearity > _CONVERGED and not hopeless and iteration < _MOST_ITERATIONS - 1
+                if goes_on or not unfinished[index]:
+                    continue
+                unfinished[index], left = False, left - 1
+                log_weight = np.log(weights[own] / math.sqrt(lane(variances, index))) - 0.5 * (distance + nonlinearity)
+                sound = math.isfinite(log_weight)  # or else the step left the closed orbits
+                for row in range(SIZE):
+                    means[own, row] = mean[row, index] if sound else particles[own, row]
+                for row in range(SIZE * SIZE):
+                    covariances[own, row] = covariance[row, index] if sound else priors[min(own, len(priors) - 1), row]
+                log_weights[own] = log_weight if sound else -1e300
+                nearest = min(nearest, distance + nonlinearity) if sound else nearest
+                peak = max(peak, log_weights[own])
+            if not left:
                 break
-        log_weights[index] = math.log(weights[index]) - 0.5 * (distance + nonlinearity + np.log(variances))
-        if not math.isfinite(log_weights[index]):  # the step left the closed orbits
-            log_weights[index], distance = -1e300, math.inf
-            for row in range(SIZE):
-                mean[row] = particles[index, row]
-                for column in range(SIZE):
-                    covariance[row, column] = prior[row, column]
-        nearest, peak = min(nearest, distance + nonlinearity), max(peak, log_weights[index])
     total = 0.0
     for index in range(count):
         log_weights[index] = math.exp(max(log_weights[index] - peak, _LEAST_LOG_WEIGHT))
         total += log_weights[index]
     for index in range(count):
         log_weights[index] /= total
-    return means, log_weights, covariances, peak + math.log(total), nearest
+    return means, log_weights, covariances.reshape(count, SIZE, SIZE), peak + math.log(total), nearest
 
 
-@compiled
+@inner
+def _gather_rows(source: Floats, first: int, rows: Floats) -> None:
+    for row in range(len(rows)):
+        store(rows, row, gather(source, first, row))
+
+
+@inner
+def _is_near(point: Floats, linearised_at: Floats) -> bool:
+    near = True
+    for row in range(6):
+        for index in range(WIDTH):
+            near &= abs(point[row, index] - linearised_at[row, index]) < _SAME_SLOPE
+    return near
+
+
+@inner
+def _fill_miss(point: Floats, track: _Track, miss: Floats) -> None:
+    observed, whitening, observer = track
+    orbit = load(point, 0), load(point, 1), load(point, 2), load(point, 3), load(point, 4), load(point, 5)
+    angles = spread(observed[0]), spread(observed[1]), spread(observed[2]), spread(observed[3])
+    ra, dec, ra_rate, dec_rate = miss_of(orbit, angles, observer)
+    for item in range(len(miss)):
+        of_angles = whitening[item, 0] * ra + whitening[item, 1] * dec
+        store(miss, item, of_angles + whitening[item, 2] * ra_rate + whitening[item, 3] * dec_rate)
+
+
+@inner
+def _linearise(
+    point: Floats, track: _Track, miss: Floats, nudged: Floats, jacobian: Floats, linearised_at: Floats
+) -> None:
+    for column in range(6):
+        store(linearised_at, column, load(point, column))
+        store(point, column, load(point, column) + DIFFERENCE_STEP)
+        _fill_miss(point, track, nudged)
+        store(point, column, load(linearised_at, column))
+        for item in range(len(miss)):
+            store(jacobian, 6 * item + column, (load(miss, item) - load(nudged, item)) * (1.0 / DIFFERENCE_STEP))
+
+
+@inner
 def _absorb(
     mean: Floats, covariance: Floats, point: Floats, miss: Floats, jacobian: Floats, gain: Floats
-) -> tuple[float, float]:
+) -> tuple[Lanes, Lanes]:
     """One whitened component at a time, in place. Returns the squared distance and the innovations' determinant."""
-    distance, variances = 0.0, 1.0
+    distance, variances = spread(0.0), spread(1.0)
     for item in range(len(miss)):
-        innovation, variance = miss[item], 1.0
+        innovation, variance = _linear_miss(point, miss, jacobian, item, mean), spread(1.0)
         for row in range(SIZE):
-            total = 0.0
+            total = spread(0.0)
             for column in range(6):
-                total += covariance[row, column] * jacobian[item, column]
-            gain[row] = total
-            innovation -= jacobian[item, row] * (mean[row] - point[row])
-            variance += jacobian[item, row] * total
+                total += load(covariance, SIZE * row + column) * load(jacobian, 6 * item + column)
+            store(gain, row, total)
+        for column in range(6):
+            variance += load(jacobian, 6 * item + column) * load(gain, column)
         inverse = 1.0 / variance
         for row in range(SIZE):
-            mean[row] += gain[row] * innovation * inverse
-            for column in range(SIZE):
-                covariance[row, column] -= gain[row] * gain[column] * inverse
+            store(mean, row, load(mean, row) + load(gain, row) * innovation * inverse)
+            for column in range(row + 1):
+                entry = load(covariance, SIZE * row + column) - load(gain, row) * inverse * load(gain, column)
+                store(covariance, SIZE * row + column, entry)
+                store(covariance, SIZE * column + row, entry)
         distance += innovation * innovation * inverse
         variances *= variance
     return distance, variances
 
 
-@compiled
-def _fill_miss(
-    orbit: Floats, observed: Floats, whitening: Floats, observer: Floats, scratch: Floats, miss: Floats
-) -> None:
-    seen = scratch[1]
-    fill_state(orbit, scratch[0])
-    fill_sighting(scratch[0], observer, seen)
-    seen[RA] += math.tau * np.rint((observed[RA] - seen[RA]) / math.tau)
+@inner
+def _linear_miss(point: Floats, miss: Floats, jacobian: Floats, item: int, orbit: Floats) -> Lanes:
+    total = load(miss, item)
+    for column in range(6):
+        total -= load(jacobian, 6 * item + column) * (load(orbit, column) - load(point, column))
+    return total
+
+
+@inner
+def _move_on(point: Floats, miss: Floats, jacobian: Floats, new_point: Floats, new_miss: Floats) -> Lanes:
+    """Returns how far the new miss is from the linear one, squared."""
+    nonlinearity = spread(0.0)
     for item in range(len(miss)):
-        total = 0.0
-        for column in range(4):
-            total += whitening[item, column] * (observed[column] - seen[column])
-        miss[item] = total
+        error = load(new_miss, item) - _linear_miss(point, miss, jacobian, item, new_point)
+        nonlinearity += error * error
+        store(miss, item, load(new_miss, item))
+    for row in range(SIZE):
+        store(point, row, load(new_point, row))
+    return nonlinearity
