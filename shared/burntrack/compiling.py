@@ -11,6 +11,7 @@ import numba
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
+_WITH_KERNELS = ("tracking", "association")
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -30,6 +31,11 @@ def inner(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     return cast(Callable[Arguments, Result], numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
 
 
+def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A part that takes a kernel as an argument. Only if it is written into its callers can they be cached."""
+    return cast(Callable[Arguments, Result], numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def is_cached(kernel: Any) -> bool:
     """Whether a compiled function is ready in memory, or on disk for this source and version of numba."""
     return bool(kernel.signatures or kernel._cache._cache_file._load_index())
@@ -40,6 +46,6 @@ def _source_digest() -> str:
     """Of these options, the physics, and of every other module that holds a kernel."""
     library = Path(__file__).parent
     physics = [Path(__file__), *sorted((library / "astro").glob("*.py"))]
-    others = (path.read_bytes() for path in sorted((library / "tracking").rglob("*.py")))
+    others = (path.read_bytes() for part in _WITH_KERNELS for path in sorted((library / part).rglob("*.py")))
     sources = [*map(Path.read_bytes, physics), *(source for source in others if b"burntrack.compiling" in source)]
     return sha256(b"".join(sources)).hexdigest()

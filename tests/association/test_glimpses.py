@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from burntrack.association.glimpses import glimpse_of
-from burntrack.association.screening.rough import Views
+from burntrack.association.screening.views import Views
 from burntrack.association.settings import ScreeningSettings
 from burntrack.astro import elements
 from burntrack.tracking.settings import MeasurementSettings

@@ -45,4 +45,4 @@ def test_the_volume_normalises_the_prior():
     distance, rng = control_distance(CIRCLE, DAY_S, ControlSettings()), np.random.default_rng(0)
     half_widths = 2.5 * np.linalg.norm(distance.reach, axis=1)
     inside = np.mean(distance(rng.uniform(-half_widths, half_widths, (200_000, 5))) <= 1.0)
-    assert distance.log_volume() == pytest.approx(np.log(inside * np.prod(2 * half_widths)), abs=0.25)
+    assert distance.log_volume == pytest.approx(np.log(inside * np.prod(2 * half_widths)), abs=0.25)

@@ -1,16 +1,27 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from burntrack.tracking.dream import dream
+from burntrack.tracking.dream import Target, dream, walk_on
 from burntrack.tracking.settings import DreamSettings
 
 PATIENT = DreamSettings(chains=32, round_generations=600, convergence_limit=1.05)
 
 
+def target_of(log_density):
+    """The walk is left uncompiled, so that the density may be any function."""
+
+    def with_model(points, _):
+        return log_density(points)
+
+    return Target(None, with_model, partial(walk_on.py_func, with_model))
+
+
 def sampled(log_density, low, high, settings=PATIENT, seed=0):
     rng = np.random.default_rng(seed)
-    return dream(log_density, rng.uniform(low, high, (settings.chains, len(low))), 4000, rng, settings)
+    return dream(target_of(log_density), rng.uniform(low, high, (settings.chains, len(low))), 4000, rng, settings)
 
 
 def test_a_correlated_gaussian_with_scales_a_million_apart():
@@ -47,7 +58,7 @@ def test_a_chain_stranded_on_a_negligible_peak_is_reset():
 
     rng = np.random.default_rng(0)
     first = np.vstack([rng.normal(size=(31, 2)), [[300.0, 300.0]]])
-    run = dream(log_density, first, 1000, rng, PATIENT)
+    run = dream(target_of(log_density), first, 1000, rng, PATIENT)
     assert run.outliers_reset == 1
     assert np.abs(run.samples).max() < 6.0
 

@@ -8,17 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from burntrack.arrays import Floats
+from burntrack.association.circles import circular_state, straight_motion
 from burntrack.association.workbench import Workbench
 from burntrack.astro import angles, elements
-from burntrack.astro.constants import ARCSEC_RAD, DAY_S, EARTH_GM, EARTH_RATE_RAD_S
+from burntrack.astro.constants import ARCSEC_RAD, DAY_S
 from burntrack.codec import fingerprint
 from burntrack.inputs import Sensor, Track
 from burntrack.tracking.measurement import Attributable, filter_epoch, measure
 from burntrack.tracking.settings import MeasurementSettings
 
-RANGE_LIMITS_KM = (4_000.0, 200_000.0)
-# Points this near to a track's middle lie on a line well enough for a first guess.
-_STRAIGHT_S = 600.0
 # Above this eccentricity a circular arc has the wrong curvature.
 _ROUND_ENOUGH = 0.03
 # A track is bent if it scatters this many times more about a line than about a polynomial of so many terms.
@@ -87,17 +85,9 @@ def in_time_order(glimpses: Sequence[Glimpse]) -> list[Glimpse]:
 
 
 def glimpse_of(track: Track, sensor: Sensor, settings: MeasurementSettings) -> Glimpse:
-    lines, from_middle = angles.directions(track.ra_rad, track.dec_rad), np.abs(track.epochs - track.epoch)
-    near = from_middle <= max(_STRAIGHT_S, np.sort(from_middle)[:2].max())
-    middle = float(track.epochs[near].mean())
-    offsets, line = track.epochs[near] - middle, lines[near].mean(axis=0)
-    line /= np.linalg.norm(line)
-    if np.ptp(offsets) > 0.0:
-        turning = offsets @ lines[near] / (offsets @ offsets)
-    else:
-        turning = EARTH_RATE_RAD_S * np.array([-line[1], line[0], 0.0])
+    middle, line, turning = straight_motion(np.array([track.epochs, track.ra_rad, track.dec_rad]), track.epoch)
     epochs = np.array([middle + sensor.time_bias_s])
-    circle = _circle(line, turning - (turning @ line) * line, angles.observers(sensor, epochs)[0])
+    circle = elements.from_state(circular_state(line, turning, angles.observers(sensor, epochs)[0]))
     circle[elements.LONGITUDE] += circle[elements.MOTION] * (filter_epoch(track, sensor) - epochs[0]) / DAY_S
     attributable = _reduced(track, sensor, elements.to_state(circle), settings)
     elevation = float(angles.elevations_deg(sensor, epochs, line[None])[0])
@@ -108,23 +98,9 @@ def glimpse_of(track: Track, sensor: Sensor, settings: MeasurementSettings) -> G
 def _reduced(track: Track, sensor: Sensor, circular: Floats, settings: MeasurementSettings) -> Attributable:
     """An eccentric orbit's track bends away from the circle's arc, and a line through that is biased."""
     straight = measure(track, sensor, circular, settings)
-    scatter_arcsec = float(np.sqrt(np.mean(straight.scatter**2))) / ARCSEC_RAD
-    if len(np.unique(track.epochs)) < _LEAST_CURVED_POINTS or scatter_arcsec < _BENT_SCATTER * sensor.sigma_arcsec:
+    scatter_arcsec = math.sqrt(np.vdot(straight.scatter, straight.scatter) / straight.scatter.size) / ARCSEC_RAD
+    if scatter_arcsec < _BENT_SCATTER * sensor.sigma_arcsec or len(np.unique(track.epochs)) < _LEAST_CURVED_POINTS:
         return straight.attributable
     curved = measure(track, sensor, circular, settings, _CURVE_TERMS)
     is_bent = (straight.scatter_arcsec or 0.0) > _BENT_SCATTER * (curved.scatter_arcsec or math.inf)
     return (curved if is_bent else straight).attributable
-
-
-def _circle(line: Floats, turning: Floats, observer: Floats) -> Floats:
-    """The range at which the speed is circular, given no radial velocity; or the nearest to that."""
-    site, site_velocity, (low, high) = observer[:3], observer[3:6], RANGE_LIMITS_KM
-    for _ in range(3):
-        ranges = np.linspace(low, high, 64)[:, None]
-        positions, across = site + ranges * line, site_velocity + ranges * turning
-        velocities = across - (np.sum(positions * across, axis=1) / (positions @ line))[:, None] * line
-        excess = np.sum(velocities**2, axis=1) * np.linalg.norm(positions, axis=1) / EARTH_GM
-        slow = np.flatnonzero(excess < 1.0)
-        best = int(slow[-1]) if len(slow) else int(np.nanargmin(excess))
-        low, high = ranges[best, 0], ranges[min(best + 1, len(ranges) - 1), 0]
-    return elements.from_state(np.concatenate([positions[best], velocities[best] / np.sqrt(excess[best])]))

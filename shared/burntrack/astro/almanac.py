@@ -1,7 +1,6 @@
 """Sun, Moon, planets and the Earth's attitude: tabled once from ERFA, then interpolated for every particle."""
 
 import math
-from dataclasses import dataclass
 from functools import lru_cache
 
 import erfa
@@ -22,26 +21,28 @@ _NODES_USED = 6
 _NODES_PER_BLOCK = 64
 
 
-@dataclass(frozen=True, eq=False)
-class Almanac:
-    first_epoch: float
-    rows: Floats
-
-
-def almanac_between(start: float, end: float) -> Almanac:
-    warn_outside_orientation_table(max(start, end))
-    first, last = (
-        math.floor((epoch / _NODE_SPACING_S + margin) / _NODES_PER_BLOCK)
-        for epoch, margin in ((min(start, end), -_NODES_USED), (max(start, end), _NODES_USED))
-    )
+def almanac_between(start: float, end: float) -> tuple[Floats, float]:
+    """Rows at the nodes, and the first one's epoch. `start` is not after `end`."""
+    warn_outside_orientation_table(end)
+    first = math.floor((start / _NODE_SPACING_S - _NODES_USED) / _NODES_PER_BLOCK)
+    last = math.floor((end / _NODE_SPACING_S + _NODES_USED) / _NODES_PER_BLOCK)
     rows = _block(first) if first == last else np.concatenate([_block(index) for index in range(first, last + 1)])
-    return Almanac(first * _NODES_PER_BLOCK * _NODE_SPACING_S, rows)
+    return rows, first * _NODES_PER_BLOCK * _NODE_SPACING_S
 
 
 def almanac_rows(epochs: Floats) -> tuple[Floats, Floats]:
     """The row at each epoch, and the matrix that turns GCRF into ITRF then."""
-    almanac = almanac_between(float(epochs.min()), float(epochs.max()))
-    return _rows_and_rotations(almanac.rows, almanac.first_epoch, np.ascontiguousarray(epochs, dtype=np.float64))
+    epochs = np.ascontiguousarray(epochs, dtype=np.float64)
+    return _rows_and_rotations(*almanac_between(*span_of(epochs, epochs[0])), epochs)
+
+
+@compiled
+def span_of(epochs: Floats, other: float) -> tuple[float, float]:
+    """The first and the last of them all; NaN if any is."""
+    first = last = other
+    for epoch in epochs:
+        first, last = np.minimum(first, epoch), np.maximum(last, epoch)
+    return first, last
 
 
 def sun_position(epochs: Floats) -> Floats:

@@ -14,12 +14,14 @@ from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, SRP, from_states, semi_major_axis_km, to_states
 from burntrack.astro.integrator import BATCH
 from burntrack.astro.propagation import propagate
+from burntrack.compiling import compiled
 
 # Half of the 5 m that the propagator promises: the checked particles need not be the very worst.
 DEFAULT_TOLERANCE_KM = 0.0025
 
 # The least step of a finite difference: 40 m at GEO, and 5 % of a typical B.
 _LEAST_STEPS = np.array([1e-6] * 6 + [1e-3])
+_NUDGES = np.vstack([np.zeros(SIZE), np.diag(_LEAST_STEPS)])
 # In sigmas of the cloud. A wide stencil shares the cubic error between the middle and the edge.
 _STENCIL_REACH = 2.0
 _FIRST, _SECOND = np.triu_indices(SIZE, 1)
@@ -32,18 +34,13 @@ def propagate_elements(particles: Floats, start: float, epochs: Floats) -> Float
     """Integrate each row of seven elements: shape (epochs, N, 7), with longitudes that count whole turns."""
     states = propagate(to_states(particles), particles[:, SRP], start, epochs)
     moved = from_states(states.reshape(-1, 6)).reshape(len(epochs), len(particles), SIZE)
-    moved[..., SRP] = particles[:, SRP]
-    keplerian = particles[:, LONGITUDE] + particles[:, MOTION] * (epochs[:, None] - start) / DAY_S
-    # The first particle fixes the turn for all, so that a cloud stays in one piece however long the span.
-    lead = moved[..., LONGITUDE] - keplerian
-    common = (lead[:, :1] + math.pi) % math.tau - math.pi
-    moved[..., LONGITUDE] -= math.tau * np.rint((lead - common) / math.tau)
+    _count_turns(moved, np.ascontiguousarray(particles), (epochs - start) / DAY_S)
     return moved
 
 
 def propagate_linearised(centre: Floats, start: float, epochs: Floats) -> tuple[Floats, Floats]:
     """One orbit's elements at each epoch, and its transition matrices (epochs, 7, 7)."""
-    moved = propagate_elements(np.vstack([centre, centre + np.diag(_LEAST_STEPS)]), start, epochs)
+    moved = propagate_elements(centre + _NUDGES, start, epochs)
     return moved[:, 0], np.swapaxes(moved[:, 1:] - moved[:, :1], 1, 2) / _LEAST_STEPS
 
 
@@ -102,3 +99,15 @@ def _quadratic_map(moved: Floats, scaled: Floats) -> Floats:
     columns = np.ascontiguousarray(scaled.T)
     terms = np.vstack([columns, columns**2, columns[_FIRST] * columns[_SECOND]])
     return np.asarray(moved[0] + terms.T @ np.vstack([(ahead - behind) / 2.0, (ahead + behind) / 2.0, cross]))
+
+
+@compiled
+def _count_turns(moved: Floats, particles: Floats, days: Floats) -> None:
+    """Also hands B on. The first particle fixes the turn for all, so that a cloud stays in one piece."""
+    for epoch in range(len(days)):
+        common = 0.0
+        for row in range(len(particles)):
+            lead = moved[epoch, row, LONGITUDE] - (particles[row, LONGITUDE] + particles[row, MOTION] * days[epoch])
+            turns = math.tau * np.rint((lead - common) / math.tau)
+            moved[epoch, row, LONGITUDE] -= turns
+            moved[epoch, row, SRP], common = particles[row, SRP], common if row else lead - turns

@@ -3,7 +3,7 @@
 import math
 
 from burntrack.arrays import Floats
-from burntrack.astro.lanes import WIDTH, Lanes, if_less, lane, magnitude, root, rounded, spread, with_lane
+from burntrack.astro.lanes import WIDTH, Lanes, if_less, lane, magnitude, root, rounded, spread, store, with_lane
 from burntrack.compiling import inner
 
 Vectors = tuple[Lanes, Lanes, Lanes]
@@ -30,6 +30,13 @@ def gather(rows: Floats, first: int, column: int) -> Lanes:
 def scatter(rows: Floats, first: int, column: int, values: Lanes) -> None:
     for index in range(min(WIDTH, len(rows) - first)):
         rows[first + index, column] = lane(values, index)
+
+
+@inner
+def gather_rows(source: Floats, first: int, rows: Floats) -> None:
+    """Fills each row of lanes from a column of the source."""
+    for row in range(len(rows)):
+        store(rows, row, gather(source, first, row))
 
 
 @inner

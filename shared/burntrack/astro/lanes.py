@@ -1,7 +1,7 @@
 """Eight numbers that a kernel treats as one, in the processor's vector registers.
 
-numba vectorises only innermost loops over memory, which a recursion is not. Each lane rounds as a lone float does, on any
-processor, so a result depends neither on its lane nor on its neighbours.
+numba vectorises only innermost loops over memory, which a recursion is not. Each lane rounds as a lone float does, on
+any processor, so a result depends neither on its lane nor on its neighbours.
 """
 
 import operator

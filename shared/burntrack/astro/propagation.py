@@ -6,7 +6,7 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro import elements
-from burntrack.astro.almanac import almanac_between
+from burntrack.astro.almanac import almanac_between, span_of
 from burntrack.astro.constants import EARTH_RADIUS_KM
 from burntrack.astro.forces import ForceModel, field_table
 from burntrack.astro.integrator import BATCH, integrate
@@ -25,16 +25,15 @@ def propagate(
     states: Floats, srp_m2_kg: Floats, start: float, epochs: Floats, forces: ForceModel = FILTER_FORCES
 ) -> Floats:
     """GCRF states (N, 6) through each epoch in turn, forwards or backwards: shape (epochs, N, 6)."""
-    states, srp_m2_kg, epochs = (
-        np.array(values, dtype=np.float64, order="C") for values in (states, srp_m2_kg, epochs)
-    )
-    if not (math.isfinite(start) and np.isfinite(epochs).all()):
+    states, srp_m2_kg = np.array(states, dtype=np.float64, order="C"), np.array(srp_m2_kg, dtype=np.float64)
+    start, epochs = float(start), np.array(epochs, dtype=np.float64)
+    first, last = span_of(epochs, start)
+    if not math.isfinite(last - first):
         raise ValueError("cannot propagate to or from an epoch that is not finite")
-    almanac = almanac_between(float(epochs.min(initial=start)), float(epochs.max(initial=start)))
-    shared = (almanac.rows, almanac.first_epoch), (field_table(forces.degree), forces.small_forces)
+    shared = start, epochs, almanac_between(first, last), (field_table(forces.degree), forces.small_forces)
     batches = [
-        integrate(states[first : first + BATCH], srp_m2_kg[first : first + BATCH], float(start), epochs, *shared)
-        for first in range(0, len(states), BATCH)
+        integrate(states[row : row + BATCH], srp_m2_kg[row : row + BATCH], *shared)
+        for row in range(0, len(states), BATCH)
     ]
     return batches[0] if len(batches) == 1 else np.concatenate(batches, axis=1)
 

@@ -6,6 +6,7 @@ lets every pair of burn longitudes be solved once for all the orbits that a samp
 
 import math
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -13,6 +14,10 @@ from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S, EARTH_GM
 from burntrack.astro.elements import LONGITUDE, MOTION, true_longitude
 from burntrack.astro.impulses import gauss_matrices
+from burntrack.astro.lane_math import (
+    gather_rows,
+)
+from burntrack.astro.lanes import WIDTH, if_less, lane, load, spread, store
 from burntrack.compiling import compiled
 from burntrack.tracking.settings import ControlSettings
 
@@ -21,6 +26,8 @@ SHAPE = LONGITUDE
 
 _ROWS, _COLUMNS = np.triu_indices(SHAPE)
 _TERMS = len(_ROWS)
+# The last row of each burn, and of the miss.
+_ENDS_OF_PARTS = (2, 5, 5 + SHAPE)
 _VOLUME_DIRECTIONS = 512
 
 
@@ -37,7 +44,7 @@ def mps_per_element(orbit: Floats) -> Floats:
 @dataclass(frozen=True, eq=False)
 class ControlDistance:
     costs: Floats
-    """The cost J of each pair of longitudes (columns), as a quadratic form in the change (rows: its 15 terms)."""
+    """The cost J of each pair of longitudes (rows), as a quadratic form in the change (columns: its 15 terms)."""
     burns: Floats
     """For each pair, the change to its two burns and its weighted miss: (pairs, 11, 5)."""
     reach: Floats
@@ -45,8 +52,9 @@ class ControlDistance:
 
     def __call__(self, changes: Floats) -> Floats:
         """P in m/s for each row of element changes."""
-        return _distances(np.ascontiguousarray(changes), self.costs, self.burns)
+        return distances_mps(np.ascontiguousarray(changes), self.costs, self.burns)
 
+    @cached_property
     def log_volume(self) -> float:
         """Of the changes within 1 m/s. P is homogeneous, so this normalises exp(-kappa P) for every kappa."""
         directions = np.random.default_rng(0).standard_normal((_VOLUME_DIRECTIONS, SHAPE))
@@ -58,6 +66,13 @@ class ControlDistance:
 
 def control_distance(ballistic: Floats, gap_s: float, settings: ControlSettings) -> ControlDistance:
     """From the ballistic prediction at the track's epoch, so that natural drift is not counted as control."""
+    return _solved(ballistic.tobytes(), gap_s, settings)
+
+
+@lru_cache(maxsize=2)
+def _solved(orbit: bytes, gap_s: float, settings: ControlSettings) -> ControlDistance:
+    """A region and each of its samplers ask for the same one."""
+    ballistic = np.frombuffer(orbit).copy()
     f, g, now = ballistic[1], ballistic[2], ballistic[LONGITUDE]
     last = true_longitude(f, g, now)
     span = last - true_longitude(f, g, now - ballistic[MOTION] * abs(gap_s) / DAY_S)
@@ -72,47 +87,30 @@ def control_distance(ballistic: Floats, gap_s: float, settings: ControlSettings)
         [np.swapaxes(sensitivity, 1, 2) @ weight, weight / math.sqrt(settings.injection_weight)], axis=1
     )
     costs = (scale[:, None] * weight)[:, _ROWS, _COLUMNS] * np.where(_ROWS == _COLUMNS, 1.0, 2.0)
-    return ControlDistance(np.ascontiguousarray(costs.T), burns, np.linalg.cholesky(gram.mean(axis=0)) / scale[:, None])
+    return ControlDistance(np.ascontiguousarray(costs), burns, np.linalg.cholesky(gram.mean(axis=0)) / scale[:, None])
 
 
 @compiled
-def _distances(changes: Floats, costs: Floats, burns: Floats) -> Floats:
-    pairs = costs.shape[1]
-    distances, totals, squares, products = np.empty(len(changes)), np.empty(pairs), np.empty(3), np.empty(_TERMS)
-    for index in range(len(changes)):
-        change, term = changes[index], 0
-        for row in range(SHAPE):
-            for column in range(row, SHAPE):
-                products[term] = change[row] * change[column]
-                term += 1
-        totals[:] = 0.0
-        # Five terms a pass spare four of five trips to memory.
-        for term in range(0, _TERMS, 5):
-            a, b, c, d, e = (
-                products[term],
-                products[term + 1],
-                products[term + 2],
-                products[term + 3],
-                products[term + 4],
-            )
-            of_a, of_b, of_c, of_d, of_e = (
-                costs[term],
-                costs[term + 1],
-                costs[term + 2],
-                costs[term + 3],
-                costs[term + 4],
-            )
-            for pair in range(pairs):
-                totals[pair] += a * of_a[pair] + b * of_b[pair] + c * of_c[pair] + d * of_d[pair] + e * of_e[pair]
-        best, least = 0, math.inf
-        for pair in range(pairs):
-            if totals[pair] < least:
-                best, least = pair, totals[pair]
-        squares[:] = 0.0
-        for row in range(burns.shape[1]):
-            component = 0.0
-            for column in range(SHAPE):
-                component += burns[best, row, column] * change[column]
-            squares[min(row // 3, 2)] += component * component
-        distances[index] = math.sqrt(squares[0]) + math.sqrt(squares[1]) + math.sqrt(squares[2])
+def distances_mps(changes: Floats, costs: Floats, burns: Floats) -> Floats:
+    distances, change, products = np.empty(len(changes)), np.empty((SHAPE, WIDTH)), np.empty((_TERMS, WIDTH))
+    for first in range(0, len(changes), WIDTH):
+        gather_rows(changes, first, change)
+        for term in range(_TERMS):
+            store(products, term, load(change, _ROWS[term]) * load(change, _COLUMNS[term]))
+        best, least = spread(0.0), spread(math.inf)
+        for pair in range(len(costs)):
+            cost = spread(0.0)
+            for term in range(_TERMS):
+                cost += costs[pair, term] * load(products, term)
+            best, least = if_less(cost, least, float(pair), best), if_less(cost, least, cost, least)
+        for index in range(min(WIDTH, len(changes) - first)):
+            pair, distance, squares = int(lane(best, index)), 0.0, 0.0
+            for row in range(burns.shape[1]):
+                component = 0.0
+                for column in range(SHAPE):
+                    component += burns[pair, row, column] * change[column, index]
+                squares += component * component
+                if row in _ENDS_OF_PARTS:
+                    distance, squares = distance + math.sqrt(squares), 0.0
+            distances[first + index] = distance
     return distances

@@ -7,14 +7,15 @@ target be evaluated for many points at once.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from burntrack.arrays import Floats
-from burntrack.compiling import compiled
+from burntrack.compiling import compiled, inlined
 from burntrack.tracking.settings import DreamSettings
 
-LogDensity = Callable[[Floats], Floats]
+Model = TypeVar("Model")
 
 # The algorithm's published constants.
 _CROSSOVERS = 3
@@ -29,6 +30,20 @@ _PER_DIMENSION = _PARTNERS + 2 * _MOST_PAIRS
 
 
 @dataclass(frozen=True, eq=False)
+class Target(Generic[Model]):
+    """A density, as two kernels and the numbers that they are given."""
+
+    model: Model
+    log_density: Callable[[Floats, Model], Floats]
+    """Takes rows, and may give -inf."""
+    walk: Callable[[Model, Floats, Floats, Floats, Floats], tuple[Floats, Floats]]
+    """`walk_on` that density."""
+
+    def __call__(self, points: Floats) -> Floats:
+        return self.log_density(np.ascontiguousarray(points), self.model)
+
+
+@dataclass(frozen=True, eq=False)
 class DreamRun:
     samples: Floats
     gelman_rubin: float
@@ -39,16 +54,16 @@ class DreamRun:
 
 
 def dream(
-    log_density: LogDensity, first: Floats, count: int, rng: np.random.Generator, settings: DreamSettings
+    target: Target[Model], first: Floats, count: int, rng: np.random.Generator, settings: DreamSettings
 ) -> DreamRun:
-    """Draw `count` samples, starting one chain at each row of `first`. The density takes rows and may give -inf."""
+    """Draw `count` samples, starting one chain at each row of `first`."""
     chains, scale = first.copy(), first.std(axis=0) + 1e-300
-    levels = log_density(chains)
+    levels = target(chains)
     crossover_odds, outliers_reset = np.full(_CROSSOVERS, 1.0 / _CROSSOVERS), 0
     kept: list[Floats] = []
     gelman_rubin, burning_in = math.inf, True
     for rounds_left in reversed(range(settings.most_rounds)):
-        path, mean_levels, jumps = _run_round(log_density, chains, levels, scale, crossover_odds, rng, settings)
+        path, mean_levels, jumps = _run_round(target, chains, levels, scale, crossover_odds, rng, settings)
         if burning_in and rounds_left:
             # Adapting and resetting break detailed balance, so the rounds in which they happen are thrown away.
             crossover_odds = 0.9 * jumps / jumps.sum() + 0.1 / _CROSSOVERS
@@ -69,7 +84,7 @@ def dream(
 
 
 def _run_round(
-    log_density: LogDensity,
+    target: Target[Model],
     chains: Floats,
     levels: Floats,
     scale: Floats,
@@ -82,18 +97,11 @@ def _run_round(
     draws = rng.random((generations, count, _PER_DIMENSION + 3 * dimensions))
     crossovers = np.searchsorted(np.cumsum(crossover_odds)[:-1], draws[..., _CROSSOVER])
     draws[..., _CROSSOVER] = (crossovers + 1) / _CROSSOVERS
-    path, level_path = np.empty((generations + 1, count, dimensions)), np.empty((generations, count))
-    path[0], (low, high), (low_levels, high_levels) = chains, np.split(chains, 2), np.split(levels, 2)
-    for generation, (low_draws, high_draws) in enumerate(draws.reshape(generations, 2, count // 2, -1)):
-        proposals = _propose(low, high, scale, low_draws)
-        _accept(low, low_levels, proposals, log_density(proposals), low_draws)
-        proposals = _propose(high, low, scale, high_draws)
-        _accept(high, high_levels, proposals, log_density(proposals), high_draws)
-        path[generation + 1], level_path[generation] = chains, levels
+    path, level_path = target.walk(target.model, chains, levels, scale, draws)
     jumps = np.sum((np.diff(path, axis=0) / (chains.std(axis=0) + _JITTER * scale)) ** 2, axis=2)
     tries = np.bincount(crossovers.ravel(), minlength=_CROSSOVERS)
     mean_jumps = (np.bincount(crossovers.ravel(), jumps.ravel(), _CROSSOVERS) + 1e-12) / (tries + 1)
-    return path[1:], level_path[generations // 2 :].mean(axis=0), mean_jumps
+    return path[1:], level_path[1 + generations // 2 :].mean(axis=0), mean_jumps
 
 
 def _outlier_chains(mean_levels: Floats, dimensions: int) -> list[int]:
@@ -109,6 +117,36 @@ def _gelman_rubin(history: Floats) -> float:
     between = history.mean(axis=0).var(axis=0, ddof=1)
     length, chains = history.shape[:2]
     return float(np.sqrt((length - 1) / length + (1.0 + 1.0 / chains) * between / (within + 1e-300)).max())
+
+
+@inlined
+def walk_on(
+    log_density: Callable[[Floats, Model], Floats],
+    model: Model,
+    chains: Floats,
+    levels: Floats,
+    scale: Floats,
+    draws: Floats,
+) -> tuple[Floats, Floats]:
+    """Moves the chains in place. Returns them at the start and after each generation, and their log densities then."""
+    (count, dimensions), half = chains.shape, len(chains) // 2
+    path, level_path = np.empty((len(draws) + 1, count, dimensions)), np.empty((len(draws) + 1, count))
+    _record(chains, levels, path[0], level_path[0])
+    for generation in range(len(draws)):
+        for first in (0, half):
+            moving, numbers = chains[first : first + half], draws[generation, first : first + half]
+            proposals = _propose(moving, chains[half - first : count - first], scale, numbers)
+            _accept(moving, levels[first : first + half], proposals, log_density(proposals, model), numbers)
+        _record(chains, levels, path[generation + 1], level_path[generation + 1])
+    return path, level_path
+
+
+@compiled
+def _record(chains: Floats, levels: Floats, points: Floats, their_levels: Floats) -> None:
+    for chain in range(len(chains)):
+        their_levels[chain] = levels[chain]
+        for axis in range(chains.shape[1]):
+            points[chain, axis] = chains[chain, axis]
 
 
 @compiled

@@ -10,15 +10,17 @@ from functools import cached_property
 
 import numpy as np
 
-from burntrack.arrays import Booleans, Floats, Integers
+from burntrack.arrays import Floats, Integers
 from burntrack.astro import angles, elements
-from burntrack.astro.angles import DEC, RA
+from burntrack.astro.angles import DEC, DEC_RATE, RA, RA_RATE
 from burntrack.astro.constants import ARCSEC_RAD
 from burntrack.astro.misses import linearised_misses, misses_of
 from burntrack.astro.propagation import propagate
+from burntrack.compiling import compiled
 from burntrack.inputs import Sensor, Track
-from burntrack.tracking.cloud import matrix_root
+from burntrack.tracking.line_fit import fit_line
 from burntrack.tracking.settings import MeasurementSettings
+from burntrack.tracking.small_matrices import turn_into_whitening
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,11 +89,12 @@ def measure(
     Where that is not to be trusted, a polynomial of more `terms` than a line's takes the curvature from the points.
     """
     epoch, epochs = filter_epoch(track, sensor), track.epochs + sensor.time_bias_s
-    observers = angles.observers(sensor, np.append(epochs, epoch))
+    observers = angles.observers(sensor, np.concatenate([epochs, [epoch]]))
     measurement, expected = _against_arc(track, sensor, predicted, observers, settings, terms)
     found = measurement.attributable
-    offset = elements.wrap_angle(found.angles[:2] - expected[:2])
-    if len(epochs) > 1 and math.hypot(*offset) > settings.arc_refit_arcsec * ARCSEC_RAD:
+    ra_offset, dec_offset = (found.angles[:2] - expected[:2]).tolist()
+    apart = math.hypot(math.remainder(ra_offset, math.tau), dec_offset)
+    if len(epochs) > 1 and apart > settings.arc_refit_arcsec * ARCSEC_RAD:
         (moved,) = angles.states_from_sightings(np.append(found.angles, expected[4:])[None], found.observer)
         measurement, _ = _against_arc(track, sensor, moved, observers, settings, terms)
     return measurement
@@ -102,63 +105,59 @@ def _against_arc(
 ) -> tuple[Measurement, Floats]:
     epoch, epochs = filter_epoch(track, sensor), track.epochs + sensor.time_bias_s
     path = propagate(state[None], np.zeros(1), epoch, epochs)[:, 0]
-    seen = angles.sightings(np.vstack([path, state]), observers)
-    arc, expected = seen[:-1], seen[-1]
-    ra_residuals = track.ra_rad - arc[:, RA]
-    ra_residuals = elements.wrap_angle(ra_residuals - ra_residuals[0]) + elements.wrap_angle(ra_residuals[:1])
-    cos_dec = math.cos(float(np.mean(track.dec_rad)))
-    residuals = np.column_stack([ra_residuals * cos_dec, track.dec_rad - arc[:, DEC]])
-    residuals -= np.array([sensor.ra_bias_arcsec, sensor.dec_bias_arcsec]) * ARCSEC_RAD
+    seen = angles.sightings(np.concatenate([path, state[None]]), observers)
+    biases = sensor.ra_bias_arcsec * ARCSEC_RAD, sensor.dec_bias_arcsec * ARCSEC_RAD
+    residuals, cos_dec = _residuals(np.array([track.ra_rad, track.dec_rad]), seen, biases)
 
-    offsets = epochs - epoch
-    span_s = float(offsets[-1] - offsets[0])
-    design = np.vander(offsets / span_s, terms, increasing=True) if span_s else np.ones((len(offsets), 1))
-    sigma = sensor.sigma_arcsec * ARCSEC_RAD
-    kept = _inliers(design, residuals, sigma, settings)
-    unit_covariance = np.linalg.inv(design[kept].T @ design[kept])
-    line = unit_covariance @ design[kept].T @ residuals[kept]
-    scatter = residuals - design @ line
-    freedom = 2 * (int(kept.sum()) - design.shape[1])
-    scatter_sigma = math.sqrt(np.sum(scatter[kept] ** 2) / freedom) if freedom else None
-    if scatter_sigma and scatter_sigma > sigma * (1.0 + settings.excess_scatter_sigmas / math.sqrt(2 * freedom)):
+    offsets, sigma = epochs - epoch, sensor.sigma_arcsec * ARCSEC_RAD
+    fit = fit_line(offsets, residuals, terms if offsets[-1] > offsets[0] else 1, sigma, settings)
+    scatter_sigma = math.sqrt(fit.squares / fit.freedom) if fit.freedom else None
+    if scatter_sigma and scatter_sigma > sigma * (1.0 + settings.excess_scatter_sigmas / math.sqrt(2 * fit.freedom)):
         sigma = scatter_sigma
-
-    per_second = np.array([1.0, 1.0 / span_s]) if span_s else np.ones(1)
-    line, unit_covariance = line[:2] * per_second[:, None], unit_covariance[:2, :2] * np.outer(per_second, per_second)
-    size, to_sky = line.size, np.array([cos_dec, 1.0, cos_dec, 1.0])
-    observed = expected[:4].copy()
-    observed[:size] += line.ravel() / to_sky[:size]
-    covariance = np.zeros((size, size))
-    covariance[::2, ::2] = covariance[1::2, 1::2] = (
-        unit_covariance * sigma**2 * max(1.0, kept.sum() / settings.independent_points)
-    )
-    covariance[:2, :2] += _shared_covariance(sensor, (observed * to_sky)[2:])
-    whitening = np.linalg.solve(matrix_root(covariance), np.diag(to_sky)[:size]).astype(np.float64)
-    attributable = Attributable(epoch, observers[-1].copy(), observed, covariance, whitening)
+    of_points = fit.unit_covariance * (sigma**2 * max(1.0, fit.points / settings.independent_points))
+    shared = (sensor.track_sigma_arcsec or 0.0) * ARCSEC_RAD, float(sensor.time_sigma_s)
+    reduced = _reduced(seen[-1], cos_dec, fit.coefficients, of_points, shared)
+    attributable = Attributable(epoch, observers[-1].copy(), *reduced)
     scatter_arcsec = None if scatter_sigma is None else scatter_sigma / ARCSEC_RAD
-    return Measurement(track.key, attributable, offsets, scatter, np.flatnonzero(~kept), scatter_arcsec), expected
+    return Measurement(track.key, attributable, offsets, fit.scatter, fit.rejected, scatter_arcsec), seen[-1]
 
 
-def _shared_covariance(sensor: Sensor, rates: Floats) -> Floats:
-    """What averaging a track's points cannot remove: its plate solution's error and the clock's."""
-    shared_arcsec = sensor.track_sigma_arcsec or 0.0
-    return np.asarray((shared_arcsec * ARCSEC_RAD) ** 2 * np.eye(2) + sensor.time_sigma_s**2 * np.outer(rates, rates))
+@compiled
+def _residuals(observed: Floats, arc: Floats, biases: tuple[float, float]) -> tuple[Floats, float]:
+    """On the sky, and the cos Dec that puts them there. `observed` has a row of RA and a row of Dec."""
+    count, mean_dec = observed.shape[1], 0.0
+    for point in range(count):
+        mean_dec += observed[DEC, point] / count
+    residuals, cos_dec, near = np.empty((count, 2)), math.cos(mean_dec), 0.0
+    for point in range(count):
+        apart = observed[RA, point] - arc[point, RA]
+        near = apart - math.tau * np.rint((apart - near) / math.tau)
+        residuals[point, RA] = near * cos_dec - biases[RA]
+        residuals[point, DEC] = observed[DEC, point] - arc[point, DEC] - biases[DEC]
+    return residuals, cos_dec
 
 
-def _inliers(design: Floats, residuals: Floats, sigma: float, settings: MeasurementSettings) -> Booleans:
-    """Drop the worst point while it is an outlier by the sensor's noise and by the rest of the track's own."""
-    kept = np.ones(len(design), dtype=np.bool_)
-    for _ in range(int(settings.outlier_share * len(design))):
-        rows = design[kept]
-        solver = np.linalg.solve(rows.T @ rows, rows.T)
-        slack = np.maximum(1.0 - np.einsum("ij,ji->i", rows, solver), 1e-9)
-        squared = np.sum((residuals[kept] - rows @ (solver @ residuals[kept])) ** 2, axis=1) / slack
-        limit = settings.outlier_sigmas**2
-        if squared.max() <= limit * sigma**2:
-            break
-        # A sensor may be noisier than stated. The lower quartile shows that, and outliers barely move it.
-        own_variance = np.quantile(squared, 0.25) / (-2.0 * math.log(0.75))
-        if len(rows) > 8 and squared.max() <= limit * own_variance / 2.0:
-            break
-        kept[np.flatnonzero(kept)[squared.argmax()]] = False
-    return kept
+@compiled
+def _reduced(
+    expected: Floats, cos_dec: float, line: Floats, line_covariance: Floats, shared: tuple[float, float]
+) -> tuple[Floats, Floats, Floats]:
+    """An attributable's angles, covariance and whitening.
+
+    `shared` is what averaging a track's points cannot remove: the sigmas of its plate solution and of the clock.
+    """
+    size, to_sky, observed = 2 * min(len(line), 2), (cos_dec, 1.0, cos_dec, 1.0), expected[:4].copy()
+    covariance, whitening = np.zeros((size, size)), np.zeros((size, 4))
+    for row in range(size):
+        observed[row] += line[row // 2, row % 2] / to_sky[row]
+        for column in range(row % 2, size, 2):
+            covariance[row, column] = line_covariance[row // 2, column // 2]
+    moved = shared[1] * observed[RA_RATE] * cos_dec, shared[1] * observed[DEC_RATE]
+    for row in range(2):
+        for column in range(2):
+            covariance[row, column] += shared[0] ** 2 * (row == column) + moved[row] * moved[column]
+    on_sky = covariance.copy()
+    turn_into_whitening(on_sky)
+    for row in range(size):
+        for column in range(size):
+            whitening[row, column] = on_sky[row, column] * to_sky[column]
+    return observed, covariance, whitening

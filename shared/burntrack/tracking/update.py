@@ -12,7 +12,7 @@ from burntrack.arrays import Floats
 from burntrack.astro.angles import Observers, gather_observers
 from burntrack.astro.elements import SIZE
 from burntrack.astro.lane_math import (
-    gather,
+    gather_rows,
 )
 from burntrack.astro.lanes import WIDTH, Lanes, lane, load, spread, store
 from burntrack.astro.misses import DIFFERENCE_STEP, miss_of
@@ -83,13 +83,13 @@ def _update_kernels(
         left = min(WIDTH, count - first)
         for index in range(WIDTH):
             unfinished[index] = index < left
-        _gather_rows(particles, first, point)
+        gather_rows(particles, first, point)
         _fill_miss(point, track, miss)
         for iteration in range(_MOST_ITERATIONS):
             if iteration or not _is_near(point, linearised_at):
                 _linearise(point, track, miss, nudged, jacobian, linearised_at)
-            _gather_rows(particles, first, mean)
-            _gather_rows(priors, first, covariance)
+            gather_rows(particles, first, mean)
+            gather_rows(priors, first, covariance)
             distances, variances = _absorb(mean, covariance, point, miss, jacobian, gain)
             _fill_miss(mean, track, nudged)
             nonlinearities = _move_on(point, miss, jacobian, mean, nudged)
@@ -118,12 +118,6 @@ def _update_kernels(
     for index in range(count):
         log_weights[index] /= total
     return means, log_weights, covariances.reshape(count, SIZE, SIZE), peak + math.log(total), nearest
-
-
-@inner
-def _gather_rows(source: Floats, first: int, rows: Floats) -> None:
-    for row in range(len(rows)):
-        store(rows, row, gather(source, first, row))
 
 
 @inner

@@ -8,7 +8,7 @@ from burntrack.astro.impulses import apply_impulse
 from burntrack.astro.propagation import propagate
 from burntrack.compiling import is_cached
 from burntrack.inputs import FirstOrbit, Sensor, Track
-from burntrack.tracking.hypotheses.history import log_mixture
+from burntrack.tracking.hypotheses.history import history_walk
 from burntrack.tracking.prediction import pointing
 from burntrack.tracking.settings import TrackingSettings
 from burntrack.tracking.start import first_belief
@@ -17,7 +17,7 @@ from burntrack.tracking.step import filter_step
 
 def kernels_are_cached() -> bool:
     """Judged by the kernel that `compile_kernels` reaches last."""
-    return is_cached(log_mixture)
+    return is_cached(history_walk)
 
 
 def compile_kernels() -> None:

@@ -8,7 +8,8 @@ import numpy as np
 
 from burntrack.association.custody import Claim, Head
 from burntrack.association.screening.offers import Offer
-from burntrack.association.screening.rough import Views, weigh_pairs
+from burntrack.association.screening.rough import weigh_pairs
+from burntrack.association.screening.views import Views
 from burntrack.association.sensors.residuals import SensorInUse, gauged
 from burntrack.association.sketches import Sketch
 from burntrack.association.steps import advance, recorded_step

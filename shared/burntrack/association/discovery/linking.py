@@ -13,7 +13,7 @@ from burntrack.association.discovery.orbit_fit import OrbitFit, fit_orbit, flown
 from burntrack.association.discovery.pool import Loose
 from burntrack.association.discovery.region import circular_start, first_guesses, region_starts
 from burntrack.association.glimpses import glimpse_of, is_round
-from burntrack.association.screening.rough import Views, distances_and_densities
+from burntrack.association.screening.views import Views
 from burntrack.association.workbench import Workbench
 from burntrack.astro import elements
 from burntrack.astro.elements import MOTION
@@ -125,8 +125,8 @@ class _Search:
             misses, jacobians = views.linearised(means)
             rows = jacobians @ transitions
             spreads = rows @ chain.fit.covariance @ np.swapaxes(rows, 1, 2)
-            distances, densities = distances_and_densities(misses, views.bent(spreads[:, None], means)[:, 0])
-            for other, distance, density in zip(others, distances, densities, strict=True):
+            distances, densities = views.distances_and_densities(misses, spreads[:, None], means)
+            for other, distance, density in zip(others, distances[:, 0], densities[:, 0], strict=True):
                 members, hope = tuple(sorted((*chain.members, other))), chain.fit.log_evidence + density
                 if distance <= self._limit(self.sizes[other]) and hope > hopes.get(members, (-math.inf,))[0]:
                     hopes[members] = hope, chain.fit.mean

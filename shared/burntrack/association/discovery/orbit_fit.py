@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from burntrack.arrays import Booleans, Floats
-from burntrack.association.screening.rough import Views
+from burntrack.association.screening.views import Views
 from burntrack.astro import elements
 from burntrack.astro.cloud_map import propagate_linearised
 from burntrack.astro.constants import EARTH_RADIUS_KM

@@ -7,9 +7,10 @@ second track.
 import numpy as np
 
 from burntrack.arrays import Floats, Integers
+from burntrack.association.circles import RANGE_LIMITS_KM
 from burntrack.association.discovery.orbit_fit import plausible
-from burntrack.association.glimpses import RANGE_LIMITS_KM, Glimpse
-from burntrack.association.screening.rough import Views
+from burntrack.association.glimpses import Glimpse
+from burntrack.association.screening.views import Views
 from burntrack.astro import angles, elements
 from burntrack.astro.constants import ARCSEC_RAD, DAY_S, EARTH_GM
 from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION

@@ -11,7 +11,8 @@ from burntrack.arrays import Booleans, Floats, Integers
 from burntrack.association.glimpses import Glimpse
 from burntrack.association.screening.flights import ORBITS_PER_TASK, fly_together
 from burntrack.association.screening.roster import Roster
-from burntrack.association.screening.rough import Rough, Views, orbital_speeds_mps, weigh_pairs
+from burntrack.association.screening.rough import Rough, orbital_speeds_mps, weigh_pairs
+from burntrack.association.screening.views import Views
 from burntrack.association.workbench import Workbench
 from burntrack.astro import angles, elements
 from burntrack.astro.constants import DAY_S, EARTH_RATE_RAD_S

@@ -4,84 +4,26 @@ They are in the units of `Outcome.log_likelihood`, and choose where the filter's
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
-from burntrack.arrays import Booleans, Floats, Integers
+from burntrack.arrays import Booleans, Floats
+from burntrack.association.screening.views import Views
 from burntrack.association.settings import ClutterSettings, ScreeningSettings
-from burntrack.astro import angles, elements
-from burntrack.astro.constants import ARCSEC_RAD, DAY_S
-from burntrack.astro.elements import LONGITUDE, MOTION, SIZE
-from burntrack.tracking.measurement import Attributable
+from burntrack.astro import elements
+from burntrack.astro.constants import DAY_S, EARTH_GM
+from burntrack.astro.elements import LONGITUDE, MOTION
+from burntrack.compiling import compiled, inner
+from burntrack.tracking.small_matrices import add_transformed
 
-_STEP = 1e-7
 # Burn epochs across a gap. Over several turns their phases come in another order, so as not to follow their times.
 _NODES = (np.arange(12) + 0.5) / 12
 _SHUFFLED_NODES = _NODES[np.arange(12) * 5 % 12]
-# A long thin Gaussian is bent on the sky: this share of its length is added to its width.
-_BEND = 0.005
 # What a burn leaks into its other axes.
 _LEAK = 0.02
 _SHORTEST_GAP_S = 60.0
-
-
-@dataclass(frozen=True, eq=False)
-class Views:
-    """Attributables as arrays. A single point's rates are masked, with a variance whose density is one."""
-
-    epochs: Floats
-    observers: Floats
-    angles: Floats
-    to_sky: Floats
-    noise: Floats
-
-    @staticmethod
-    def of(attributables: Sequence[Attributable], floor_arcsec: float) -> "Views":
-        observed = np.array([each.angles for each in attributables])
-        to_sky, noise = np.ones_like(observed), np.tile(np.eye(4) / math.tau, (len(observed), 1, 1))
-        to_sky[:, ::2] = np.cos(observed[:, angles.DEC, None])
-        for index, each in enumerate(attributables):
-            to_sky[index, each.size :], noise[index, : each.size, : each.size] = 0.0, each.covariance
-        noise[:, :2, :2] += (floor_arcsec * ARCSEC_RAD) ** 2 * np.eye(2)
-        epochs = np.array([each.epoch for each in attributables])
-        return Views(epochs, np.array([each.observer for each in attributables]), observed, to_sky, noise)
-
-    def __getitem__(self, rows: Integers) -> "Views":
-        return Views(self.epochs[rows], self.observers[rows], self.angles[rows], self.to_sky[rows], self.noise[rows])
-
-    def misses(self, orbits: Floats) -> Floats:
-        """Observed minus computed on the sky, for one orbit each."""
-        misses = self.angles - angles.sightings(elements.to_states(orbits), self.observers)[:, :4]
-        misses[:, angles.RA] = elements.wrap_angle(misses[:, angles.RA])
-        return np.asarray(misses * self.to_sky)
-
-    def linearised(self, orbits: Floats) -> tuple[Floats, Floats]:
-        """The misses, and d(computed)/d(elements)."""
-        misses, jacobians = self.misses(orbits), np.zeros((len(orbits), 4, SIZE))
-        for column in range(6):
-            jacobians[..., column] = (misses - self.misses(orbits + _STEP * np.eye(SIZE)[column])) / _STEP
-        return misses, jacobians
-
-    @cached_property
-    def whitening(self) -> Floats:
-        return np.asarray(np.linalg.inv(np.linalg.cholesky(self.noise)), dtype=np.float64)
-
-    def bent(self, spreads: Floats, means: Floats) -> Floats:
-        """Several predicted covariances per view, with the noise and with what their curvature adds."""
-        scales = np.where(np.arange(4) < 2, 1.0, means[:, MOTION, None] / DAY_S) * (self.to_sky > 0.0)
-        variances = spreads[..., 0, 0] + spreads[..., 1, 1]
-        bends = variances * np.maximum(_BEND**2, variances / 100.0)
-        return np.asarray(
-            spreads + bends[..., None, None] * (scales[:, None, :, None] ** 2 * np.eye(4)) + self.noise[:, None]
-        )
-
-    def log_field(self, clutter: ClutterSettings) -> Floats:
-        """The log density of tracks of uncatalogued objects far from any known one."""
-        on_sky = math.log(clutter.field_objects / (clutter.field_area_deg2 * math.radians(1.0) ** 2))
-        return np.asarray(on_sky - 2.0 * math.log(clutter.field_rate_arcsec_s * ARCSEC_RAD) * self.to_sky[:, 3])
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,65 +51,95 @@ def weigh_pairs(
 ) -> Rough:
     """Each view against the Gaussian in the same row, which is at its epoch and was last updated `gaps_s` before."""
     misses, jacobians = views.linearised(means)
-    gaps_s = np.maximum(np.abs(gaps_s), _SHORTEST_GAP_S)
-    ballistic = screening.spread_factor**2 * jacobians @ covariances @ np.swapaxes(jacobians, 1, 2)
-    sizes_mps, log_priors = _maneuver_kinds(gaps_s / DAY_S, screening)
-    effects = jacobians[:, None] @ _burn_effects(means, gaps_s)
-    per_axis = effects @ np.swapaxes(effects, 2, 3) / len(_NODES)
-    maneuvered = (sizes_mps**2 @ per_axis.reshape(-1, 3, 16)).reshape(len(means), -1, 4, 4)
-    slots = jacobians[:, None] * _slot_sigmas(clutter)[:, None]
-    spreads = ballistic[:, None] + np.concatenate([maneuvered, slots @ np.swapaxes(slots, 2, 3)], axis=1)
-
-    _, densities = distances_and_densities(misses[:, None], views.bent(spreads, means))
-    own, neighbours = densities[:, : len(sizes_mps)] + log_priors, densities[:, len(sizes_mps) :]
-    return Rough(
-        own[:, 0],
-        np.logaddexp.reduce(own, axis=1),
-        np.logaddexp.reduce(neighbours, axis=1) + math.log(clutter.neighbours),
-    )
+    days, sizes_mps = np.maximum(np.abs(gaps_s), _SHORTEST_GAP_S) / DAY_S, _maneuver_sizes_mps(screening)
+    means, own = np.ascontiguousarray(means), screening.spread_factor**2 * np.ascontiguousarray(covariances)
+    spreads = _spreads(jacobians, own, means, days, sizes_mps, _slot_covariances(clutter))
+    _, densities = views.distances_and_densities(misses, spreads, means)
+    own = densities[:, : len(sizes_mps)] + _log_priors(days, screening.routine_days, screening.unusual_days)
+    neighbour = np.logaddexp.reduce(densities[:, len(sizes_mps) :], axis=1) + math.log(clutter.neighbours)
+    return Rough(own[:, 0], np.logaddexp.reduce(own, axis=1), neighbour)
 
 
 def orbital_speeds_mps(means: Floats) -> Floats:
     return np.asarray(1e3 * elements.semi_major_axis_km(means) * means[..., MOTION] / DAY_S)
 
 
-def _maneuver_kinds(gaps_days: Floats, settings: ScreeningSettings) -> tuple[Floats, Floats]:
-    """Sigmas (radial, transverse, normal) and log priors of: none, EW, NS, both, a relocation, a large burn."""
+@cache
+def _maneuver_sizes_mps(settings: ScreeningSettings) -> Floats:
+    """Sigmas (radial, transverse, normal) of: none, EW, NS, both, a relocation, a large burn."""
     along, across, move = settings.east_west_mps, settings.north_south_mps, settings.relocation_mps
-    sizes = np.array([[0, 0, 0], [0, along, 0], [0, 0, across], [along, along, across], [0, move, 0], [0, 0, 0]])
+    sizes = np.array([[0, 0, 0], [0, along, 0], [0, 0, across], [along, along, across], [0, move, 0], [0, 0, 0.0]])
     sizes[-1] = settings.large_mps
-    sizes = np.maximum(sizes, _LEAK * sizes.max(axis=1, keepdims=True))
-    # Half of all objects never maneuver, however long the gap.
-    routine = -0.5 * np.expm1(-2.0 * gaps_days / settings.routine_days)
-    unusual, calm = -0.5 * np.expm1(-2.0 * gaps_days / settings.unusual_days), 1.0 - routine
-    priors = [calm**2, routine * calm, routine * calm, routine**2 + unusual, unusual, unusual]
-    return sizes, np.log(np.column_stack(priors))
+    return np.asarray(np.maximum(sizes, _LEAK * sizes.max(axis=1, keepdims=True)))
 
 
-def _burn_effects(means: Floats, gaps_s: Floats) -> Floats:
-    """Gauss's equations on a circle, per m/s: shape (pairs, axes, elements, burn epochs)."""
-    turned = means[:, MOTION, None] * gaps_s[:, None] / DAY_S
-    phases = means[:, LONGITUDE, None] - np.where(turned < math.tau, turned * _NODES, math.tau * _SHUFFLED_NODES)
-    cos, sin, effects = np.cos(phases), np.sin(phases), np.zeros((len(means), 3, SIZE, len(_NODES)))
-    radial, transverse, normal = effects[:, 0], effects[:, 1], effects[:, 2]
-    radial[:, 1], radial[:, 2], radial[:, LONGITUDE] = sin, -cos, -2.0
-    transverse[:, MOTION], transverse[:, LONGITUDE] = -3.0 * means[:, MOTION, None], -3.0 * turned * _NODES
-    transverse[:, 1], transverse[:, 2] = 2.0 * cos, 2.0 * sin
-    normal[:, 3], normal[:, 4] = cos / 2.0, sin / 2.0
-    return np.asarray(effects / orbital_speeds_mps(means)[:, None, None, None])
+@compiled
+def _log_priors(gaps_days: Floats, routine_days: float, unusual_days: float) -> Floats:
+    """Of those kinds of maneuver. Half of all objects never maneuver, however long the gap."""
+    found = np.empty((len(gaps_days), 6))
+    for pair, days in enumerate(gaps_days):
+        routine, unusual = -0.5 * math.expm1(-2.0 * days / routine_days), -0.5 * math.expm1(-2.0 * days / unusual_days)
+        calm = 1.0 - routine
+        for kind, prior in enumerate((calm**2, routine * calm, routine * calm, routine**2 + unusual, unusual, unusual)):
+            found[pair, kind] = math.log(prior)
+    return found
 
 
-def _slot_sigmas(clutter: ClutterSettings) -> Floats:
+@cache
+def _slot_covariances(clutter: ClutterSettings) -> Floats:
     """In the elements, of neighbours in the slot and along the orbit."""
     slot = math.radians(clutter.slot_deg) * np.array([1 / 3, 1 / 3, 1 / 3, 1 / 2, 1 / 2, 1.0, 0.0])
     along = 2.0 * slot
     along[LONGITUDE] = math.radians(clutter.along_orbit_deg)
-    return np.array([slot, along])
+    return np.array([np.diag(slot**2), np.diag(along**2)])
 
 
-def distances_and_densities(misses: Floats, covariances: Floats) -> tuple[Floats, Floats]:
-    """Squared and log. An orbit that has left the closed ones gives NaN, and so no density."""
-    distances = np.sum(misses * np.linalg.solve(covariances, misses[..., None])[..., 0], axis=-1)
-    with np.errstate(invalid="ignore"):
-        densities = -0.5 * (np.abs(distances) + np.linalg.slogdet(math.tau * covariances)[1])
-    return distances, np.nan_to_num(densities, nan=-np.inf, neginf=-np.inf)
+@compiled
+def _spreads(
+    jacobians: Floats, covariances: Floats, means: Floats, gaps_days: Floats, sizes_mps: Floats, slots: Floats
+) -> Floats:
+    """Lower triangles of each pair's covariance on the sky: after each kind of maneuver, then for each neighbour."""
+    kinds = len(sizes_mps)
+    spreads, per_axis = np.zeros((len(means), kinds + len(slots), 4, 4)), np.empty((3, 4, 4))
+    for pair in range(len(means)):
+        own = spreads[pair]
+        add_transformed(own[0], jacobians[pair], covariances[pair], 1.0)
+        _fill_burn_spreads(jacobians[pair], means[pair], gaps_days[pair], per_axis)
+        for row in range(4):
+            for column in range(row + 1):
+                ballistic = own[0, row, column]
+                for case in range(len(own)):
+                    own[case, row, column] = ballistic
+                for kind in range(kinds):
+                    for axis in range(3):
+                        own[kind, row, column] += sizes_mps[kind, axis] ** 2 * per_axis[axis, row, column]
+        for slot in range(len(slots)):
+            add_transformed(own[kinds + slot], jacobians[pair], slots[slot], 1.0)
+    return spreads
+
+
+@inner
+def _fill_burn_spreads(jacobian: Floats, mean: Floats, gap_days: float, spreads: Floats) -> None:
+    """Of 1 m/s along each axis at any time in the gap, by Gauss's equations on a circle."""
+    turned, speed_mps = mean[MOTION] * gap_days, 1e3 * np.cbrt(EARTH_GM * mean[MOTION] / DAY_S)
+    for node in range(len(_NODES)):
+        phase = mean[LONGITUDE] - (turned * _NODES[node] if turned < math.tau else math.tau * _SHUFFLED_NODES[node])
+        burn = math.cos(phase), math.sin(phase), mean[MOTION], turned * _NODES[node]
+        seen = _seen(jacobian[0], burn), _seen(jacobian[1], burn), _seen(jacobian[2], burn), _seen(jacobian[3], burn)
+        for axis in range(3):
+            for row in range(4):
+                for column in range(row + 1):
+                    share = seen[row][axis] * seen[column][axis] * (1.0 / (len(_NODES) * speed_mps**2))
+                    spreads[axis, row, column] = spreads[axis, row, column] + share if node else share
+
+
+@inner
+def _seen(slopes: Floats, burn: tuple[float, float, float, float]) -> tuple[float, float, float]:
+    """What a radial, a transverse and a normal burn of the orbit's speed do to one measured quantity."""
+    cos, sin, motion, turned = burn
+    drifted = slopes[MOTION] * motion + slopes[LONGITUDE] * turned
+    return (
+        slopes[1] * sin - slopes[2] * cos - 2.0 * slopes[LONGITUDE],
+        2.0 * (slopes[1] * cos + slopes[2] * sin) - 3.0 * drifted,
+        (slopes[3] * cos + slopes[4] * sin) / 2.0,
+    )

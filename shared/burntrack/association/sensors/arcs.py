@@ -10,7 +10,7 @@ from burntrack.arrays import Booleans, Floats
 from burntrack.association.discovery.orbit_fit import fit_orbit
 from burntrack.association.glimpses import glimpse_of
 from burntrack.association.screening.night import Night
-from burntrack.association.screening.rough import Views
+from burntrack.association.screening.views import Views
 from burntrack.association.sensors.faults import Fault, fault_effects, likeliest_fault, witness
 from burntrack.association.sensors.network import Network
 from burntrack.association.settings import Settings

@@ -11,7 +11,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from burntrack.arrays import Booleans, Floats
-from burntrack.association.screening.rough import Views
+from burntrack.association.screening.views import Views
 from burntrack.association.settings import DiagnosisSettings
 from burntrack.astro import angles
 from burntrack.astro.constants import ARCSEC_RAD, DAY_S, EARTH_RADIUS_KM

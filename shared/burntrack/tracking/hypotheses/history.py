@@ -6,14 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from burntrack.arrays import Floats
+from burntrack.astro.lane_math import (
+    gather_rows,
+)
+from burntrack.astro.lanes import WIDTH, if_less, lane, load, spread, store
 from burntrack.compiling import compiled
 from burntrack.tracking.admissible import AdmissibleRegion
 from burntrack.tracking.control_distance import SHAPE, mps_per_element
+from burntrack.tracking.dream import Target, walk_on
 from burntrack.tracking.history import costs_mps, from_sun_frame
-from burntrack.tracking.hypotheses.sampling import sample_region
+from burntrack.tracking.hypotheses.sampling import Box, box_of, log_posterior, sample_region, within
 from burntrack.tracking.hypotheses.source import Birth, Surprise
 from burntrack.tracking.seeding import generator
 from burntrack.tracking.settings import TrackingSettings
+
+_Model = tuple[Box, Floats, Floats, Floats]
+_NEGLIGIBLE_LOG_SHARE = -20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +37,10 @@ class HistoryRun:
         settings = TrackingSettings.model_validate_json(self.settings_json)
         whitenings = np.linalg.inv(np.linalg.cholesky(self.covariances))
         log_peaks = np.linalg.slogdet(whitenings)[1] - SHAPE / 2.0 * math.log(math.tau) - math.log(len(self.means))
-
-        def log_prior(changes: Floats) -> Floats:
-            return log_mixture(changes, self.means, whitenings, log_peaks)
-
+        target = Target((box_of(self.region), self.means, whitenings, log_peaks), _log_density, history_walk)
         count = settings.hybrid.particles // settings.dream.runs
         rng = generator(self.seed, self.number)
-        return sample_region(
-            "history", self.region, log_prior, (self.means, self.covariances), count, rng, settings.dream
-        )
+        return sample_region("history", self.region, target, (self.means, self.covariances), count, rng, settings.dream)
 
 
 def history_runs(surprise: Surprise, settings: TrackingSettings) -> list[HistoryRun]:
@@ -59,21 +62,38 @@ def history_runs(surprise: Surprise, settings: TrackingSettings) -> list[History
 
 
 @compiled
-def log_mixture(changes: Floats, means: Floats, whitenings: Floats, log_peaks: Floats) -> Floats:
-    found, levels = np.empty(len(changes)), np.empty(len(means))
-    for index in range(len(changes)):
-        peak = -math.inf
+def _log_mixture(changes: Floats, means: Floats, whitenings: Floats, log_peaks: Floats) -> Floats:
+    """The whitenings are lower triangular."""
+    found, levels, change = np.empty(len(changes)), np.empty((len(means), WIDTH)), np.empty((SHAPE, WIDTH))
+    for first in range(0, len(changes), WIDTH):
+        gather_rows(changes, first, change)
+        peak = spread(-math.inf)
         for kernel in range(len(means)):
-            levels[kernel] = log_peaks[kernel]
+            level = spread(log_peaks[kernel])
             for row in range(SHAPE):
-                scaled = 0.0
-                for column in range(SHAPE):
-                    scaled += whitenings[kernel, row, column] * (changes[index, column] - means[kernel, column])
-                levels[kernel] -= 0.5 * scaled * scaled
-            peak = max(peak, levels[kernel])
-        total = 0.0
-        for kernel in range(len(means)):
-            if levels[kernel] > peak - 30.0:
-                total += math.exp(levels[kernel] - peak)
-        found[index] = peak + np.log(total)
+                whitened = spread(0.0)
+                for column in range(row + 1):
+                    whitened += whitenings[kernel, row, column] * (load(change, column) - means[kernel, column])
+                level -= 0.5 * whitened * whitened
+            store(levels, kernel, level)
+            peak = if_less(peak, level, level, peak)
+        for index in range(min(WIDTH, len(changes) - first)):
+            total = 0.0
+            for kernel in range(len(means)):
+                below = levels[kernel, index] - lane(peak, index)
+                if below > _NEGLIGIBLE_LOG_SHARE:
+                    total += math.exp(below)
+            found[first + index] = lane(peak, index) + np.log(total)
     return found
+
+
+@compiled
+def _log_density(seen: Floats, model: _Model) -> Floats:
+    box, means, whitenings, log_peaks = model
+    rows, changes = within(seen, box)
+    return log_posterior(seen, box, rows, changes, _log_mixture(changes, means, whitenings, log_peaks))
+
+
+@compiled
+def history_walk(model: _Model, chains: Floats, levels: Floats, scale: Floats, draws: Floats) -> tuple[Floats, Floats]:
+    return walk_on(_log_density, model, chains, levels, scale, draws)

@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from burntrack.arrays import Floats
+from burntrack.arrays import Floats, Integers
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, SRP
 from burntrack.compiling import compiled
-from burntrack.tracking.admissible import AdmissibleRegion
+from burntrack.tracking.admissible import AdmissibleRegion, changes_to
 from burntrack.tracking.cloud import Cloud, log_sum, matrix_root
 from burntrack.tracking.control_distance import SHAPE
-from burntrack.tracking.dream import dream
+from burntrack.tracking.dream import Target, dream
 from burntrack.tracking.hypotheses.source import Birth
 from burntrack.tracking.settings import DreamSettings
 from burntrack.tracking.update import update
@@ -23,25 +24,27 @@ _PHASE_PER_ECCENTRICITY = 1.5
 _EVIDENCE_DRAWS = 1000
 _EVIDENCE_INFLATION = 1.2
 
+Box = tuple[Floats, Floats, Floats, Floats, Floats, Floats, float, float]
+"""An admissible region, as kernels take it."""
+
+
+def box_of(region: AdmissibleRegion) -> Box:
+    seen, phase_variance = region.attributable, float(region.ballistic_covariance[LONGITUDE, LONGITUDE])
+    fixed = seen.angles, seen.whitening, seen.observer, region.ballistic, region.low, region.high
+    return *fixed, region.gap_s / DAY_S, phase_variance
+
 
 def sample_region(
     source: str,
     region: AdmissibleRegion,
-    log_prior: Callable[[Floats], Floats],
+    log_density: Target[Any],
     rough_prior: tuple[Floats, Floats],
     count: int,
     rng: np.random.Generator,
     settings: DreamSettings,
 ) -> Birth | None:
-    """`log_prior` is normalised over the shape elements. `rough_prior`, Gaussians near it, only places the chains."""
+    """The density is a `log_posterior`. `rough_prior`, Gaussians near its prior, only places the chains."""
     attributable = region.attributable
-    gap_days, phase_variance = region.gap_s / DAY_S, float(region.ballistic_covariance[LONGITUDE, LONGITUDE])
-    fixed = attributable.angles, attributable.whitening, region.low, region.high, gap_days, phase_variance
-
-    def log_density(seen: Floats) -> Floats:
-        changes = region.changes(seen)
-        return _with_track_and_phase(log_prior(changes), seen, changes, *fixed)
-
     rough = update(_with_phase(region, *rough_prior), attributable).cloud
     first = region.sightings(rough.sample(settings.chains, rng))
     outside = ~((first >= region.low) & (first <= region.high))
@@ -86,30 +89,36 @@ def _log_jacobian(region: AdmissibleRegion, seen: Floats) -> float:
 
 
 @compiled
-def _with_track_and_phase(
-    log_priors: Floats,
-    seen: Floats,
-    changes: Floats,
-    observed: Floats,
-    whitening: Floats,
-    low: Floats,
-    high: Floats,
-    gap_days: float,
-    phase_variance: float,
-) -> Floats:
-    """P ignores phase, but a new drift has acted for some part of the gap, and that ties the two together."""
-    levels = np.empty(len(seen))
+def within(seen: Floats, box: Box) -> tuple[Integers, Floats]:
+    """Which sightings lie in the box, and the change of orbit that each of those is."""
+    _, _, observer, ballistic, low, high, _, _ = box
+    rows, inside, count = np.empty(len(seen), dtype=np.int64), np.empty((len(seen), 6)), 0
     for index in range(len(seen)):
-        change, drifted = changes[index], changes[index, MOTION] * gap_days
-        variance = phase_variance + drifted**2 / 12.0 + _PHASE_PER_ECCENTRICITY**2 * (change[1] ** 2 + change[2] ** 2)
-        squares = (change[LONGITUDE] - drifted / 2.0) ** 2 / variance + np.log(math.tau * variance)
+        rows[count], allowed = index, True
+        for axis in range(6):
+            inside[count, axis] = seen[index, axis]
+            allowed &= low[axis] <= seen[index, axis] <= high[axis]
+        count += allowed
+    return rows[:count], changes_to(inside[:count], observer, ballistic)
+
+
+@compiled
+def log_posterior(seen: Floats, box: Box, rows: Integers, changes: Floats, log_priors: Floats) -> Floats:
+    """`log_priors`, of the changes `within` the box, are normalised over the shape elements.
+
+    They ignore phase, but a new drift has acted for some part of the gap, and that ties the two together.
+    """
+    observed, whitening, _, _, _, _, gap_days, phase_variance = box
+    levels = np.full(len(seen), -math.inf)
+    for index in range(len(rows)):
+        drifted, stretched = changes[index, MOTION] * gap_days, changes[index, 1] ** 2 + changes[index, 2] ** 2
+        variance = phase_variance + drifted**2 / 12.0 + _PHASE_PER_ECCENTRICITY**2 * stretched
+        squares = (changes[index, LONGITUDE] - drifted / 2.0) ** 2 / variance + np.log(math.tau * variance)
         for item in range(len(whitening)):
             miss = 0.0
             for column in range(4):
-                miss += whitening[item, column] * (seen[index, column] - observed[column])
+                miss += whitening[item, column] * (seen[rows[index], column] - observed[column])
             squares += miss * miss
-        allowed = math.isfinite(squares + log_priors[index])
-        for axis in range(6):
-            allowed &= low[axis] <= seen[index, axis] <= high[axis]
-        levels[index] = log_priors[index] - 0.5 * squares if allowed else -math.inf
+        if math.isfinite(squares + log_priors[index]):
+            levels[rows[index]] = log_priors[index] - 0.5 * squares
     return levels
