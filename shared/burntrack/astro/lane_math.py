@@ -56,6 +56,15 @@ def scatter_six(rows: Floats, first: int, values: Six) -> None:
 
 
 @inner
+def across(seven: Floats) -> Lanes:
+    """Seven numbers, one to a lane."""
+    found = spread(0.0)
+    for index in range(WIDTH - 1):
+        found = with_lane(found, index, seven[index])
+    return found
+
+
+@inner
 def three_of(row: Floats, column: int) -> Vectors:
     """One vector in every lane."""
     return spread(row[column]), spread(row[column + 1]), spread(row[column + 2])

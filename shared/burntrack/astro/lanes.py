@@ -32,7 +32,7 @@ class Lanes(Protocol):
     def __rtruediv__(self, other: float) -> "Lanes": ...
 
 
-class _LanesType(types.Type):
+class _LanesType(types.Type):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__(name="lanes")
 

@@ -81,8 +81,9 @@ def warn_outside_orientation_table(epoch: float) -> None:
 
 @cache
 def _orientation_table() -> tuple[Floats, tuple[Floats, Floats, Floats]]:
-    table = earth_orientation()
-    tt_minus_utc = np.array([_tt_minus_utc(int(mjd)) for mjd in table.mjd])
+    table, leaps = earth_orientation(), leap_seconds()
+    tai_minus_utc = np.take(leaps.tai_minus_utc_s, np.searchsorted(leaps.first_mjd[1:], table.mjd, "right"))
+    tt_minus_utc = tai_minus_utc + _TT_MINUS_TAI_S
     # UT1 - TT is smooth where UT1 - UTC jumps.
     columns = table.ut1_minus_utc_s - tt_minus_utc, table.pole_x_arcsec * ARCSEC_RAD, table.pole_y_arcsec * ARCSEC_RAD
     return (table.mjd - _J2000_MJD) * DAY_S + tt_minus_utc, columns

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
 
 from burntrack.arrays import Floats
 from burntrack.astro import elements
@@ -19,16 +21,16 @@ from burntrack.tracking.outcomes import Estimate, HypothesisSummary, Maneuver, M
 from burntrack.tracking.station import Station
 
 
-@dataclass(frozen=True)
-class Mark:
+class Mark(Struct, frozen=True):
     """A hypothesis's claim that the object maneuvered just before its track with this number."""
 
     number: int
     kind: ManeuverKind
 
 
-@dataclass(frozen=True, eq=False)
-class Hypothesis:
+class Hypothesis(Struct, frozen=True, eq=False):
+    """Hundreds are made for each track, and a struct is made ten times as fast as a dataclass."""
+
     source: str
     cloud: Cloud
     log_weight: float
@@ -46,16 +48,11 @@ class Hypothesis:
         return math.exp(self.log_weight)
 
     def revised(self, cloud: Cloud, log_factor: float = 0.0) -> "Hypothesis":
-        """`dataclasses.replace` for the two fields that change hundreds of times per track, at a fifth of its cost."""
-        log_weight = self.log_weight + log_factor
-        return Hypothesis(
-            self.source, cloud, log_weight, self.marks, self.log_fading, self.note, self.regime, self.regime_since
-        )
+        return replace(self, cloud=cloud, log_weight=self.log_weight + log_factor)
 
     def child(self, source: str, cloud: Cloud, log_weight: float, mark: Mark, note: str) -> "Hypothesis":
         """This history with one more maneuver."""
-        marks = (*self.marks, mark)
-        return Hypothesis(source, cloud, log_weight, marks, self.log_fading, note, self.regime, self.regime_since)
+        return replace(self, source=source, cloud=cloud, log_weight=log_weight, marks=(*self.marks, mark), note=note)
 
     def with_marks(self, kept: Callable[[Mark], bool]) -> "Hypothesis":
         marks = tuple(filter(kept, self.marks))

@@ -2,23 +2,27 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from msgspec import Struct
 
 from burntrack.arrays import Floats, Integers
 from burntrack.astro.elements import SIZE
+from burntrack.astro.lane_math import (
+    across,
+)
+from burntrack.astro.lanes import WIDTH, lane, load, spread, store
 from burntrack.compiling import compiled
-
-# Beyond this many terms one logarithm is quicker than one for each.
-_FEW = 100
 
 
 def log_sum(log_values: Floats | Sequence[float]) -> float:
-    if isinstance(log_values, np.ndarray) and len(log_values) > _FEW and math.isfinite(peak := log_values.max()):
-        return float(peak + math.log(np.exp(log_values - peak).sum()))
-    return float(np.logaddexp.reduce(log_values))
+    is_array = isinstance(log_values, np.ndarray)
+    peak = np.max(log_values, initial=-math.inf) if is_array else max(log_values, default=-math.inf)
+    if not math.isfinite(peak):
+        return float(peak)
+    total = np.exp(np.subtract(log_values, peak)).sum() if is_array else sum(math.exp(v - peak) for v in log_values)
+    return float(peak + math.log(total))
 
 
 def matrix_root(covariances: Floats) -> Floats:
@@ -35,8 +39,7 @@ def systematic_indices(weights: Floats, count: int, rng: np.random.Generator) ->
     return np.minimum(np.searchsorted(np.cumsum(weights), ladder), len(weights) - 1)
 
 
-@dataclass(frozen=True, eq=False)
-class Cloud:
+class Cloud(Struct, frozen=True, eq=False, dict=True):
     particles: Floats
     weights: Floats
     """They sum to one."""
@@ -112,20 +115,26 @@ def _smoothed(samples: Floats, mean: Floats, covariance: Floats) -> Cloud:
 @compiled
 def _merge_runs(particles: Floats, weights: Floats, kernels: Floats, most: int) -> tuple[Floats, Floats, Floats]:
     count, runs = len(weights), min(most, len(weights))
-    means, totals, covariances = np.zeros((runs, SIZE)), np.zeros(runs), np.zeros((runs, SIZE, SIZE))
+    means, totals, covariances = np.empty((runs, SIZE)), np.zeros(runs), np.empty((runs, SIZE, SIZE))
+    # The elements lie along the lanes, so a row of these is a row of the covariance.
+    sums, shared = np.empty((SIZE, WIDTH)), len(kernels) == 1
     for run in range(runs):
         first, end = run * count // runs, (run + 1) * count // runs
+        origin, mean = across(particles[first]), spread(0.0)
         for index in range(first, end):
             totals[run] += weights[index]
-        for index in range(first, end):
-            for row in range(SIZE):
-                means[run, row] += weights[index] / totals[run] * (particles[index, row] - particles[first, row])
+            mean += weights[index] * (across(particles[index]) - origin)
+        mean = origin + mean / totals[run]
         for row in range(SIZE):
-            means[run, row] += particles[first, row]
+            store(sums, row, across(kernels[0, row]) if shared else spread(0.0))
         for index in range(first, end):
-            share, own = weights[index] / totals[run], min(index, len(kernels) - 1)
+            share, offset = weights[index] / totals[run], across(particles[index]) - mean
             for row in range(SIZE):
-                for column in range(SIZE):
-                    spread = (particles[index, row] - means[run, row]) * (particles[index, column] - means[run, column])
-                    covariances[run, row, column] += share * (kernels[own, row, column] + spread)
+                part = lane(offset, row) * offset
+                part = part if shared else part + across(kernels[index, row])
+                store(sums, row, load(sums, row) + share * part)
+        for row in range(SIZE):
+            means[run, row] = lane(mean, row)
+            for column in range(SIZE):
+                covariances[run, row, column] = sums[row, column]
     return means, totals, covariances

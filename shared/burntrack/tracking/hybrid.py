@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from msgspec import structs
 
 from burntrack.astro.constants import DAY_S
 from burntrack.tracking.admissible import admissible_region, region_map
@@ -27,7 +28,7 @@ def hybrid_step(
     hybrid, attributable, number = settings.hybrid, arrival.attributable, belief.tracks + 1
     seed = seed_for(settings.seed, belief.object_id, attributable.epoch, "hybrid")
     log_fade = math.log(hybrid.fading_per_day) * abs(arrival.gap_s) / DAY_S
-    predicted = [replace(each, log_fading=each.log_fading + log_fade) for each in arrival.hypotheses]
+    predicted = [structs.replace(each, log_fading=each.log_fading + log_fade) for each in arrival.hypotheses]
 
     updates = [update(each.cloud, attributable) for each in predicted]
     candidates = [_scored(each, new.cloud, new.log_evidence) for each, new in zip(predicted, updates, strict=True)]
@@ -42,7 +43,7 @@ def hybrid_step(
 
     rng = generator(seed)
     survivors = _merged(_pruned(candidates, hybrid), hybrid)
-    hypotheses = tuple(replace(each, cloud=each.cloud.regularised(hybrid.particles, rng)) for each in survivors)
+    hypotheses = tuple(structs.replace(each, cloud=each.cloud.regularised(hybrid.particles, rng)) for each in survivors)
     leg = Leg(
         number, arrival.measurement.track_key, attributable, pooled(hypotheses), ballistic_log_likelihood, arrival.coast
     )
@@ -62,7 +63,7 @@ def _active(hypotheses: Sequence[Hypothesis]) -> int:
 
 def _scored(parent: Hypothesis, cloud: Cloud, log_likelihood: float) -> Hypothesis:
     log_fading = float(np.logaddexp(parent.log_fading, log_likelihood))
-    return replace(parent, cloud=cloud, log_weight=parent.log_weight + log_likelihood, log_fading=log_fading)
+    return structs.replace(parent, cloud=cloud, log_weight=parent.log_weight + log_likelihood, log_fading=log_fading)
 
 
 def _maneuver_hypotheses(
@@ -79,7 +80,9 @@ def _maneuver_hypotheses(
     log_prior, marks = math.log(settings.hybrid.maneuver_probability), (*parent.marks, Mark(belief.tracks + 1, "other"))
     born = [
         _scored(
-            replace(parent, source=each.source, marks=marks, note=each.note), each.cloud, each.log_evidence + log_prior
+            structs.replace(parent, source=each.source, marks=marks, note=each.note),
+            each.cloud,
+            each.log_evidence + log_prior,
         )
         for each in births
     ]
@@ -98,7 +101,7 @@ def _merged(ranked: Sequence[Hypothesis], settings: HybridSettings) -> tuple[Hyp
             apart = each.cloud.mean - likelier.cloud.mean
             distance = apart @ np.linalg.solve(each.cloud.covariance + likelier.cloud.covariance, apart)
             if each.marks == likelier.marks and distance <= settings.merge_distance_squared:
-                kept[index] = replace(
+                kept[index] = structs.replace(
                     likelier,
                     cloud=Cloud.mixture([likelier.cloud, each.cloud], probabilities([likelier, each])),
                     log_weight=log_sum([likelier.log_weight, each.log_weight]),

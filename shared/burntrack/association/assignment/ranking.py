@@ -5,13 +5,22 @@ from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from burntrack.arrays import Floats
 
 
 def ranked_assignments(scores: Floats) -> Iterator[tuple[float, tuple[int, ...]]]:
     """Each total with the column of each row, the highest first. A score of -inf forbids its pair."""
+    if len(scores) > 1:
+        return _murty(scores)
+    ranked = sorted(enumerate(scores[0].tolist()), key=lambda each: -each[1]) if len(scores) else []
+    return ((score, (column,)) for column, score in ranked if score > -np.inf) if ranked else iter([(0.0, ())])
+
+
+def _murty(scores: Floats) -> Iterator[tuple[float, tuple[int, ...]]]:
+    # Importing it takes a quarter of a second, which a lone satellite's run is spared.
+    from scipy.optimize import linear_sum_assignment
+
     queue: list[tuple[float, int, tuple[int, ...], int, Floats]] = []
     ticket = count()
 

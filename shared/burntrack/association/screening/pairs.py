@@ -83,6 +83,8 @@ def pair_up(
         for track, each in enumerate(glimpses)
         for row in roster.rows_of.get(labels.get(each.track_key, ""), ())
     ]
+    if len(named) == len(glimpses) * len(roster.names):
+        return sky.weighed(np.array(named, dtype=np.int64))
     near = sky.nearest(np.arange(len(glimpses)), screening.east_west_mps, screening.nearest_objects)
     pairs = sky.weighed(codes := np.union1d(near, np.array(named, dtype=np.int64)))
     if far and len(unexplained := np.flatnonzero(~pairs.expected)):

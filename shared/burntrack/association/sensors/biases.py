@@ -11,6 +11,8 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.association.sensors.residuals import BIASES
+from burntrack.compiling import compiled
+from burntrack.tracking.small_matrices import turn_into_whitening
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +34,9 @@ def solve_biases(
 
     def log_weight(flags: tuple[bool, ...]) -> float:
         if flags not in solved:
-            scales = sigmas * np.repeat(np.where(flags, 1.0, clean_fraction), BIASES)
-            precision = scales[:, None] * information * scales + np.eye(len(scales))
-            covariance = scales[:, None] * np.linalg.inv(precision) * scales
-            means = covariance @ evidence
-            log_prior = float(np.log(np.where(flags, priors, 1.0 - priors)).sum())
-            log_evidence = 0.5 * float(evidence @ means - np.linalg.slogdet(precision)[1])
+            scales = sigmas * [1.0 if flag else clean_fraction for flag in flags for _ in range(BIASES)]
+            log_evidence, means, covariance = _posterior(information, evidence, scales)
+            log_prior = sum(math.log(prior if flag else 1.0 - prior) for flag, prior in zip(flags, priors, strict=True))
             solved[flags] = log_prior + log_evidence, means, covariance
         return solved[flags][0]
 
@@ -52,5 +51,23 @@ def solve_biases(
     log_weights, means, covariances = (np.array(column) for column in zip(*solved.values(), strict=True))
     weights = np.exp(log_weights - np.logaddexp.reduce(log_weights))
     offsets = means - weights @ means
-    covariance = np.tensordot(weights, covariances, 1) + (offsets.T * weights) @ offsets
+    covariance = (weights[:, None, None] * covariances).sum(axis=0) + (offsets.T * weights) @ offsets
     return Biases(weights @ means, covariance, weights @ np.array(list(solved)), solved[(True,) * count][2])
+
+
+@compiled
+def _posterior(information: Floats, evidence: Floats, sigmas: Floats) -> tuple[float, Floats, Floats]:
+    """The log evidence, means and covariance under independent priors."""
+    size = len(sigmas)
+    root, means, covariance, log_evidence = np.empty((size, size)), np.zeros(size), np.zeros((size, size)), 0.0
+    for row in range(size):
+        for column in range(row + 1):
+            root[row, column] = sigmas[row] * information[row, column] * sigmas[column] + (row == column)
+    turn_into_whitening(root)
+    for row in range(size):
+        for column in range(size):
+            for other in range(max(row, column), size):
+                covariance[row, column] += root[other, row] * root[other, column] * (sigmas[row] * sigmas[column])
+            means[row] += covariance[row, column] * evidence[column]
+        log_evidence += np.log(root[row, row]) + 0.5 * evidence[row] * means[row]
+    return log_evidence, means, covariance

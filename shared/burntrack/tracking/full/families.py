@@ -1,11 +1,11 @@
 """The prior over an object's next burn: broad families for all, and narrow ones from its habits."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+from msgspec.structs import replace
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
@@ -19,6 +19,7 @@ from burntrack.tracking.hypotheses.burns import BurnFamily
 from burntrack.tracking.outcomes import ManeuverKind
 from burntrack.tracking.station import Station
 
+_THREE_AXES = np.eye(3)
 _RARE_COARSENESS = 3
 _QUADRATURE_NODES = 49
 # The limit is this many sigmas of the widest family; the others step down from it by this factor.
@@ -85,32 +86,28 @@ def _with_east_west(
     """Both kinds in one gap."""
     epochs = coast.start + (np.arange(_QUADRATURE_NODES) + 0.5) / _QUADRATURE_NODES * (coast.end - coast.start)
     cell_days = abs(coast.end - coast.start) / DAY_S / _QUADRATURE_NODES
-    expected = cell_days * sum(float(each.rate_per_day(epochs).sum()) for each in east_west)
+    expected = cell_days * sum(float(each.rates_per_day(epochs).sum()) for each in east_west)
     return replace(
         north_south,
         name=f"{north_south.name} and east-west",
-        rate_per_day=lambda epochs: expected * north_south.rate_per_day(epochs),
+        rate_per_day=lambda epochs: expected * north_south.rates_per_day(epochs),
         companion_mps=np.array([0.0, math.sqrt(2.0) * settings.east_west_mps, 0.0]),
     )
 
 
-def _steady(rate_per_day: float) -> Callable[[Floats], Floats]:
-    return lambda epochs: np.full(len(epochs), rate_per_day)
-
-
 def _any_direction(name: str, rate_per_day: float, sigma_mps: float) -> BurnFamily:
-    return BurnFamily(name, "other", _steady(rate_per_day), np.zeros(3), sigma_mps**2 * np.eye(3))
+    return BurnFamily(name, "other", rate_per_day, np.zeros(3), sigma_mps**2 * _THREE_AXES)
 
 
 def _along_axis(
     name: str, kind: ManeuverKind, rate_per_day: float, sigma_mps: float, count: int, settings: BurnSettings
 ) -> BurnFamily:
-    return BurnFamily(name, kind, _steady(rate_per_day), *_broad_sizes(kind, sigma_mps, count, settings))
+    return BurnFamily(name, kind, rate_per_day, *_broad_sizes(kind, sigma_mps, count, settings.cross_axis_fraction))
 
 
 @lru_cache(maxsize=64)
-def _broad_sizes(kind: ManeuverKind, sigma_mps: float, count: int, settings: BurnSettings) -> tuple[Floats, Floats]:
-    return with_cross_axes(kind, np.zeros(count), sigma_mps**2 * np.eye(count), settings)
+def _broad_sizes(kind: ManeuverKind, sigma_mps: float, count: int, leak_fraction: float) -> tuple[Floats, Floats]:
+    return with_cross_axes(kind, np.zeros(count), sigma_mps**2 * np.eye(count), leak_fraction)
 
 
 def _second_halves(history: Sequence[PastManeuver], coast: Coast, settings: BurnSettings) -> list[BurnFamily]:

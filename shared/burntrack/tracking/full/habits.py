@@ -1,9 +1,9 @@
 """What an object's past maneuvers say of its next: size, time of day and spacing."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from statistics import fmean, median
 
@@ -14,6 +14,7 @@ from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S, SIDEREAL_DAY_S
 from burntrack.astro.elements import INCLINATION
 from burntrack.astro.slots import east_of
+from burntrack.compiling import compiled
 from burntrack.tracking.full.settings import HabitSettings
 from burntrack.tracking.history import PastManeuver
 from burntrack.tracking.outcomes import Burn, ManeuverKind
@@ -43,10 +44,7 @@ class Spacing:
 
     def hazard_per_day(self, epochs: Floats, off_habit_share: float) -> Floats:
         """Logistic about the usual spacing, mixed with a memoryless wait so that a missed date is no alarm."""
-        waited, scale = np.maximum(epochs - self.last, 0.0), self.sigma_s * _LOGISTIC_SCALE_PER_SIGMA
-        not_yet = 0.5 - 0.5 * np.tanh((waited - self.usual_s) / (2.0 * scale))
-        random = off_habit_share / (1.0 - off_habit_share) * np.exp(-np.minimum(waited / self.usual_s, 30.0))
-        return np.asarray((not_yet * (1.0 - not_yet) / scale + random / self.usual_s) / (not_yet + random) * DAY_S)
+        return _hazards_per_day(epochs - self.last, self.usual_s, self.sigma_s, off_habit_share)
 
     def window(self, probability: float) -> tuple[float, float]:
         half = self.sigma_s * float(stdtrit(self.samples, (1.0 + probability) / 2.0))
@@ -70,14 +68,13 @@ class LearnedHabit:
         weights = np.arange(1.0, len(self.usual) + 1.0)
         return np.asarray(weights / weights.sum())
 
-    def hour_weights(self, epochs: Floats, settings: HabitSettings) -> Floats:
-        """Averages to one over the clock."""
+    def hour_weights(self, settings: HabitSettings) -> Callable[[Floats], Floats]:
+        """Of epochs; they average to one over the clock."""
         burns = [past.burns[0] for past in self.usual]
-        widths_s = np.hypot(settings.hour_spread * 3600.0, [burn.epoch_sigma_s for burn in burns])
-        sharpness = (self.clock_s / (math.tau * widths_s)) ** 2
-        phases = math.tau / self.clock_s * (epochs[:, None] - [burn.epoch for burn in burns])
-        learned = np.exp(sharpness * (np.cos(phases) - 1.0)) @ (self.recency / i0e(sharpness))
-        return np.asarray(settings.off_habit_share + (1.0 - settings.off_habit_share) * learned)
+        epochs, sigmas_s = np.array([[burn.epoch for burn in burns], [burn.epoch_sigma_s for burn in burns]])
+        sharpness = (self.clock_s / math.tau) ** 2 / ((settings.hour_spread * 3600.0) ** 2 + sigmas_s**2)
+        heights, floor = (1.0 - settings.off_habit_share) * self.recency / i0e(sharpness), settings.off_habit_share
+        return partial(_von_mises_sum, epochs, sharpness, heights, self.clock_s, floor)
 
     def delta_v(self, station: Station, settings: HabitSettings) -> tuple[Floats, Floats]:
         """Mean and covariance of the main components: one normal burn's size, or two transverse burns."""
@@ -166,3 +163,26 @@ def _by_calendar(epochs: list[float], settings: HabitSettings) -> Spacing | None
     return Spacing(
         epochs[-1], usual, math.hypot(math.sqrt(variance), settings.spacing_spread_fraction * usual), count + 1
     )
+
+
+@compiled
+def _hazards_per_day(waited_s: Floats, usual_s: float, sigma_s: float, off_habit_share: float) -> Floats:
+    hazards, scale = np.empty(len(waited_s)), sigma_s * _LOGISTIC_SCALE_PER_SIGMA
+    for index in range(len(waited_s)):
+        waited = max(waited_s[index], 0.0)
+        not_yet = 1.0 / (1.0 + math.exp((waited - usual_s) / scale))
+        random = off_habit_share / (1.0 - off_habit_share) * math.exp(-min(waited / usual_s, 30.0))
+        hazards[index] = (not_yet * (1.0 - not_yet) / scale + random / usual_s) / (not_yet + random) * DAY_S
+    return hazards
+
+
+@compiled
+def _von_mises_sum(
+    peaks: Floats, sharpness: Floats, heights: Floats, period: float, floor: float, epochs: Floats
+) -> Floats:
+    sums = np.full(len(epochs), floor)
+    for peak in range(len(peaks)):
+        for index in range(len(epochs)):
+            turns = (epochs[index] - peaks[peak]) / period
+            sums[index] += heights[peak] * math.exp(sharpness[peak] * (math.cos(math.tau * (turns % 1.0)) - 1.0))
+    return sums

@@ -18,15 +18,16 @@ from burntrack.tracking.station import Station
 
 _AXES: dict[ManeuverKind, int] = {"EW": 1, "NS": 2}
 _SUM, _DIFFERENCE = np.array([0.5, 0.5]), np.array([0.5, -0.5])
+_OF_SUM, _OF_DIFFERENCE = np.outer(_SUM, _SUM), np.outer(_DIFFERENCE, _DIFFERENCE)
 
 
-def with_cross_axes(
-    kind: ManeuverKind, mean: Floats, covariance: Floats, settings: BurnSettings
-) -> tuple[Floats, Floats]:
-    """From each burn's main component to all three."""
-    main = np.eye(3 * len(mean))[:, _AXES[kind] :: 3]
-    leak = settings.cross_axis_fraction**2 * np.repeat(mean**2 + np.diag(covariance), 3)
-    return main @ mean, main @ covariance @ main.T + np.diag(leak)
+def with_cross_axes(kind: ManeuverKind, mean: Floats, covariance: Floats, leak: float) -> tuple[Floats, Floats]:
+    """From each burn's main component to all three, each of which gets this share of it besides."""
+    main, all_means = slice(_AXES[kind], None, 3), np.zeros(3 * len(mean))
+    all_covariances = np.diag((leak**2 * (mean * mean + covariance.diagonal())).repeat(3))
+    all_means[main] = mean
+    all_covariances[main, main] += covariance
+    return all_means, all_covariances
 
 
 def habitual_families(
@@ -36,6 +37,8 @@ def habitual_families(
     habits, spacing = settings.habits, habit.spacing
     steering = learn_steering(habit, coast, habits) if habit.kind == "EW" else None
 
+    hour_weights = habit.hour_weights(habits)
+
     def due(epochs: Floats) -> Floats:
         return share * (
             spacing.hazard_per_day(epochs, habits.off_habit_share)
@@ -44,10 +47,10 @@ def habitual_families(
         )
 
     def at_its_hour(epochs: Floats) -> Floats:
-        return (1.0 - (steering.share if steering else 0.0)) * due(epochs) * habit.hour_weights(epochs, habits)
+        return (1.0 - (steering.share if steering else 0.0)) * due(epochs) * hour_weights(epochs)
 
     sizes = habit.delta_v(station, habits)
-    mean, covariance = with_cross_axes(habit.kind, *sizes, settings.burns)
+    mean, covariance = with_cross_axes(habit.kind, *sizes, settings.burns.cross_axis_fraction)
     if habit.kind == "NS":
 
         def towards_node(epochs: Floats) -> Floats:
@@ -81,10 +84,9 @@ def _steered(
         )
         return means
 
-    covariance = scatter.sum() * np.outer(_SUM, _SUM) + steering.sigma_mps**2 * np.outer(_DIFFERENCE, _DIFFERENCE)
-    return BurnFamily(
-        "steered east-west", "EW", rate_per_day, *with_cross_axes("EW", usual, covariance, settings), aim=aim
-    )
+    covariance = scatter.sum() * _OF_SUM + steering.sigma_mps**2 * _OF_DIFFERENCE
+    sizes = with_cross_axes("EW", usual, covariance, settings.cross_axis_fraction)
+    return BurnFamily("steered east-west", "EW", rate_per_day, *sizes, aim=aim)
 
 
 def _lone_second(pairs: list[BurnFamily], coast: Coast, share: float) -> BurnFamily:
@@ -92,8 +94,9 @@ def _lone_second(pairs: list[BurnFamily], coast: Coast, share: float) -> BurnFam
     half_turn_s = math.pi / coast.arrival[MOTION] * DAY_S
 
     def rate_per_day(epochs: Floats) -> Floats:
-        rates, early = np.zeros(len(epochs)), epochs - half_turn_s < coast.start
-        rates[early] = share * sum(pair.rate_per_day(epochs[early] - half_turn_s) for pair in pairs)
+        firsts = epochs - half_turn_s
+        rates, early = np.zeros(len(epochs)), firsts < coast.start
+        rates[early] = share * sum(pair.rates_per_day(firsts[early]) for pair in pairs)
         return rates
 
     return BurnFamily(

@@ -3,14 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import replace
 
-import numpy as np
+from msgspec.structs import replace
 
 from burntrack.tracking.belief import Hypothesis, normalised, pooled, probabilities
 from burntrack.tracking.cloud import Cloud, log_sum
 from burntrack.tracking.full.settings import MixtureSettings
 from burntrack.tracking.hypotheses.births import SOURCES
+from burntrack.tracking.seeding import generator
 
 # A kernel below this share of its hypothesis's heaviest is dropped before neighbours merge.
 _LEAST_KERNEL_SHARE = 1e-5
@@ -34,14 +34,14 @@ def parents(hypotheses: Sequence[Hypothesis], settings: MixtureSettings) -> tupl
 
 
 def reduced(
-    candidates: Sequence[Hypothesis], number: int, particles: int, rng: np.random.Generator, settings: MixtureSettings
+    candidates: Sequence[Hypothesis], number: int, particles: int, seed: str, settings: MixtureSettings
 ) -> tuple[Hypothesis, ...]:
     """`number` is the latest track's."""
     floor = log_sum([each.log_weight for each in candidates]) + math.log(settings.prune_probability)
     alive = sorted((each for each in candidates if each.log_weight >= floor), key=lambda each: -each.log_weight)
     groups = _grouped(alive, lambda each: (each.marks, each.regime, (each.source, each.note) if each.marks else None))
     kept = normalised([_merged(group) for group in groups])[: settings.most_hypotheses]
-    return normalised([_thinned(each, number, particles, rng, settings) for each in kept])
+    return normalised([_thinned(each, number, particles, (seed, rank), settings) for rank, each in enumerate(kept)])
 
 
 def _grouped(hypotheses: Sequence[Hypothesis], key: Callable[[Hypothesis], Hashable]) -> list[list[Hypothesis]]:
@@ -59,7 +59,7 @@ def _merged(group: list[Hypothesis]) -> Hypothesis:
 
 
 def _thinned(
-    hypothesis: Hypothesis, number: int, particles: int, rng: np.random.Generator, settings: MixtureSettings
+    hypothesis: Hypothesis, number: int, particles: int, stream: tuple[str, int], settings: MixtureSettings
 ) -> Hypothesis:
     cloud = hypothesis.cloud
     if not hypothesis.marks:
@@ -67,7 +67,7 @@ def _thinned(
     converged = number - hypothesis.marks[-1].number >= _CONVERGED_TRACKS
     if hypothesis.source in SOURCES:
         matters = len(cloud) > 1 and hypothesis.probability >= settings.parent_probability and not converged
-        return replace(hypothesis, cloud=cloud.regularised(particles, rng) if matters else cloud.collapsed)
+        return hypothesis.revised(cloud.regularised(particles, generator(*stream)) if matters else cloud.collapsed)
     most = math.ceil(settings.most_kernels * math.sqrt(hypothesis.probability) / (4.0 if converged else 1.0))
     if len(cloud) <= most:
         return hypothesis

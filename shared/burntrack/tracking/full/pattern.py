@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import fmean, median
 
 import numpy as np
 
@@ -48,7 +49,7 @@ def habit_breaks(
     if habit is None and len(settled) >= 2 * _ESTABLISHED:
         breaks.append(f"its first maneuver of this kind, after {len(settled)} others")
     if habit is not None and len(habit.usual) >= _ESTABLISHED - 1:
-        usual = float(np.median([past.size_mps for past in habit.usual]))
+        usual = median(past.size_mps for past in habit.usual)
         if size - 2.0 * math.hypot(*burns[0].dv_sigma_rtn_mps) > settings.unusual_size_factor * usual:
             breaks.append(f"{size:.2f} m/s, where {usual:.2f} m/s is usual")
     if habit is not None and habit.spacing is not None and len(habit.usual) > _ESTABLISHED:
@@ -76,8 +77,8 @@ def _summary(habit: LearnedHabit, settings: HabitSettings) -> Habit:
     return Habit(
         kind=habit.kind,
         count=len(sizes),
-        delta_v_mps=float(np.mean(sizes)),
-        delta_v_sigma_mps=float(np.std(sizes)),
+        delta_v_mps=(mean_mps := fmean(sizes)),
+        delta_v_sigma_mps=math.dist(sizes, [mean_mps] * len(sizes)) / math.sqrt(len(sizes)),
         hour_utc=to_calendar(float(epochs[-1]) + usual_offset)[1] / 3600.0,
         hour_sigma=math.sqrt(habit.recency @ (offsets - usual_offset) ** 2) / 3600.0,
         spacing_days=spacing.usual_s / DAY_S if spacing else None,

@@ -8,6 +8,7 @@ same orbit, so they are alternatives, never averaged.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -54,11 +55,12 @@ class _Peak:
     scan: Scan
     cells: Booleans
 
-    @property
+    @cached_property
     def weights(self) -> Floats:
         log_odds = self.scan.log_odds[self.cells]
         return np.asarray(np.exp(np.maximum(log_odds - log_sum(log_odds), -600.0)))
 
+    @cached_property
     def burns(self) -> tuple[Burn, ...]:
         return self.scan.burns(self.cells, self.weights)
 
@@ -158,7 +160,7 @@ def _peaks(scans: Sequence[Scan]) -> list[_Peak]:
 
 def _sharpened(belief: Belief, peak: _Peak) -> _Peak:
     """A large burn's epoch is known far better than one cell: scan again, finely, around it."""
-    kernels, leg, burn = peak.scan.kernels, belief.leg(peak.scan.evidence.number), peak.burns()[0]
+    kernels, leg, burn = peak.scan.kernels, belief.leg(peak.scan.evidence.number), peak.burns[0]
     if burn.epoch_sigma_s > kernels.cell_s:
         return peak
     start, end = sorted([leg.coast.start, leg.coast.end])
@@ -174,7 +176,7 @@ def _described(
     best = _sharpened(belief, reading.peaks[0])
     number, change = best.scan.evidence.number, best.scan.change(best.cells, best.weights)
     alternatives = tuple(
-        BurnAlternative(peak.probability, peak.burns())
+        BurnAlternative(peak.probability, peak.burns)
         for peak in reading.peaks[1:]
         if peak.probability >= settings.reports.least_alternative_probability
     )
@@ -188,7 +190,7 @@ def _described(
             ResidualPair(leg.track_key, leg.epoch, to_arcsec @ left[rows], to_arcsec @ (left + explained)[rows])
         )
     diagnosis = Diagnosis(tuple(residuals), *_epoch_profile(reading.scans))
-    return Reconstruction(reading.claim, number, best.burns(), alternatives, change, diagnosis)
+    return Reconstruction(reading.claim, number, best.burns, alternatives, change, diagnosis)
 
 
 def _epoch_profile(scans: Sequence[Scan]) -> tuple[Floats, Floats]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
-from burntrack.astro.elements import LONGITUDE
+from burntrack.astro.elements import LONGITUDE, SIZE
 from burntrack.tracking.belief import ThrustTally
 from burntrack.tracking.coasting import Coast
 from burntrack.tracking.full.settings import RegimeSettings
@@ -15,7 +15,7 @@ def regime_noises(coast: Coast, tally: ThrustTally | None, settings: RegimeSetti
     levels = (
         np.array([[each.radial, each.transverse, each.normal, each.paired_radial] for each in settings.ladder]) ** 2
     )
-    noises = np.tensordot(levels[:, :3], coast.unit_noise, 1)
+    noises = (levels[:, :3] @ coast.unit_noise.reshape(3, -1)).reshape(-1, SIZE, SIZE)
     noises[:, LONGITUDE, LONGITUDE] += levels[:, 3] * coast.unit_noise[0, LONGITUDE, LONGITUDE]
     if tally is not None:
         # Canted thrusters move plane and longitude in a fixed ratio; what is unknown is on which days they fired.

@@ -7,6 +7,10 @@ import numpy as np
 
 from burntrack.arrays import Booleans, Floats
 from burntrack.astro.elements import SIZE
+from burntrack.astro.lane_math import (
+    gather_rows,
+)
+from burntrack.astro.lanes import WIDTH, if_less, lane, load, root, spread, store
 from burntrack.compiling import compiled
 from burntrack.tracking.cloud import Cloud
 from burntrack.tracking.full.window import Jump
@@ -79,32 +83,38 @@ def scan(evidence: Evidence, kernels: BurnKernels) -> Scan:
 
 @compiled
 def _log_likelihood_ratios(design: Floats, misses: Floats, shifts: Floats, covariances: Floats) -> Floats:
-    size = len(design)
-    ratios, partial, root, left = np.empty(len(shifts)), np.empty(SIZE), np.empty((size, size)), np.empty(size)
-    for cell in range(len(shifts)):
-        squares, determinant = 0.0, 1.0
+    size, ratios, entries = len(design), np.empty(len(shifts)), covariances.reshape(len(shifts), SIZE * SIZE)
+    # Rows of lanes, a cell to a lane.
+    shift, covariance = np.empty((SIZE, WIDTH)), np.empty((SIZE * SIZE, WIDTH))
+    partial, factor, left = np.empty((SIZE, WIDTH)), np.empty((size * size, WIDTH)), np.empty((size, WIDTH))
+    for first in range(0, len(shifts), WIDTH):
+        gather_rows(shifts, first, shift)
+        gather_rows(entries, first, covariance)
+        squares, inverse_determinant = spread(0.0), spread(1.0)
         for row in range(size):
-            left[row] = misses[row]
+            miss = spread(misses[row])
             for column in range(SIZE):
-                left[row] -= design[row, column] * shifts[cell, column]
-                total = 0.0
-                for inner in range(row, SIZE):  # the design is upper triangular
-                    total += design[row, inner] * covariances[cell, inner, column]
-                partial[column] = total
-            # Cholesky's row, and the forward substitution with it.
+                miss -= design[row, column] * load(shift, column)
+                total = spread(0.0)
+                for other in range(row, SIZE):  # the design is upper triangular
+                    total += design[row, other] * load(covariance, SIZE * other + column)
+                store(partial, column, total)
+            # Cholesky's row, with its diagonal inverted, and the forward substitution with it.
             for other in range(row + 1):
-                total = 1.0 if other == row else 0.0
+                total = spread(1.0 if other == row else 0.0)
                 for column in range(other, SIZE):
-                    total += partial[column] * design[other, column]
-                for inner in range(other):
-                    total -= root[row, inner] * root[other, inner]
+                    total += load(partial, column) * design[other, column]
+                for earlier in range(other):
+                    total -= load(factor, size * row + earlier) * load(factor, size * other + earlier)
                 if other < row:
-                    root[row, other] = total / root[other, other]
-                    left[row] -= root[row, other] * left[other]
+                    total *= load(factor, size * other + other)
+                    miss -= total * load(left, other)
                 else:
-                    root[row, row] = math.sqrt(max(total, 1.0))
-            left[row] /= root[row, row]
-            squares += left[row] ** 2 - misses[row] ** 2
-            determinant *= root[row, row]
-        ratios[cell] = -0.5 * squares - math.log(determinant)
+                    total = 1.0 / root(if_less(total, 1.0, 1.0, total))
+                store(factor, size * row + other, total)
+            store(left, row, miss * total)
+            squares += miss * total * miss * total - misses[row] ** 2
+            inverse_determinant *= total
+        for index in range(min(WIDTH, len(shifts) - first)):
+            ratios[first + index] = np.log(lane(inverse_determinant, index)) - 0.5 * lane(squares, index)
     return ratios

@@ -14,13 +14,14 @@ from burntrack.arrays import Floats
 from burntrack.astro.cloud_map import propagate_elements
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION
+from burntrack.compiling import compiled
 from burntrack.tracking.coasting import Coast
 from burntrack.tracking.control_distance import speed_mps
 from burntrack.tracking.full.habits import LearnedHabit
 from burntrack.tracking.full.settings import HabitSettings
 from burntrack.tracking.history import from_sun_frame
 
-_TURN_SAMPLES = 8
+_TURN_SAMPLES = 0.5 - (np.arange(8) + 0.5) / 8
 _LEAST_MANEUVERS = 2
 # How fast radiation pressure and the Moon move the eccentricity vector, as delta-v.
 _WANDER_MPS_DAY = 0.01
@@ -50,11 +51,7 @@ class Steering:
         return float(self._aligned(_ROUND_THE_ORBIT).mean())
 
     def _aligned(self, longitudes: Floats) -> Floats:
-        missed = self.needed_mps @ self.needed_mps - self.difference_mps(longitudes) ** 2
-        usual_side = self.usual_direction @ [np.cos(longitudes), np.sin(longitudes)] > 0.0
-        # A Student tail, since the sigma rests on few maneuvers.
-        closeness = (1.0 + missed / (5.0 * self.sigma_mps**2)) ** -3
-        return np.asarray(closeness * np.where(usual_side, 1.0 - self.other_side_share, self.other_side_share))
+        return _alignments(longitudes, self.needed_mps, self.sigma_mps, self.usual_direction, self.other_side_share)
 
 
 def longitudes_at(coast: Coast, epochs: Floats) -> Floats:
@@ -64,7 +61,7 @@ def longitudes_at(coast: Coast, epochs: Floats) -> Floats:
 def mean_eccentricity(coast: Coast, epoch: float) -> Floats:
     """Of the ballistic orbit, over the revolution around an epoch, which removes the ripple of J2 and the Moon."""
     period_s = math.tau / coast.arrival[MOTION] * DAY_S
-    epochs = epoch + period_s * (0.5 - (np.arange(_TURN_SAMPLES) + 0.5) / _TURN_SAMPLES)
+    epochs = epoch + period_s * _TURN_SAMPLES
     return np.asarray(propagate_elements(coast.arrival[None], coast.end, epochs)[:, 0, ECCENTRICITY].mean(axis=0))
 
 
@@ -76,8 +73,7 @@ def learn_steering(habit: LearnedHabit, coast: Coast, settings: HabitSettings) -
     targets = to_mps * np.array([past.eccentricity_after for past in pasts])
     changes = to_mps * np.array([past.change[ECCENTRICITY] for past in pasts])
     target_variance, change_variance = (
-        float(each.var(axis=0, ddof=1).mean()) * (1.0 + 1.0 / count) + settings.target_spread_mps**2 / count
-        for each in (targets, changes)
+        _variance(each) * (1.0 + 1.0 / count) + settings.target_spread_mps**2 / count for each in (targets, changes)
     )
     target_variance += (_WANDER_MPS_DAY * (coast.end - coast.start) / DAY_S) ** 2 / 12.0
     rotation = from_sun_frame(middle)[ECCENTRICITY, ECCENTRICITY]
@@ -87,3 +83,20 @@ def learn_steering(habit: LearnedHabit, coast: Coast, settings: HabitSettings) -
     hours = longitudes_at(coast, middle + (np.array([past.epoch for past in pasts]) - middle) % DAY_S)
     direction = np.array([np.cos(hours).sum(), np.sin(hours).sum()])
     return Steering(needed, math.sqrt(target_variance), share, direction, settings.off_habit_share)
+
+
+def _variance(vectors: Floats) -> float:
+    """Per component."""
+    offsets = vectors - vectors.sum(axis=0) / len(vectors)
+    return float(np.vdot(offsets, offsets)) / (2 * (len(vectors) - 1))
+
+
+@compiled
+def _alignments(longitudes: Floats, needed: Floats, sigma: float, usual_side: Floats, other_share: float) -> Floats:
+    found = np.empty(len(longitudes))
+    for index in range(len(longitudes)):
+        cos, sin = math.cos(longitudes[index]), math.sin(longitudes[index])
+        share = 1.0 - other_share if usual_side[0] * cos + usual_side[1] * sin > 0.0 else other_share
+        # A Student tail, since the sigma rests on few maneuvers.
+        found[index] = share / (1.0 + (needed[0] * sin - needed[1] * cos) ** 2 / (5.0 * sigma**2)) ** 3
+    return found

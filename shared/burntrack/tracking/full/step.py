@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from msgspec import structs
 
 from burntrack.arrays import Floats
 from burntrack.astro import elements
@@ -24,7 +25,7 @@ from burntrack.tracking.hypotheses.burns import BurnKernels
 from burntrack.tracking.hypotheses.source import Surprise
 from burntrack.tracking.jobs import JobRunner
 from burntrack.tracking.outcomes import Outcome
-from burntrack.tracking.seeding import generator, seed_for
+from burntrack.tracking.seeding import seed_for
 from burntrack.tracking.settings import TrackingSettings
 from burntrack.tracking.update import gate_limit, update
 
@@ -60,11 +61,10 @@ def full_step(
         born += _sampled_hypotheses(origins[0], surprise, number, log_prior, settings, run_jobs)
 
     log_likelihood, calm = (log_sum([each.log_weight for each in group]) for group in (continued + born, continued))
-    hypotheses = reduced(continued + born, number, settings.hybrid.particles, generator(seed), full.mixture)
+    hypotheses = reduced(continued + born, number, settings.hybrid.particles, seed, full.mixture)
     orbit = pooled(hypotheses)
-    noise = arrival.coast.noise + np.tensordot(
-        probabilities(hypotheses), noises[[each.regime for each in hypotheses]], 1
-    )
+    shares = np.bincount([each.regime for each in hypotheses], probabilities(hypotheses), len(noises))
+    noise = arrival.coast.noise + (shares[:, None, None] * noises).sum(axis=0)
     leg = Leg(number, arrival.measurement.track_key, attributable, orbit, calm, replace(arrival.coast, noise=noise))
     legs = (*belief.legs, leg)[-(full.reports.settle_tracks + 2) :]
     belief = replace(belief, epoch=attributable.epoch, hypotheses=hypotheses, tracks=number, legs=legs)
@@ -91,7 +91,7 @@ def _continued(
     priors = [each.revised(each.cloud, math.log(switches[each.regime, each.regime])) for each in predicted]
     for origin in parents(arrival.hypotheses, settings.full.mixture):
         priors += [
-            replace(
+            structs.replace(
                 origin,
                 cloud=origin.cloud.widened(noises[regime]),
                 log_weight=origin.log_weight + math.log(switches[origin.regime, regime]),

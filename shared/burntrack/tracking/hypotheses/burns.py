@@ -5,14 +5,18 @@ Given its epoch a burn acts almost linearly, so it moves the orbit by G m and ad
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
+from msgspec import Struct
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, SRP
 from burntrack.astro.impulses import impulse_effects
+from burntrack.astro.lane_math import (
+    across,
+)
+from burntrack.astro.lanes import WIDTH, lane, load, spread, store
 from burntrack.compiling import compiled
 from burntrack.tracking.cloud import Cloud
 from burntrack.tracking.coasting import Coast
@@ -26,14 +30,13 @@ _ROUNDING_MARGIN = 1.0 + 1e-11
 _GOLDEN_STRETCH = 1.0 + (math.sqrt(5.0) - 1.0) / 2.0 / 8.0
 
 
-@dataclass(frozen=True, eq=False)
-class BurnFamily:
+class BurnFamily(Struct, frozen=True, eq=False):
     """One burn, or two half a revolution apart, with a Gaussian delta-v."""
 
     name: str
     kind: ManeuverKind
-    rate_per_day: Callable[[Floats], Floats]
-    """At each epoch of its first burn."""
+    rate_per_day: Callable[[Floats], Floats] | float
+    """At each epoch of its first burn, or at all."""
     mean_mps: Floats
     """Three components per burn."""
     covariance: Floats
@@ -48,9 +51,11 @@ class BurnFamily:
     def burn_count(self) -> int:
         return len(self.mean_mps) // 3
 
+    def rates_per_day(self, epochs: Floats) -> Floats:
+        return self.rate_per_day(epochs) if callable(self.rate_per_day) else np.full(len(epochs), self.rate_per_day)
 
-@dataclass(frozen=True, eq=False)
-class BurnKernels:
+
+class BurnKernels(Struct, frozen=True, eq=False):
     """A family on a grid of epochs, as changes of the orbit at the gap's end."""
 
     family: BurnFamily
@@ -72,8 +77,7 @@ class BurnKernels:
         return Cloud(parent.mean + self.shifts, self.expected / total, parent.covariance + self.covariances)
 
 
-@dataclass(frozen=True, eq=False)
-class BurnGrid:
+class BurnGrid(Struct, frozen=True, eq=False):
     """Epochs across a gap, and what a burn at each does to the orbit at its end. Families share one."""
 
     coast: Coast
@@ -103,7 +107,7 @@ class BurnGrid:
             companion = (family.companion_mps**2 @ coast.unit_noise.reshape(3, -1)).reshape(SIZE, SIZE) / gap_days
         means = family.aim(self.epochs) if family.aim else family.mean_mps[None].repeat(len(self.epochs), axis=0)
         moments = _moments(self.effects, self.timing, means, family.covariance, companion, self.speed_mps)
-        expected = family.rate_per_day(self.epochs) * (max(self.cell_s, 1e-3) / DAY_S) + 1e-30
+        expected = family.rates_per_day(self.epochs) * (max(self.cell_s, 1e-3) / DAY_S) + 1e-30
         effects = self.effects[:, :, : means.shape[1]]
         return BurnKernels(
             family, self.epochs, self.cell_s, expected, self.half_turn_s, means, effects, *moments, companion
@@ -140,29 +144,35 @@ def _moments(
     effects: Floats, timing: Floats, means: Floats, covariance: Floats, companion: Floats, speed: float
 ) -> tuple[Floats, Floats]:
     cells, size = means.shape
-    shifts, covariances, pulled = np.zeros((cells, SIZE)), np.zeros((cells, SIZE, SIZE)), np.empty((2, size))
+    shifts, covariances = np.empty((cells, SIZE)), np.empty((cells, SIZE, SIZE))
+    # Rows of lanes, with the elements along the lanes: each axis's effect, its timing, and both times the covariance.
+    of_axis, mistimed = np.empty((size, WIDTH)), np.empty((size, WIDTH))
+    pulled, blurred = np.empty((size, WIDTH)), np.empty((size, WIDTH))
     for cell in range(cells):
         # What linear theory leaves out: terms in (dv/v)^2.
-        second_order = 0.0
+        second_order, shift, late = 0.0, spread(0.0), spread(0.0)
         for axis in range(size):
             second_order += (covariance[axis, axis] + means[cell, axis] ** 2) / speed**2
-        for row in range(SRP):
-            mistimed = 0.0
+            store(of_axis, axis, across(effects[cell, :, axis]))
+            store(mistimed, axis, across(timing[cell, :, axis]))
+            shift += load(of_axis, axis) * means[cell, axis]
+            late += load(mistimed, axis) * means[cell, axis]
+        for axis in range(size):
+            pull, blur = spread(0.0), late * means[cell, axis]
+            for other in range(size):
+                pull += load(of_axis, other) * covariance[other, axis]
+                blur += load(mistimed, other) * covariance[other, axis]
+            store(pulled, axis, pull)
+            store(blurred, axis, blur)
+        for row in range(SIZE):
+            total = across(companion[row])
             for axis in range(size):
-                shifts[cell, row] += effects[cell, row, axis] * means[cell, axis]
-                mistimed += timing[cell, row, axis] * means[cell, axis]
-            for axis in range(size):
-                spread, blur = 0.0, mistimed * means[cell, axis]
-                for other in range(size):
-                    spread += effects[cell, row, other] * covariance[other, axis]
-                    blur += timing[cell, row, other] * covariance[other, axis]
-                pulled[0, axis], pulled[1, axis] = spread, blur
-            for column in range(row + 1):
-                total = companion[row, column] + (second_order**2 if row == column else 0.0)
-                for axis in range(size):
-                    total += (
-                        pulled[0, axis] * effects[cell, column, axis] + pulled[1, axis] * timing[cell, column, axis]
-                    )
-                covariances[cell, row, column], covariances[cell, column, row] = total, total
+                total += pulled[axis, row] * load(of_axis, axis) + blurred[axis, row] * load(mistimed, axis)
+            shifts[cell, row] = lane(shift, row)
+            for column in range(SIZE):
+                covariances[cell, row, column] = lane(total, column)
+            for column in range(row):
+                covariances[cell, column, row] = covariances[cell, row, column]
+            covariances[cell, row, row] += second_order**2 * (row != SRP)
         covariances[cell, LONGITUDE, LONGITUDE] *= _ROUNDING_MARGIN
     return shifts, covariances
