@@ -40,7 +40,7 @@ class TrackFailedError(Exception):
 
 @contextmanager
 def working_on(session: Session, track_key: str) -> Iterator[None]:
-    """Leaves a mark in the database meanwhile. One whose connection is gone tells of a crash."""
+    """A wary session leaves a mark in the database meanwhile. One whose connection is gone tells of a crash."""
     session.process.stop_if_asked()
     outer = session.track_in_work
     _mark(session, track_key)
@@ -53,6 +53,13 @@ def working_on(session: Session, track_key: str) -> Iterator[None]:
     finally:
         if not session.db.invalidated:
             _mark(session, outer)
+
+
+def become_wary_if_due(session: Session) -> None:
+    """For a new coordinator. Marks cost a tenth of the time, so they are left only after a run that broke off, or
+    while a track with a record waits for its next attempt."""
+    suspects = select(tracks.c.key).where(tracks.c.status == "pending", tracks.c.attempts > 0)
+    session.wary = bool(session.db.scalar(select(progress.c.resume_from.is_not(None) | suspects.exists())))
 
 
 def count_failure(session: Session, failure: TrackFailedError) -> None:
@@ -72,6 +79,7 @@ def review(session: Session) -> None:
             _count(change, session.config, track_key, cause=None)
         for track in change.db.execute(select(tracks).where(RETRY_IS_DUE)).all():
             track_actions.retry(change, track, attempts_used=track.attempts)
+    session.wary = True
 
 
 def in_words(error: BaseException) -> str:
@@ -94,8 +102,6 @@ def _count(change: Change, config: ServiceConfig, track_key: str, cause: BaseExc
 
 
 def _mark(session: Session, track_key: str | None) -> None:
-    if track_key is None:
-        session.db.execute(_UNMARK)
-    else:
-        session.db.execute(_MARK, {"key": track_key})
+    if session.wary:
+        session.db.execute(_UNMARK if track_key is None else _MARK, {"key": track_key})
     session.track_in_work = track_key

@@ -46,6 +46,7 @@ def _coordinate(session: Session) -> bool:
     db = session.db
     if not (db.scalar(select(NEEDS_COORDINATOR)) and locks.try_lock(db, Lock.COORDINATOR)):
         return False
+    attempts.become_wary_if_due(session)
     patient_until = time.monotonic() + session.config.patience_s
     while True:
         jobs.clear(session)

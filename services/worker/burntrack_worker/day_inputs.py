@@ -1,17 +1,25 @@
 """Read what the fold needs from the database."""
 
-from sqlalchemy import Connection, bindparam, or_, select
+from bisect import bisect_left, bisect_right
+from itertools import accumulate
+from typing import Any
+
+from sqlalchemy import Connection, Row, bindparam, func, or_, select
 
 from burntrack.association.days import DayInputs
 from burntrack.inputs import FirstOrbit
 from burntrack.store.tables import objects, pins, sensors, task_results, tracks
 from burntrack.store.track_actions import LEFT_OUT
 
+# A query costs as much as decoding this many.
+_TRACKS_AHEAD = 50
+
 _COUNTS = tracks.c.status.not_in(LEFT_OUT)
-_OF_DAY = (
-    select(tracks.c.track, tracks.c.status, pins.c.track_key.label("pinned_key"), pins.c.object_id.label("pinned_to"))
+_PIN = pins.c.track_key.label("pinned_key"), pins.c.object_id.label("pinned_to")
+_OF_DAYS = (
+    select(*tracks.c["day", "track", "status"], *_PIN)
     .select_from(tracks.outerjoin(pins))
-    .where(tracks.c.day == bindparam("day"), _COUNTS)
+    .where(tracks.c.day.between(bindparam("first"), bindparam("last")), _COUNTS)
     .order_by(tracks.c.epoch, tracks.c.key)
 )
 _ANSWERS = select(task_results.c.key, task_results.c.value).where(task_results.c.day == bindparam("day"))
@@ -22,8 +30,10 @@ class DayReader:
 
     def __init__(self, db: Connection, after_day: int) -> None:
         self._db = db
-        later = select(tracks.c.day).where(tracks.c.day > after_day, _COUNTS)
-        self.days = list(db.scalars(later.distinct().order_by(tracks.c.day)))
+        later = select(tracks.c.day, func.count()).where(tracks.c.day > after_day, _COUNTS)
+        counted = db.execute(later.group_by(tracks.c.day).order_by(tracks.c.day)).all()
+        self.days, self._tracks_until = [day for day, _ in counted], list(accumulate(count for _, count in counted))
+        self._read_ahead: dict[int, list[Row[*tuple[Any, ...]]]] = {}
         self._sensors = {
             row.id: row.sensor for row in db.execute(select(sensors.c.id, sensors.c.sensor).order_by("id"))
         }
@@ -41,7 +51,9 @@ class DayReader:
 
     def inputs(self, day: int, previous_day: int) -> tuple[DayInputs, list[str]] | None:
         """With the keys of the tracks that are pending. None if the day has lost its tracks meanwhile."""
-        rows = self._db.execute(_OF_DAY, {"day": day}).all()
+        if day not in self._read_ahead:
+            self._read_from(day)
+        rows = self._read_ahead.pop(day)
         # A sensor that is newer than this reader belongs to a change that is still to be folded.
         rows = [row for row in rows if row.track.sensor_id in self._sensors]
         if not rows:
@@ -56,6 +68,13 @@ class DayReader:
             tuple(object_id for object_id, since in self._retired_days.items() if since <= day),
         )
         return inputs, [row.track.key for row in rows if row.status == "pending"]
+
+    def _read_from(self, first_day: int) -> None:
+        first = bisect_left(self.days, first_day)
+        days = self.days[first : bisect_right(self._tracks_until, self._tracks_until[first] + _TRACKS_AHEAD)]
+        self._read_ahead = {day: [] for day in days}
+        for row in self._db.execute(_OF_DAYS, {"first": first_day, "last": days[-1]}):
+            self._read_ahead.setdefault(row.day, []).append(row)
 
     def orbits_entering(self, after_day: int, last_day: int) -> list[FirstOrbit]:
         return [row.orbit for row in self._orbits if after_day < row.entry_day <= last_day]

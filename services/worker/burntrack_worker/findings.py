@@ -5,19 +5,30 @@ readers never see the catalog run backwards, and what comes out the same causes 
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, get_args, get_type_hints
 
-from sqlalchemy import ARRAY, Connection, Text, bindparam, delete, func, literal, select, true
+from sqlalchemy import (
+    ARRAY,
+    Connection,
+    Integer,
+    TableValuedAlias,
+    Text,
+    delete,
+    func,
+    literal,
+    select,
+    true,
+)
 
 from burntrack.association.reports import Report
 from burntrack.codec import decode, encode, fingerprint
-from burntrack.store.database import upsert
+from burntrack.store.database import append
 from burntrack.store.tables import findings
 from burntrack_worker.stretch import Stretch
 
 _KIND_BY_TOPIC = {topic: get_args(entries)[1] for topic, entries in get_type_hints(Report).items()}
-_DELETE = delete(findings).where(*(findings.c[name] == bindparam(f"old_{name}") for name in ("topic", "id", "day")))
 
 
 class Subject(NamedTuple):
@@ -38,14 +49,16 @@ class Revision:
     """How a stretch of days differs from what is stored for them."""
 
     added: list[dict[str, Any]] = field(default_factory=list)
-    dropped: list[dict[str, Any]] = field(default_factory=list)
+    dropped: list[tuple[str, str, int]] = field(default_factory=list)
+    """Topic, id and day, also of those that are added anew."""
     versions: dict[str, dict[str, list[Any]]] = field(default_factory=lambda: defaultdict(dict))
     """By topic and id, the values that stand one after another from now on. Empty: it no longer exists."""
 
     def write(self, db: Connection) -> None:
         if self.dropped:
-            db.execute(_DELETE, self.dropped)
-        upsert(db, findings, self.added)
+            gone = _table_of(self.dropped, topic=Text, id=Text, day=Integer)
+            db.execute(delete(findings).where(*(findings.c[column.name] == column for column in gone.c)))
+        append(db, findings, self.added)
 
 
 def compare(db: Connection, stretch: Stretch) -> Revision:
@@ -60,9 +73,7 @@ def compare(db: Connection, stretch: Stretch) -> Revision:
             for day, entry in entries.items()
             if entry.digest != digests.get(day)
         ]
-        dropped = [
-            {"old_topic": subject.topic, "old_id": subject.id, "old_day": day} for day in digests.keys() - entries
-        ]
+        dropped = [(*subject, day) for day in digests if day not in entries or entries[day].digest != digests[day]]
         revision.added += added
         revision.dropped += dropped
         if added or dropped or subject in pending:
@@ -104,8 +115,7 @@ def _latest_elsewhere(db: Connection, stretch: Stretch, subjects: list[Subject])
     """For each subject, its latest entry outside the stretch."""
     if not subjects:
         return {}
-    columns = (literal(list(column), ARRAY(Text)) for column in zip(*subjects, strict=True))
-    wanted = func.unnest(*columns).table_valued("topic", "id").render_derived()
+    wanted = _table_of(subjects, topic=Text, id=Text)
     outside = ~findings.c.day.between(stretch.after_day + 1, stretch.last_day)
     same = findings.c.topic == wanted.c.topic, findings.c.id == wanted.c.id
     latest = (
@@ -115,3 +125,9 @@ def _latest_elsewhere(db: Connection, stretch: Stretch, subjects: list[Subject])
         select(wanted.c.topic, wanted.c.id, latest.c.day, latest.c.value).join_from(wanted, latest, true())
     )
     return {Subject(row.topic, row.id): (row.day, row.value) for row in rows}
+
+
+def _table_of(rows: Sequence[tuple[Any, ...]], **types: type[Any]) -> TableValuedAlias:
+    columns = zip(zip(*rows, strict=True), types.values(), strict=True)
+    arrays = (literal(list(values), ARRAY(kind)) for values, kind in columns)
+    return func.unnest(*arrays).table_valued(*types).render_derived()

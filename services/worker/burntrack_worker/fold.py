@@ -25,6 +25,9 @@ from burntrack_worker.session import Session
 from burntrack_worker.stretch import Stretch, remember
 from burntrack_worker.workbench import StoredWorkbench
 
+# The first results of a run appear soon, and later ones come in fewer commits.
+_LONGEST_INTERVALS = 4
+
 log = logging.getLogger(__name__)
 
 
@@ -43,7 +46,7 @@ class Fold:
 
     def run(self, patient_until: float) -> bool:
         """False if it broke off, because a new change made the rest of the run pointless."""
-        committed_at = time.monotonic()
+        committed_at, interval_s = time.monotonic(), self._config.commit_interval_s
         for day in self._reader.days:
             self._session.process.stop_if_asked()
             try:
@@ -51,8 +54,9 @@ class Fold:
             except TrackFailedError:
                 self._commit()
                 raise
-            if time.monotonic() - committed_at >= self._config.commit_interval_s and day != self._reader.days[-1]:
+            if time.monotonic() - committed_at >= interval_s and day != self._reader.days[-1]:
                 changed_from, committed_at = self._commit(), time.monotonic()
+                interval_s = min(2.0 * interval_s, _LONGEST_INTERVALS * self._config.commit_interval_s)
                 if changed_from is not None and (changed_from > day or committed_at < patient_until):
                     return False
         self._report_waiting_orbits()
@@ -73,6 +77,8 @@ class Fold:
         stretch.rests_on(day, bench.step_keys)
         if day in self._kept_days:
             stretch.states[day] = self._state
+            stretch.belief_keys |= self._state.belief_keys()
+        bench.forget_unwritten_but(stretch.belief_keys | self._state.belief_keys())
         if day > self._newest - self._config.remembered_days:
             stretch.answers.update({(day, key): answer for key, answer in bench.answers.items()})
 

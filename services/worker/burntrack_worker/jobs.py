@@ -40,6 +40,7 @@ class Context:
     settings_json: str
     day: int
     track_key: str | None = None
+    wary: bool = False
 
 
 @dataclass(frozen=True)

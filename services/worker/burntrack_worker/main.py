@@ -1,5 +1,6 @@
 """The worker service: a Celery pool whose one task is to look into the database."""
 
+import gc
 import logging
 import multiprocessing
 import time
@@ -12,13 +13,13 @@ from celery.exceptions import SecurityWarning
 from sqlalchemy.exc import OperationalError
 
 from burntrack.association.settings import Settings
+from burntrack.association.warmup import compile_kernels
 from burntrack.errors import InputError
 from burntrack.formats.settings_file import read_settings
 from burntrack.store.broker import WORK_TASK, celery_app
 from burntrack.store.config import ServiceConfig
 from burntrack.store.database import connect
 from burntrack.store.migrate import is_current
-from burntrack.tracking.warmup import compile_kernels
 from burntrack_worker.adoption import adopt
 from burntrack_worker.coordinator import work
 from burntrack_worker.session import Process
@@ -35,6 +36,7 @@ def run_worker(config: ServiceConfig, concurrency: int) -> None:
     _sign_on(config, settings)
     log.info("loading the numerical kernels; compiling them, the first time only, takes up to a minute")
     compile_kernels()
+    gc.freeze()  # Or each collection would walk through all the libraries, and copy their pages into each process.
 
     @cache
     def this_process() -> Process:

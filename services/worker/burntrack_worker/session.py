@@ -72,6 +72,7 @@ class Session:
         self.config = process.config
         self.db = db
         self.track_in_work: str | None = None
+        self.wary = False
 
     @contextmanager
     def transaction(self) -> Iterator[Connection]:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from sqlalchemy import ARRAY, Connection, Integer, Text, delete, func, insert, literal, or_, select, update
+from sqlalchemy import ARRAY, Connection, Integer, Text, delete, func, literal, or_, select, update
 
 from burntrack.association.keeper import CatalogState
 from burntrack.association.reports import Report
 from burntrack.codec import encode
-from burntrack.store.database import among
+from burntrack.store.database import among, append
 from burntrack.store.tables import checkpoints, steps, task_results
 
 
@@ -20,6 +20,8 @@ class Stretch:
     reports: list[tuple[int, Report]] = field(default_factory=list)
     pending_keys: list[str] = field(default_factory=list)
     states: dict[int, CatalogState] = field(default_factory=dict)
+    belief_keys: set[str] = field(default_factory=set)
+    """Those that the states name."""
     answers: dict[tuple[int, str], bytes] = field(default_factory=dict)
     step_days: dict[str, int] = field(default_factory=dict)
     """For each step that these days rest on, the first of them that does."""
@@ -36,8 +38,11 @@ def remember(db: Connection, stretch: Stretch) -> None:
 
 def _replace_checkpoints(db: Connection, stretch: Stretch) -> None:
     db.execute(delete(checkpoints).where(checkpoints.c.day.between(stretch.after_day + 1, stretch.last_day)))
-    for day, state in stretch.states.items():
-        db.execute(insert(checkpoints), {"day": day, "state": encode(state), "belief_keys": list(state.belief_keys())})
+    rows = [
+        {"day": day, "state": encode(state), "belief_keys": list(state.belief_keys())}
+        for day, state in stretch.states.items()
+    ]
+    append(db, checkpoints, rows)
 
 
 def _replace_answers(db: Connection, stretch: Stretch) -> None:
@@ -47,10 +52,8 @@ def _replace_answers(db: Connection, stretch: Stretch) -> None:
     for day in {day for day, _ in unused}:
         keys = among(task_results.c.key, (key for of_day, key in unused if of_day == day))
         db.execute(delete(task_results).where(task_results.c.day == day, keys))
-    if new := stretch.answers.keys() - stored:
-        db.execute(
-            insert(task_results), [{"day": day, "key": key, "value": stretch.answers[day, key]} for day, key in new]
-        )
+    new = stretch.answers.keys() - stored
+    append(db, task_results, [{"day": day, "key": key, "value": stretch.answers[day, key]} for day, key in new])
 
 
 def _claim_steps(db: Connection, stretch: Stretch) -> None:

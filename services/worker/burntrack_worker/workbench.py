@@ -1,7 +1,7 @@
 """The catalog keeper's workbench, on PostgreSQL and a pool of workers."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -10,6 +10,8 @@ from typing import Any
 from sqlalchemy import LargeBinary, bindparam, select, type_coerce
 from sqlalchemy.dialects.postgresql import insert
 
+from burntrack.association.assignment.group import GroupResult
+from burntrack.association.custody import belief_keys_of
 from burntrack.association.settings import Settings
 from burntrack.association.workbench import Step, Task
 from burntrack.codec import decode, encode, fingerprint
@@ -45,7 +47,8 @@ class StoredWorkbench:
         self._rules = fingerprint(context.settings_json)
         self._steps: dict[str, Step] = {}
         self._unwritten_steps: dict[str, dict[str, object]] = {}
-        self._unwritten_beliefs: dict[str, bytes] = {}
+        self._unwritten_beliefs: dict[str, Belief] = {}
+        self._new_keys: set[str] = set()
         self._written_at = time.monotonic()
         self._depth = 0
         self.begin_day(context.day, [], {})
@@ -73,29 +76,38 @@ class StoredWorkbench:
         self.step_keys.add(key)
         return self._steps[key]
 
+    def find_next_step(self, parent_key: str, key: str) -> Step | None:
+        return None if parent_key in self._new_keys and key not in self._steps else self.find_step(key)
+
     def find_belief(self, key: str) -> Belief | None:
-        belief = self.session.process.beliefs.get(key)
-        if belief is None and (
-            stored := self._unwritten_beliefs.get(key) or self.session.db.scalar(_BELIEF, {"key": key})
-        ):
+        belief = self._unwritten_beliefs.get(key) or self.session.process.beliefs.get(key)
+        if belief is None and (stored := self.session.db.scalar(_BELIEF, {"key": key})):
             self.session.process.beliefs.put(key, belief := decode(stored, Belief), len(stored))
         return belief
 
     def keep(self, step: Step, belief: Belief) -> None:
-        self._steps[step.key] = step
+        if step.key not in self._steps:
+            self._new_keys.add(step.key)
+        self._steps[step.key], self._unwritten_beliefs[step.key] = step, belief
         self.step_keys.add(step.key)
         self._unwritten_steps[step.key] = {"key": step.key, "day": self._day, "value": encode(step)}
-        self._unwritten_beliefs[step.key] = stored = encode(belief)
-        self.session.process.beliefs.put(step.key, belief, len(stored))
-        if len(self._unwritten_steps) >= _MOST_UNWRITTEN or time.monotonic() - self._written_at > _LONGEST_UNWRITTEN_S:
+        overdue = time.monotonic() - self._written_at > _LONGEST_UNWRITTEN_S
+        if overdue or len(self._unwritten_beliefs) >= _MOST_UNWRITTEN:
             self.write()
+
+    def forget_unwritten_but(self, keys: Container[str]) -> None:
+        """Most beliefs are only a way to the next, and are never stored."""
+        self._unwritten_beliefs = {key: each for key, each in self._unwritten_beliefs.items() if key in keys}
 
     def write(self) -> None:
         """Make the new steps and beliefs known to other processes."""
         # In one order everywhere, so that two processes which made the same steps cannot deadlock.
         if keys := sorted(self._unwritten_steps):
             self.session.db.execute(_ADD_STEPS, [self._unwritten_steps[key] for key in keys])
-            self.session.db.execute(_ADD_BELIEFS, [{"key": key, "value": self._unwritten_beliefs[key]} for key in keys])
+        if stored := {key: encode(self._unwritten_beliefs[key]) for key in sorted(self._unwritten_beliefs)}:
+            self.session.db.execute(_ADD_BELIEFS, [{"key": key, "value": value} for key, value in stored.items()])
+        for key, value in stored.items():
+            self.session.process.beliefs.put(key, self._unwritten_beliefs[key], len(value))
         self._unwritten_steps, self._unwritten_beliefs, self._written_at = {}, {}, time.monotonic()
 
     def working_on(self, track_key: str) -> AbstractContextManager[None]:
@@ -125,22 +137,25 @@ class StoredWorkbench:
         return [work.results[index] for index in range(len(jobs_to_run))]
 
     def run_task(self, task: Task[Result]) -> tuple[Result, Answer]:
-        outer, self.step_keys = self.step_keys, set()
+        outer, self.step_keys, earlier = self.step_keys, set(), set(self._unwritten_beliefs)
         self._depth += 1
         try:
             result = task.run(self)
+            if isinstance(result, GroupResult):
+                self.forget_unwritten_but(earlier | belief_keys_of(result.tangles))
             return result, Answer(encode(result), tuple(sorted(self.step_keys)))
         finally:
             self._depth -= 1
             self.step_keys = outer
 
     def context(self) -> Context:
-        return replace(self._context, day=self._day, track_key=self.session.track_in_work)
+        return replace(self._context, day=self._day, track_key=self.session.track_in_work, wary=self.session.wary)
 
 
 def serve(session: Session, request: Request) -> list[Answer]:
     """Run what another process offered."""
     context, batch = request.context, [unpack(packed) for packed in request.batch]
+    session.wary = context.wary
     with attempts.working_on(session, context.track_key) if context.track_key else nullcontext():
         if not request.is_task:
             return [Answer(encode(job.run())) for job in batch]

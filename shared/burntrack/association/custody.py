@@ -143,6 +143,10 @@ def leading_heads(tangles: Iterable[Tangle]) -> dict[str, Head]:
     return {name: head for tangle in tangles for name, head in tangle.leader.heads.items()}
 
 
+def belief_keys_of(tangles: Iterable[Tangle]) -> set[str]:
+    return {head.belief_key for tangle in tangles for branch in tangle.branches for head in branch.heads.values()}
+
+
 def joined(tangles: Sequence[Tangle], settings: AssignmentSettings) -> Tangle:
     whole, *rest = tangles
     for part in rest:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from burntrack.association.assignment.group import form_groups
 from burntrack.association.assignment.verdicts import undisputed
-from burntrack.association.custody import Head, Tangle, leading_heads
+from burntrack.association.custody import Head, Tangle, belief_keys_of, leading_heads
 from burntrack.association.days import DayInputs
 from burntrack.association.discovery.founding import Founding
 from burntrack.association.discovery.pool import Loose
@@ -45,7 +45,7 @@ class CatalogState:
 
     def belief_keys(self) -> set[str]:
         """The beliefs that the next day is likely to ask for; a host should hold on to these first."""
-        return {head.belief_key for each in self.tangles for branch in each.branches for head in branch.heads.values()}
+        return belief_keys_of(self.tangles)
 
 
 class Desk:

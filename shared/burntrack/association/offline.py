@@ -33,6 +33,9 @@ class MemoryWorkbench:
     def find_step(self, key: str) -> Step | None:
         return self._steps.get(key)
 
+    def find_next_step(self, parent_key: str, key: str) -> Step | None:
+        return self._steps.get(key)
+
     def find_belief(self, key: str) -> Belief | None:
         kept = self._beliefs[self._steps[key].object_id] if key in self._steps else OrderedDict()
         if key in kept:

@@ -24,7 +24,7 @@ def start(bench: Workbench, orbit: FirstOrbit) -> Step:
 def advance(bench: Workbench, parent_key: str, track: Track, sensor: Sensor) -> tuple[str, Outcome]:
     """Offer a track to a belief. Returns the new belief's key and the outcome."""
     key = fingerprint(parent_key, track.key, sensor)
-    step = bench.find_step(key)
+    step = bench.find_next_step(parent_key, key)
     if step is not None and step.update is not None:
         return key, step.update.outcome
     belief, outcome = _run_filter(bench, belief_of(bench, parent_key), track, sensor)

@@ -54,6 +54,9 @@ class Workbench(Protocol):
 
     def find_step(self, key: str) -> Step | None: ...
 
+    def find_next_step(self, parent_key: str, key: str) -> Step | None:
+        """`find_step`, for a host that need not search behind a step which it has only just been given."""
+
     def find_belief(self, key: str) -> Belief | None: ...
 
     def keep(self, step: Step, belief: Belief) -> None: ...

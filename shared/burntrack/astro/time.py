@@ -6,7 +6,7 @@ That scale has no leap seconds, so differences are durations, and a float resolv
 import warnings
 from bisect import bisect_right
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -89,6 +89,7 @@ def _orientation_table() -> tuple[Floats, tuple[Floats, Floats, Floats]]:
     return (table.mjd - _J2000_MJD) * DAY_S + tt_minus_utc, columns
 
 
+@lru_cache(maxsize=1024)
 def _tt_minus_utc(mjd: int) -> float:
     table = leap_seconds()
     return table.tai_minus_utc_s[max(bisect_right(table.first_mjd, mjd) - 1, 0)] + _TT_MINUS_TAI_S

@@ -9,6 +9,7 @@ from burntrack.formats.limits import MOST_VALUE_CHARACTERS
 from burntrack.formats.values import PLAIN_SIGNS, check_range, plain_number, shown
 
 _DEGREES_PER = {"": 1.0, "deg": 1.0, "hours": 15.0, "hms": 15.0, "dms": 1.0, "rad": math.degrees(1.0)}
+_USUAL = re.compile(r"[+-]?\d{1,3}\.\d{1,20}", re.ASCII)
 _PART = r"(\d+(?:[.,]\d*)?)"
 _SEXAGESIMAL = re.compile(
     rf"([+-]?) ?{_PART}(?: ?(h|deg|d|\xb0|\xba) ?|[: ]|$)"
@@ -26,6 +27,8 @@ class _Written(NamedTuple):
 
 def parse_right_ascension(text: str, unit: str = "") -> float:
     """Degrees. `unit` is what the column's name says; with none, a decimal is degrees and sexagesimal is hours."""
+    if not unit and _USUAL.fullmatch(text) and -180.0 <= (degrees := float(text)) <= 360.0:
+        return degrees
     written = _parse(text, "right ascension")
     if written.sexagesimal and not written.mark and unit in ("", "deg"):
         if unit == "deg" and written.value < 24.0:
@@ -41,7 +44,7 @@ def parse_right_ascension(text: str, unit: str = "") -> float:
 
 
 def parse_declination(text: str, unit: str = "") -> float:
-    degrees = parse_degrees(text, "declination", unit, "NS")
+    degrees = float(text) if not unit and _USUAL.fullmatch(text) else parse_degrees(text, "declination", unit, "NS")
     if abs(degrees) > 90.0:
         raise InputError(
             f"declination {shown(text)} is beyond 90 degrees; are right ascension and declination swapped?"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 from xml.parsers import expat
 
@@ -14,6 +15,8 @@ VERSION_LINE = re.compile(r"[ \t]*CCSDS_([A-Z]{3})_VERS[ \t]*=", re.IGNORECASE)
 MARKERS = ("META_START", "META_STOP", "DATA_START", "DATA_STOP")
 
 _KEYWORD = re.compile(r"[A-Z][A-Z0-9_]{0,199}")
+# With its padding. This bounds what the cache of keywords holds on to.
+_WIDEST_KEYWORD = 1000
 _XML_MESSAGES = {"TDM", "OPM", "OMM", "OEM", "OCM", "CDM", "AEM", "APM", "ACM", "RDM"}
 _XML_BLOCKS = {"METADATA": "META", "DATA": "DATA"}
 _XML_GROUPS = {"HEADER", "BODY", "SEGMENT", "USERDEFINEDPARAMETERS", "SPACECRAFTPARAMETERS", "COVARIANCEMATRIX"}
@@ -50,13 +53,20 @@ def kvn_messages(lines: list[str]) -> Iterator[Message]:
 
 
 def _kvn_entry(where: str, line: str) -> Entry:
+    written, equals, value = line.partition("=")
+    if equals and len(written) <= _WIDEST_KEYWORD and (keyword := _as_keyword(written)):
+        return Entry(where, keyword, value.strip())
     if line[:7].upper() == "COMMENT" or line.startswith("#"):
         return Entry(where, "COMMENT", line[7:].strip())
-    keyword, equals, value = line.partition("=")
-    keyword = keyword.strip().upper()
-    if not (_KEYWORD.fullmatch(keyword) and (equals or keyword in MARKERS)):
+    if line.upper() not in MARKERS:
         raise InputError(f"{where}: {shown(line)} is not KEYWORD = value; the line is damaged or the file is cut off")
-    return Entry(where, keyword, value.strip())
+    return Entry(where, line.upper())
+
+
+@lru_cache(maxsize=256)
+def _as_keyword(written: str) -> str | None:
+    keyword = written.strip().upper()
+    return keyword if _KEYWORD.fullmatch(keyword) and not keyword.startswith("COMMENT") else None
 
 
 def xml_messages(text: str) -> list[Message]:

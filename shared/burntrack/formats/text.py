@@ -46,7 +46,8 @@ def decode(data: bytes, notes: list[str]) -> str:
     # Joined files have byte-order marks inside, and DOS ends a file with Ctrl-Z.
     text = _decoded(data, notes).replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a")
     check_count(max(text.count("\n"), text.count("\r") // 2), MOST_LINES, "lines")
-    text = _LINE_END.sub("\n", text)
+    if "\r" in text or not text.isascii():
+        text = _LINE_END.sub("\n", text)
     check_count(text.count("\n"), MOST_LINES, "lines")
     if "\0" in text:
         raise InputError(f"line {line_at(text, text.index(chr(0)))}: a NUL byte; the file is damaged, or is not text")

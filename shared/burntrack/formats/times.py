@@ -33,6 +33,8 @@ _CLOCKS = (
     ),
     re.compile(rf"(?P<day>\d{{7,8}})[T_ ](?P<hours>\d\d)(?P<minutes>\d\d){_SECONDS}(?P<half>){_ZONE}", re.ASCII),
 )
+# Nearly all tags have this form, and a file has one for each point.
+_USUAL_TAG = re.compile(r"(\d{4}-\d\d-\d\d)T([01]\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d{0,9})?)Z?", re.ASCII)
 _DAY_COUNT = re.compile(r"(M?JD)? ?(\d{5}|\d{7})(?:[.,](\d*))?", re.ASCII)
 
 
@@ -43,6 +45,12 @@ def parse_time(text: str) -> float:
 
 def parse_time_tag(text: str, scale: TimeScale = "UTC", count: DayCount | None = None) -> float:
     """The epoch of a measurement, which must give its seconds. `count` is what a column's name says it holds."""
+    if usual := _USUAL_TAG.fullmatch(text):
+        day, hours, minutes, seconds = usual.groups()
+        try:
+            return from_calendar(_parse_day(day), 60.0 * (60 * int(hours) + int(minutes)) + float(seconds), scale)
+        except (InputError, ValueError):
+            pass  # The long way says what is wrong.
     return _parse(text, scale, count, exact=True)
 
 

@@ -3,9 +3,23 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import ARRAY, ColumnElement, Connection, Engine, Table, Text, any_, create_engine, literal, make_url
+import psycopg
+from psycopg import sql
+from sqlalchemy import (
+    ARRAY,
+    ColumnElement,
+    Connection,
+    Engine,
+    Table,
+    Text,
+    any_,
+    create_engine,
+    literal,
+    make_url,
+    select,
+)
 from sqlalchemy.dialects.postgresql import insert
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from burntrack.errors import InputError
 
@@ -52,3 +66,25 @@ def upsert(db: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> N
         added = insert(table)
         updates = {name: added.excluded[name] for name in rows[0]}
         db.execute(added.on_conflict_do_update(constraint=table.primary_key, set_=updates), rows)
+
+
+def append(db: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Insert rows that are all new, in their order. By COPY, which takes a quarter of the time of an INSERT each."""
+    if not rows:
+        return
+    columns = [table.c[name] for name in rows[0]]
+    names = sql.SQL(", ").join(sql.Identifier(column.name) for column in columns)
+    statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT BINARY)").format(sql.Identifier(table.name), names)
+    # A query of no rows begins the transaction and gives the columns' types.
+    with db.execute(select(*columns).limit(0)) as empty:
+        types = [type_code for _, type_code, *_ in empty.cursor.description]
+    driver: Any = db.connection.driver_connection
+    try:
+        with driver.cursor() as cursor, cursor.copy(statement) as copy:
+            copy.set_types(types)
+            for row in rows:
+                copy.write_row([row[column.name] for column in columns])
+    except psycopg.Error as error:
+        if driver.broken:
+            db.invalidate()
+        raise DBAPIError.instance(f"COPY {table.name}", None, error, psycopg.Error) from error

@@ -1,11 +1,12 @@
 """The feed of what changed."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Literal
 
-from sqlalchemy import Connection, insert
+from sqlalchemy import Connection
 
+from burntrack.store import database
 from burntrack.store.tables import events
 
 EventType = Literal[
@@ -57,5 +58,4 @@ class Event:
 
 def append(db: Connection, news: Sequence[Event]) -> None:
     """Only while holding `changes.take_turn`: ids then rise in commit order, so a cursor cannot skip one."""
-    if news:
-        db.execute(insert(events), [asdict(event) for event in news])
+    database.append(db, events, [vars(event) for event in news])

@@ -1,15 +1,15 @@
 """The `figures` columns: an orbit in an operator's terms, computed once so that lists are quick."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 from burntrack.astro.slots import describe
 from burntrack.codec import encode
 from burntrack.tracking.jobs import JobRunner
 from burntrack.tracking.outcomes import Estimate
 
-# About 50 ms of work.
-_ESTIMATES_PER_JOB = 100
+# About 30 ms of work.
+_ESTIMATES_PER_JOB = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +17,7 @@ class Describing:
     estimates: tuple[Estimate, ...]
 
     def run(self) -> list[list[float]]:
-        return [list(astuple(describe(each.epoch, each.state, each.covariance))) for each in self.estimates]
+        return [list(vars(describe(each.epoch, each.state, each.covariance)).values()) for each in self.estimates]
 
 
 def figures_of(estimates: Sequence[Estimate], run_jobs: JobRunner) -> dict[Estimate, list[float]]:

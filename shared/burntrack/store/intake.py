@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
 from sqlalchemy import Connection, Row, func, select
-from sqlalchemy.dialects.postgresql import insert
 
 from burntrack.association.days import day_of, entry_day
 from burntrack.astro.time import to_iso
@@ -14,7 +13,7 @@ from burntrack.errors import InputError
 from burntrack.formats.documents.tracks import TrackState
 from burntrack.inputs import FirstOrbit, Sensor, Track
 from burntrack.store.changes import Change
-from burntrack.store.database import among, upsert
+from burntrack.store.database import among, append, upsert
 from burntrack.store.errors import ForbiddenError
 from burntrack.store.events import Event
 from burntrack.store.keys import ApiKey
@@ -96,8 +95,7 @@ def accept_tracks(change: Change, given: Sequence[Track], key: ApiKey) -> list[R
             known[track.key] = track.name, "pending"
             change.affects(day_of(track.epoch))
         receipts.append(Receipt(track.key, *known[track.key], repeat))
-    if rows:
-        change.db.execute(insert(tracks), rows)
+    append(change.db, tracks, rows)
     return receipts
 
 
@@ -115,7 +113,7 @@ def _registration(orbit: FirstOrbit, before: Row[*tuple[Any, ...]] | None, repla
 
 def _track_row(track: Track) -> dict[str, object]:
     place = {"sensor_id": track.sensor_id, "epoch": track.epoch, "day": day_of(track.epoch)}
-    return {"key": track.key, "name": track.name, "label": track.label, "track": track} | place
+    return {"key": track.key, "name": track.name, "label": track.label, "track": encode(track)} | place
 
 
 def _one_each(what: str, pairs: Iterable[tuple[str, Given]]) -> dict[str, Given]:
