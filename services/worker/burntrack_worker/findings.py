@@ -5,7 +5,7 @@ readers never see the catalog run backwards, and what comes out the same causes 
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, get_args, get_type_hints
 
@@ -25,7 +25,7 @@ from sqlalchemy import (
 from burntrack.association.reports import Report
 from burntrack.codec import decode, encode, fingerprint
 from burntrack.store.database import append
-from burntrack.store.tables import findings
+from burntrack.store.tables import FIRST_DAY, LAST_DAY, findings
 from burntrack_worker.stretch import Stretch
 
 _KIND_BY_TOPIC = {topic: get_args(entries)[1] for topic, entries in get_type_hints(Report).items()}
@@ -78,7 +78,7 @@ def compare(db: Connection, stretch: Stretch) -> Revision:
         revision.dropped += dropped
         if added or dropped or subject in pending:
             changed.append(subject)
-    elsewhere = _latest_elsewhere(db, stretch, changed)
+    elsewhere = _latest_elsewhere(db, stretch, changed, new)
     for subject in changed:
         other_day, other = elsewhere.get(subject, (stretch.after_day, None))
         if other_day > stretch.last_day and subject not in pending:
@@ -111,20 +111,23 @@ def _stored_digests(db: Connection, stretch: Stretch) -> dict[Subject, dict[int,
     return dict(found)
 
 
-def _latest_elsewhere(db: Connection, stretch: Stretch, subjects: list[Subject]) -> dict[Subject, tuple[int, bytes]]:
-    """For each subject, its latest entry outside the stretch."""
-    if not subjects:
+def _latest_elsewhere(
+    db: Connection, stretch: Stretch, subjects: list[Subject], renewed: Container[Subject]
+) -> dict[Subject, tuple[int, bytes]]:
+    """For each subject, its latest entry outside the stretch; not an earlier one, if the stretch has a new one."""
+    rows = [(*each, stretch.last_day if each in renewed else FIRST_DAY) for each in subjects]
+    if not (rows := [row for row in rows if row[-1] < LAST_DAY]):
         return {}
-    wanted = _table_of(subjects, topic=Text, id=Text)
-    outside = ~findings.c.day.between(stretch.after_day + 1, stretch.last_day)
+    wanted = _table_of(rows, topic=Text, id=Text, after=Integer)
+    outside = findings.c.day > wanted.c.after, ~findings.c.day.between(stretch.after_day + 1, stretch.last_day)
     same = findings.c.topic == wanted.c.topic, findings.c.id == wanted.c.id
     latest = (
-        select(*findings.c["day", "value"]).where(*same, outside).order_by(findings.c.day.desc()).limit(1).lateral()
+        select(*findings.c["day", "value"]).where(*same, *outside).order_by(findings.c.day.desc()).limit(1).lateral()
     )
-    rows = db.execute(
+    found = db.execute(
         select(wanted.c.topic, wanted.c.id, latest.c.day, latest.c.value).join_from(wanted, latest, true())
     )
-    return {Subject(row.topic, row.id): (row.day, row.value) for row in rows}
+    return {Subject(row.topic, row.id): (row.day, row.value) for row in found}
 
 
 def _table_of(rows: Sequence[tuple[Any, ...]], **types: type[Any]) -> TableValuedAlias:

@@ -11,7 +11,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from burntrack.association.days import DayInputs, entry_day
 from burntrack.association.keeper import CatalogState, advance_day
 from burntrack.association.reports import Report
-from burntrack.association.steps import belief_of, first_report, recorded_step
+from burntrack.association.steps import belief_of, first_key, first_report, recorded_step
 from burntrack.codec import decode
 from burntrack.store import events
 from burntrack.store.changes import take_turn
@@ -69,7 +69,10 @@ class Fold:
         if (found := self._reader.inputs(day, self._day)) is None:
             return
         (inputs, pending_keys), bench, stretch = found, self._bench, self._stretch
-        bench.begin_day(day, inputs.tracks, self._reader.answers(day))
+        is_recent = day > self._newest - self._config.remembered_days
+        bench.begin_day(day, inputs.tracks, self._reader.answers(day) if is_recent else None)
+        if inputs.orbits:
+            bench.read_ahead([first_key(orbit, bench.settings.tracking) for orbit in inputs.orbits])
         self._state, report = self._advance(inputs)
         self._day = day
         stretch.reports.append((day, report))
@@ -79,8 +82,7 @@ class Fold:
             stretch.states[day] = self._state
             stretch.belief_keys |= self._state.belief_keys()
         bench.forget_unwritten_but(stretch.belief_keys | self._state.belief_keys())
-        if day > self._newest - self._config.remembered_days:
-            stretch.answers.update({(day, key): answer for key, answer in bench.answers.items()})
+        stretch.tasks.update((day, key) for key in bench.task_keys)
 
     def _advance(self, inputs: DayInputs) -> tuple[CatalogState, Report]:
         try:
@@ -113,7 +115,7 @@ class Fold:
         """Orbits that no day has taken in yet are in the catalog all the same."""
         for orbit in self._reader.orbits_entering(self._day, LAST_DAY):
             day = entry_day(orbit)
-            self._bench.begin_day(day, [], {})
+            self._bench.begin_day(day, [], None)
             self._stretch.reports.append((day, Report(objects={orbit.object_id: first_report(orbit, self._bench)})))
             self._stretch.rests_on(day, self._bench.step_keys)
 

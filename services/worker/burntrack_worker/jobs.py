@@ -132,7 +132,7 @@ def _share(session: Session, work: Work, serve: Serve, indices: range, idle: int
     for index in batches[0]:
         _run_timed(session, work, index)
     while offered:
-        if not (_take_back_one(session, work, offered) or _collect(session, work, offered)):
+        if not (_collect(session, work, offered) or _take_back_one(session, work, offered)):
             _wait(session, serve)
 
 

@@ -123,7 +123,7 @@ def _stored(db: Connection, column: Column[Any], by_id: dict[str, Any]) -> dict[
 
 def _changes(stored: object, versions: Sequence[object]) -> Iterator[tuple[Any, Any]]:
     pairs = pairwise([stored, *(versions or [None])])
-    return ((before, after) for before, after in pairs if encode(before) != encode(after))
+    return ((old, new) for old, new in pairs if type(old) is not type(new) or encode(old) != encode(new))
 
 
 def _track_row(verdict: Verdict, figures: Figures) -> dict[str, Any]:

@@ -22,7 +22,8 @@ class Stretch:
     states: dict[int, CatalogState] = field(default_factory=dict)
     belief_keys: set[str] = field(default_factory=set)
     """Those that the states name."""
-    answers: dict[tuple[int, str], bytes] = field(default_factory=dict)
+    tasks: set[tuple[int, str]] = field(default_factory=set)
+    """Each one's day and key."""
     step_days: dict[str, int] = field(default_factory=dict)
     """For each step that these days rest on, the first of them that does."""
 
@@ -32,7 +33,7 @@ class Stretch:
 
 def remember(db: Connection, stretch: Stretch) -> None:
     _replace_checkpoints(db, stretch)
-    _replace_answers(db, stretch)
+    _drop_unused_answers(db, stretch)
     _claim_steps(db, stretch)
 
 
@@ -45,15 +46,13 @@ def _replace_checkpoints(db: Connection, stretch: Stretch) -> None:
     append(db, checkpoints, rows)
 
 
-def _replace_answers(db: Connection, stretch: Stretch) -> None:
+def _drop_unused_answers(db: Connection, stretch: Stretch) -> None:
     within = task_results.c.day.between(stretch.after_day + 1, stretch.last_day)
     stored = {(row.day, row.key) for row in db.execute(select(*task_results.c["day", "key"]).where(within))}
-    unused = stored.difference(stretch.answers)
+    unused = stored.difference(stretch.tasks)
     for day in {day for day, _ in unused}:
         keys = among(task_results.c.key, (key for of_day, key in unused if of_day == day))
         db.execute(delete(task_results).where(task_results.c.day == day, keys))
-    new = stretch.answers.keys() - stored
-    append(db, task_results, [{"day": day, "key": key, "value": stretch.answers[day, key]} for day, key in new])
 
 
 def _claim_steps(db: Connection, stretch: Stretch) -> None:

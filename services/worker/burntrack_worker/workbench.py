@@ -16,7 +16,8 @@ from burntrack.association.settings import Settings
 from burntrack.association.workbench import Step, Task
 from burntrack.codec import decode, encode, fingerprint
 from burntrack.inputs import Track
-from burntrack.store.tables import beliefs, steps, tracks
+from burntrack.store.database import among, append
+from burntrack.store.tables import beliefs, steps, task_results, tracks
 from burntrack.tracking.belief import Belief
 from burntrack.tracking.jobs import Job, Result
 from burntrack_worker import attempts, jobs
@@ -48,18 +49,27 @@ class StoredWorkbench:
         self._steps: dict[str, Step] = {}
         self._unwritten_steps: dict[str, dict[str, object]] = {}
         self._unwritten_beliefs: dict[str, Belief] = {}
+        self._unwritten_answers: list[dict[str, object]] = []
         self._new_keys: set[str] = set()
         self._written_at = time.monotonic()
-        self._depth = 0
-        self.begin_day(context.day, [], {})
+        self.begin_day(context.day, [], None)
 
-    def begin_day(self, day: int, of_day: Iterable[Track], remembered: dict[str, bytes]) -> None:
-        """`remembered` holds the answers to the tasks of this day's previous run."""
+    def begin_day(self, day: int, of_day: Iterable[Track], remembered: dict[str, bytes] | None) -> None:
+        """`remembered` holds the answers to the tasks of this day's previous run; None, if none are to be stored."""
         self._day, self._remembered = day, remembered
         self._tracks = {track.key: track for track in of_day}
         self._steps = {key: step for key, step in self._steps.items() if key in self._unwritten_steps}
         self.step_keys: set[str] = set()
-        self.answers: dict[str, bytes] = {}
+        self.task_keys: set[str] = set()
+
+    def read_ahead(self, keys: Sequence[str]) -> None:
+        """Steps and beliefs that are about to be asked for, in two queries instead of two for each."""
+        db, cached = self.session.db, self.session.process.beliefs
+        for key, stored in db.execute(select(steps.c.key, steps.c.value).where(among(steps.c.key, keys))):
+            self._steps[key] = decode(stored, Step)
+        missing = among(beliefs.c.key, (key for key in keys if cached.get(key) is None))
+        for key, stored in db.execute(select(beliefs.c.key, beliefs.c.value).where(missing)):
+            cached.put(key, decode(stored, Belief), len(stored))
 
     def track(self, key: str) -> Track:
         track = self._tracks.get(key) or self.session.process.tracks.get(key)
@@ -91,6 +101,9 @@ class StoredWorkbench:
         self._steps[step.key], self._unwritten_beliefs[step.key] = step, belief
         self.step_keys.add(step.key)
         self._unwritten_steps[step.key] = {"key": step.key, "day": self._day, "value": encode(step)}
+        self._write_if_due()
+
+    def _write_if_due(self) -> None:
         overdue = time.monotonic() - self._written_at > _LONGEST_UNWRITTEN_S
         if overdue or len(self._unwritten_beliefs) >= _MOST_UNWRITTEN:
             self.write()
@@ -100,7 +113,7 @@ class StoredWorkbench:
         self._unwritten_beliefs = {key: each for key, each in self._unwritten_beliefs.items() if key in keys}
 
     def write(self) -> None:
-        """Make the new steps and beliefs known to other processes."""
+        """Make the new steps, beliefs and answers known to other processes."""
         # In one order everywhere, so that two processes which made the same steps cannot deadlock.
         if keys := sorted(self._unwritten_steps):
             self.session.db.execute(_ADD_STEPS, [self._unwritten_steps[key] for key in keys])
@@ -108,44 +121,48 @@ class StoredWorkbench:
             self.session.db.execute(_ADD_BELIEFS, [{"key": key, "value": value} for key, value in stored.items()])
         for key, value in stored.items():
             self.session.process.beliefs.put(key, self._unwritten_beliefs[key], len(value))
-        self._unwritten_steps, self._unwritten_beliefs, self._written_at = {}, {}, time.monotonic()
+        append(self.session.db, task_results, self._unwritten_answers)
+        self._unwritten_steps, self._unwritten_beliefs, self._unwritten_answers = {}, {}, []
+        self._written_at = time.monotonic()
 
     def working_on(self, track_key: str) -> AbstractContextManager[None]:
         return attempts.working_on(self.session, track_key)
 
     def run_tasks(self, tasks: Sequence[Task[Result]], /) -> list[Result]:
         keys = [fingerprint(self._rules, kind_of(task), task.key) for task in tasks]
-        new = {key: task for key, task in zip(keys, tasks, strict=True) if key not in self._remembered}
-        work = _Work(self, list(new.values()), is_task=True)
-        jobs.run_all(self.session, work, serve)
-        positions, results = {key: position for position, key in enumerate(new)}, []
+        remembered, results = self._remembered or {}, {}
+        new = {key: task for key, task in zip(keys, tasks, strict=True) if key not in remembered}
         for key, task in zip(keys, tasks, strict=True):
-            if key in new:
-                answer, result = work.answers[positions[key]], work.results[positions[key]]
-            else:
-                answer = decode(self._remembered[key], Answer)
-                result = decode_result(task, answer.result)
-            self.step_keys.update(answer.step_keys)
-            if self._depth == 0:
-                self.answers[key] = self._remembered.get(key) or encode(answer)
-            results.append(result)
-        return results
+            if key not in new:
+                answer = decode(remembered[key], Answer)
+                results[key] = decode_result(task, answer.result)
+                self.step_keys.update(answer.step_keys)
+        work = _Tasks(self, list(new.values()), list(new))
+        jobs.run_all(self.session, work, serve)
+        self.task_keys.update(keys)
+        return [results[key] if key in results else work.results[key] for key in keys]
+
+    def note(self, task_key: str, answer: Answer) -> None:
+        """Answers are stored as they come, while the other processes are still busy."""
+        self.step_keys.update(answer.step_keys)
+        if self._remembered is not None:
+            self._remembered[task_key] = stored = encode(answer)
+            self._unwritten_answers.append({"day": self._day, "key": task_key, "value": stored})
+            self._write_if_due()
 
     def run_jobs(self, jobs_to_run: Sequence[Job[Result]], /) -> list[Result]:
-        work = _Work(self, jobs_to_run, is_task=False)
+        work = _Jobs(self, jobs_to_run)
         jobs.run_all(self.session, work, serve)
         return [work.results[index] for index in range(len(jobs_to_run))]
 
     def run_task(self, task: Task[Result]) -> tuple[Result, Answer]:
         outer, self.step_keys, earlier = self.step_keys, set(), set(self._unwritten_beliefs)
-        self._depth += 1
         try:
             result = task.run(self)
             if isinstance(result, GroupResult):
                 self.forget_unwritten_but(earlier | belief_keys_of(result.tangles))
             return result, Answer(encode(result), tuple(sorted(self.step_keys)))
         finally:
-            self._depth -= 1
             self.step_keys = outer
 
     def context(self) -> Context:
@@ -166,23 +183,38 @@ def serve(session: Session, request: Request) -> list[Answer]:
 
 
 @dataclass
-class _Work:
+class _Tasks:
     bench: StoredWorkbench
     items: Sequence[Any]
-    is_task: bool
-    results: dict[int, Any] = field(default_factory=dict)
-    answers: dict[int, Answer] = field(default_factory=dict)
+    keys: Sequence[str]
+    results: dict[str, Any] = field(default_factory=dict)
+    is_task = True
 
     def run_here(self, index: int) -> None:
-        if self.is_task:
-            self.results[index], self.answers[index] = self.bench.run_task(self.items[index])
-        else:
-            self.results[index] = self.items[index].run()
+        self.results[self.keys[index]], answer = self.bench.run_task(self.items[index])
+        self.bench.note(self.keys[index], answer)
 
     def take(self, index: int, answer: Answer) -> None:
-        self.results[index], self.answers[index] = decode_result(self.items[index], answer.result), answer
+        self.results[self.keys[index]] = decode_result(self.items[index], answer.result)
+        self.bench.note(self.keys[index], answer)
 
     def prepare_to_share(self) -> Context:
-        if self.is_task:
-            self.bench.write()
+        self.bench.write()
+        return self.bench.context()
+
+
+@dataclass
+class _Jobs:
+    bench: StoredWorkbench
+    items: Sequence[Any]
+    results: dict[int, Any] = field(default_factory=dict)
+    is_task = False
+
+    def run_here(self, index: int) -> None:
+        self.results[index] = self.items[index].run()
+
+    def take(self, index: int, answer: Answer) -> None:
+        self.results[index] = decode_result(self.items[index], answer.result)
+
+    def prepare_to_share(self) -> Context:
         return self.bench.context()

@@ -8,12 +8,17 @@ from burntrack.codec import fingerprint
 from burntrack.inputs import FirstOrbit, Sensor, Track
 from burntrack.tracking.belief import Belief
 from burntrack.tracking.outcomes import Outcome, PatternOfLife
+from burntrack.tracking.settings import TrackingSettings
 from burntrack.tracking.start import first_belief
 from burntrack.tracking.step import filter_step
 
 
+def first_key(orbit: FirstOrbit, settings: TrackingSettings) -> str:
+    return fingerprint(orbit, settings.model_dump_json())
+
+
 def start(bench: Workbench, orbit: FirstOrbit) -> Step:
-    key = fingerprint(orbit, bench.settings.tracking.model_dump_json())
+    key = first_key(orbit, bench.settings.tracking)
     step = bench.find_step(key)
     if step is None:
         step = Step(key, orbit.object_id, orbit=orbit)

@@ -57,8 +57,10 @@ def serve(
     inherited: Annotated[int | None, typer.Option("--socket", hidden=True)] = None,
 ) -> None:
     """Serve the API, on external servers."""
+    import numpy as np
     import uvicorn
 
+    from burntrack.astro.elements import from_state
     from burntrack.store.logs import configure_logging
     from burntrack_cli.configuration import service_config
 
@@ -69,6 +71,7 @@ def serve(
         from burntrack_cli.gateway import describe_both
 
         describe_both(app, config)
+    from_state(np.ones(6))  # The first kernel takes half a second to load, which no request should wait for.
     listener = listen(host, port) if inherited is None else socket.socket(fileno=inherited)
     # After a graceful stop uvicorn raises the signal again, which would count as a failure.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
