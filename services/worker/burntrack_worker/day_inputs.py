@@ -22,7 +22,7 @@ _OF_DAYS = (
     .where(tracks.c.day.between(bindparam("first"), bindparam("last")), _COUNTS)
     .order_by(tracks.c.epoch, tracks.c.key)
 )
-_ANSWERS = select(task_results.c.key, task_results.c.value).where(task_results.c.day == bindparam("day"))
+_ANSWERED = select(task_results.c.key).where(task_results.c.day == bindparam("day"))
 
 
 class DayReader:
@@ -79,7 +79,5 @@ class DayReader:
     def orbits_entering(self, after_day: int, last_day: int) -> list[FirstOrbit]:
         return [row.orbit for row in self._orbits if after_day < row.entry_day <= last_day]
 
-    def answers(self, day: int) -> dict[str, bytes]:
-        if day not in self._remembered_days:
-            return {}
-        return {row.key: row.value for row in self._db.execute(_ANSWERS, {"day": day})}
+    def answered_tasks(self, day: int) -> set[str]:
+        return set(self._db.scalars(_ANSWERED, {"day": day})) if day in self._remembered_days else set()

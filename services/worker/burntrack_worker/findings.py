@@ -7,7 +7,9 @@ readers never see the catalog run backwards, and what comes out the same causes 
 from collections import defaultdict
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, get_args, get_type_hints
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, get_args, get_type_hints
+from weakref import WeakKeyDictionary
 
 from sqlalchemy import (
     ARRAY,
@@ -37,11 +39,20 @@ class Subject(NamedTuple):
     id: str
 
 
-@dataclass(frozen=True)
 class _Entry:
-    value: object
-    stored: bytes
-    digest: str
+    """A value that the process has digested before is encoded only if it must be stored."""
+
+    _digests: ClassVar[WeakKeyDictionary[object, str]] = WeakKeyDictionary()
+
+    def __init__(self, value: object) -> None:
+        self.value = value
+        if value not in self._digests:
+            self._digests[value] = fingerprint(self.stored)
+        self.digest = self._digests[value]
+
+    @cached_property
+    def stored(self) -> bytes:
+        return encode(self.value)
 
 
 @dataclass
@@ -98,8 +109,7 @@ def _entries(stretch: Stretch) -> dict[Subject, dict[int, _Entry]]:
     for day, report in stretch.reports:
         for topic in _KIND_BY_TOPIC:
             for entry_id, value in getattr(report, topic).items():
-                stored = encode(value)
-                found[Subject(topic, entry_id)][day] = _Entry(value, stored, fingerprint(stored))
+                found[Subject(topic, entry_id)][day] = _Entry(value)
     return dict(found)
 
 

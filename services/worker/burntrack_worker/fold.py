@@ -70,7 +70,7 @@ class Fold:
             return
         (inputs, pending_keys), bench, stretch = found, self._bench, self._stretch
         is_recent = day > self._newest - self._config.remembered_days
-        bench.begin_day(day, inputs.tracks, self._reader.answers(day) if is_recent else None)
+        bench.begin_day(day, inputs.tracks, self._reader.answered_tasks(day) if is_recent else None)
         if inputs.orbits:
             bench.read_ahead([first_key(orbit, bench.settings.tracking) for orbit in inputs.orbits])
         self._state, report = self._advance(inputs)

@@ -16,6 +16,8 @@ from burntrack.tracking.belief import Belief
 from burntrack_worker.recent import Recent
 
 _TRACK_CACHE_BYTES = 32 * 2**20
+# A night of 1,500 objects, which one more track would otherwise have to decode again.
+_RESULT_CACHE_BYTES = 80 * 2**20
 
 # Whatever is written outside `transaction` can be computed again, so it need not wait for the disk. The server
 # probes a silent connection, so that the locks of a host that vanished are free within half a minute.
@@ -30,7 +32,7 @@ class Stopping(BaseException):
 
 
 class Process:
-    """Tracks and beliefs are named by their content, so the cached ones never go stale."""
+    """Tracks, beliefs and results are named by their content, so the cached ones never go stale."""
 
     def __init__(self, config: ServiceConfig, is_stopping: Callable[[], bool] = lambda: False) -> None:
         self.config = config
@@ -38,6 +40,8 @@ class Process:
         self.broker = Broker(config.broker_url)
         self.tracks: Recent[Track] = Recent(_TRACK_CACHE_BYTES)
         self.beliefs: Recent[Belief] = Recent(config.belief_cache_bytes)
+        self.results: Recent[tuple[Any, tuple[str, ...]]] = Recent(_RESULT_CACHE_BYTES)
+        """Of tasks, each with the keys of the steps that it rests on."""
         self.seconds_by_kind: dict[str, float] = {}
         self._is_stopping = is_stopping
         self._session_engine = connect(config.database_url).execution_options(isolation_level="AUTOCOMMIT")

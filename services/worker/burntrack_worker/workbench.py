@@ -54,8 +54,8 @@ class StoredWorkbench:
         self._written_at = time.monotonic()
         self.begin_day(context.day, [], None)
 
-    def begin_day(self, day: int, of_day: Iterable[Track], remembered: dict[str, bytes] | None) -> None:
-        """`remembered` holds the answers to the tasks of this day's previous run; None, if none are to be stored."""
+    def begin_day(self, day: int, of_day: Iterable[Track], remembered: set[str] | None) -> None:
+        """`remembered` are the tasks whose answers the day's previous run stored. With None, none are stored."""
         self._day, self._remembered = day, remembered
         self._tracks = {track.key: track for track in of_day}
         self._steps = {key: step for key, step in self._steps.items() if key in self._unwritten_steps}
@@ -130,24 +130,33 @@ class StoredWorkbench:
 
     def run_tasks(self, tasks: Sequence[Task[Result]], /) -> list[Result]:
         keys = [fingerprint(self._rules, kind_of(task), task.key) for task in tasks]
-        remembered, results = self._remembered or {}, {}
-        new = {key: task for key, task in zip(keys, tasks, strict=True) if key not in remembered}
-        for key, task in zip(keys, tasks, strict=True):
-            if key not in new:
-                answer = decode(remembered[key], Answer)
-                results[key] = decode_result(task, answer.result)
-                self.step_keys.update(answer.step_keys)
-        work = _Tasks(self, list(new.values()), list(new))
-        jobs.run_all(self.session, work, serve)
+        by_key = dict(zip(keys, tasks, strict=True))
+        results = self._recall({key: task for key, task in by_key.items() if key in (self._remembered or ())})
+        new = {key: task for key, task in by_key.items() if key not in results}
+        jobs.run_all(self.session, _Tasks(self, list(new.values()), list(new), results), serve)
         self.task_keys.update(keys)
-        return [results[key] if key in results else work.results[key] for key in keys]
+        return [results[key] for key in keys]
 
-    def note(self, task_key: str, answer: Answer) -> None:
+    def _recall(self, tasks: dict[str, Task[Any]]) -> dict[str, Any]:
+        cache = self.session.process.results
+        found = {key: known for key in tasks if (known := cache.get(key))}
+        if missing := tasks.keys() - found:
+            self.write()
+            stored = select(*task_results.c["key", "value"]).where(task_results.c.day == self._day)
+            for key, value in self.session.db.execute(stored.where(among(task_results.c.key, missing))):
+                answer = decode(value, Answer)
+                found[key] = decode_result(tasks[key], answer.result), answer.step_keys
+                cache.put(key, found[key], len(value))
+        self.step_keys.update(key for _, step_keys in found.values() for key in step_keys)
+        return {key: result for key, (result, _) in found.items()}
+
+    def note(self, task_key: str, result: object, answer: Answer) -> None:
         """Answers are stored as they come, while the other processes are still busy."""
         self.step_keys.update(answer.step_keys)
-        if self._remembered is not None:
-            self._remembered[task_key] = stored = encode(answer)
-            self._unwritten_answers.append({"day": self._day, "key": task_key, "value": stored})
+        if self._remembered is not None and task_key not in self._remembered:
+            self._remembered.add(task_key)
+            self._unwritten_answers.append({"day": self._day, "key": task_key, "value": (stored := encode(answer))})
+            self.session.process.results.put(task_key, (result, answer.step_keys), len(stored))
             self._write_if_due()
 
     def run_jobs(self, jobs_to_run: Sequence[Job[Result]], /) -> list[Result]:
@@ -187,16 +196,18 @@ class _Tasks:
     bench: StoredWorkbench
     items: Sequence[Any]
     keys: Sequence[str]
-    results: dict[str, Any] = field(default_factory=dict)
+    results: dict[str, Any]
     is_task = True
 
     def run_here(self, index: int) -> None:
-        self.results[self.keys[index]], answer = self.bench.run_task(self.items[index])
-        self.bench.note(self.keys[index], answer)
+        self._note(index, *self.bench.run_task(self.items[index]))
 
     def take(self, index: int, answer: Answer) -> None:
-        self.results[self.keys[index]] = decode_result(self.items[index], answer.result)
-        self.bench.note(self.keys[index], answer)
+        self._note(index, decode_result(self.items[index], answer.result), answer)
+
+    def _note(self, index: int, result: object, answer: Answer) -> None:
+        self.results[self.keys[index]] = result
+        self.bench.note(self.keys[index], result, answer)
 
     def prepare_to_share(self) -> Context:
         self.bench.write()

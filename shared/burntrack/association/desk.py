@@ -11,9 +11,9 @@ from burntrack.association.discovery.founding import Founding
 from burntrack.association.discovery.pool import Loose
 from burntrack.association.glimpses import reduce_tracks
 from burntrack.association.reports import Report
+from burntrack.association.screening.hours import pair_up
 from burntrack.association.screening.night import Night
 from burntrack.association.screening.offers import Offer
-from burntrack.association.screening.pairs import pair_up
 from burntrack.association.screening.roster import Carried, Roster
 from burntrack.association.sensors.arcs import Arcs
 from burntrack.association.sensors.network import Network

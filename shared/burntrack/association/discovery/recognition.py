@@ -54,7 +54,7 @@ def suspects(link: Link, roster: Roster, settings: Settings) -> list[str]:
     means = roster.means.copy()
     means[:, LONGITUDE] += means[:, MOTION] * (link.orbit.epoch - roster.epoch) / DAY_S
     changes = elements.difference(means, link.orbit.mean)
-    turned = means[:, MOTION] * np.abs(link.orbit.epoch - roster.last_epochs) / DAY_S
+    turned = means[:, MOTION] * np.abs(link.orbit.epoch - roster.spreads.last_epochs) / DAY_S
     scales = np.array([1.0 / (3.0 * link.orbit.mean[MOTION]), 0.5, 0.5, 2.0, 2.0])
     shape = np.linalg.norm(changes[:, :LONGITUDE] * scales, axis=1)
     costs = orbital_speeds_mps(link.orbit.mean) * np.hypot(shape, changes[:, LONGITUDE] / (3.0 * turned + 4.0))

@@ -14,6 +14,7 @@ from burntrack.association.screening.rough import orbital_speeds_mps
 from burntrack.association.workbench import Workbench
 from burntrack.astro.constants import DAY_S, SOLAR_PRESSURE_N_M2
 from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION, SIZE, SRP
+from burntrack.codec import fingerprint
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,24 @@ class Carried:
     epoch: float = 0.0
     keys: tuple[str, ...] = ()
     means: Floats = field(default_factory=lambda: np.empty((0, SIZE)))
+
+
+@dataclass(frozen=True, eq=False)
+class Spreads:
+    """How well each row of a roster is known."""
+
+    epoch: float
+    covariances: Floats
+    last_epochs: Floats
+    log_weights: Floats
+
+    @cached_property
+    def key(self) -> str:
+        return fingerprint(self)
+
+    def covariances_at(self, rows: Integers, epochs: Floats) -> Floats:
+        drifts = keplerian_transitions(epochs - self.epoch)
+        return np.asarray(drifts @ self.covariances[rows] @ np.swapaxes(drifts, 1, 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,22 +87,15 @@ class Roster:
         return dict(rows)
 
     @cached_property
-    def last_epochs(self) -> Floats:
-        return np.array([head.last_epoch for head in self.heads])
-
-    @cached_property
-    def covariances(self) -> Floats:
+    def spreads(self) -> Spreads:
         """Carried by Keplerian motion, with what an error in B does to the eccentricity up to the day's end."""
         ages_s = self.epoch - np.array([head.sketch.epoch for head in self.heads])
         drifts = keplerian_transitions(ages_s)
-        covariances = drifts @ np.array([head.sketch.covariance for head in self.heads]) @ np.swapaxes(drifts, 1, 2)
+        sketched = np.array([head.sketch.covariance for head in self.heads]).reshape(-1, SIZE, SIZE)
+        covariances = drifts @ sketched @ np.swapaxes(drifts, 1, 2)
         push = 1.5 * SOLAR_PRESSURE_N_M2 * (np.abs(ages_s) + DAY_S) / orbital_speeds_mps(self.means)
         covariances[:, ECCENTRICITY, ECCENTRICITY] += (push**2 * covariances[:, SRP, SRP])[:, None, None] * np.eye(2)
-        return np.asarray(covariances)
-
-    def covariances_at(self, rows: Integers, epochs: Floats) -> Floats:
-        drifts = keplerian_transitions(epochs - self.epoch)
-        return np.asarray(drifts @ self.covariances[rows] @ np.swapaxes(drifts, 1, 2))
+        return Spreads(self.epoch, covariances, np.array([head.last_epoch for head in self.heads]), self.log_weights)
 
 
 def keplerian_transitions(spans_s: Floats) -> Floats:

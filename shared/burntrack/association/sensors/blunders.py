@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from burntrack.association.glimpses import Glimpse
+from burntrack.association.screening.hours import pair_up
 from burntrack.association.screening.night import Night
-from burntrack.association.screening.pairs import pair_up
 from burntrack.association.sensors.faults import Fault
 from burntrack.association.sensors.network import SensorRecord
 from burntrack.association.workbench import Workbench

@@ -57,7 +57,7 @@ def _fault_in_night(record: SensorRecord, night: Night, settings: Settings) -> F
     for row in rows:
         its = np.flatnonzero(matched_rows[tracks] == row)
         catalog_rad = 0.0 if roster.heads[row].tracks else diagnosis.catalog_sigma_arcsec * ARCSEC_RAD
-        prior = settings.screening.spread_factor**2 * roster.covariances[row]
+        prior = settings.screening.spread_factor**2 * roster.spreads.covariances[row]
         witnesses.append(
             witness(views[its], misses[its], jacobians[its], prior, effects[its], catalog_rad, _NIGHT_WEIGHT)
         )
