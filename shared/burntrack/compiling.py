@@ -28,7 +28,11 @@ def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Resul
 
 def inner(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """A part of kernels, which Python cannot call. It may make no array, and so is spared counting references."""
-    return cast(Callable[Arguments, Result], numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
+    part = numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)
+    # numba would compile it anew for each constant that it is given, which LLVM folds in any case.
+    for_types = part.get_call_template
+    part.get_call_template = lambda kinds, named: for_types(tuple(map(numba.types.unliteral, kinds)), named)
+    return cast(Callable[Arguments, Result], part)
 
 
 def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

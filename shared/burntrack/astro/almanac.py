@@ -15,8 +15,8 @@ from burntrack.compiling import compiled, inner
 SUN, MOON, VENUS, JUPITER, EARTH_VELOCITY, CELESTIAL_MATRIX, UT1_MINUS_TT, POLE = 0, 3, 6, 9, 12, 15, 24, 25
 COLUMNS = 27
 
-# Six nodes, six hours apart, place the Moon to under a metre.
-_NODE_SPACING_S = 21600.0
+# Six nodes, half a day apart, place the Moon to 30 m, which moves a satellite by millimetres.
+_NODE_SPACING_S = 43200.0
 _NODES_USED = 6
 _NODES_PER_BLOCK = 64
 

@@ -15,14 +15,12 @@ from burntrack.astro.lane_math import (
 from burntrack.astro.lanes import WIDTH, lane, load, spread, store
 from burntrack.compiling import compiled
 
+# A smaller term does not change a sum's last bit.
+_LEAST_LOG_SHARE = -40.0
+
 
 def log_sum(log_values: Floats | Sequence[float]) -> float:
-    is_array = isinstance(log_values, np.ndarray)
-    peak = np.max(log_values, initial=-math.inf) if is_array else max(log_values, default=-math.inf)
-    if not math.isfinite(peak):
-        return float(peak)
-    total = np.exp(np.subtract(log_values, peak)).sum() if is_array else sum(math.exp(v - peak) for v in log_values)
-    return float(peak + math.log(total))
+    return _log_sum(np.ascontiguousarray(log_values, dtype=np.float64))
 
 
 def matrix_root(covariances: Floats) -> Floats:
@@ -138,3 +136,15 @@ def _merge_runs(particles: Floats, weights: Floats, kernels: Floats, most: int) 
             for column in range(SIZE):
                 covariances[run, row, column] = sums[row, column]
     return means, totals, covariances
+
+
+@compiled
+def _log_sum(log_values: Floats) -> float:
+    peak, total = -math.inf, 0.0
+    for value in log_values:
+        peak = np.maximum(peak, value)
+    if not math.isfinite(peak):
+        return peak
+    for value in log_values:
+        total += math.exp(value - peak) if value - peak > _LEAST_LOG_SHARE else 0.0
+    return peak + math.log(total)

@@ -124,10 +124,11 @@ class _Jury:
             starts += np.roll(starts, count // 2, axis=1)
         trusts = np.vstack([starts, np.ones(count)])
         columns, vectors = np.array([*free, _CATALOG]) + 1, np.zeros((len(trusts), 1 + _UNKNOWNS))
+        of_columns = self._squares[:, columns].reshape(count, -1)
         for _ in range(_ITERATIONS):
             vectors[:] = 0.0
             vectors[:, 0], vectors[:, 1 + _ABERRATION] = 1.0, -wrong
-            squares = np.tensordot(trusts, self._squares, 1)[:, columns]
+            squares = (trusts @ of_columns).reshape(len(trusts), len(columns), -1)
             precisions = squares[..., columns] + np.eye(len(columns))
             vectors[:, columns] = -np.linalg.solve(precisions, squares @ vectors[..., None])[..., 0]
             fits = -0.5 * np.einsum("si,wij,sj->sw", vectors, self._squares, vectors)
