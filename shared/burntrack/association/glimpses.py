@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -84,7 +85,9 @@ def in_time_order(glimpses: Sequence[Glimpse]) -> list[Glimpse]:
     return sorted(glimpses, key=lambda each: (each.epoch, each.sensor_id, each.track_key))
 
 
+@lru_cache(maxsize=32)
 def glimpse_of(track: Track, sensor: Sensor, settings: MeasurementSettings) -> Glimpse:
+    """The search for a sensor's faults goes over an object's latest tracks again and again."""
     middle, line, turning = straight_motion(np.array([track.epochs, track.ra_rad, track.dec_rad]), track.epoch)
     epochs = np.array([middle + sensor.time_bias_s])
     circle = elements.from_state(circular_state(line, turning, angles.observers(sensor, epochs)[0]))

@@ -36,8 +36,8 @@ class Sketch:
             epoch, cloud = step.orbit.epoch, first_gaussian(step.orbit, settings.first_orbit)
         else:
             epoch, hypotheses = step.update.outcome.estimate.epoch, step.update.outcome.hypotheses
-            parts = [Cloud.gaussian(each.mean, each.covariance) for each in hypotheses]
-            cloud = Cloud.mixture(parts, np.maximum([each.probability for each in hypotheses], 1e-300))
+            means, covariances = np.array([h.mean for h in hypotheses]), np.array([h.covariance for h in hypotheses])
+            cloud = Cloud(means, np.maximum([each.probability for each in hypotheses], 1e-300), covariances)
         return Sketch(epoch, cloud.mean, cloud.covariance)
 
     def at(self, epoch: float, settings: TrackingSettings) -> "Sketch":

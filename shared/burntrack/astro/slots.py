@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -69,12 +70,20 @@ def east_of(longitude_deg: float, reference_deg: float) -> float:
 
 def drift_acceleration_deg_day2(longitude_deg: float) -> float:
     """How the Earth's uneven equator changes a geostationary drift: up to 0.002 deg/day per day."""
-    longitude, pull = math.radians(longitude_deg), 0.0
+    longitude = math.radians(longitude_deg)
+    return sum(a * math.cos(order * longitude) - b * math.sin(order * longitude) for order, a, b in _resonant_pulls())
+
+
+@cache
+def _resonant_pulls() -> list[tuple[int, float, float]]:
+    """Each harmonic's order, and what it adds in deg/day^2 per cosine and takes per sine."""
+    pulls = []
     for degree, order, at_equator in _RESONANT_HARMONICS:
-        cosine, sine = normalised_coefficients()[:, degree, order].tolist()
-        slope = order * (sine * math.cos(order * longitude) - cosine * math.sin(order * longitude))
-        pull += at_equator * (EARTH_RADIUS_KM / GEO_RADIUS_KM) ** degree * slope
-    return math.degrees(-3.0 * (EARTH_RATE_RAD_S * DAY_S) ** 2 * pull)
+        slope = order * at_equator * (EARTH_RADIUS_KM / GEO_RADIUS_KM) ** degree
+        scale = -3.0 * (EARTH_RATE_RAD_S * DAY_S) ** 2 * slope
+        cosine, sine = np.degrees(scale * normalised_coefficients()[:, degree, order]).tolist()
+        pulls.append((order, sine, cosine))
+    return pulls
 
 
 @compiled

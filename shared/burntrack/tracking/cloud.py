@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from msgspec import Struct
@@ -50,7 +51,7 @@ class Cloud(Struct, frozen=True, eq=False, dict=True):
 
     @staticmethod
     def mixture(clouds: Sequence["Cloud"], shares: Floats) -> "Cloud":
-        weights = np.concatenate([share * cloud.weights for share, cloud in zip(shares, clouds, strict=True)])
+        weights = np.concatenate([cloud.weights for cloud in clouds]) * np.repeat(shares, list(map(len, clouds)))
         kernels = np.concatenate([cloud.own_kernels for cloud in clouds])
         return Cloud(np.concatenate([cloud.particles for cloud in clouds]), weights / weights.sum(), kernels)
 
@@ -77,11 +78,11 @@ class Cloud(Struct, frozen=True, eq=False, dict=True):
 
     @property
     def mean(self) -> Floats:
-        return np.asarray(self.collapsed.particles[0])
+        return cast(Floats, self.collapsed.particles[0])
 
     @property
     def covariance(self) -> Floats:
-        return np.asarray(self.collapsed.kernels[0])
+        return cast(Floats, self.collapsed.kernels[0])
 
     def widened(self, covariance: Floats) -> "Cloud":
         return Cloud(self.particles, self.weights, self.kernels + covariance)

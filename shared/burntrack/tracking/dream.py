@@ -10,12 +10,14 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from burntrack.arrays import Floats
 from burntrack.compiling import compiled, inlined
 from burntrack.tracking.settings import DreamSettings
 
 Model = TypeVar("Model")
+Draws = NDArray[np.float32]
 
 # The algorithm's published constants.
 _CROSSOVERS = 3
@@ -36,7 +38,7 @@ class Target(Generic[Model]):
     model: Model
     log_density: Callable[[Floats, Model], Floats]
     """Takes rows, and may give -inf."""
-    walk: Callable[[Model, Floats, Floats, Floats, Floats], tuple[Floats, Floats]]
+    walk: Callable[[Model, Floats, Floats, Floats, Draws], tuple[Floats, Floats]]
     """`walk_on` that density."""
 
     def __call__(self, points: Floats) -> Floats:
@@ -63,17 +65,19 @@ def dream(
     kept: list[Floats] = []
     gelman_rubin, burning_in = math.inf, True
     for rounds_left in reversed(range(settings.most_rounds)):
-        path, mean_levels, jumps = _run_round(target, chains, levels, scale, crossover_odds, rng, settings)
+        draws = _draws(chains.shape, crossover_odds, rng, settings)
+        path, level_path = target.walk(target.model, chains, levels, scale, draws)
         if burning_in and rounds_left:
             # Adapting and resetting break detailed balance, so the rounds in which they happen are thrown away.
+            jumps = _mean_jumps(path, scale, draws)
             crossover_odds = 0.9 * jumps / jumps.sum() + 0.1 / _CROSSOVERS
-            outliers = _outlier_chains(mean_levels, chains.shape[1])
+            outliers = _outlier_chains(level_path[1 + len(draws) // 2 :].mean(axis=0), chains.shape[1])
             best = int(levels.argmax())
             chains[outliers], levels[outliers] = chains[best], levels[best]
             outliers_reset += len(outliers)
             burning_in = len(outliers) > 0 and rounds_left > settings.most_rounds // 2
             continue
-        kept.append(path)
+        kept.append(path[1:])
         gelman_rubin = _gelman_rubin(np.concatenate(kept))
         if gelman_rubin <= settings.convergence_limit:
             break
@@ -83,25 +87,20 @@ def dream(
     return DreamRun(samples, gelman_rubin, gelman_rubin <= settings.convergence_limit, crossover_odds, outliers_reset)
 
 
-def _run_round(
-    target: Target[Model],
-    chains: Floats,
-    levels: Floats,
-    scale: Floats,
-    crossover_odds: Floats,
-    rng: np.random.Generator,
-    settings: DreamSettings,
-) -> tuple[Floats, Floats, Floats]:
-    """Moves the chains in place. Returns their path, their mean late log density, and each crossover's mean jump."""
-    generations, (count, dimensions) = settings.round_generations, chains.shape
-    draws = rng.random((generations, count, _PER_DIMENSION + 3 * dimensions))
-    crossovers = np.searchsorted(np.cumsum(crossover_odds)[:-1], draws[..., _CROSSOVER])
-    draws[..., _CROSSOVER] = (crossovers + 1) / _CROSSOVERS
-    path, level_path = target.walk(target.model, chains, levels, scale, draws)
-    jumps = np.sum((np.diff(path, axis=0) / (chains.std(axis=0) + _JITTER * scale)) ** 2, axis=2)
-    tries = np.bincount(crossovers.ravel(), minlength=_CROSSOVERS)
-    mean_jumps = (np.bincount(crossovers.ravel(), jumps.ravel(), _CROSSOVERS) + 1e-12) / (tries + 1)
-    return path[1:], level_path[1 + generations // 2 :].mean(axis=0), mean_jumps
+def _draws(shape: tuple[int, ...], crossover_odds: Floats, rng: np.random.Generator, settings: DreamSettings) -> Draws:
+    """The random numbers of one round. Drawing them is a good part of its time, which single precision halves."""
+    count, dimensions = shape
+    draws = rng.random((settings.round_generations, count, _PER_DIMENSION + 3 * dimensions), dtype=np.float32)
+    draws[..., _CROSSOVER] = (np.searchsorted(np.cumsum(crossover_odds)[:-1], draws[..., _CROSSOVER]) + 1) / _CROSSOVERS
+    return draws
+
+
+def _mean_jumps(path: Floats, scale: Floats, draws: Draws) -> Floats:
+    """Squared, for each crossover."""
+    crossovers = np.rint(draws[..., _CROSSOVER].ravel() * _CROSSOVERS).astype(np.int64) - 1
+    jumps = np.diff(path, axis=0) ** 2 @ (path[-1].std(axis=0) + _JITTER * scale) ** -2.0
+    tries = np.bincount(crossovers, minlength=_CROSSOVERS)
+    return np.asarray((np.bincount(crossovers, jumps.ravel(), _CROSSOVERS) + 1e-12) / (tries + 1))
 
 
 def _outlier_chains(mean_levels: Floats, dimensions: int) -> list[int]:
@@ -126,7 +125,7 @@ def walk_on(
     chains: Floats,
     levels: Floats,
     scale: Floats,
-    draws: Floats,
+    draws: Draws,
 ) -> tuple[Floats, Floats]:
     """Moves the chains in place. Returns them at the start and after each generation, and their log densities then."""
     (count, dimensions), half = chains.shape, len(chains) // 2
@@ -150,7 +149,7 @@ def _record(chains: Floats, levels: Floats, points: Floats, their_levels: Floats
 
 
 @compiled
-def _propose(moving: Floats, resting: Floats, scale: Floats, draws: Floats) -> Floats:
+def _propose(moving: Floats, resting: Floats, scale: Floats, draws: Draws) -> Floats:
     count, dimensions = moving.shape
     proposals, partners = moving.copy(), np.empty(len(resting), dtype=np.int64)
     for chain in range(count):
@@ -179,7 +178,7 @@ def _propose(moving: Floats, resting: Floats, scale: Floats, draws: Floats) -> F
 
 
 @compiled
-def _accept(chains: Floats, levels: Floats, proposals: Floats, proposed_levels: Floats, draws: Floats) -> None:
+def _accept(chains: Floats, levels: Floats, proposals: Floats, proposed_levels: Floats, draws: Draws) -> None:
     for chain in range(len(chains)):
         if proposed_levels[chain] > levels[chain] + math.log(1.0 - draws[chain, _ACCEPT]):
             levels[chain] = proposed_levels[chain]

@@ -24,7 +24,7 @@ from burntrack.tracking.cloud import matrix_root
 _ABERRATION, _CLOCK, _POINTING, _SITE, _CATALOG = 0, (1,), (2, 3), (4, 5, 6), 7
 _UNKNOWNS = 8
 _NUDGE = 0.01
-_MOST_STARTS, _ITERATIONS = 12, 5
+_MOST_STARTS, _ITERATIONS, _SETTLED_TRUST = 12, 5, 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +133,9 @@ class _Jury:
             vectors[:, columns] = -np.linalg.solve(precisions, squares @ vectors[..., None])[..., 0]
             fits = -0.5 * np.einsum("si,wij,sj->sw", vectors, self._squares, vectors)
             votes = np.logaddexp(fits, self._floors)
-            trusts = np.exp(fits - votes)
+            trusts, earlier = np.exp(fits - votes), trusts
+            if np.abs(trusts - earlier).max() < _SETTLED_TRUST:
+                break
         scores = votes.sum(axis=1) - 0.5 * (np.sum(vectors[:, columns] ** 2, axis=1) + np.linalg.slogdet(precisions)[1])
         best = int(np.argmax(scores))
         return float(scores[best]), -vectors[best, 1:], trusts[best]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 from statistics import fmean, median
 
@@ -82,8 +82,9 @@ class LearnedHabit:
             sizes, doubt = np.array([[abs(largest(past.burns).dv_rtn_mps[2])] for past in self.usual]), 0.0
         else:
             sizes, doubt = self._as_if_flown_at(station, settings)
-        count, mean, typical = len(sizes), sizes.mean(axis=0), np.mean(np.sum(sizes**2, axis=1))
-        scatter = (sizes - mean).T @ (sizes - mean) / max(count - 1, 1) * (1.0 + 2.0 / count)
+        count, mean = len(sizes), sizes.sum(axis=0) / len(sizes)
+        offsets, typical = sizes - mean, np.vdot(sizes, sizes) / count
+        scatter = offsets.T @ offsets * ((1.0 + 2.0 / count) / max(count - 1, 1))
         spread = settings.size_spread_fraction * (1.0 if self.kind == "NS" else 2.0)
         return mean, scatter + doubt + spread**2 * typical / count * np.eye(len(mean))
 
@@ -92,11 +93,12 @@ class LearnedHabit:
         sizes = np.array([[*(burn.dv_rtn_mps[1] for burn in past.burns), 0.0][:2] for past in self.usual])
         drifts = np.array([(past.station or station).drift_deg_day for past in self.usual])
         to_stop = (station.drift_deg_day - drifts) * _MPS_PER_DEG_DAY
-        totals, spread = sizes.sum(axis=1), to_stop - to_stop.mean()
-        noise = settings.size_spread_fraction**2 * np.mean(totals**2) + 1e-12
+        totals, usual_to_stop = sizes.sum(axis=1), float(to_stop.sum()) / len(sizes)
+        spread = to_stop - usual_to_stop
+        noise = settings.size_spread_fraction**2 * (totals @ totals) / len(sizes) + 1e-12
         variance = 1.0 / (spread @ spread / noise + _REVERSAL_SIGMA**-2)
         reversal = variance * (-spread @ totals / noise + _USUAL_REVERSAL / _REVERSAL_SIGMA**2)
-        return sizes + reversal * to_stop[:, None] / 2.0, float(variance * to_stop.mean() ** 2 / 4.0)
+        return sizes + reversal * to_stop[:, None] / 2.0, float(variance * usual_to_stop**2 / 4.0)
 
     @cached_property
     def node(self) -> Floats:
@@ -111,15 +113,21 @@ def learn_habit(
     history: Sequence[PastManeuver], kind: ManeuverKind, station: Station, settings: HabitSettings
 ) -> LearnedHabit | None:
     recent = [past for past in history if past.kind == kind and past.burns][-settings.remembered :]
-    if not recent:
-        return None
+    return _learned(tuple(recent), kind, station if kind == "EW" else None, settings) if recent else None
+
+
+@lru_cache(maxsize=8)
+def _learned(
+    recent: tuple[PastManeuver, ...], kind: ManeuverKind, station: Station | None, settings: HabitSettings
+) -> LearnedHabit:
+    """Each track asks twice, and between maneuvers only the station changes."""
     sizes = [past.size_mps for past in recent]
     typical, factor = sorted(sizes)[(len(sizes) - 1) // 2], settings.unusual_size_factor
     usual = tuple(
         past for past, size in zip(recent, sizes, strict=True) if typical / factor <= size <= typical * factor
     )
     spacing = _by_calendar([past.epoch for past in recent], settings)
-    if spacing and kind == "EW":
+    if spacing and station:
         limits = [_by_trigger(usual, spacing.last, station, eastwards, settings) for eastwards in (True, False)]
         first = min(filter(None, limits), key=lambda each: each.usual_s, default=spacing)
         # The trigger must have been the better guide so far, and must not contradict the calendar outright.

@@ -197,13 +197,17 @@ def _epoch_profile(scans: Sequence[Scan]) -> tuple[Floats, Floats]:
     """The probability of the first burn's epoch, in equal bins."""
     total = log_sum(np.concatenate([each.log_odds for each in scans]))
     scans = [each for each in scans if each.log_odds.max() > total + _LEAST_LOG_SHARE]
-    spans = [each.kernels.epochs[[0, -1]] + np.array([[-0.5], [0.5]]) * each.kernels.cell_s for each in scans]
-    start, end = min(span.min() for span in spans), max(span.max() for span in spans)
+    spans = [_span(each.kernels) for each in scans]
+    start, end = min(map(min, spans)), max(map(max, spans))
     bins = min(_PROFILE_BINS, math.ceil((end - start + 1.0) / max(min(each.kernels.cell_s for each in scans), 1.0)))
-    edges, reached = np.linspace(start, end, bins + 1), np.zeros(bins + 1)
-    for each, span in zip(scans, spans, strict=True):
-        shares = np.exp(each.log_odds - total)[np.argsort(each.kernels.epochs)]
-        reached += np.interp(
-            edges, np.linspace(span.min(), span.max(), len(shares) + 1), np.append(0.0, shares.cumsum())
-        )
+    edges, reached = start + (end - start) / bins * np.arange(bins + 1), np.zeros(bins + 1)
+    for each, (first, last) in zip(scans, spans, strict=True):
+        shares = np.exp(each.log_odds - total)[:: 1 if each.kernels.epochs[0] <= each.kernels.epochs[-1] else -1]
+        in_cells = (edges - first) * (len(shares) / max(last - first, 1e-3))
+        reached += np.interp(in_cells, np.arange(len(shares) + 1), np.concatenate([[0.0], shares.cumsum()]))
     return (edges[1:] + edges[:-1]) / 2.0, np.diff(reached)
+
+
+def _span(kernels: BurnKernels) -> tuple[float, float]:
+    first, last = sorted([float(kernels.epochs[0]), float(kernels.epochs[-1])])
+    return first - kernels.cell_s / 2.0, last + kernels.cell_s / 2.0

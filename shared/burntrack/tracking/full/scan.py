@@ -41,19 +41,18 @@ class Scan:
 
     def burns(self, cells: Booleans, weights: Floats) -> tuple[Burn, ...]:
         """The posterior over these cells. A second burn that most of them put after the gap is left out."""
-        kernels, prior = self.kernels, self.kernels.family.covariance
-        gains, pulls = self._gains(cells, kernels.effects[cells] @ prior)
+        kernels, prior, effects = self.kernels, self.kernels.family.covariance, self.kernels.effects[cells]
+        crossed = effects @ prior
+        gains, pulls = self._gains(cells, crossed)
         sizes = kernels.means_mps[cells] + (gains @ pulls)[..., 0]
-        variances = np.diag(prior) - np.einsum(
-            "cij,cji->ci", gains, self.evidence.design @ kernels.effects[cells] @ prior
-        )
+        variances = prior.diagonal() - (np.swapaxes(gains, 1, 2) * (self.evidence.design @ crossed)).sum(axis=1)
         size, epoch = weights @ sizes, float(weights @ kernels.epochs[cells])
         sigma = np.sqrt(weights @ (np.maximum(variances, 0.0) + (sizes - size) ** 2))
         epoch_sigma = math.sqrt(weights @ (kernels.epochs[cells] - epoch) ** 2 + kernels.cell_s**2 / 12.0)
         return tuple(
             Burn(epoch + index * kernels.second_after_s, epoch_sigma, size[part].copy(), sigma[part].copy())
             for index, part in enumerate((slice(0, 3), slice(3, 6))[: kernels.family.burn_count])
-            if weights @ kernels.effects[cells][:, :, part].any(axis=(1, 2)) > 0.5
+            if weights @ effects[:, :, part].any(axis=(1, 2)) > 0.5
         )
 
     def change(self, cells: Booleans, weights: Floats) -> Cloud:

@@ -9,7 +9,7 @@ from burntrack.arrays import Floats
 from burntrack.compiling import compiled
 from burntrack.tracking.admissible import AdmissibleRegion
 from burntrack.tracking.control_distance import SHAPE, distances_mps
-from burntrack.tracking.dream import Target, walk_on
+from burntrack.tracking.dream import Draws, Target, walk_on
 from burntrack.tracking.hypotheses.sampling import Box, box_of, log_posterior, sample_region, within
 from burntrack.tracking.hypotheses.source import Birth, Surprise
 from burntrack.tracking.seeding import generator
@@ -53,5 +53,5 @@ def _log_density(seen: Floats, model: _Model) -> Floats:
 
 
 @compiled
-def _walk(model: _Model, chains: Floats, levels: Floats, scale: Floats, draws: Floats) -> tuple[Floats, Floats]:
+def _walk(model: _Model, chains: Floats, levels: Floats, scale: Floats, draws: Draws) -> tuple[Floats, Floats]:
     return walk_on(_log_density, model, chains, levels, scale, draws)

@@ -13,7 +13,7 @@ from burntrack.astro.lanes import WIDTH, if_less, lane, load, spread, store
 from burntrack.compiling import compiled
 from burntrack.tracking.admissible import AdmissibleRegion
 from burntrack.tracking.control_distance import SHAPE, mps_per_element
-from burntrack.tracking.dream import Target, walk_on
+from burntrack.tracking.dream import Draws, Target, walk_on
 from burntrack.tracking.history import costs_mps, from_sun_frame
 from burntrack.tracking.hypotheses.sampling import Box, box_of, log_posterior, sample_region, within
 from burntrack.tracking.hypotheses.source import Birth, Surprise
@@ -95,5 +95,5 @@ def _log_density(seen: Floats, model: _Model) -> Floats:
 
 
 @compiled
-def history_walk(model: _Model, chains: Floats, levels: Floats, scale: Floats, draws: Floats) -> tuple[Floats, Floats]:
+def history_walk(model: _Model, chains: Floats, levels: Floats, scale: Floats, draws: Draws) -> tuple[Floats, Floats]:
     return walk_on(_log_density, model, chains, levels, scale, draws)
