@@ -14,7 +14,7 @@ from burntrack.astro.time import from_iso
 TIMES_FASTER = {1_000: 10, 10_000: 40}
 SEASONS = {"sunlit": "2024-01-10T00:00:00", "eclipse season": "2024-03-17T00:00:00"}
 CHECKED = 440
-REFERENCE_STEP_S = 300.0
+REFERENCE_STEP_S = 120.0
 
 
 def measure(_scratch, _options):
@@ -41,7 +41,7 @@ def _seconds(particles, start):
 
 
 def _error_m(particles, start):
-    """Of the outermost particles, where a map is worst, against integrating each in steps a tenth as long."""
+    """Of the outermost particles, where a map is worst, against integrating each in steps of two minutes."""
     offsets = particles - particles.mean(axis=0)
     distances = np.einsum("ij,ji->i", offsets, np.linalg.solve(np.cov(offsets.T), offsets.T))
     outermost = np.argsort(distances)[-CHECKED:]

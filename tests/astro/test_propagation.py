@@ -40,6 +40,14 @@ def test_every_particle_of_a_mapped_cloud_is_within_5_m_of_its_own_integration(r
     assert metres_apart(elements.to_states(mapped), elements.to_states(each)).max() < 5.0
 
 
+@pytest.mark.parametrize("eccentricity", [0.0, 0.0005, 0.0012, 0.004, 0.02, 0.1, 0.3, 0.72])
+@pytest.mark.parametrize("axis_km", [26560.0, 42164.0])
+def test_the_order_that_a_step_takes_suffices_at_every_eccentricity(axis_km, eccentricity):
+    start, states = EQUINOX + 91 * DAY_S, elements.to_states(orbit(axis_km, eccentricity, 14.0)[None])
+    in_short_steps = propagate(states, np.array([SRP]), start, start + np.arange(60.0, WEEK_S + 1.0, 60.0))[-1]
+    assert metres_apart(propagate(states, np.array([SRP]), start, np.array([start + WEEK_S]))[0], in_short_steps) < 2.0
+
+
 def test_the_moons_shadow_is_crossed_like_the_earths():
     start = from_iso("2024-04-08T12:00:00")  # the day of a total solar eclipse
     epochs = start + np.arange(0.0, DAY_S / 2, 300.0)

@@ -75,3 +75,14 @@ def test_refusals(text, reason):
 @given(st.floats(from_iso("1972-01-02T00:00:00"), from_iso("2099-12-30T00:00:00")))
 def test_a_written_time_reads_back(epoch):
     assert parse_time_tag(to_iso(epoch, 6)) == pytest.approx(epoch, abs=2e-6, rel=0)
+
+
+@given(st.from_regex(r"20[0-3]\d-[01]\d-[0-3]\dT[0-2]\d:[0-6]\d:[0-6]\d(\.\d{0,11})?Z?", fullmatch=True))
+def test_the_usual_tag_is_read_or_refused_just_like_another_spelling_of_it(text):
+    def outcome(tag):
+        try:
+            return parse_time_tag(tag, "TAI")
+        except InputError as error:
+            return str(error).replace(tag, text)
+
+    assert outcome(text) == outcome(text.replace("T", "_"))

@@ -35,16 +35,17 @@ def test_a_correlated_gaussian_with_scales_a_million_apart():
     assert run.crossover_probabilities.argmax() == 2  # only whole moves follow a narrow ridge
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_two_peaks_get_their_true_shares(seed):
+def test_two_peaks_get_their_true_shares():
     def log_density(points):
         west, east = (-0.5 * np.sum((points - centre) ** 2, axis=1) for centre in (-5.0, 5.0))
         return np.logaddexp(west + np.log(1 / 3), east + np.log(2 / 3))
 
-    run = sampled(log_density, np.full(3, -10.0), np.full(3, 10.0), seed=seed)
-    eastern = run.samples[run.samples[:, 0] > 0]
-    assert len(eastern) / 4000 == pytest.approx(2 / 3, abs=0.06)
-    np.testing.assert_allclose(eastern.std(axis=0), 1.0, atol=0.12)
+    # One run's share has a sigma of 0.022, so nine runs know it to 0.007.
+    runs = [sampled(log_density, np.full(3, -10.0), np.full(3, 10.0), seed=seed) for seed in range(9)]
+    samples = np.concatenate([run.samples for run in runs])
+    eastern = samples[samples[:, 0] > 0]
+    assert len(eastern) / len(samples) == pytest.approx(2 / 3, abs=0.025)
+    np.testing.assert_allclose(eastern.std(axis=0), 1.0, atol=0.05)
 
 
 def test_a_bounded_skewed_target():

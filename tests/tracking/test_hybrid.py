@@ -6,8 +6,11 @@ import pytest
 from burntrack import codec
 from burntrack.astro import elements
 from burntrack.astro.elements import INCLINATION
+from burntrack.tracking import hybrid
 from burntrack.tracking.admissible import admissible_region
 from burntrack.tracking.arrival import arrive
+from burntrack.tracking.belief import Hypothesis, Mark
+from burntrack.tracking.cloud import Cloud
 from burntrack.tracking.settings import TrackingSettings
 from burntrack.tracking.step import filter_step
 from burntrack.tracking.update import gate_limit
@@ -76,3 +79,13 @@ def test_the_order_in_which_runs_finish_changes_nothing():
     expected = codec.encode(filter_step(belief, last, SENSOR, settings))
     assert codec.encode(filter_step(belief, last, SENSOR, settings, stored_and_backwards)) == expected
     assert codec.encode(filter_step(belief, last, SENSOR, TrackingSettings(method="shf2", seed=1))) != expected
+
+
+def test_hypotheses_with_one_history_and_nearly_one_orbit_become_one():
+    def near(offset, log_weight, marks=()):
+        return Hypothesis("control", Cloud.gaussian(np.full(7, offset), np.eye(7)), log_weight, marks)
+
+    ranked = [near(0.0, np.log(0.6)), near(0.01, np.log(0.2)), near(0.0, np.log(0.15), (Mark(1, "NS"),))]
+    merged = hybrid._merged([*ranked, near(9.0, np.log(0.05))], SHF.hybrid)
+    assert [each.probability for each in merged] == pytest.approx([0.8, 0.15, 0.05])
+    assert merged[0].cloud.mean == pytest.approx(np.full(7, 0.0025))

@@ -1,10 +1,10 @@
 """A track that fails or crashes every time is set aside, and takes nothing else with it."""
 
 import pytest
-from sqlalchemy import insert
+from sqlalchemy import insert, update
 
 from burntrack.association import steps
-from burntrack.store.tables import attempts
+from burntrack.store.tables import attempts, progress
 from burntrack_worker import fold
 from burntrack_worker.coordinator import work
 from burntrack_worker.session import Process
@@ -109,3 +109,20 @@ def test_a_stop_keeps_what_was_committed_and_blames_no_track(start):
     assert 0 < api.get("status")["pending_tracks"] < 8
     assert api.settle() == offline(fleet(8))
     assert "track.failed" not in [event["type"] for event in api.news()]
+
+
+@pytest.mark.parametrize("broken_off", [False, True])
+def test_tracks_are_marked_only_after_a_run_that_broke_off(api, monkeypatch, broken_off):
+    real, marks = steps.filter_step, set()
+
+    def looking(*arguments):
+        marks.add(api.count(attempts))
+        return real(*arguments)
+
+    api.submit(**fleet(4))
+    if broken_off:
+        with api.engine.begin() as db:
+            db.execute(update(progress).values(resume_from=progress.c.changed_from, changed_from=None))
+    monkeypatch.setattr(steps, "filter_step", looking)
+    work(api.process)
+    assert (marks, api.count(attempts)) == ({int(broken_off)}, 0)

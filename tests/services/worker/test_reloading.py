@@ -1,8 +1,9 @@
 """Workers hand each other beliefs as bytes, and must go on from them exactly as from memory."""
 
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 
 import numpy as np
+from msgspec import Struct
 
 from burntrack.association import steps
 from burntrack.association.offline import keep_catalog
@@ -16,8 +17,8 @@ from tests.support.api import fleet, inputs_of
 def transposed_arrays(value, path="belief"):
     if isinstance(value, np.ndarray):
         return set() if value.flags.c_contiguous else {path}
-    if is_dataclass(value):
-        parts = [(getattr(value, field.name), f"{path}.{field.name}") for field in fields(value)]
+    if is_dataclass(value) or isinstance(value, Struct):
+        parts = [(getattr(value, name), f"{path}.{name}") for name in value.__match_args__]
     else:
         parts = [(each, path) for each in value] if isinstance(value, tuple | list) else []
     return set().union(*(transposed_arrays(*part) for part in parts))

@@ -134,3 +134,14 @@ def test_a_track_that_arrives_during_the_fold_is_not_missed(start, monkeypatch):
         patch.setattr(steps, "filter_step", interrupted)
         result = api.settle()
     assert result == offline(bodies)
+
+
+def test_a_batch_stores_fewer_beliefs_than_steps_and_the_next_track_needs_no_replay(start, filtered):
+    api, bodies = start(belief_cache_bytes=0, tidy_interval_s=3600, commit_interval_s=3600), fleet()
+    api.submit(**fleet(-1))
+    api.settle()
+    assert api.count(tables.beliefs) < api.count(tables.steps)
+    filtered.clear()
+    api.submit(tracks=bodies["tracks"][-1:])
+    api.settle()
+    assert filtered == [bodies["tracks"][-1]["object"]]

@@ -1,5 +1,6 @@
 """burntrack migrate, serve and worker: the system's parts one by one, as containers run them."""
 
+import gc
 import os
 import signal
 import socket
@@ -72,6 +73,7 @@ def serve(
 
         describe_both(app, config)
     from_state(np.ones(6))  # The first kernel takes half a second to load, which no request should wait for.
+    gc.freeze()  # A full collection would otherwise walk through all the libraries, in the middle of a request.
     listener = listen(host, port) if inherited is None else socket.socket(fileno=inherited)
     # After a graceful stop uvicorn raises the signal again, which would count as a failure.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))

@@ -1,0 +1,42 @@
+import pytest
+from sqlalchemy import func, select
+from sqlalchemy.exc import IntegrityError, OperationalError
+
+from burntrack.store.database import append
+from burntrack.store.tables import checkpoints
+
+ROWS = [{"day": day, "state": bytes([day, 0, 92]), "belief_keys": ["a\tb", "\\N", '"}']} for day in range(3)]
+
+
+def stored(engine):
+    with engine.connect() as db:
+        return [row._asdict() for row in db.execute(select(checkpoints).order_by("day"))]
+
+
+def test_appended_rows_come_back_as_they_were_and_belong_to_the_transaction(engine):
+    with engine.begin() as db:
+        append(db, checkpoints, ROWS[:2])
+    with engine.connect() as db:
+        append(db, checkpoints, ROWS[2:])
+        db.rollback()
+    assert stored(engine) == ROWS[:2]
+
+
+def test_a_row_that_exists_stops_them_all_with_the_usual_error(engine):
+    with pytest.raises(IntegrityError), engine.begin() as db:
+        append(db, checkpoints, [*ROWS, ROWS[0]])
+    assert stored(engine) == []
+
+
+def test_a_connection_that_is_lost_meanwhile_is_an_outage(engine):
+    with engine.connect() as db, engine.connect() as other:
+        backend = db.scalar(select(func.pg_backend_pid()))
+
+        class Fatal(dict):
+            def __getitem__(self, name):
+                other.execute(select(func.pg_terminate_backend(backend, 5000)))
+                return super().__getitem__(name)
+
+        with pytest.raises(OperationalError):
+            append(db, checkpoints, [Fatal(ROWS[0])])
+        assert db.invalidated
