@@ -2,9 +2,12 @@ import numpy as np
 import pytest
 
 from burntrack.association.glimpses import glimpse_of
+from burntrack.association.offline import keep_catalog
 from burntrack.association.screening.views import Views
-from burntrack.association.settings import ScreeningSettings
+from burntrack.association.settings import ScreeningSettings, Settings
 from burntrack.astro import elements
+from burntrack.errors import InputError
+from burntrack.inputs import Inputs, Sensor, Track
 from burntrack.tracking.settings import MeasurementSettings
 from tests.astro.orbits import REGIMES
 from tests.tracking.flights import SENSOR, Flight
@@ -22,3 +25,9 @@ def test_a_track_reduced_without_its_orbit_is_as_good_as_screening_assumes(regim
     # Chi-squared with four degrees of freedom has 3.4 and 7.8.
     assert 1.0 < np.median(distances) < 5.0
     assert np.quantile(distances, 0.9) < 12.0
+
+
+def test_a_track_with_an_angle_that_is_no_number_is_refused_by_name():
+    track = Track("site", np.arange(2.0), np.array([1.0, np.nan]), np.zeros(2), "T7")
+    with pytest.raises(InputError, match=r"'T7' of site .* not finite"):
+        keep_catalog(Inputs([Sensor("site", 0.0, 0.0, 0.0, 1.0)], [], [track]), Settings())

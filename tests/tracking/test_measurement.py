@@ -76,6 +76,15 @@ def test_outliers_are_rejected_and_named():
     assert np.abs(miss_arcsec(measurement)[:2]).max() < 0.8
 
 
+@pytest.mark.parametrize("wild_rad", [{3: np.pi}, {8: np.pi}, {4: 2.0, 5: -2.0}])
+def test_a_point_across_the_sky_does_not_turn_those_after_it(wild_rad):
+    track = noisy(clean_track(15), np.random.default_rng(1))
+    track.ra_rad[list(wild_rad)] += list(wild_rad.values())
+    measurement = measure(track, SENSOR, STATE, SETTINGS)
+    assert measurement.rejected.tolist() == list(wild_rad)
+    assert np.abs(miss_arcsec(measurement)[:2]).max() < 0.8
+
+
 def test_a_noisy_track_is_weighed_down_not_whittled_away():
     measurement = measure(noisy(clean_track(24), np.random.default_rng(2), 5.0), SENSOR, STATE, SETTINGS)
     assert len(measurement.rejected) <= 2

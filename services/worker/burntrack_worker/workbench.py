@@ -1,129 +1,31 @@
-"""The catalog keeper's workbench, on PostgreSQL and a pool of workers."""
+"""The catalog keeper's workbench: its stored memory, and a pool of workers for its tasks and jobs."""
 
-import time
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import LargeBinary, bindparam, select, type_coerce
-from sqlalchemy.dialects.postgresql import insert
-
 from burntrack.association.assignment.group import GroupResult
 from burntrack.association.custody import belief_keys_of
 from burntrack.association.settings import Settings
-from burntrack.association.workbench import Step, Task
-from burntrack.codec import decode, encode, fingerprint
-from burntrack.inputs import Track
-from burntrack.store.database import among, append
-from burntrack.store.tables import beliefs, steps, task_results, tracks
-from burntrack.tracking.belief import Belief
+from burntrack.association.workbench import Task
+from burntrack.codec import encode, fingerprint
 from burntrack.tracking.jobs import Job, Result
 from burntrack_worker import attempts, jobs
 from burntrack_worker.jobs import Answer, Context, Request
 from burntrack_worker.kinds import decode_result, kind_of, unpack
+from burntrack_worker.memory import StoredMemory
 from burntrack_worker.session import Session
-
-# New steps are written together, but soon: this bounds both memory and what a crash loses.
-_MOST_UNWRITTEN = 64
-_LONGEST_UNWRITTEN_S = 1.0
-
-_TRACK = select(type_coerce(tracks.c.track, LargeBinary)).where(tracks.c.key == bindparam("key"))
-_STEP = select(steps.c.value).where(steps.c.key == bindparam("key"))
-_BELIEF = select(beliefs.c.value).where(beliefs.c.key == bindparam("key"))
-_ADD_STEPS = insert(steps).on_conflict_do_nothing()
-_ADD_BELIEFS = insert(beliefs).on_conflict_do_nothing()
 
 _parse_settings = lru_cache(maxsize=2)(Settings.model_validate_json)
 
 
-class StoredWorkbench:
-    """Notes which steps each day rests on, so that those which no day needs any more can be dropped."""
-
+class StoredWorkbench(StoredMemory):
     def __init__(self, session: Session, context: Context) -> None:
-        self.session = session
+        super().__init__(session, context.day)
         self.settings = _parse_settings(context.settings_json)
-        self._context = context
-        self._rules = fingerprint(context.settings_json)
-        self._steps: dict[str, Step] = {}
-        self._unwritten_steps: dict[str, dict[str, object]] = {}
-        self._unwritten_beliefs: dict[str, Belief] = {}
-        self._unwritten_answers: list[dict[str, object]] = []
-        self._new_keys: set[str] = set()
-        self._written_at = time.monotonic()
-        self.begin_day(context.day, [], None)
-
-    def begin_day(self, day: int, of_day: Iterable[Track], remembered: set[str] | None) -> None:
-        """`remembered` are the tasks whose answers the day's previous run stored. With None, none are stored."""
-        self._day, self._remembered = day, remembered
-        self._tracks = {track.key: track for track in of_day}
-        self._steps = {key: step for key, step in self._steps.items() if key in self._unwritten_steps}
-        self.step_keys: set[str] = set()
-        self.task_keys: set[str] = set()
-
-    def read_ahead(self, keys: Sequence[str]) -> None:
-        """Steps and beliefs that are about to be asked for, in two queries instead of two for each."""
-        db, cached = self.session.db, self.session.process.beliefs
-        for key, stored in db.execute(select(steps.c.key, steps.c.value).where(among(steps.c.key, keys))):
-            self._steps[key] = decode(stored, Step)
-        missing = among(beliefs.c.key, (key for key in keys if cached.get(key) is None))
-        for key, stored in db.execute(select(beliefs.c.key, beliefs.c.value).where(missing)):
-            cached.put(key, decode(stored, Belief), len(stored))
-
-    def track(self, key: str) -> Track:
-        track = self._tracks.get(key) or self.session.process.tracks.get(key)
-        if track is None:
-            stored = self.session.db.execute(_TRACK, {"key": key}).scalar_one()
-            self.session.process.tracks.put(key, track := decode(stored, Track), len(stored))
-        return track
-
-    def find_step(self, key: str) -> Step | None:
-        if key not in self._steps:
-            if (stored := self.session.db.scalar(_STEP, {"key": key})) is None:
-                return None
-            self._steps[key] = decode(stored, Step)
-        self.step_keys.add(key)
-        return self._steps[key]
-
-    def find_next_step(self, parent_key: str, key: str) -> Step | None:
-        return None if parent_key in self._new_keys and key not in self._steps else self.find_step(key)
-
-    def find_belief(self, key: str) -> Belief | None:
-        belief = self._unwritten_beliefs.get(key) or self.session.process.beliefs.get(key)
-        if belief is None and (stored := self.session.db.scalar(_BELIEF, {"key": key})):
-            self.session.process.beliefs.put(key, belief := decode(stored, Belief), len(stored))
-        return belief
-
-    def keep(self, step: Step, belief: Belief) -> None:
-        if step.key not in self._steps:
-            self._new_keys.add(step.key)
-        self._steps[step.key], self._unwritten_beliefs[step.key] = step, belief
-        self.step_keys.add(step.key)
-        self._unwritten_steps[step.key] = {"key": step.key, "day": self._day, "value": encode(step)}
-        self._write_if_due()
-
-    def _write_if_due(self) -> None:
-        overdue = time.monotonic() - self._written_at > _LONGEST_UNWRITTEN_S
-        if overdue or len(self._unwritten_beliefs) >= _MOST_UNWRITTEN:
-            self.write()
-
-    def forget_unwritten_but(self, keys: Container[str]) -> None:
-        """Most beliefs are only a way to the next, and are never stored."""
-        self._unwritten_beliefs = {key: each for key, each in self._unwritten_beliefs.items() if key in keys}
-
-    def write(self) -> None:
-        """Make the new steps, beliefs and answers known to other processes."""
-        # In one order everywhere, so that two processes which made the same steps cannot deadlock.
-        if keys := sorted(self._unwritten_steps):
-            self.session.db.execute(_ADD_STEPS, [self._unwritten_steps[key] for key in keys])
-        if stored := {key: encode(self._unwritten_beliefs[key]) for key in sorted(self._unwritten_beliefs)}:
-            self.session.db.execute(_ADD_BELIEFS, [{"key": key, "value": value} for key, value in stored.items()])
-        for key, value in stored.items():
-            self.session.process.beliefs.put(key, self._unwritten_beliefs[key], len(value))
-        append(self.session.db, task_results, self._unwritten_answers)
-        self._unwritten_steps, self._unwritten_beliefs, self._unwritten_answers = {}, {}, []
-        self._written_at = time.monotonic()
+        self._context, self._rules = context, fingerprint(context.settings_json)
 
     def working_on(self, track_key: str) -> AbstractContextManager[None]:
         return attempts.working_on(self.session, track_key)
@@ -131,33 +33,10 @@ class StoredWorkbench:
     def run_tasks(self, tasks: Sequence[Task[Result]], /) -> list[Result]:
         keys = [fingerprint(self._rules, kind_of(task), task.key) for task in tasks]
         by_key = dict(zip(keys, tasks, strict=True))
-        results = self._recall({key: task for key, task in by_key.items() if key in (self._remembered or ())})
+        results = self.recall(by_key)
         new = {key: task for key, task in by_key.items() if key not in results}
         jobs.run_all(self.session, _Tasks(self, list(new.values()), list(new), results), serve)
-        self.task_keys.update(keys)
         return [results[key] for key in keys]
-
-    def _recall(self, tasks: dict[str, Task[Any]]) -> dict[str, Any]:
-        cache = self.session.process.results
-        found = {key: known for key in tasks if (known := cache.get(key))}
-        if missing := tasks.keys() - found:
-            self.write()
-            stored = select(*task_results.c["key", "value"]).where(task_results.c.day == self._day)
-            for key, value in self.session.db.execute(stored.where(among(task_results.c.key, missing))):
-                answer = decode(value, Answer)
-                found[key] = decode_result(tasks[key], answer.result), answer.step_keys
-                cache.put(key, found[key], len(value))
-        self.step_keys.update(key for _, step_keys in found.values() for key in step_keys)
-        return {key: result for key, (result, _) in found.items()}
-
-    def note(self, task_key: str, result: object, answer: Answer) -> None:
-        """Answers are stored as they come, while the other processes are still busy."""
-        self.step_keys.update(answer.step_keys)
-        if self._remembered is not None and task_key not in self._remembered:
-            self._remembered.add(task_key)
-            self._unwritten_answers.append({"day": self._day, "key": task_key, "value": (stored := encode(answer))})
-            self.session.process.results.put(task_key, (result, answer.step_keys), len(stored))
-            self._write_if_due()
 
     def run_jobs(self, jobs_to_run: Sequence[Job[Result]], /) -> list[Result]:
         work = _Jobs(self, jobs_to_run)
@@ -181,7 +60,7 @@ class StoredWorkbench:
 def serve(session: Session, request: Request) -> list[Answer]:
     """Run what another process offered."""
     context, batch = request.context, [unpack(packed) for packed in request.batch]
-    session.wary = context.wary
+    session.wary |= context.wary  # A coordinator that helps while it waits must not drop its guard.
     with attempts.working_on(session, context.track_key) if context.track_key else nullcontext():
         if not request.is_task:
             return [Answer(encode(job.run())) for job in batch]

@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from itertools import groupby
 
+import numpy as np
+
 from burntrack.association.days import DayInputs, day_of, entry_day
 from burntrack.association.keeper import CatalogState, advance_day
 from burntrack.association.reports import KeptCatalog, Report
@@ -71,6 +73,9 @@ def keep_catalog(
     sensors = {sensor.id: sensor for sensor in inputs.sensors}
     if unknown := sorted({track.sensor_id for track in inputs.tracks} - sensors.keys()):
         raise InputError(f"unknown sensor {unknown[0]!r}: add a row for it to sensors.csv")
+    for track in inputs.tracks:
+        if not np.isfinite([track.epochs, track.ra_rad, track.dec_rad]).all():
+            raise InputError(f"track {track.track_id!r} of {track.sensor_id} has a time or an angle that is not finite")
     first_of_each = {track.key: track for track in reversed(inputs.tracks)}
     tracks = sorted(first_of_each.values(), key=lambda track: (track.epoch, track.key))
     bench, state, report = MemoryWorkbench(settings, tracks), CatalogState(), Report()

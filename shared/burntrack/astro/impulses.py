@@ -8,13 +8,7 @@ from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S, EARTH_GM
 from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, axis_of, in_unit_ellipse
 from burntrack.astro.frames import rtn_axes
-from burntrack.astro.lane_math import (
-    along,
-    cos_sin,
-    gather,
-    scaled,
-    scatter,
-)
+from burntrack.astro.lane_math import along, cos_sin, gather, scaled, scatter
 from burntrack.astro.lanes import WIDTH, Lanes, root, spread
 from burntrack.compiling import compiled, inner
 

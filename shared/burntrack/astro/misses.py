@@ -7,14 +7,7 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.angles import Observers, gather_observers, sighting_of
 from burntrack.astro.elements import SIZE, state_of
-from burntrack.astro.lane_math import (
-    Six,
-    gather,
-    gather_six,
-    gather_vectors,
-    scatter,
-    wrapped,
-)
+from burntrack.astro.lane_math import Six, gather, gather_six, gather_vectors, scatter, wrapped
 from burntrack.astro.lanes import WIDTH, Lanes
 from burntrack.compiling import compiled, inner
 

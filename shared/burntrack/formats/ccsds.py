@@ -14,9 +14,8 @@ from burntrack.formats.values import shown
 VERSION_LINE = re.compile(r"[ \t]*CCSDS_([A-Z]{3})_VERS[ \t]*=", re.IGNORECASE)
 MARKERS = ("META_START", "META_STOP", "DATA_START", "DATA_STOP")
 
-_KEYWORD = re.compile(r"[A-Z][A-Z0-9_]{0,199}")
-# With its padding. This bounds what the cache of keywords holds on to.
-_WIDEST_KEYWORD = 1000
+_LONGEST_KEYWORD = 200
+_KEYWORD = re.compile(rf"[A-Z][A-Z0-9_]{{0,{_LONGEST_KEYWORD - 1}}}")
 _XML_MESSAGES = {"TDM", "OPM", "OMM", "OEM", "OCM", "CDM", "AEM", "APM", "ACM", "RDM"}
 _XML_BLOCKS = {"METADATA": "META", "DATA": "DATA"}
 _XML_GROUPS = {"HEADER", "BODY", "SEGMENT", "USERDEFINEDPARAMETERS", "SPACECRAFTPARAMETERS", "COVARIANCEMATRIX"}
@@ -54,7 +53,7 @@ def kvn_messages(lines: list[str]) -> Iterator[Message]:
 
 def _kvn_entry(where: str, line: str) -> Entry:
     written, equals, value = line.partition("=")
-    if equals and len(written) <= _WIDEST_KEYWORD and (keyword := _as_keyword(written)):
+    if equals and (keyword := _as_keyword(written.strip()[: _LONGEST_KEYWORD + 1])):
         return Entry(where, keyword, value.strip())
     if line[:7].upper() == "COMMENT" or line.startswith("#"):
         return Entry(where, "COMMENT", line[7:].strip())
@@ -65,7 +64,7 @@ def _kvn_entry(where: str, line: str) -> Entry:
 
 @lru_cache(maxsize=256)
 def _as_keyword(written: str) -> str | None:
-    keyword = written.strip().upper()
+    keyword = written.upper()
     return keyword if _KEYWORD.fullmatch(keyword) and not keyword.startswith("COMMENT") else None
 
 

@@ -53,7 +53,7 @@ class ServiceConfig(BaseSettings):
     sweep_interval_s: PositiveFloat = 1.0
     """How often a worker looks for work that no message announced."""
     commit_interval_s: NonNegativeFloat = 0.5
-    """Days are published together until they took this long: results appear early, and commits cost little."""
+    """A run first publishes its days after this long, so results appear early; then at up to four times this."""
     patience_s: NonNegativeFloat = 30.0
     """For this long, late tracks may restart a replay. After that it runs on, so that new tracks are not starved."""
     least_shared_work_s: NonNegativeFloat = 0.04

@@ -10,11 +10,7 @@ from burntrack.astro import angles, elements
 from burntrack.astro.angles import RANGE, RANGE_RATE, gather_observers, state_of_sighting
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import INCLINATION, LONGITUDE, MOTION, SIZE, orbit_of
-from burntrack.astro.lane_math import (
-    gather_six,
-    scatter,
-    wrapped,
-)
+from burntrack.astro.lane_math import gather_six, scatter, wrapped
 from burntrack.astro.lanes import WIDTH
 from burntrack.compiling import compiled
 from burntrack.tracking.cloud import Cloud

@@ -10,9 +10,7 @@ from msgspec import Struct
 
 from burntrack.arrays import Floats, Integers
 from burntrack.astro.elements import SIZE
-from burntrack.astro.lane_math import (
-    across,
-)
+from burntrack.astro.lane_math import across
 from burntrack.astro.lanes import WIDTH, lane, load, spread, store
 from burntrack.compiling import compiled
 

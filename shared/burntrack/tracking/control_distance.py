@@ -14,9 +14,7 @@ from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S, EARTH_GM
 from burntrack.astro.elements import LONGITUDE, MOTION, true_longitude
 from burntrack.astro.impulses import gauss_matrices
-from burntrack.astro.lane_math import (
-    gather_rows,
-)
+from burntrack.astro.lane_math import gather_rows
 from burntrack.astro.lanes import WIDTH, if_less, lane, load, spread, store
 from burntrack.compiling import compiled
 from burntrack.tracking.settings import ControlSettings

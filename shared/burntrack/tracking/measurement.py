@@ -128,11 +128,13 @@ def _residuals(observed: Floats, arc: Floats, biases: tuple[float, float]) -> tu
     count, mean_dec = observed.shape[1], 0.0
     for point in range(count):
         mean_dec += observed[DEC, point] / count
-    residuals, cos_dec, near = np.empty((count, 2)), math.cos(mean_dec), 0.0
+    residuals, cos_dec, first = np.empty((count, 2)), math.cos(mean_dec), 0.0
     for point in range(count):
         apart = observed[RA, point] - arc[point, RA]
-        near = apart - math.tau * np.rint((apart - near) / math.tau)
-        residuals[point, RA] = near * cos_dec - biases[RA]
+        # All go into the first one's turn. From neighbour to neighbour, one wild point would turn those after it.
+        apart -= math.tau * np.rint((apart - first) / math.tau)
+        first = first if point else apart
+        residuals[point, RA] = apart * cos_dec - biases[RA]
         residuals[point, DEC] = observed[DEC, point] - arc[point, DEC] - biases[DEC]
     return residuals, cos_dec
 

@@ -11,9 +11,7 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.angles import Observers, gather_observers
 from burntrack.astro.elements import SIZE
-from burntrack.astro.lane_math import (
-    gather_rows,
-)
+from burntrack.astro.lane_math import gather_rows
 from burntrack.astro.lanes import WIDTH, Lanes, lane, load, spread, store
 from burntrack.astro.misses import DIFFERENCE_STEP, miss_of
 from burntrack.compiling import compiled, inner

@@ -7,9 +7,7 @@ import numpy as np
 
 from burntrack.arrays import Booleans, Floats
 from burntrack.astro.elements import SIZE
-from burntrack.astro.lane_math import (
-    gather_rows,
-)
+from burntrack.astro.lane_math import gather_rows
 from burntrack.astro.lanes import WIDTH, if_less, lane, load, root, spread, store
 from burntrack.compiling import compiled
 from burntrack.tracking.cloud import Cloud

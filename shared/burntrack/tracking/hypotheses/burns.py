@@ -13,9 +13,7 @@ from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, SRP
 from burntrack.astro.impulses import impulse_effects
-from burntrack.astro.lane_math import (
-    across,
-)
+from burntrack.astro.lane_math import across
 from burntrack.astro.lanes import WIDTH, lane, load, spread, store
 from burntrack.compiling import compiled
 from burntrack.tracking.cloud import Cloud

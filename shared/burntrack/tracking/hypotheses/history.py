@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from burntrack.arrays import Floats
-from burntrack.astro.lane_math import (
-    gather_rows,
-)
+from burntrack.astro.lane_math import gather_rows
 from burntrack.astro.lanes import WIDTH, if_less, lane, load, spread, store
 from burntrack.compiling import compiled
 from burntrack.tracking.admissible import AdmissibleRegion
