@@ -1,12 +1,13 @@
 """The one way to compile a numerical kernel, and its parts."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+from numba.core.runtime import rtsys
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -23,6 +24,7 @@ def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Resul
     kernel = numba.njit(cache=True, **_OPTIONS)(function)
     # numba looks only at a kernel's own file, and would keep one whose callee or constant has changed in another.
     kernel._cache._cache_file._source_stamp = _source_digest()
+    kernel._cache.load_overload = partial(_load, kernel._cache)
     return cast(Callable[Arguments, Result], kernel)
 
 
@@ -43,6 +45,12 @@ def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
 def is_cached(kernel: Any) -> bool:
     """Whether a compiled function is ready in memory, or on disk for this source and version of numba."""
     return bool(kernel.signatures or kernel._cache._cache_file._load_index())
+
+
+def _load(kernel_cache: Any, signature: Any, context: Any) -> Any:
+    """numba would first import all that it needs for compiling, which takes a third of a second."""
+    rtsys.initialize(context)
+    return kernel_cache._load_overload(signature, context)
 
 
 @cache

@@ -69,7 +69,7 @@ def burntrack(
 
 def main() -> None:
     use_one_blas_thread()
-    gc.set_threshold(50_000)  # The filter makes many small values and few cycles.
+    gc.set_threshold(200_000)  # The filter makes many small values and few cycles.
     atexit.register(gc.freeze)  # Spares the interpreter half a second of tidying what is about to vanish.
     warnings.showwarning = terminal.show_warning
     try:
