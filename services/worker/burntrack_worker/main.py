@@ -13,13 +13,13 @@ from celery.exceptions import SecurityWarning
 from sqlalchemy.exc import OperationalError
 
 from burntrack.association.settings import Settings
-from burntrack.association.warmup import compile_kernels
 from burntrack.errors import InputError
 from burntrack.formats.settings_file import read_settings
 from burntrack.store.broker import WORK_TASK, celery_app
 from burntrack.store.config import ServiceConfig
 from burntrack.store.database import connect
 from burntrack.store.migrate import is_current
+from burntrack.warmup import compile_kernels
 from burntrack_worker.adoption import adopt
 from burntrack_worker.coordinator import work
 from burntrack_worker.session import Process

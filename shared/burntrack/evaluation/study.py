@@ -8,7 +8,6 @@ from functools import cache
 
 from burntrack.arrays import Floats
 from burntrack.association.settings import Settings
-from burntrack.association.warmup import compile_kernels
 from burntrack.errors import InputError
 from burntrack.evaluation.metrics.bound import cramer_rao_bounds
 from burntrack.evaluation.metrics.regions import RegionCase, region_cases
@@ -17,6 +16,7 @@ from burntrack.evaluation.metrics.timeline import timelines
 from burntrack.evaluation.runs import run_catalog, run_told
 from burntrack.evaluation.simulation import Scenario, simulate
 from burntrack.evaluation.simulation.recipe import Recipe
+from burntrack.warmup import compile_kernels
 
 METHODS = ("mhe", "mhe2", "shf", "shf2", "full")
 

@@ -5,7 +5,7 @@ from burntrack_cli.terminal import tell
 
 def compile_ahead() -> None:
     """Compile the numerical kernels now, not at first use."""
-    from burntrack.association.warmup import compile_kernels
+    from burntrack.warmup import compile_kernels
 
     if announce_compilation():
         compile_kernels()
@@ -13,7 +13,7 @@ def compile_ahead() -> None:
 
 def announce_compilation() -> bool:
     """False, and silent, if none is needed."""
-    from burntrack.association.warmup import kernels_are_cached
+    from burntrack.warmup import kernels_are_cached
 
     needed = not kernels_are_cached()
     if needed:

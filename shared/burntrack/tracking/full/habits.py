@@ -44,7 +44,7 @@ class Spacing:
 
     def hazard_per_day(self, epochs: Floats, off_habit_share: float) -> Floats:
         """Logistic about the usual spacing, mixed with a memoryless wait so that a missed date is no alarm."""
-        return _hazards_per_day(epochs - self.last, self.usual_s, self.sigma_s, off_habit_share)
+        return hazards_per_day(epochs - self.last, self.usual_s, self.sigma_s, off_habit_share)
 
     def window(self, probability: float) -> tuple[float, float]:
         half = self.sigma_s * float(stdtrit(self.samples, (1.0 + probability) / 2.0))
@@ -174,7 +174,7 @@ def _by_calendar(epochs: list[float], settings: HabitSettings) -> Spacing | None
 
 
 @compiled
-def _hazards_per_day(waited_s: Floats, usual_s: float, sigma_s: float, off_habit_share: float) -> Floats:
+def hazards_per_day(waited_s: Floats, usual_s: float, sigma_s: float, off_habit_share: float) -> Floats:
     hazards, scale = np.empty(len(waited_s)), sigma_s * _LOGISTIC_SCALE_PER_SIGMA
     for index in range(len(waited_s)):
         waited = max(waited_s[index], 0.0)

@@ -35,7 +35,7 @@ class HistoryRun:
         settings = TrackingSettings.model_validate_json(self.settings_json)
         whitenings = np.linalg.inv(np.linalg.cholesky(self.covariances))
         log_peaks = np.linalg.slogdet(whitenings)[1] - SHAPE / 2.0 * math.log(math.tau) - math.log(len(self.means))
-        target = Target((box_of(self.region), self.means, whitenings, log_peaks), _log_density, history_walk)
+        target = Target((box_of(self.region), self.means, whitenings, log_peaks), _log_density, _walk)
         count = settings.hybrid.particles // settings.dream.runs
         rng = generator(self.seed, self.number)
         return sample_region("history", self.region, target, (self.means, self.covariances), count, rng, settings.dream)
@@ -93,5 +93,5 @@ def _log_density(seen: Floats, model: _Model) -> Floats:
 
 
 @compiled
-def history_walk(model: _Model, chains: Floats, levels: Floats, scale: Floats, draws: Draws) -> tuple[Floats, Floats]:
+def _walk(model: _Model, chains: Floats, levels: Floats, scale: Floats, draws: Draws) -> tuple[Floats, Floats]:
     return walk_on(_log_density, model, chains, levels, scale, draws)

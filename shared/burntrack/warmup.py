@@ -1,0 +1,80 @@
+"""Compilation of the numerical kernels: once per installation, after which they load from disk."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+
+from burntrack.association.offline import keep_catalog
+from burntrack.association.settings import Settings
+from burntrack.astro import angles, elements
+from burntrack.astro.constants import DAY_S, EARTH_RADIUS_KM
+from burntrack.astro.elements import SIZE
+from burntrack.astro.impulses import apply_impulse
+from burntrack.astro.propagation import propagate
+from burntrack.compiling import is_cached
+from burntrack.inputs import FirstOrbit, Inputs, Sensor, Track
+from burntrack.tracking.admissible import admissible_region
+from burntrack.tracking.cloud import Cloud
+from burntrack.tracking.control_distance import SHAPE
+from burntrack.tracking.full.habits import hazards_per_day
+from burntrack.tracking.full.steering import Steering
+from burntrack.tracking.history import PastManeuver
+from burntrack.tracking.hypotheses.births import SOURCES, sample_births
+from burntrack.tracking.hypotheses.source import Birth, Surprise
+from burntrack.tracking.jobs import run_in_turn
+from burntrack.tracking.measurement import Attributable
+from burntrack.tracking.settings import TrackingSettings
+
+_SENSOR, _SRP_M2_KG = Sensor("warm-up", 0.0, 0.0, 0.0, 1.0), 0.02
+_ORBIT = np.array([6.3004, 0.0, 0.0, 0.0, 0.0, 4.9, _SRP_M2_KG])
+
+
+def kernels_are_cached() -> bool:
+    """Judged by the kernel that `compile_kernels` reaches last."""
+    return is_cached(hazards_per_day)
+
+
+def compile_kernels() -> None:
+    """With a second core, another process compiles the samplers meanwhile, and this one finds them on disk."""
+    if kernels_are_cached() or (os.cpu_count() or 1) == 1:
+        return _reach_every_kernel()
+    unheard = subprocess.DEVNULL
+    with subprocess.Popen([sys.executable, "-P", "-m", __name__], stdout=unheard, stderr=unheard) as helper:
+        try:
+            return _reach_every_kernel()
+        finally:
+            helper.kill()
+
+
+def _reach_every_kernel() -> None:
+    """Keep a made-up satellite through two burns, which calls them with the types that real work uses."""
+    epoch, state, tracks = 0.0, elements.to_state(_ORBIT), []
+    orbit = FirstOrbit("warm-up", epoch, state, np.diag([1e-4] * 3 + [1e-12] * 3), _SRP_M2_KG)
+    for burn_mps in (0.0, 0.0, 0.0, 2.0, 0.0, 0.0, 2.0):
+        epochs = epoch + 0.3 * DAY_S + np.array([0.0, 100.0, 200.0])
+        burned = apply_impulse(state, np.array([0.0, 0.0, burn_mps]))
+        path = propagate(burned[None], np.array([_SRP_M2_KG]), epoch, epochs)[:, 0]
+        seen = angles.sightings(path, angles.observers(_SENSOR, epochs))
+        tracks.append(Track(_SENSOR.id, epochs, seen[:, 0], seen[:, 1], label=orbit.object_id))
+        epoch, state = float(epochs[-1]), path[-1]
+    keep_catalog(Inputs([_SENSOR], [orbit], tracks), Settings())
+    # Two burns make no habit of steering or of spacing.
+    Steering(np.ones(2), 1.0, 1.0, np.ones(2), 0.5).weights(np.zeros(1))
+    hazards_per_day(np.zeros(1), 1.0, 1.0, 0.5)
+
+
+def reach_samplers() -> list[Birth]:
+    """By the shortest way, which needs no propagator."""
+    observer, settings, spread = np.array([EARTH_RADIUS_KM] + [0.0] * 8), TrackingSettings(), 1e-12 * np.eye(SIZE)
+    (seen,) = angles.sightings(elements.to_states(_ORBIT[None]), observer)
+    attributable = Attributable(0.0, observer, seen[:4].copy(), 1e-12 * np.eye(4), 1e6 * np.eye(4))
+    region = admissible_region(Cloud.gaussian(_ORBIT, spread), attributable, DAY_S, 10.0, settings.control)
+    assert region is not None
+    past = PastManeuver("warm-up", "NS", 0.0, np.zeros(SHAPE), spread[:SHAPE, :SHAPE])
+    return sample_births(Surprise(region, (past,), "0"), list(SOURCES), settings, run_in_turn)
+
+
+if __name__ == "__main__":
+    reach_samplers()
