@@ -23,9 +23,10 @@ def measure(scratch, options):
         for_good_kb, for_replays_kb = stored_kb(system)
         straggler_s = np.median([latency_s(system, track) for track in whole.tracks[-STRAGGLERS:]])
         show("  one more track of that night, from POST to visible result", straggler_s, "s", at_most=0.5)
-    with Up(scratch / "one", workers=1) as system:
-        one = _keep(system, whole)
-    show(f"one worker takes {one.seconds:.0f} s; two are faster", one.seconds / two.seconds, "times", at_least=1.7)
+    # In this order a machine that changes its pace meanwhile favours neither.
+    one, one_again, two_again = (_seconds(scratch / str(run), count, whole) for run, count in enumerate((1, 1, 2)))
+    show(f"  again; one worker takes {one:.0f} and {one_again:.0f} s", two_again, "s", at_most=300)
+    show("two workers against one, faster", (one + one_again) / (two.seconds + two_again), "times", at_least=1.7)
 
     with Up(scratch / "tenth", workers=2) as system:
         small = _keep(system, tenth)
@@ -60,3 +61,8 @@ def _night(objects, element_sets):
 def _keep(system, inputs):
     register(system, inputs)
     return load_of(system, inputs.tracks[:-STRAGGLERS])
+
+
+def _seconds(folder, workers, inputs):
+    with Up(folder, workers=workers) as system:
+        return _keep(system, inputs).seconds

@@ -54,7 +54,8 @@ def load_of(system, tracks):
         system.http.post("/v1/tracks", content=body).raise_for_status()
     while not _is_idle(system):
         peak_mb = max(peak_mb, _resident_mb(workers))
-        time.sleep(0.25)
+        # Each look takes processor time from the system, so there are few, for a mean error of a hundredth.
+        time.sleep(max(0.1, (time.perf_counter() - started) / 50))
     load = Load(len(tracks), time.perf_counter() - started, _processor_s(system) - processor_s, peak_mb - idle_mb)
     if failed := system.get("/v1/status")["failed_tracks"]:
         raise RuntimeError(f"{failed} tracks failed, so the figures would mean nothing")

@@ -5,28 +5,26 @@ readers never see the catalog run backwards, and what comes out the same causes 
 """
 
 from collections import defaultdict
-from collections.abc import Container, Sequence
+from collections.abc import Container
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, get_args, get_type_hints
 from weakref import WeakKeyDictionary
 
 from sqlalchemy import (
-    ARRAY,
+    ColumnElement,
     Connection,
     Integer,
-    TableValuedAlias,
+    ScalarSelect,
     Text,
     delete,
-    func,
-    literal,
     select,
     true,
 )
 
 from burntrack.association.reports import Report
 from burntrack.codec import decode, encode, fingerprint
-from burntrack.store.database import append
+from burntrack.store.database import append, table_of
 from burntrack.store.tables import FIRST_DAY, LAST_DAY, findings
 from burntrack_worker.stretch import Stretch
 
@@ -67,7 +65,7 @@ class Revision:
 
     def write(self, db: Connection) -> None:
         if self.dropped:
-            gone = _table_of(self.dropped, topic=Text, id=Text, day=Integer)
+            gone = table_of(self.dropped, topic=Text, id=Text, day=Integer)
             db.execute(delete(findings).where(*(findings.c[column.name] == column for column in gone.c)))
         append(db, findings, self.added)
 
@@ -128,7 +126,7 @@ def _latest_elsewhere(
     rows = [(*each, stretch.last_day if each in renewed else FIRST_DAY) for each in subjects]
     if not (rows := [row for row in rows if row[-1] < LAST_DAY]):
         return {}
-    wanted = _table_of(rows, topic=Text, id=Text, after=Integer)
+    wanted = table_of(rows, topic=Text, id=Text, after=Integer)
     outside = findings.c.day > wanted.c.after, ~findings.c.day.between(stretch.after_day + 1, stretch.last_day)
     same = findings.c.topic == wanted.c.topic, findings.c.id == wanted.c.id
     latest = (
@@ -140,7 +138,7 @@ def _latest_elsewhere(
     return {Subject(row.topic, row.id): (row.day, row.value) for row in found}
 
 
-def _table_of(rows: Sequence[tuple[Any, ...]], **types: type[Any]) -> TableValuedAlias:
-    columns = zip(zip(*rows, strict=True), types.values(), strict=True)
-    arrays = (literal(list(values), ARRAY(kind)) for values, kind in columns)
-    return func.unnest(*arrays).table_valued(*types).render_derived()
+def standing(topic: str, entry_id: ColumnElement[str]) -> ScalarSelect[bytes]:
+    """The stored value, which the server can copy or compare without its being sent again."""
+    entries = select(findings.c.value).where(findings.c.topic == topic, findings.c.id == entry_id)
+    return entries.order_by(findings.c.day.desc()).limit(1).scalar_subquery()

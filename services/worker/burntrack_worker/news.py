@@ -53,15 +53,15 @@ def of_thrust(before: ThrustPeriod | None, after: ThrustPeriod | None) -> Iterat
         yield Event(kind, summary, period.object_id)
 
 
-def of_object(before: ObjectReport | None, after: ObjectReport | None) -> Iterator[Event]:
-    if before and after:
-        yield Event("object.revised", f"The orbit of {after.object_id} was recomputed", after.object_id)
-    elif before:
-        yield Event("object.removed", f"{before.object_id} is no longer in the catalog", before.object_id)
+def of_object(object_id: str, was_listed: bool, after: ObjectReport | None) -> Iterator[Event]:
+    if was_listed and after:
+        yield Event("object.revised", f"The orbit of {object_id} was recomputed", object_id)
+    elif was_listed:
+        yield Event("object.removed", f"{object_id} is no longer in the catalog", object_id)
     elif after and after.discovered:
-        yield Event("object.discovered", f"{after.object_id} was discovered", after.object_id)
+        yield Event("object.discovered", f"{object_id} was discovered", object_id)
     elif after:
-        yield Event("object.added", f"{after.object_id} entered the catalog", after.object_id)
+        yield Event("object.added", f"{object_id} entered the catalog", object_id)
 
 
 def of_sensor(sensor_id: str, before: SensorReport | None, after: SensorReport | None) -> Iterator[Event]:

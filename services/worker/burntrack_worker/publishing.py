@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
-from sqlalchemy import Column, Connection, Table, bindparam, delete, func, select, update
+from sqlalchemy import Column, Connection, Table, delete, select, update
 
-from burntrack.association.reports import ObjectReport, SensorReport, Verdict
+from burntrack.association.reports import SensorReport
 from burntrack.codec import encode
-from burntrack.formats.documents.maneuvers import maneuver_epoch
 from burntrack.store.changes import refresh_last_seen
 from burntrack.store.database import among, upsert
 from burntrack.store.events import Event
@@ -16,17 +15,10 @@ from burntrack.store.figures import figures_of
 from burntrack.store.tables import maneuvers, objects, sensors, thrust_periods, tracks
 from burntrack.store.track_actions import LEFT_OUT
 from burntrack.tracking.jobs import JobRunner
-from burntrack.tracking.outcomes import Estimate, Maneuver, ThrustPeriod
-from burntrack_worker import news
+from burntrack_worker import listings, news
+from burntrack_worker.findings import standing
 
-Figures = dict[Estimate, list[float]]
 Tell = Callable[[Any, Any], Iterable[Event]]
-
-_JUDGE = (
-    update(tracks)
-    .where(tracks.c.key == bindparam("judged_key"))
-    .values(attempts=0, judged_at=func.coalesce(tracks.c.judged_at, func.clock_timestamp()))
-)
 
 
 class Publication:
@@ -41,8 +33,8 @@ class Publication:
         verdicts = [each[-1] for each in versions["verdicts"].values() if each]
         estimates = [each.estimate for each in (*verdicts, *self._reports.values()) if each and each.estimate]
         figures = figures_of(estimates, run_jobs)
-        self._track_rows = {verdict.track_key: _track_row(verdict, figures) for verdict in verdicts}
-        self._object_rows = [_object_row(object_id, report, figures) for object_id, report in self._reports.items()]
+        self._track_rows = {verdict.track_key: listings.track_row(verdict, figures) for verdict in verdicts}
+        self._object_rows = [listings.object_row(name, report, figures) for name, report in self._reports.items()]
 
     def write(self, db: Connection) -> list[Event]:
         of_tracks, owners = self._write_tracks(db)
@@ -51,11 +43,12 @@ class Publication:
             each for each in self._write_objects(db) if each.type != "object.revised" or each.object_id not in owners
         ]
         refresh_last_seen(db, owners)
+        found, periods = self._versions["maneuvers"], self._versions["thrust_periods"]
         return [
             *of_objects,
             *of_tracks,
-            *_replace(db, maneuvers.c.maneuver, self._versions["maneuvers"], _maneuver_row, news.of_maneuver),
-            *_replace(db, thrust_periods.c.period, self._versions["thrust_periods"], _thrust_row, news.of_thrust),
+            *_replace(db, maneuvers.c.maneuver, found, listings.maneuver_row, news.of_maneuver),
+            *_replace(db, thrust_periods.c.period, periods, listings.thrust_row, news.of_thrust),
             *self._write_sensors(db),
         ]
 
@@ -71,23 +64,27 @@ class Publication:
                 owners |= {track.object_id, after.object_id}
             rows.append(self._track_rows[track.key])
         if rows:
-            db.execute(_JUDGE, rows)
+            listings.judge(db, rows)
         return events, owners
 
     def _write_objects(self, db: Connection) -> list[Event]:
-        stored = _stored(db, objects.c.report, self._reports)
-        upsert(db, objects, self._object_rows)
+        if not self._reports:
+            return []
+        differs = objects.c.report.is_distinct_from(standing("objects", objects.c.id))
+        stored = select(objects.c.id, objects.c.report.is_not(None), differs).where(among(objects.c.id, self._reports))
+        before = {object_id: (was_listed, changed) for object_id, was_listed, changed in db.execute(stored)}
+        listings.list_objects(db, self._object_rows)
         if gone := [object_id for object_id, report in self._reports.items() if report is None]:
             # What an operator or a first orbit says of an object outlives its place in the catalog.
             unknown = (objects.c[name].is_(None) for name in ("orbit", "merged_into", "retired_day"))
             db.execute(delete(objects).where(among(objects.c.id, gone), *unknown))
-        refresh_last_seen(db, (object_id for object_id in self._reports if object_id not in stored))
-        return [
-            event
-            for object_id, report in self._reports.items()
-            for before, after in _changes(stored.get(object_id), [report])
-            for event in news.of_object(before, after)
-        ]
+        refresh_last_seen(db, self._reports.keys() - before)
+        events = list[Event]()
+        for object_id, report in self._reports.items():
+            was_listed, changed = before.get(object_id, (False, True))
+            if changed or report is None:
+                events += news.of_object(object_id, was_listed, report)
+        return events
 
     def _write_sensors(self, db: Connection) -> list[Event]:
         versions: dict[str, list[SensorReport]] = self._versions["sensors"]
@@ -124,48 +121,3 @@ def _stored(db: Connection, column: Column[Any], by_id: dict[str, Any]) -> dict[
 def _changes(stored: object, versions: Sequence[object]) -> Iterator[tuple[Any, Any]]:
     pairs = pairwise([stored, *(versions or [None])])
     return ((old, new) for old, new in pairs if type(old) is not type(new) or encode(old) != encode(new))
-
-
-def _track_row(verdict: Verdict, figures: Figures) -> dict[str, Any]:
-    return {
-        "judged_key": verdict.track_key,
-        "status": verdict.status,
-        "object_id": verdict.object_id,
-        "verdict": verdict,
-        "figures": figures[verdict.estimate] if verdict.estimate else None,
-    }
-
-
-def _object_row(object_id: str, report: ObjectReport | None, figures: Figures) -> dict[str, Any]:
-    slot = report.pattern.slot if report else None
-    return {
-        "id": object_id,
-        "report": report,
-        "belief_key": report.belief_key if report else None,
-        "discovered": bool(report and report.discovered),
-        "figures": figures[report.estimate] if report else None,
-        "thrusting": bool(report and report.pattern.thrusting),
-        "outside_slot": bool(slot and not slot.inside),
-    }
-
-
-def _maneuver_row(maneuver: Maneuver) -> dict[str, Any]:
-    return {
-        "id": maneuver.id,
-        "object_id": maneuver.object_id,
-        "status": maneuver.status,
-        "kind": maneuver.kind,
-        "epoch": float(maneuver_epoch(maneuver)),
-        "breaks_habit": bool(maneuver.habit_breaks),
-        "maneuver": maneuver,
-    }
-
-
-def _thrust_row(period: ThrustPeriod) -> dict[str, Any]:
-    return {
-        "id": period.id,
-        "object_id": period.object_id,
-        "status": period.status,
-        "epoch": period.start,
-        "period": period,
-    }

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from sqlalchemy import ARRAY, Connection, Integer, Text, delete, func, literal, or_, select, update
+from sqlalchemy import Connection, Integer, Text, delete, or_, select, update
 
 from burntrack.association.keeper import CatalogState
 from burntrack.association.reports import Report
 from burntrack.codec import encode
-from burntrack.store.database import among, append
+from burntrack.store.database import among, append, table_of
 from burntrack.store.tables import checkpoints, steps, task_results
 
 
@@ -59,10 +59,8 @@ def _claim_steps(db: Connection, stretch: Stretch) -> None:
     """A step belongs to the first day that rests on it. One that has no day when the fold ends is an orphan."""
     within = steps.c.day.between(stretch.after_day + 1, stretch.last_day)
     db.execute(update(steps).where(within, ~among(steps.c.key, stretch.step_days)).values(day=None))
-    keys, days = (
-        literal(list(stretch.step_days), ARRAY(Text)),
-        literal(list(stretch.step_days.values()), ARRAY(Integer)),
-    )
-    used = func.unnest(keys, days).table_valued("key", "day").render_derived()
+    if not stretch.step_days:
+        return
+    used = table_of(list(stretch.step_days.items()), key=Text, day=Integer)
     misplaced = or_(steps.c.day.is_(None), (steps.c.day > stretch.after_day) & (steps.c.day != used.c.day))
     db.execute(update(steps).where(steps.c.key == used.c.key, misplaced).values(day=used.c.day))

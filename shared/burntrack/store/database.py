@@ -11,9 +11,11 @@ from sqlalchemy import (
     Connection,
     Engine,
     Table,
+    TableValuedAlias,
     Text,
     any_,
     create_engine,
+    func,
     literal,
     make_url,
     select,
@@ -88,3 +90,10 @@ def append(db: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> N
         if driver.broken:
             db.invalidate()
         raise DBAPIError.instance(f"COPY {table.name}", None, error, psycopg.Error) from error
+
+
+def table_of(rows: Sequence[tuple[Any, ...]], **types: type[Any]) -> TableValuedAlias:
+    """Some rows, at least one, as a table for one statement to join."""
+    columns = zip(zip(*rows, strict=True), types.values(), strict=True)
+    arrays = (literal(list(values), ARRAY(kind)) for values, kind in columns)
+    return func.unnest(*arrays).table_valued(*types).render_derived()

@@ -1,0 +1,83 @@
+"""Findings as the rows that readers see."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Boolean, Connection, Text, case, cast, func, select, update
+from sqlalchemy.dialects.postgresql import insert
+
+from burntrack.association.reports import ObjectReport, Verdict
+from burntrack.formats.documents.maneuvers import maneuver_epoch
+from burntrack.store.database import table_of
+from burntrack.store.tables import objects, tracks
+from burntrack.tracking.outcomes import Estimate, Maneuver, ThrustPeriod
+from burntrack_worker.findings import standing
+
+Figures = dict[Estimate, list[float]]
+
+
+def track_row(verdict: Verdict, figures: Figures) -> tuple[Any, ...]:
+    described = _as_text(figures[verdict.estimate]) if verdict.estimate else None
+    return verdict.track_key, verdict.status, verdict.object_id, described
+
+
+def judge(db: Connection, rows: Sequence[tuple[Any, ...]]) -> None:
+    new = table_of(rows, key=Text, status=Text, object_id=Text, figures=Text)
+    judged = update(tracks).where(tracks.c.key == new.c.key)
+    db.execute(
+        judged.values(
+            status=new.c.status,
+            object_id=new.c.object_id,
+            verdict=standing("verdicts", tracks.c.key),
+            figures=cast(new.c.figures, tracks.c.figures.type),
+            attempts=0,
+            judged_at=func.coalesce(tracks.c.judged_at, func.clock_timestamp()),
+        )
+    )
+
+
+def object_row(object_id: str, report: ObjectReport | None, figures: Figures) -> tuple[Any, ...]:
+    if report is None:
+        return object_id, None, False, False, False, None
+    outside_slot = bool(report.pattern.slot and not report.pattern.slot.inside)
+    flags = report.discovered, report.pattern.thrusting, outside_slot
+    return object_id, report.belief_key, *flags, _as_text(figures[report.estimate])
+
+
+def list_objects(db: Connection, rows: Sequence[tuple[Any, ...]]) -> None:
+    flags = dict.fromkeys(("discovered", "thrusting", "outside_slot"), Boolean)
+    new = table_of(rows, id=Text, belief_key=Text, **flags, figures=Text)
+    columns = {name: new.c[name] for name in ("id", "belief_key", *flags)} | {
+        "figures": cast(new.c.figures, objects.c.figures.type),
+        "report": case((new.c.belief_key.is_not(None), standing("objects", new.c.id))),
+    }
+    added = insert(objects).from_select(list(columns), select(*columns.values()))
+    updates = {name: added.excluded[name] for name in columns}
+    db.execute(added.on_conflict_do_update(index_elements=["id"], set_=updates))
+
+
+def _as_text(figures: list[float]) -> str:
+    """An array in PostgreSQL's writing, since a table of rows cannot have a column of arrays."""
+    return "{" + ",".join(map(repr, figures)) + "}"
+
+
+def maneuver_row(maneuver: Maneuver) -> dict[str, Any]:
+    return {
+        "id": maneuver.id,
+        "object_id": maneuver.object_id,
+        "status": maneuver.status,
+        "kind": maneuver.kind,
+        "epoch": float(maneuver_epoch(maneuver)),
+        "breaks_habit": bool(maneuver.habit_breaks),
+        "maneuver": maneuver,
+    }
+
+
+def thrust_row(period: ThrustPeriod) -> dict[str, Any]:
+    return {
+        "id": period.id,
+        "object_id": period.object_id,
+        "status": period.status,
+        "epoch": period.start,
+        "period": period,
+    }
