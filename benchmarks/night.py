@@ -24,12 +24,13 @@ def measure(scratch, options):
         straggler_s = np.median([latency_s(system, track) for track in whole.tracks[-STRAGGLERS:]])
         show("  one more track of that night, from POST to visible result", straggler_s, "s", at_most=0.5)
     # In this order a machine that changes its pace meanwhile favours neither.
-    one, one_again, two_again = (_seconds(scratch / str(run), count, whole) for run, count in enumerate((1, 1, 2)))
-    show(f"  again; one worker takes {one:.0f} and {one_again:.0f} s", two_again, "s", at_most=300)
-    show("two workers against one, faster", (one + one_again) / (two.seconds + two_again), "times", at_least=1.7)
+    one, one_again, again = (_load(scratch / str(run), workers, whole) for run, workers in enumerate((1, 1, 2)))
+    show(f"  again; one worker takes {one.seconds:.0f} and {one_again.seconds:.0f} s", again.seconds, "s", at_most=300)
+    faster = (one.seconds + one_again.seconds) / (two.seconds + again.seconds)
+    show("two workers against one, faster", faster, "times", at_least=1.7)
 
-    with Up(scratch / "tenth", workers=2) as system:
-        small = _keep(system, tenth)
+    two = replace(two, processor_s=(two.processor_s + again.processor_s) / 2)
+    small = _load(scratch / "tenth", 2, tenth)
     for inputs, load in ((tenth, small), (whole, two)):
         show(f"{len(inputs.orbits):,} objects: processor time per track", load.ms_per_track, "ms")
         show("  memory per track", load.kb_per_track, "kB")
@@ -63,6 +64,6 @@ def _keep(system, inputs):
     return load_of(system, inputs.tracks[:-STRAGGLERS])
 
 
-def _seconds(folder, workers, inputs):
+def _load(folder, workers, inputs):
     with Up(folder, workers=workers) as system:
-        return _keep(system, inputs).seconds
+        return _keep(system, inputs)
