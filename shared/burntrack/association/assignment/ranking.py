@@ -11,10 +11,10 @@ from burntrack.arrays import Floats
 
 def ranked_assignments(scores: Floats) -> Iterator[tuple[float, tuple[int, ...]]]:
     """Each total with the column of each row, the highest first. A score of -inf forbids its pair."""
-    if len(scores) > 1:
+    if len(scores) != 1:
         return _murty(scores)
-    ranked = sorted(enumerate(scores[0].tolist()), key=lambda each: -each[1]) if len(scores) else []
-    return ((score, (column,)) for column, score in ranked if score > -np.inf) if ranked else iter([(0.0, ())])
+    ranked = sorted(enumerate(scores[0].tolist()), key=lambda each: -each[1])
+    return ((score, (column,)) for column, score in ranked if score > -np.inf)
 
 
 def _murty(scores: Floats) -> Iterator[tuple[float, tuple[int, ...]]]:
