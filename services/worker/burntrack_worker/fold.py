@@ -78,10 +78,11 @@ class Fold:
         stretch.reports.append((day, report))
         stretch.pending_keys += pending_keys
         stretch.rests_on(day, bench.step_keys)
+        named_now = self._state.belief_keys()
         if day in self._kept_days:
             stretch.states[day] = self._state
-            stretch.belief_keys |= self._state.belief_keys()
-        bench.forget_unwritten_but(stretch.belief_keys | self._state.belief_keys())
+            stretch.belief_keys |= named_now
+        bench.forget_unwritten_but(stretch.belief_keys | named_now)
         stretch.tasks.update((day, key) for key in bench.task_keys)
 
     def _advance(self, inputs: DayInputs) -> tuple[CatalogState, Report]:

@@ -27,8 +27,11 @@ class _Written(NamedTuple):
 
 def parse_right_ascension(text: str, unit: str = "") -> float:
     """Degrees. `unit` is what the column's name says; with none, a decimal is degrees and sexagesimal is hours."""
-    if not unit and _USUAL.fullmatch(text) and -180.0 <= (degrees := float(text)) <= 360.0:
-        return degrees
+    degrees = float(text) if not unit and _USUAL.fullmatch(text) else _right_ascension_degrees(text, unit)
+    return check_range(degrees, "right ascension in degrees", -180.0, 360.0)
+
+
+def _right_ascension_degrees(text: str, unit: str) -> float:
     written = _parse(text, "right ascension")
     if written.sexagesimal and not written.mark and unit in ("", "deg"):
         if unit == "deg" and written.value < 24.0:
@@ -40,7 +43,7 @@ def parse_right_ascension(text: str, unit: str = "") -> float:
     unit = written.mark or unit
     if unit in ("hours", "hms") and not 0.0 <= written.value <= 24.0:
         raise InputError(f"right ascension {shown(text)} is not within 24 hours; for degrees, name the column ra_deg")
-    return check_range(written.value * _DEGREES_PER[unit], "right ascension in degrees", -180.0, 360.0)
+    return written.value * _DEGREES_PER[unit]
 
 
 def parse_declination(text: str, unit: str = "") -> float:

@@ -13,6 +13,7 @@ from sqlalchemy import (
     Table,
     TableValuedAlias,
     Text,
+    TypeDecorator,
     any_,
     create_engine,
     func,
@@ -85,11 +86,16 @@ def append(db: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> N
         with driver.cursor() as cursor, cursor.copy(statement) as copy:
             copy.set_types(types)
             for row in rows:
-                copy.write_row([row[column.name] for column in columns])
+                copy.write_row([_bound(db, column, row[column.name]) for column in columns])
     except psycopg.Error as error:
         if driver.broken:
             db.invalidate()
         raise DBAPIError.instance(f"COPY {table.name}", None, error, psycopg.Error) from error
+
+
+def _bound(db: Connection, column: ColumnElement[Any], value: object) -> object:
+    """The value as an INSERT would hand it to the driver."""
+    return column.type.process_bind_param(value, db.dialect) if isinstance(column.type, TypeDecorator) else value
 
 
 def table_of(rows: Sequence[tuple[Any, ...]], **types: type[Any]) -> TableValuedAlias:

@@ -113,7 +113,7 @@ def _registration(orbit: FirstOrbit, before: Row[*tuple[Any, ...]] | None, repla
 
 def _track_row(track: Track) -> dict[str, object]:
     place = {"sensor_id": track.sensor_id, "epoch": track.epoch, "day": day_of(track.epoch)}
-    return {"key": track.key, "name": track.name, "label": track.label, "track": encode(track)} | place
+    return {"key": track.key, "name": track.name, "label": track.label, "track": track} | place
 
 
 def _one_each(what: str, pairs: Iterable[tuple[str, Given]]) -> dict[str, Given]:

@@ -105,5 +105,5 @@ def _carried(covariances: Floats, transition: Floats, noise: Floats) -> Floats:
         for row in range(SIZE):
             for column in range(SIZE):
                 carried[index, row, column] = noise[row, column]
-        add_transformed(carried[index], transition, covariances[index], 1.0)
+        add_transformed(carried[index], transition, covariances[index])
     return carried

@@ -38,7 +38,6 @@ def fit_line(offsets_s: Floats, residuals: Floats, terms: int, sigma: float, set
     """Drops the worst point while it is an outlier by the sensor's noise and by the rest of the track's own."""
     kept, limit = np.ones(len(offsets_s), dtype=np.bool_), settings.outlier_sigmas**2
     coefficients, covariance, scatter, squares, standardised = _least_squares(offsets_s, residuals, kept, terms)
-    rejected: list[int] = []
     for _ in range(int(settings.outlier_share * len(kept))):
         worst = int(standardised.argmax())
         if standardised[worst] <= limit * sigma**2:
@@ -47,9 +46,9 @@ def fit_line(offsets_s: Floats, residuals: Floats, terms: int, sigma: float, set
         own_variance = np.quantile(standardised[kept], 0.25) / (-2.0 * math.log(0.75))
         if kept.sum() > _FEW_POINTS and standardised[worst] <= limit * own_variance / 2.0:
             break
-        kept[worst], rejected = False, sorted([*rejected, worst])
+        kept[worst] = False
         coefficients, covariance, scatter, squares, standardised = _least_squares(offsets_s, residuals, kept, terms)
-    return LineFit(coefficients, covariance, scatter, np.array(rejected, dtype=np.int64), squares)
+    return LineFit(coefficients, covariance, scatter, np.flatnonzero(~kept), squares)
 
 
 @compiled

@@ -24,14 +24,14 @@ def turn_into_whitening(matrix: Floats) -> None:
 
 
 @inner
-def add_transformed(total: Floats, transform: Floats, covariance: Floats, factor: float) -> None:
-    """total += factor T C T^T, exactly symmetric if it was so before."""
+def add_transformed(total: Floats, transform: Floats, covariance: Floats) -> None:
+    """total += T C T^T, exactly symmetric if it was so before."""
     for row in range(len(total)):
         for inside in range(len(covariance)):
             partial = 0.0
             for other in range(len(covariance)):
                 partial += transform[row, other] * covariance[other, inside]
             for column in range(row + 1):
-                total[row, column] += factor * partial * transform[column, inside]
+                total[row, column] += partial * transform[column, inside]
         for column in range(row):
             total[column, row] = total[row, column]

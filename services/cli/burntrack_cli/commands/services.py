@@ -72,7 +72,7 @@ def serve(
         from burntrack_cli.gateway import describe_both
 
         describe_both(app, config)
-    from_state(np.ones(6))  # The first kernel takes half a second to load, which no request should wait for.
+    from_state(np.ones(6))  # No request should wait for the first kernel to load, or to compile.
     gc.freeze()  # A full collection would otherwise walk through all the libraries, in the middle of a request.
     listener = listen(host, port) if inherited is None else socket.socket(fileno=inherited)
     # After a graceful stop uvicorn raises the signal again, which would count as a failure.

@@ -103,7 +103,7 @@ def _spreads(
     spreads, per_axis = np.zeros((len(means), kinds + len(slots), 4, 4)), np.empty((3, 4, 4))
     for pair in range(len(means)):
         own = spreads[pair]
-        add_transformed(own[0], jacobians[pair], covariances[pair], 1.0)
+        add_transformed(own[0], jacobians[pair], covariances[pair])
         _fill_burn_spreads(jacobians[pair], means[pair], gaps_days[pair], per_axis)
         for row in range(4):
             for column in range(row + 1):
@@ -114,7 +114,7 @@ def _spreads(
                     for axis in range(3):
                         own[kind, row, column] += sizes_mps[kind, axis] ** 2 * per_axis[axis, row, column]
         for slot in range(len(slots)):
-            add_transformed(own[kinds + slot], jacobians[pair], slots[slot], 1.0)
+            add_transformed(own[kinds + slot], jacobians[pair], slots[slot])
     return spreads
 
 

@@ -1,7 +1,7 @@
 """The prior over an object's next burn: broad families for all, and narrow ones from its habits."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -86,23 +86,28 @@ def _with_east_west(
     """Both kinds in one gap."""
     epochs = coast.start + (np.arange(_QUADRATURE_NODES) + 0.5) / _QUADRATURE_NODES * (coast.end - coast.start)
     cell_days = abs(coast.end - coast.start) / DAY_S / _QUADRATURE_NODES
-    expected = cell_days * sum(float(each.rates_per_day(epochs).sum()) for each in east_west)
+    expected = cell_days * sum(float(each.rate_per_day(epochs).sum()) for each in east_west)
     return replace(
         north_south,
         name=f"{north_south.name} and east-west",
-        rate_per_day=lambda epochs: expected * north_south.rates_per_day(epochs),
+        rate_per_day=lambda epochs: expected * north_south.rate_per_day(epochs),
         companion_mps=np.array([0.0, math.sqrt(2.0) * settings.east_west_mps, 0.0]),
     )
 
 
+def _steady(rate_per_day: float) -> Callable[[Floats], Floats]:
+    return lambda epochs: np.full(len(epochs), rate_per_day)
+
+
 def _any_direction(name: str, rate_per_day: float, sigma_mps: float) -> BurnFamily:
-    return BurnFamily(name, "other", rate_per_day, np.zeros(3), sigma_mps**2 * _THREE_AXES)
+    return BurnFamily(name, "other", _steady(rate_per_day), np.zeros(3), sigma_mps**2 * _THREE_AXES)
 
 
 def _along_axis(
     name: str, kind: ManeuverKind, rate_per_day: float, sigma_mps: float, count: int, settings: BurnSettings
 ) -> BurnFamily:
-    return BurnFamily(name, kind, rate_per_day, *_broad_sizes(kind, sigma_mps, count, settings.cross_axis_fraction))
+    sizes = _broad_sizes(kind, sigma_mps, count, settings.cross_axis_fraction)
+    return BurnFamily(name, kind, _steady(rate_per_day), *sizes)
 
 
 @lru_cache(maxsize=64)

@@ -96,7 +96,7 @@ def _lone_second(pairs: list[BurnFamily], coast: Coast, share: float) -> BurnFam
     def rate_per_day(epochs: Floats) -> Floats:
         firsts = epochs - half_turn_s
         rates, early = np.zeros(len(epochs)), firsts < coast.start
-        rates[early] = share * sum(pair.rates_per_day(firsts[early]) for pair in pairs)
+        rates[early] = share * sum(pair.rate_per_day(firsts[early]) for pair in pairs)
         return rates
 
     return BurnFamily(

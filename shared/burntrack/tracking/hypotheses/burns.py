@@ -33,8 +33,8 @@ class BurnFamily(Struct, frozen=True, eq=False):
 
     name: str
     kind: ManeuverKind
-    rate_per_day: Callable[[Floats], Floats] | float
-    """At each epoch of its first burn, or at all."""
+    rate_per_day: Callable[[Floats], Floats]
+    """At each epoch of its first burn."""
     mean_mps: Floats
     """Three components per burn."""
     covariance: Floats
@@ -48,9 +48,6 @@ class BurnFamily(Struct, frozen=True, eq=False):
     @property
     def burn_count(self) -> int:
         return len(self.mean_mps) // 3
-
-    def rates_per_day(self, epochs: Floats) -> Floats:
-        return self.rate_per_day(epochs) if callable(self.rate_per_day) else np.full(len(epochs), self.rate_per_day)
 
 
 class BurnKernels(Struct, frozen=True, eq=False):
@@ -105,7 +102,7 @@ class BurnGrid(Struct, frozen=True, eq=False):
             companion = (family.companion_mps**2 @ coast.unit_noise.reshape(3, -1)).reshape(SIZE, SIZE) / gap_days
         means = family.aim(self.epochs) if family.aim else family.mean_mps[None].repeat(len(self.epochs), axis=0)
         moments = _moments(self.effects, self.timing, means, family.covariance, companion, self.speed_mps)
-        expected = family.rates_per_day(self.epochs) * (max(self.cell_s, 1e-3) / DAY_S) + 1e-30
+        expected = family.rate_per_day(self.epochs) * (max(self.cell_s, 1e-3) / DAY_S) + 1e-30
         effects = self.effects[:, :, : means.shape[1]]
         return BurnKernels(
             family, self.epochs, self.cell_s, expected, self.half_turn_s, means, effects, *moments, companion
