@@ -8,11 +8,11 @@ from pathlib import Path
 from burntrack.association import steps
 from burntrack.store.config import ServiceConfig
 from burntrack.store.logs import configure_logging
-from burntrack_worker import workbench
+from burntrack_worker import jobs, workbench
 from burntrack_worker.main import run_worker
 
 folder, deadly = Path(sys.argv[1]), sys.argv[2:]
-filter_step, unpack = steps.filter_step, workbench.unpack
+filter_step, unpack, take_back_one = steps.filter_step, workbench.unpack, jobs._take_back_one
 
 
 def watched_step(belief, track, *rest):
@@ -26,6 +26,12 @@ def watched_unpack(packed):
     return unpack(packed)
 
 
-steps.filter_step, workbench.unpack = watched_step, watched_unpack
+def patient_take_back(session, work, offered):
+    """Leaves the first tasks to a helper, which a quick owner would otherwise outrun."""
+    is_helpers_turn = work.is_task and not (folder / "shared association").exists()
+    return not is_helpers_turn and take_back_one(session, work, offered)
+
+
+steps.filter_step, workbench.unpack, jobs._take_back_one = watched_step, watched_unpack, patient_take_back
 configure_logging()
 run_worker(ServiceConfig(), concurrency=2)
