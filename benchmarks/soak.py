@@ -1,7 +1,8 @@
 """Lose no accepted track, in any order, through any crash: python -m benchmarks.soak [--seed N] [--kills N]
 
 Several clients send a simulated belt to `burntrack up`, shuffled and with repeats, while its parts are killed.
-The seed fixes the scenario, the order and the random victims; where each kill lands is left to timing.
+The seed fixes the scenario, the order and the random victims; where each kill lands is left to timing. In the first
+round of victims, and every other one, results are held back until the kill, so that no machine is too quick for it.
 """
 
 import argparse
@@ -13,19 +14,22 @@ import tempfile
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import psycopg
 
 from burntrack.evaluation.simulation import simulate_preset, write_scenario
+from burntrack.store.locks import Lock
 from burntrack_cli.client import Client
-from burntrack_cli.processes import wait_until
-from tests.support.processes import kill
+from tests.support.processes import alive, kill
 from tests.support.system import KEY, PATIENCE_S, Up, burntrack, eventually
 
 VICTIMS = ("a worker", "the pool", "the broker", "the database", "the API", "everything")
 PART_OF = {"the pool": "worker", "the broker": "valkey", "the database": "postgres", "the API": "api"}
+COORDINATORS = f"pg_locks WHERE locktype = 'advisory' AND objid = {Lock.COORDINATOR.value}"
 CLIENTS = 4
 REPEATED_SHARE = 0.4
 TOLERANCE_M = 1.0
@@ -36,7 +40,7 @@ class Outcome:
     tracks: int = 0
     maneuvers: int = 0
     kills: Counter = field(default_factory=Counter)
-    kills_with_work_left: int = 0
+    kills_with_work_left: Counter = field(default_factory=Counter)
     farthest_m: float = 0.0
     identical: bool = False
     """The whole of result.json, to the last bit."""
@@ -75,13 +79,14 @@ def soak(scratch, seed, kills, objects, days):
         for turn, victim in enumerate(victims):
             eventually(lambda: _count(system, "pg_stat_activity") and _has_pool(system), "the system is back")
             heard += events_after(system, heard[-1]["id"] if heard else 0)
-            sending += [clients.submit(submitters.send, message) for message in messages[turn::kills]]
             pause_s, which = chance.uniform(0.0, 1.0) ** 2, chance.random()
-            if victim != "the API":  # That one is to die with requests in hand.
-                wait_until(lambda: _count(system, "attempts"), timeout_s=2.0)
-            time.sleep(pause_s / 10 if victim == "the API" else pause_s)
-            outcome.kills_with_work_left += bool(_count(system, "tracks WHERE status = 'pending'"))
-            strike(system, victim, which)
+            with nullcontext() if turn // len(VICTIMS) % 2 else results_held_back(system):
+                sending += [clients.submit(submitters.send, message) for message in messages[turn::kills]]
+                if victim != "the API":  # That one is to die with requests in hand.
+                    eventually(partial(_is_folding_or_done, system, sending), "a worker is on the tracks")
+                time.sleep(pause_s / 10 if victim == "the API" else pause_s)
+                outcome.kills_with_work_left[victim] += _has_pending(system)
+                strike(system, victim, which)
             outcome.kills[victim] += 1
         for each in sending:
             each.result()
@@ -100,16 +105,27 @@ def shuffled_messages(tdm, chance, count):
     return ["META_START".join([header, *segments[first::count]]) for first in range(min(count, len(segments)))]
 
 
+@contextmanager
+def results_held_back(system):
+    """Workers compute, but wait inside the transaction that would publish, since it writes a checkpoint."""
+    with closing(system.connect()) as connection:
+        connection.execute("LOCK TABLE checkpoints IN SHARE MODE")
+        yield
+
+
 def strike(system, victim, which):
     if victim == "everything":
         system.kill_everything()
         system.start()
-    elif victim == "a worker":
+        return
+    if victim == "a worker":
         children = system.processes("worker")[1:]
-        kill([children[int(which * len(children))]])
+        doomed = [children[int(which * len(children))]]
     else:
         eventually(lambda: system.processes(PART_OF[victim]), f"{victim} runs")
-        kill(system.processes(PART_OF[victim]))
+        doomed = system.processes(PART_OF[victim])
+    kill(doomed)
+    eventually(lambda: not alive(doomed), f"{victim} is dead")
 
 
 def events_after(system, cursor):
@@ -142,6 +158,15 @@ def _has_pool(system):
     return len(system.processes("worker")) > 1
 
 
+def _has_pending(system):
+    return _count(system, "tracks WHERE status = 'pending'") > 0
+
+
+def _is_folding_or_done(system, sending):
+    all_sent = all(each.done() for each in sending)
+    return _count(system, COORDINATORS) > 0 if _has_pending(system) else all_sent
+
+
 def _count(system, rows):
     try:
         return system.sql(f"SELECT count(*) FROM {rows}")[0][0]
@@ -156,7 +181,8 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         outcome = soak(Path(scratch), **vars(parser.parse_args()))
     print(f"{outcome.tracks} simulated tracks, {outcome.maneuvers} maneuvers")
-    print(f"{outcome.kills.total()} kills, {outcome.kills_with_work_left} with tracks pending: {dict(outcome.kills)}")
+    print(f"{outcome.kills.total()} kills: {dict(outcome.kills)}")
+    print(f"{outcome.kills_with_work_left.total()} of them with tracks pending")
     print(f"farthest from `burntrack run`: {outcome.farthest_m:.3g} m; result.json identical: {outcome.identical}")
     print(*outcome.faults or ["no track lost or doubled, and no event missed"], sep="\n")
     sys.exit(bool(outcome.faults))

@@ -135,8 +135,11 @@ class Up(Served):
         kill(self.processes())
         self.supervisor.wait()
 
+    def connect(self):
+        return psycopg.connect(Postgres(self.folder).url())
+
     def sql(self, query):
-        with psycopg.connect(Postgres(self.folder).url()) as connection:
+        with self.connect() as connection:
             return connection.execute(query).fetchall()
 
     def _starts(self):
