@@ -28,5 +28,5 @@ def cost_of(*arguments, **variables):
     return Cost(seconds, peak_mb, done.stderr)
 
 
-def median_cost_of(*arguments, repeats=3):
+def median_cost_of(*arguments, repeats):
     return sorted(cost_of(*arguments) for _ in range(repeats))[repeats // 2]

@@ -5,11 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import psutil
-import psycopg
 
 from burntrack.astro.time import to_iso
 from burntrack.formats.ccsds_output import tdm_text
-from burntrack_cli.embedded.postgres import Postgres
 from tests.support.system import eventually
 
 SENSOR_FIELDS = ("id", "latitude_deg", "longitude_deg", "altitude_m", "sigma_arcsec")
@@ -54,8 +52,7 @@ def load_of(system, tracks):
         system.http.post("/v1/tracks", content=body).raise_for_status()
     while not _is_idle(system):
         peak_mb = max(peak_mb, _resident_mb(workers))
-        # Each look takes processor time from the system, so there are few, for a mean error of a hundredth.
-        time.sleep(max(0.1, (time.perf_counter() - started) / 50))
+        _pause(started, least_s=0.1)
     load = Load(len(tracks), time.perf_counter() - started, _processor_s(system) - processor_s, peak_mb - idle_mb)
     if failed := system.get("/v1/status")["failed_tracks"]:
         raise RuntimeError(f"{failed} tracks failed, so the figures would mean nothing")
@@ -68,14 +65,14 @@ def latency_s(system, track):
     body, started = _tdm([track]), time.perf_counter()
     (receipt,) = system.http.post("/v1/tracks", content=body).raise_for_status().json()["tracks"]
     while system.get(f"/v1/tracks/{receipt['id']}")["status"] == "pending":
-        time.sleep(max(0.01, (time.perf_counter() - started) / 50))
+        _pause(started, least_s=0.01)
     return time.perf_counter() - started
 
 
 def stored_kb(system):
     """What is kept for good, and what is kept for replays: with indexes, after thinning, and without dead rows."""
     eventually(lambda: system.sql("SELECT tidy_at IS NULL FROM progress")[0][0], "the workers have thinned the tables")
-    with psycopg.connect(Postgres(system.folder).url(), autocommit=True) as db:
+    with system.connect(autocommit=True) as db:
         db.execute("VACUUM FULL")
         sizes = dict(db.execute("SELECT relname, pg_total_relation_size(relid) / 1e3 FROM pg_stat_user_tables"))
     working = sum(sizes[table] for table in WORKING_TABLES)
@@ -87,6 +84,11 @@ def _is_idle(system):
     if status["stalled_by"]:
         raise RuntimeError(f"the catalog is stalled by {status['stalled_by']}")
     return status["idle"]
+
+
+def _pause(started, least_s):
+    """Each look takes processor time from the system, so there are few, for a mean error of a hundredth."""
+    time.sleep(max(least_s, (time.perf_counter() - started) / 50))
 
 
 def _await_idle(system):

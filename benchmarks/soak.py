@@ -20,16 +20,16 @@ from functools import partial
 from pathlib import Path
 
 import psycopg
+from sqlalchemy import select
 
 from burntrack.evaluation.simulation import simulate_preset, write_scenario
-from burntrack.store.locks import Lock
+from burntrack.store.locks import Lock, holders
 from burntrack_cli.client import Client
-from tests.support.processes import alive, kill
-from tests.support.system import KEY, PATIENCE_S, Up, burntrack, eventually
+from tests.support.system import KEY, PATIENCE_S, Up, burntrack, eventually, kill_and_wait
 
 VICTIMS = ("a worker", "the pool", "the broker", "the database", "the API", "everything")
 PART_OF = {"the pool": "worker", "the broker": "valkey", "the database": "postgres", "the API": "api"}
-COORDINATORS = f"pg_locks WHERE locktype = 'advisory' AND objid = {Lock.COORDINATOR.value}"
+COORDINATORS = str(select(holders(Lock.COORDINATOR)).compile(compile_kwargs={"literal_binds": True}))
 CLIENTS = 4
 REPEATED_SHARE = 0.4
 TOLERANCE_M = 1.0
@@ -77,7 +77,7 @@ def soak(scratch, seed, kills, objects, days):
         burntrack("submit", scenario / "sensors.csv", scenario / "objects", **system.client_variables)
         submitters, heard, sending = Submitters(system.url, outcome), [], []
         for turn, victim in enumerate(victims):
-            eventually(lambda: _count(system, "pg_stat_activity") and _has_pool(system), "the system is back")
+            eventually(lambda: _count(system, "SELECT 1") and _has_pool(system), "the system is back")
             heard += events_after(system, heard[-1]["id"] if heard else 0)
             pause_s, which = chance.uniform(0.0, 1.0) ** 2, chance.random()
             with nullcontext() if turn // len(VICTIMS) % 2 else results_held_back(system):
@@ -117,15 +117,12 @@ def strike(system, victim, which):
     if victim == "everything":
         system.kill_everything()
         system.start()
-        return
-    if victim == "a worker":
+    elif victim == "a worker":
         children = system.processes("worker")[1:]
-        doomed = [children[int(which * len(children))]]
+        kill_and_wait([children[int(which * len(children))]], victim)
     else:
         eventually(lambda: system.processes(PART_OF[victim]), f"{victim} runs")
-        doomed = system.processes(PART_OF[victim])
-    kill(doomed)
-    eventually(lambda: not alive(doomed), f"{victim} is dead")
+        kill_and_wait(system.processes(PART_OF[victim]), victim)
 
 
 def events_after(system, cursor):
@@ -159,7 +156,7 @@ def _has_pool(system):
 
 
 def _has_pending(system):
-    return _count(system, "tracks WHERE status = 'pending'") > 0
+    return _count(system, "SELECT count(*) FROM tracks WHERE status = 'pending'") > 0
 
 
 def _is_folding_or_done(system, sending):
@@ -167,9 +164,10 @@ def _is_folding_or_done(system, sending):
     return _count(system, COORDINATORS) > 0 if _has_pending(system) else all_sent
 
 
-def _count(system, rows):
+def _count(system, query):
+    """Zero while the database is down."""
     try:
-        return system.sql(f"SELECT count(*) FROM {rows}")[0][0]
+        return system.sql(query)[0][0]
     except psycopg.OperationalError:
         return 0
 

@@ -43,6 +43,11 @@ def eventually(condition, what):
     assert wait_until(condition, PATIENCE_S), f"gave up waiting until {what}"
 
 
+def kill_and_wait(processes, what):
+    kill(processes)
+    eventually(lambda: not alive(processes), f"{what} is dead")
+
+
 class Served:
     """A system at an address."""
 
@@ -135,8 +140,8 @@ class Up(Served):
         kill(self.processes())
         self.supervisor.wait()
 
-    def connect(self):
-        return psycopg.connect(Postgres(self.folder).url())
+    def connect(self, **options):
+        return psycopg.connect(Postgres(self.folder).url(), **options)
 
     def sql(self, query):
         with self.connect() as connection:

@@ -11,7 +11,7 @@ import pytest
 
 from tests.support.api import fleet, offline
 from tests.support.processes import alive, kill
-from tests.support.system import KEY, Up, burntrack, eventually
+from tests.support.system import KEY, Up, burntrack, eventually, kill_and_wait
 
 
 class Trial:
@@ -58,8 +58,7 @@ class Trial:
         """Kill a part, and keep the supervisor from starting it again until the block ends."""
         self.system.supervisor.suspend()
         try:
-            kill(processes := self.system.processes(part))
-            eventually(lambda: not alive(processes), f"{part} is dead")
+            kill_and_wait(self.system.processes(part), part)
             yield
         finally:
             self.system.supervisor.resume()

@@ -82,12 +82,13 @@ def _figures(states: Floats, row: Floats, to_earth: Floats) -> Floats:
     for first in range(0, len(states), WIDTH):
         state = _of_date(row, gather_vectors(states, first, 0)) + _of_date(row, gather_vectors(states, first, 3))
         motion, f, g, h, k, longitude = orbit_of(state)
-        drift = motion * _mean_rate_factor(state, axis_of(motion), row) - EARTH_RATE_RAD_S * DAY_S
+        axis = axis_of(motion)
+        drift = motion * _mean_rate_factor(state, axis, row) - EARTH_RATE_RAD_S * DAY_S
         scatter(figures, first, 0, per_rad * wrapped(longitude - atan2(greenwich[1], greenwich[0])))
         scatter(figures, first, 1, per_rad * drift)
         scatter(figures, first, 2, per_rad * 2.0 * atan2(root(h * h + k * k), spread(1.0)))
         scatter(figures, first, 3, root(f * f + g * g))
-        scatter(figures, first, 4, axis_of(motion))
+        scatter(figures, first, 4, axis)
     return figures
 
 
@@ -107,7 +108,8 @@ def _mean_rate_factor(state: Six, axis: Lanes, row: Floats) -> Lanes:
     secular = oblateness * (4.5 - 5.25 * sin_squared - 1.5 * normal[2])
     for column, gm in ((SUN, SUN_GM), (MOON, MOON_GM)):
         body = _of_date(row, three_of(row, column))
-        nearness, towards, above = axis / root(dot(body, body)), dot(radial, unit(body)), dot(normal, unit(body))
+        nearness, direction = axis / root(dot(body, body)), unit(body)
+        towards, above = dot(radial, direction), dot(normal, direction)
         tide, mean_square = gm / EARTH_GM * nearness * nearness * nearness, (1.0 - above * above) / 2.0
         square = towards * towards
         excess += tide * (1.5 * (square - mean_square) + nearness * towards * (2.5 * square - 1.5))

@@ -52,8 +52,8 @@ def weigh_pairs(
     """Each view against the Gaussian in the same row, which is at its epoch and was last updated `gaps_s` before."""
     misses, jacobians = views.linearised(means)
     days, sizes_mps = np.maximum(np.abs(gaps_s), _SHORTEST_GAP_S) / DAY_S, _maneuver_sizes_mps(screening)
-    means, own = np.ascontiguousarray(means), screening.spread_factor**2 * np.ascontiguousarray(covariances)
-    spreads = _spreads(jacobians, own, means, days, sizes_mps, _slot_covariances(clutter))
+    means, widened = np.ascontiguousarray(means), screening.spread_factor**2 * np.ascontiguousarray(covariances)
+    spreads = _spreads(jacobians, widened, means, days, sizes_mps, _slot_covariances(clutter))
     _, densities = views.distances_and_densities(misses, spreads, means)
     own = densities[:, : len(sizes_mps)] + _log_priors(days, screening.routine_days, screening.unusual_days)
     neighbour = np.logaddexp.reduce(densities[:, len(sizes_mps) :], axis=1) + math.log(clutter.neighbours)
