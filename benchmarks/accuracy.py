@@ -46,10 +46,10 @@ def main():
 
 
 def _tables(preset, seeds):
-    from burntrack.association.settings import Settings
     from burntrack.evaluation.report.tables import tables
     from burntrack.evaluation.simulation import load_recipe
     from burntrack.evaluation.study import run_study
+    from burntrack.settings.cataloging import Settings
 
     print(preset, flush=True)
     study = run_study(preset, {seed: load_recipe(preset, seed) for seed in seeds}, {"full": Settings()}, os.cpu_count())

@@ -22,21 +22,21 @@ import httpx
 import numpy as np
 from sqlalchemy import text
 
-from burntrack.association.settings import Settings
 from burntrack.astro.time import to_iso
 from burntrack.evaluation.simulation.presets import TENERIFE, ZIMMERWALD
 from burntrack.evaluation.simulation.recipe import Keeping, Recipe, Satellite, Survey
 from burntrack.evaluation.simulation.simulator import simulate
 from burntrack.inputs import Inputs, Track
+from burntrack.settings.cataloging import Settings
 from burntrack.store import intake
 from burntrack.store.changes import changing
-from burntrack.store.config import ServiceConfig
 from burntrack.store.keys import ensure_operator_key, new_secret
 from burntrack.store.migrate import upgrade
 from burntrack_cli.embedded.folder import DataFolder
 from burntrack_cli.embedded.postgres import Postgres
 from burntrack_cli.embedded.valkey import Valkey
 from burntrack_cli.listening import listen
+from burntrack_common.config import ServiceConfig
 from burntrack_worker.adoption import adopt
 from burntrack_worker.coordinator import work
 from burntrack_worker.session import Process

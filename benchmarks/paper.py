@@ -17,11 +17,11 @@ def main():
     options = parser.parse_args()
 
     use_one_blas_thread()
-    from burntrack.association.settings import Settings
     from burntrack.evaluation.report.page import html_report, summary
     from burntrack.evaluation.report.tables import tables
     from burntrack.evaluation.simulation import load_recipe
     from burntrack.evaluation.study import METHODS, run_study, variants
+    from burntrack.settings.cataloging import Settings
 
     compile_ahead()
     recipes = {seed: load_recipe("paper", seed) for seed in range(1, options.seeds + 1)}

@@ -8,7 +8,7 @@ from benchmarks import heyoka_cloud
 from benchmarks.clouds import ALLOWED_ERROR_M, WEEK_S, cloud, farthest_m
 from benchmarks.figures import show
 from burntrack.astro import elements
-from burntrack.astro.cloud_map import propagate_cloud, propagate_elements
+from burntrack.astro.element_propagation import propagate_cloud, propagate_elements
 from burntrack.astro.time import from_iso
 
 TIMES_FASTER = {1_000: 10, 10_000: 40}

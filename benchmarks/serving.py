@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import psutil
 
 from burntrack.astro.time import to_iso
-from burntrack.formats.ccsds_output import tdm_text
+from burntrack.formats.export.ccsds import tdm_text
 from tests.support.system import eventually
 
 SENSOR_FIELDS = ("id", "latitude_deg", "longitude_deg", "altitude_m", "sigma_arcsec")

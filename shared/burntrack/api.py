@@ -10,24 +10,24 @@ from typing import Any
 import numpy as np
 
 from burntrack.arrays import Floats
-from burntrack.association.offline import keep_catalog
-from burntrack.association.reports import KeptCatalog
-from burntrack.association.steps import belief_of
-from burntrack.association.workbench import Workbench
 from burntrack.astro.time import to_calendar
+from burntrack.beliefs import outcomes
+from burntrack.cataloging.execution.executor import Workbench
+from burntrack.cataloging.execution.step_cache import belief_of
+from burntrack.cataloging.offline import keep_catalog
+from burntrack.cataloging.reports import KeptCatalog
 from burntrack.errors import InputError
-from burntrack.formats import exporting
-from burntrack.formats.ccsds_output import Identity
 from burntrack.formats.documents.maneuvers import maneuver_epoch
 from burntrack.formats.documents.result import result_document
-from burntrack.formats.exporting import Export
+from burntrack.formats.export import objects as exporting
+from burntrack.formats.export.ccsds import Identity
+from burntrack.formats.export.objects import Export
+from burntrack.formats.parsing.times import parse_time
 from burntrack.formats.reading import read_paths
 from burntrack.formats.settings_file import read_settings
-from burntrack.formats.times import parse_time
 from burntrack.inputs import Inputs, Track
-from burntrack.tracking import outcomes
-from burntrack.tracking.prediction import predict
-from burntrack.tracking.settings import Method
+from burntrack.outlook.prediction import predict
+from burntrack.settings.tracking import Method
 
 __all__ = ["Burn", "Catalog", "Estimate", "Export", "Inputs", "Maneuver", "read", "track"]
 

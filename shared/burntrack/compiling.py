@@ -1,5 +1,6 @@
 """The one way to compile a numerical kernel, and its parts."""
 
+import re
 from collections.abc import Callable
 from functools import cache, partial
 from hashlib import sha256
@@ -12,8 +13,11 @@ from numba.core.runtime import rtsys
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-_WITH_KERNELS = ("tracking", "association")
+_LIBRARY = Path(__file__).parent
+_PHYSICS = "burntrack.astro.", "burntrack.reference."
+_IMPORT = re.compile(rb"^from (burntrack[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_KERNELS: list[Any] = []
 
 
 def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -23,8 +27,9 @@ def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Resul
     """
     kernel = numba.njit(cache=True, **_OPTIONS)(function)
     # numba looks only at a kernel's own file, and would keep one whose callee or constant has changed in another.
-    kernel._cache._cache_file._source_stamp = _source_digest()
+    kernel._cache._cache_file._source_stamp = _source_digest(function.__module__)
     kernel._cache.load_overload = partial(_load, kernel._cache)
+    _KERNELS.append(kernel)
     return cast(Callable[Arguments, Result], kernel)
 
 
@@ -42,9 +47,9 @@ def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
     return cast(Callable[Arguments, Result], numba.njit(inline="always", **_OPTIONS)(function))
 
 
-def is_cached(kernel: Any) -> bool:
-    """Whether a compiled function is ready in memory, or on disk for this source and version of numba."""
-    return bool(kernel.signatures or kernel._cache._cache_file._load_index())
+def uncached_kernels() -> list[str]:
+    """The imported kernels that are neither in memory, nor on disk for this source and version of numba."""
+    return [each.__name__ for each in _KERNELS if not (each.signatures or each._cache._cache_file._load_index())]
 
 
 def _load(kernel_cache: Any, signature: Any, context: Any) -> Any:
@@ -54,10 +59,31 @@ def _load(kernel_cache: Any, signature: Any, context: Any) -> Any:
 
 
 @cache
-def _source_digest() -> str:
-    """Of these options, the physics, and of every other module that holds a kernel."""
-    library = Path(__file__).parent
-    physics = [Path(__file__), *sorted((library / "astro").glob("*.py"))]
-    others = (path.read_bytes() for part in _WITH_KERNELS for path in sorted((library / part).rglob("*.py")))
-    sources = [*map(Path.read_bytes, physics), *(source for source in others if b"burntrack.compiling" in source)]
-    return sha256(b"".join(sources)).hexdigest()
+def _source_digest(module: str) -> str:
+    """Of a module, and of all that its kernels can take code or constants from: the physics and other kernels."""
+    reached, waiting = {module}, [module]
+    while waiting:
+        found = _kernel_imports(waiting.pop()) - reached
+        reached |= found
+        waiting += found
+    return sha256(b"".join(map(_source, sorted(reached)))).hexdigest()
+
+
+@cache
+def _kernel_imports(module: str) -> frozenset[str]:
+    imported = set()
+    for package, names in _IMPORT.findall(_source(module)):
+        # `from package import name` may import a module.
+        imported |= {package.decode(), *(f"{package.decode()}.{name.decode()}" for name in re.findall(rb"\w+", names))}
+    return frozenset(
+        name
+        for name in imported
+        if name == __name__ or (name.startswith(_PHYSICS) and _source(name)) or __name__.encode() in _source(name)
+    )
+
+
+@cache
+def _source(module: str) -> bytes:
+    """Empty if the library has no module of that name."""
+    path = _LIBRARY.parent.joinpath(*module.split(".")).with_suffix(".py")
+    return path.read_bytes() if path.is_file() else b""

@@ -6,34 +6,32 @@ import sys
 
 import numpy as np
 
-from burntrack.association.offline import keep_catalog
-from burntrack.association.settings import Settings
 from burntrack.astro import angles, elements
 from burntrack.astro.constants import DAY_S, EARTH_RADIUS_KM
-from burntrack.astro.elements import SIZE
+from burntrack.astro.elements import SHAPE, SIZE
 from burntrack.astro.impulses import apply_impulse
 from burntrack.astro.propagation import propagate
-from burntrack.compiling import is_cached
+from burntrack.beliefs.past_maneuvers import PastManeuver
+from burntrack.cataloging.offline import keep_catalog
+from burntrack.compiling import uncached_kernels
+from burntrack.estimation.attributable import Attributable
+from burntrack.estimation.jobs import run_in_turn
+from burntrack.estimation.mixture import Cloud
 from burntrack.inputs import FirstOrbit, Inputs, Sensor, Track
-from burntrack.tracking.admissible import admissible_region
-from burntrack.tracking.cloud import Cloud
-from burntrack.tracking.control_distance import SHAPE
-from burntrack.tracking.full.habits import hazards_per_day
-from burntrack.tracking.full.steering import Steering
-from burntrack.tracking.history import PastManeuver
-from burntrack.tracking.hypotheses.births import SOURCES, sample_births
-from burntrack.tracking.hypotheses.source import Birth, Surprise
-from burntrack.tracking.jobs import run_in_turn
-from burntrack.tracking.measurement import Attributable
-from burntrack.tracking.settings import TrackingSettings
+from burntrack.maneuvers.habits.eccentricity_steering import Steering
+from burntrack.maneuvers.habits.learning import hazards_per_day
+from burntrack.maneuvers.hypotheses.admissible_region import admissible_region
+from burntrack.maneuvers.hypotheses.births import SOURCES, sample_births
+from burntrack.maneuvers.hypotheses.source import Birth, Surprise
+from burntrack.settings.cataloging import Settings
+from burntrack.settings.tracking import TrackingSettings
 
 _SENSOR, _SRP_M2_KG = Sensor("warm-up", 0.0, 0.0, 0.0, 1.0), 0.02
 _ORBIT = np.array([6.3004, 0.0, 0.0, 0.0, 0.0, 4.9, _SRP_M2_KG])
 
 
 def kernels_are_cached() -> bool:
-    """Judged by the kernel that `compile_kernels` reaches last."""
-    return is_cached(hazards_per_day)
+    return not uncached_kernels()
 
 
 def compile_kernels() -> None:

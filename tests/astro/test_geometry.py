@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from burntrack.astro import angles, elements
-from burntrack.astro.cloud_map import propagate_elements
 from burntrack.astro.constants import DAY_S, EARTH_GM
+from burntrack.astro.element_propagation import propagate_elements
 from burntrack.astro.impulses import apply_impulse, impulse_effects
 from burntrack.astro.slots import describe, slot_figures
 from burntrack.inputs import Sensor

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from burntrack.astro import elements
-from burntrack.astro.cloud_map import propagate_cloud, propagate_elements, propagate_linearised
 from burntrack.astro.constants import DAY_S
+from burntrack.astro.element_propagation import propagate_cloud, propagate_elements, propagate_linearised
 from burntrack.astro.forces import ForceModel
 from burntrack.astro.propagation import propagate, unservable_reason
 from burntrack.astro.shadow import sunlit_fractions

@@ -5,7 +5,7 @@ import re
 
 from playwright.sync_api import expect
 
-from burntrack.formats.ccsds_output import tdm_text
+from burntrack.formats.export.ccsds import tdm_text
 from tests.support.api import fleet, inputs_of
 from tests.support.system import KEY
 

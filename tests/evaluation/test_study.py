@@ -2,12 +2,12 @@ import re
 
 import pytest
 
-from burntrack.association.settings import Settings
 from burntrack.errors import InputError
 from burntrack.evaluation.report.page import html_report
 from burntrack.evaluation.report.tables import tables
 from burntrack.evaluation.simulation import load_recipe
 from burntrack.evaluation.study import run_study, variants
+from burntrack.settings.cataloging import Settings
 
 
 def test_the_ablation_turns_off_one_source_at_a_time():

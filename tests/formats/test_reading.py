@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from burntrack.codec import encode
 from burntrack.errors import InputError
-from burntrack.formats import limits
+from burntrack.formats.parsing import limits
 from burntrack.formats.reading import parsed_files, read_paths
 from burntrack.formats.settings_file import read_settings
 from tests.formats.samples import EVERY_FORMAT, SENSORS, opm, read, refusal, table, tdm, tdm_xml, tle

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from fastapi.testclient import TestClient
 
-from burntrack.store.config import ServiceConfig
 from burntrack.store.migrate import upgrade
 from burntrack_cli.gateway import create_app
+from burntrack_common.config import ServiceConfig
 from tests.store.first_release import requests, restore
 from tests.support.api import SECRET, System, bearer, offline
 

@@ -9,18 +9,18 @@ import numpy as np
 from fastapi.testclient import TestClient
 from sqlalchemy import func, select
 
-from burntrack.association.offline import keep_catalog
-from burntrack.association.settings import Settings
 from burntrack.astro.time import to_iso
+from burntrack.cataloging.offline import keep_catalog
 from burntrack.evaluation.simulation.presets import TENERIFE, ZIMMERWALD
 from burntrack.evaluation.simulation.recipe import Keeping, Recipe, Satellite, Survey
 from burntrack.evaluation.simulation.simulator import simulate
 from burntrack.formats.documents.result import result_document
 from burntrack.formats.reading import read_bytes
-from burntrack.store.config import ServiceConfig
+from burntrack.settings.cataloging import Settings
 from burntrack.store.keys import create_key, ensure_operator_key
 from burntrack.store.migrate import upgrade
 from burntrack_cli.gateway import create_app
+from burntrack_common.config import ServiceConfig
 from burntrack_worker.adoption import adopt
 from burntrack_worker.coordinator import work
 from burntrack_worker.session import Process

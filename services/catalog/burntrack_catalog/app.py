@@ -2,10 +2,10 @@
 
 from fastapi import FastAPI
 
-from burntrack.store.config import ServiceConfig
 from burntrack_catalog import events, exports, maneuvers, objects, predictions, result, sensors, status, tracks
 from burntrack_catalog.dashboard import routes as dashboard
 from burntrack_catalog.metrics import CatalogCollector
+from burntrack_common.config import ServiceConfig
 from burntrack_web.access import READ
 from burntrack_web.app import Part, build_app
 from burntrack_web.service import Service

@@ -9,14 +9,14 @@ from fastapi import APIRouter, Query, Response
 from sqlalchemy import Connection, select
 
 from burntrack.arrays import Floats
-from burntrack.formats.ccsds_output import Identity
-from burntrack.formats.exporting import DEFAULT_STEP_S, ExportFormat, export
+from burntrack.beliefs.belief import Belief
+from burntrack.beliefs.outcomes import Estimate, Maneuver
+from burntrack.formats.export.ccsds import Identity
+from burntrack.formats.export.objects import DEFAULT_STEP_S, ExportFormat, export
 from burntrack.inputs import Track
+from burntrack.outlook.prediction import predict
 from burntrack.store.lookup import current_belief, current_settings, object_row
 from burntrack.store.tables import maneuvers, tracks
-from burntrack.tracking.belief import Belief
-from burntrack.tracking.outcomes import Estimate, Maneuver
-from burntrack.tracking.prediction import predict
 from burntrack_catalog.paging import time_parameter
 from burntrack_web.middleware import PathId
 from burntrack_web.service import Served

@@ -6,11 +6,11 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query
 from sqlalchemy import Connection, select
 
+from burntrack.beliefs.outcomes import ManeuverKind, ManeuverStatus
 from burntrack.formats.documents.maneuvers import DiagnosisDocument, ManeuverDocument, ThrustPeriodDocument
 from burntrack.store.errors import NotFoundError
 from burntrack.store.lookup import object_row, track_names
 from burntrack.store.tables import maneuvers, thrust_periods
-from burntrack.tracking.outcomes import ManeuverKind, ManeuverStatus
 from burntrack_catalog.paging import InTime, Page
 from burntrack_catalog.tracks import OfObject
 from burntrack_web.middleware import PathId

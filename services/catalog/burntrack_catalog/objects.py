@@ -12,10 +12,10 @@ from burntrack.astro.time import from_iso
 from burntrack.formats.documents.base import Document, Time
 from burntrack.formats.documents.estimates import EstimateDocument, HypothesisDocument, SlotFiguresDocument
 from burntrack.formats.documents.objects import ObjectDocument, PatternDocument
-from burntrack.store.config import ServiceConfig
 from burntrack.store.lookup import object_row
 from burntrack.store.tables import FIGURES, FIRST_DAY, objects, tracks
 from burntrack_catalog.paging import After, InTime, Limit, Order, Page, read_cursor, write_cursor
+from burntrack_common.config import ServiceConfig
 from burntrack_web.middleware import PathId
 from burntrack_web.service import Served
 

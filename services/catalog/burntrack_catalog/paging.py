@@ -10,8 +10,8 @@ from sqlalchemy import ColumnElement, Connection, Row, Select, literal, tuple_
 
 from burntrack.errors import InputError
 from burntrack.formats.documents.base import Document
-from burntrack.formats.times import parse_time
-from burntrack.formats.values import at
+from burntrack.formats.parsing.times import parse_time
+from burntrack.formats.parsing.values import at
 
 Item = TypeVar("Item")
 

@@ -9,14 +9,14 @@ from fastapi import APIRouter, Query
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.slots import slot_figures
 from burntrack.astro.time import to_iso
+from burntrack.beliefs.belief import Belief
 from burntrack.errors import InputError
 from burntrack.formats.documents.base import Document, Matrix
 from burntrack.formats.documents.estimates import HypothesisDocument, PointingDocument, PredictionDocument
-from burntrack.formats.exporting import LONGEST_REACH_S, check_reach
-from burntrack.formats.values import at
+from burntrack.formats.export.objects import LONGEST_REACH_S, check_reach
+from burntrack.formats.parsing.values import at
+from burntrack.outlook.prediction import pointing, predict, sample_particles
 from burntrack.store.lookup import current_belief, current_settings, sensor_row
-from burntrack.tracking.belief import Belief
-from burntrack.tracking.prediction import pointing, predict, sample_particles
 from burntrack_catalog.paging import Page, time_parameter
 from burntrack_web.middleware import PathId
 from burntrack_web.service import Served

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query
 from sqlalchemy import Column, Connection, select, true
 
-from burntrack.association.reports import Report
+from burntrack.cataloging.reports import Report
 from burntrack.formats.documents.result import ResultDocument
 from burntrack.store.database import among
 from burntrack.store.lookup import object_row, track_names

@@ -6,8 +6,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from burntrack.errors import InputError
-from burntrack.store.config import ServiceConfig
 from burntrack_cli.embedded.folder import DataFolder
+from burntrack_common.config import ServiceConfig
 
 # Each takes a few hundred megabytes, and on a large machine burntrack is seldom alone.
 MOST_WORKERS_BY_DEFAULT = 8

@@ -9,11 +9,11 @@ from sqlalchemy.exc import DBAPIError
 
 from burntrack.errors import InputError
 from burntrack.store.database import connect
-from burntrack.store.logs import without_secrets
 from burntrack_cli.configuration import service_config
 from burntrack_cli.embedded.folder import DataFolder, FolderInUseError
 from burntrack_cli.embedded.postgres import Postgres
 from burntrack_cli.errors import CommandError
+from burntrack_common.logs import without_secrets
 
 
 @contextmanager

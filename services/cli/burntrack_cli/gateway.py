@@ -4,8 +4,8 @@ from functools import cache
 
 from fastapi import FastAPI
 
-from burntrack.store.config import ServiceConfig
 from burntrack_catalog.app import CATALOG
+from burntrack_common.config import ServiceConfig
 from burntrack_ingest.app import INGEST
 from burntrack_web.app import build_app
 

@@ -14,9 +14,6 @@ import httpx
 
 from burntrack.formats.settings_file import read_settings
 from burntrack.store import keys
-from burntrack.store.broker import celery_app
-from burntrack.store.config import ServiceConfig
-from burntrack.store.logs import configure_logging
 from burntrack.store.migrate import upgrade
 from burntrack_cli.commands.kernels import announce_compilation
 from burntrack_cli.database import engine_at
@@ -27,6 +24,9 @@ from burntrack_cli.errors import CommandError
 from burntrack_cli.listening import listen
 from burntrack_cli.processes import ProcessFamily, wait_until
 from burntrack_cli.supervisor import Supervised
+from burntrack_common.broker import celery_app
+from burntrack_common.config import ServiceConfig
+from burntrack_common.logs import configure_logging
 
 HOST = "127.0.0.1"
 WATCH_INTERVAL_S = 0.1

@@ -8,8 +8,8 @@ from fastapi import APIRouter
 from pydantic import BaseModel, ConfigDict, Field
 
 from burntrack.formats.documents.base import Document
-from burntrack.formats.limits import MOST_NAME_CHARACTERS
-from burntrack.formats.times import parse_time
+from burntrack.formats.parsing.limits import MOST_NAME_CHARACTERS
+from burntrack.formats.parsing.times import parse_time
 from burntrack.store import object_actions, track_actions
 from burntrack.store.changes import Change
 from burntrack.store.lookup import track_row

@@ -2,7 +2,7 @@
 
 from fastapi import FastAPI
 
-from burntrack.store.config import ServiceConfig
+from burntrack_common.config import ServiceConfig
 from burntrack_ingest import actions, submissions
 from burntrack_web.app import Part, build_app
 from burntrack_web.service import Service

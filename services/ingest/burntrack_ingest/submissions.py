@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from burntrack.formats.documents.base import Document
 from burntrack.formats.documents.tracks import TrackState
-from burntrack.formats.json_input import OBJECTS_SCHEMA, SENSORS_SCHEMA, TRACKS_SCHEMA
+from burntrack.formats.parsing.json_records import OBJECTS_SCHEMA, SENSORS_SCHEMA, TRACKS_SCHEMA
 from burntrack.store import intake
 from burntrack.store.intake import Registration
 from burntrack.store.keys import ApiKey

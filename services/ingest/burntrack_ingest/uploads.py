@@ -8,7 +8,7 @@ from fastapi import Depends, Query, Request
 from starlette.datastructures import UploadFile
 
 from burntrack.errors import InputError
-from burntrack.formats.orbits import latest_of_each
+from burntrack.formats.orbits.first_orbits import latest_of_each
 from burntrack.formats.reading import read_bytes
 from burntrack.inputs import Inputs
 

@@ -8,7 +8,7 @@ from importlib.metadata import version
 
 from fastapi import FastAPI
 
-from burntrack.store.config import ServiceConfig
+from burntrack_common.config import ServiceConfig
 from burntrack_web import probes, problems
 from burntrack_web.middleware import Guard, Linger, Observer
 from burntrack_web.service import Service

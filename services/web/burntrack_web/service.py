@@ -8,9 +8,9 @@ from fastapi import Depends, Request
 from prometheus_client import CollectorRegistry
 from sqlalchemy import Connection
 
-from burntrack.store.broker import Broker
-from burntrack.store.config import ServiceConfig
 from burntrack.store.database import connect
+from burntrack_common.broker import Broker
+from burntrack_common.config import ServiceConfig
 from burntrack_web.rate_limit import RateLimit
 
 

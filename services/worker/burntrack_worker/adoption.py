@@ -6,21 +6,24 @@ from pathlib import Path
 from sqlalchemy import Engine, delete, select, update
 
 import burntrack
-from burntrack.association.settings import Settings
 from burntrack.codec import fingerprint
+from burntrack.settings.cataloging import Settings
 from burntrack.store.changes import Change, changing
 from burntrack.store.events import Event
 from burntrack.store.locks import Lock, lock_until_commit
 from burntrack.store.tables import FIRST_DAY, beliefs, checkpoints, progress, steps, task_results
 from burntrack.store.track_actions import retry_all
 
-_ENGINE = "astro", "association", "reference", "tracking"
+# Only these parts of the library cannot change what is computed from stored inputs.
+_OUTSIDE_THE_ENGINE = {"evaluation", "formats", "store"}
 
 
 def _release() -> str:
     """The version alone would miss an upgrade from one commit to another."""
     library = Path(burntrack.__file__).parent
-    sources = sorted(path for package in _ENGINE for path in (library / package).rglob("*.py"))
+    sources = sorted(
+        path for path in library.glob("*/**/*.py") if path.relative_to(library).parts[0] not in _OUTSIDE_THE_ENGINE
+    )
     return f"{version('burntrack')}+{fingerprint(*(path.read_text(encoding='utf-8') for path in sources))[:12]}"
 
 

@@ -10,10 +10,10 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from burntrack.store import track_actions
 from burntrack.store.changes import Change, changing
-from burntrack.store.config import ServiceConfig
-from burntrack.store.logs import without_secrets
 from burntrack.store.status import AWAITS_RETRY
 from burntrack.store.tables import attempts, progress, tracks
+from burntrack_common.config import ServiceConfig
+from burntrack_common.logs import without_secrets
 from burntrack_worker.session import Session
 
 _CRASH = "the process that worked on it died"

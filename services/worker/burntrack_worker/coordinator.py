@@ -13,9 +13,9 @@ from burntrack.store.tables import progress
 from burntrack_worker import attempts, jobs, thinning
 from burntrack_worker.adoption import IS_OUR_RELEASE
 from burntrack_worker.attempts import RETRY_IS_DUE, TrackFailedError
-from burntrack_worker.fold import Fold
+from burntrack_worker.executor import serve
+from burntrack_worker.replay import Fold
 from burntrack_worker.session import Process, Session, Stopping
-from burntrack_worker.workbench import serve
 
 _TIDY_IS_DUE = func.coalesce(progress.c.tidy_at <= func.now(), False)
 _HAS_WORK = HAS_DAYS_TO_FOLD | _TIDY_IS_DUE | exists().where(RETRY_IS_DUE)

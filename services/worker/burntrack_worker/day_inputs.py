@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, bindparam, func, or_, select
 
-from burntrack.association.days import DayInputs
+from burntrack.cataloging.days import DayInputs
 from burntrack.inputs import FirstOrbit
 from burntrack.store.tables import objects, pins, sensors, task_results, tracks
 from burntrack.store.track_actions import LEFT_OUT

@@ -22,11 +22,11 @@ from sqlalchemy import (
     true,
 )
 
-from burntrack.association.reports import Report
+from burntrack.cataloging.reports import Report
 from burntrack.codec import decode, encode, fingerprint
 from burntrack.store.database import append, table_of
 from burntrack.store.tables import FIRST_DAY, LAST_DAY, findings
-from burntrack_worker.stretch import Stretch
+from burntrack_worker.day_batch import Stretch
 
 _KIND_BY_TOPIC = {topic: get_args(entries)[1] for topic, entries in get_type_hints(Report).items()}
 

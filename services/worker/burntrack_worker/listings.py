@@ -6,11 +6,11 @@ from typing import Any
 from sqlalchemy import Boolean, Connection, Text, case, cast, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 
-from burntrack.association.reports import ObjectReport, Verdict
+from burntrack.beliefs.outcomes import Estimate, Maneuver, ThrustPeriod
+from burntrack.cataloging.reports import ObjectReport, Verdict
 from burntrack.formats.documents.maneuvers import maneuver_epoch
 from burntrack.store.database import table_of
 from burntrack.store.tables import objects, tracks
-from burntrack.tracking.outcomes import Estimate, Maneuver, ThrustPeriod
 from burntrack_worker.findings import standing
 
 Figures = dict[Estimate, list[float]]

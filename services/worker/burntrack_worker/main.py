@@ -12,14 +12,14 @@ from celery import Celery, signals
 from celery.exceptions import SecurityWarning
 from sqlalchemy.exc import OperationalError
 
-from burntrack.association.settings import Settings
 from burntrack.errors import InputError
 from burntrack.formats.settings_file import read_settings
-from burntrack.store.broker import WORK_TASK, celery_app
-from burntrack.store.config import ServiceConfig
+from burntrack.settings.cataloging import Settings
 from burntrack.store.database import connect
 from burntrack.store.migrate import is_current
 from burntrack.warmup import compile_kernels
+from burntrack_common.broker import WORK_TASK, celery_app
+from burntrack_common.config import ServiceConfig
 from burntrack_worker.adoption import adopt
 from burntrack_worker.coordinator import work
 from burntrack_worker.session import Process

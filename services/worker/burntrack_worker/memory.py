@@ -7,12 +7,12 @@ from typing import Any
 from sqlalchemy import LargeBinary, bindparam, select, type_coerce
 from sqlalchemy.dialects.postgresql import insert
 
-from burntrack.association.workbench import Step, Task
+from burntrack.beliefs.belief import Belief
+from burntrack.cataloging.execution.executor import Step, Task
 from burntrack.codec import decode, encode
 from burntrack.inputs import Track
 from burntrack.store.database import among, append
 from burntrack.store.tables import beliefs, steps, task_results, tracks
-from burntrack.tracking.belief import Belief
 from burntrack_worker.jobs import Answer
 from burntrack_worker.kinds import decode_result
 from burntrack_worker.session import Session

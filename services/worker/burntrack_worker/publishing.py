@@ -6,16 +6,16 @@ from typing import Any
 
 from sqlalchemy import Column, Connection, Table, delete, select, update
 
-from burntrack.association.reports import SensorReport
+from burntrack.cataloging.reports import SensorReport
 from burntrack.codec import encode
+from burntrack.estimation.jobs import JobRunner
+from burntrack.outlook.slot_figures import figures_of
 from burntrack.store.changes import refresh_last_seen
 from burntrack.store.database import among, upsert
 from burntrack.store.events import Event
-from burntrack.store.figures import figures_of
 from burntrack.store.tables import maneuvers, objects, sensors, thrust_periods, tracks
 from burntrack.store.track_actions import LEFT_OUT
-from burntrack.tracking.jobs import JobRunner
-from burntrack_worker import listings, news
+from burntrack_worker import feed_events, listings
 from burntrack_worker.findings import standing
 
 Tell = Callable[[Any, Any], Iterable[Event]]
@@ -47,8 +47,8 @@ class Publication:
         return [
             *of_objects,
             *of_tracks,
-            *_replace(db, maneuvers.c.maneuver, found, listings.maneuver_row, news.of_maneuver),
-            *_replace(db, thrust_periods.c.period, periods, listings.thrust_row, news.of_thrust),
+            *_replace(db, maneuvers.c.maneuver, found, listings.maneuver_row, feed_events.of_maneuver),
+            *_replace(db, thrust_periods.c.period, periods, listings.thrust_row, feed_events.of_thrust),
             *self._write_sensors(db),
         ]
 
@@ -60,7 +60,7 @@ class Publication:
         events, owners, rows = list[Event](), set(), []
         for track in db.execute(stored.order_by(tracks.c.epoch, tracks.c.key)).all():
             for before, after in _changes(track.verdict, self._versions["verdicts"][track.key]):
-                events += news.of_track(track.name, track.sensor_id, before, after)
+                events += feed_events.of_track(track.name, track.sensor_id, before, after)
                 owners |= {track.object_id, after.object_id}
             rows.append(self._track_rows[track.key])
         if rows:
@@ -83,7 +83,7 @@ class Publication:
         for object_id, report in self._reports.items():
             was_listed, changed = before.get(object_id, (False, True))
             if changed or report is None:
-                events += news.of_object(object_id, was_listed, report)
+                events += feed_events.of_object(object_id, was_listed, report)
         return events
 
     def _write_sensors(self, db: Connection) -> list[Event]:
@@ -92,7 +92,7 @@ class Publication:
         for sensor_id, reports in versions.items():
             db.execute(update(sensors).where(sensors.c.id == sensor_id).values(report=reports[-1] if reports else None))
             for before, after in _changes(stored.get(sensor_id), reports):
-                events += news.of_sensor(sensor_id, before, after)
+                events += feed_events.of_sensor(sensor_id, before, after)
         return events
 
 

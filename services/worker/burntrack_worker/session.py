@@ -6,14 +6,14 @@ from typing import Any
 
 from sqlalchemy import Connection, Engine, text
 
+from burntrack.beliefs.belief import Belief
 from burntrack.inputs import Track
 from burntrack.store import locks
-from burntrack.store.broker import Broker
-from burntrack.store.config import ServiceConfig
 from burntrack.store.database import connect
 from burntrack.store.locks import Lock
-from burntrack.tracking.belief import Belief
-from burntrack_worker.recent import Recent
+from burntrack_common.broker import Broker
+from burntrack_common.config import ServiceConfig
+from burntrack_worker.byte_cache import Recent
 
 _TRACK_CACHE_BYTES = 32 * 2**20
 # A night of 1,500 objects, which one more track would otherwise have to decode again.

@@ -10,11 +10,11 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.exc import SQLAlchemyError
 
 from burntrack.store import locks
-from burntrack.store.broker import Broker
-from burntrack.store.config import ServiceConfig
 from burntrack.store.database import connect
 from burntrack.store.locks import Lock
 from burntrack.store.tables import jobs, workers
+from burntrack_common.broker import Broker
+from burntrack_common.config import ServiceConfig
 from burntrack_worker.adoption import IS_OUR_RELEASE
 from burntrack_worker.coordinator import NEEDS_COORDINATOR
 from burntrack_worker.jobs import IDLE_PROCESSES

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from sqlalchemy import Connection, delete, exists, func, select, union_all, update
 
-from burntrack.association.days import day_of
 from burntrack.astro.time import from_calendar
+from burntrack.cataloging.days import day_of
 from burntrack.store.tables import beliefs, checkpoints, findings, objects, progress, steps, task_results, tracks
 from burntrack_worker.session import Session
 

@@ -13,7 +13,7 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.almanac import EARTH_VELOCITY, almanac_rows
 from burntrack.astro.constants import EARTH_GM, EARTH_RATE_RAD_S, LIGHT_KM_S
-from burntrack.astro.lane_math import (
+from burntrack.astro.simd.lane_math import (
     Six,
     Vectors,
     along,
@@ -27,7 +27,7 @@ from burntrack.astro.lane_math import (
     scaled,
     scatter_six,
 )
-from burntrack.astro.lanes import WIDTH, Lanes, root, spread
+from burntrack.astro.simd.lanes import WIDTH, Lanes, root, spread
 from burntrack.compiling import compiled, inner
 from burntrack.inputs import Sensor
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S, EARTH_GM, GEO_RADIUS_KM
-from burntrack.astro.lane_math import (
+from burntrack.astro.simd.lane_math import (
     Six,
     Vectors,
     along,
@@ -30,12 +30,14 @@ from burntrack.astro.lane_math import (
     scatter_six,
     wrapped,
 )
-from burntrack.astro.lanes import WIDTH, Lanes, if_less, lane, magnitude, root, spread
+from burntrack.astro.simd.lanes import WIDTH, Lanes, if_less, lane, magnitude, root, spread
 from burntrack.compiling import compiled, inner
 
 MOTION, LONGITUDE, SRP = 0, 5, 6
 ECCENTRICITY, INCLINATION = slice(1, 3), slice(3, 5)
 SIZE = 7
+SHAPE = LONGITUDE
+"""How many elements describe the orbit's size, shape and plane."""
 
 _KEPLER_ITERATIONS, _KEPLER_TOLERANCE = 30, 1e-8
 _DIFFERENCE_STEP = 1e-6

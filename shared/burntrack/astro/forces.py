@@ -10,8 +10,8 @@ from burntrack.arrays import Floats
 from burntrack.astro import constants
 from burntrack.astro.almanac import JUPITER, MOON, SUN, VENUS
 from burntrack.astro.constants import AU_KM, EARTH_GM, EARTH_RADIUS_KM, LIGHT_KM_S, MOON_GM, SUN_GM
-from burntrack.astro.lane_math import Vectors, along, dot, length_cubed, three_of
-from burntrack.astro.lanes import Lanes, root, spread
+from burntrack.astro.simd.lane_math import Vectors, along, dot, length_cubed, three_of
+from burntrack.astro.simd.lanes import Lanes, root, spread
 from burntrack.compiling import inner
 from burntrack.reference.gravity import normalised_coefficients
 

@@ -8,9 +8,19 @@ from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S, EARTH_GM
 from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, axis_of, in_unit_ellipse
 from burntrack.astro.frames import rtn_axes
-from burntrack.astro.lane_math import along, cos_sin, gather, scaled, scatter
-from burntrack.astro.lanes import WIDTH, Lanes, root, spread
+from burntrack.astro.simd.lane_math import along, cos_sin, gather, scaled, scatter
+from burntrack.astro.simd.lanes import WIDTH, Lanes, root, spread
 from burntrack.compiling import compiled, inner
+
+
+def speed_mps(orbit: Floats) -> float:
+    """On the circle of the same period."""
+    return 1e3 * math.cbrt(EARTH_GM * orbit[MOTION] / DAY_S)
+
+
+def mps_per_element(orbit: Floats) -> Floats:
+    """The least delta-v per unit change of each shape element, on a circular orbit."""
+    return speed_mps(orbit) * np.array([1.0 / (3.0 * orbit[MOTION]), 0.5, 0.5, 2.0, 2.0])
 
 
 def apply_impulse(state: Floats, dv_rtn_mps: Floats) -> Floats:

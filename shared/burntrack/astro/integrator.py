@@ -14,9 +14,9 @@ from burntrack.arrays import Floats
 from burntrack.astro.almanac import COLUMNS, fill_terrestrial_matrix, interpolate_row
 from burntrack.astro.constants import EARTH_GM, EARTH_RADIUS_KM
 from burntrack.astro.forces import acceleration, with_small_forces
-from burntrack.astro.lane_math import Vectors, along, length_cubed, scaled
-from burntrack.astro.lanes import WIDTH, load, spread, store
 from burntrack.astro.shadow import step_clear_of_edges, sunlit_fraction
+from burntrack.astro.simd.lane_math import Vectors, along, length_cubed, scaled
+from burntrack.astro.simd.lanes import WIDTH, load, spread, store
 from burntrack.compiling import compiled, inner
 
 BATCH = 6 * WIDTH

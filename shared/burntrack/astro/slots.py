@@ -10,8 +10,19 @@ from burntrack.arrays import Floats
 from burntrack.astro.almanac import CELESTIAL_MATRIX, MOON, SUN, almanac_rows
 from burntrack.astro.constants import DAY_S, EARTH_GM, EARTH_RADIUS_KM, EARTH_RATE_RAD_S, GEO_RADIUS_KM, MOON_GM, SUN_GM
 from burntrack.astro.elements import axis_of, orbit_of
-from burntrack.astro.lane_math import Six, Vectors, atan2, cross, dot, gather_vectors, scatter, three_of, unit, wrapped
-from burntrack.astro.lanes import WIDTH, Lanes, root, spread
+from burntrack.astro.simd.lane_math import (
+    Six,
+    Vectors,
+    atan2,
+    cross,
+    dot,
+    gather_vectors,
+    scatter,
+    three_of,
+    unit,
+    wrapped,
+)
+from burntrack.astro.simd.lanes import WIDTH, Lanes, root, spread
 from burntrack.compiling import compiled, inner
 from burntrack.reference.gravity import normalised_coefficients
 

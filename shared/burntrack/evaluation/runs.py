@@ -4,14 +4,14 @@ import time
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 
-from burntrack.association.offline import keep_catalog
-from burntrack.association.settings import Settings
+from burntrack.beliefs.first_orbit import first_belief
+from burntrack.beliefs.outcomes import Estimate, Maneuver, PatternOfLife
+from burntrack.cataloging.offline import keep_catalog
 from burntrack.evaluation.metrics.timeline import timelines
 from burntrack.evaluation.simulation.truth import Scenario
-from burntrack.tracking.arrival import arrive
-from burntrack.tracking.baselines.moving_horizon import horizon_step
-from burntrack.tracking.outcomes import Estimate, Maneuver, PatternOfLife
-from burntrack.tracking.start import first_belief
+from burntrack.filters.moving_horizon.step import horizon_step
+from burntrack.filters.prior import arrive
+from burntrack.settings.cataloging import Settings
 
 
 @dataclass(frozen=True, eq=False)

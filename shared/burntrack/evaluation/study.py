@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cache
 
 from burntrack.arrays import Floats
-from burntrack.association.settings import Settings
 from burntrack.errors import InputError
 from burntrack.evaluation.metrics.bound import cramer_rao_bounds
 from burntrack.evaluation.metrics.regions import RegionCase, region_cases
@@ -16,6 +15,7 @@ from burntrack.evaluation.metrics.timeline import timelines
 from burntrack.evaluation.runs import run_catalog, run_told
 from burntrack.evaluation.simulation import Scenario, simulate
 from burntrack.evaluation.simulation.recipe import Recipe
+from burntrack.settings.cataloging import Settings
 from burntrack.warmup import compile_kernels
 
 METHODS = ("mhe", "mhe2", "shf", "shf2", "full")

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from burntrack.errors import InputError
-from burntrack.formats.found import UnusableError
-from burntrack.formats.limits import check_size
+from burntrack.formats.file_contents import UnusableError
+from burntrack.formats.parsing.limits import check_size
+from burntrack.formats.parsing.values import at
 from burntrack.formats.recognition import UnrecognisedError, find
-from burntrack.formats.values import at
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".tdm", ".opm", ".omm", ".tle", ".3le", ".kvn", ".xml", ".jsonl", ".ndjson"}
 _OTHER_SUFFIXES = (

@@ -3,14 +3,14 @@
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
+from burntrack.formats.file_contents import Found, UnusableError
 from burntrack.formats.folders import expand, read_file
-from burntrack.formats.found import Found, UnusableError
-from burntrack.formats.limits import MOST_NOTES
-from burntrack.formats.orbits import fit_element_sets, latest_of_each
+from burntrack.formats.orbits.first_orbits import fit_element_sets, latest_of_each
+from burntrack.formats.parsing.limits import MOST_NOTES
+from burntrack.formats.parsing.values import at
 from burntrack.formats.recognition import find
-from burntrack.formats.sensor_rows import add_sensor
-from burntrack.formats.track_building import build_tracks
-from burntrack.formats.values import at
+from burntrack.formats.sensors.rows import add_sensor
+from burntrack.formats.tracks.building import build_tracks
 from burntrack.inputs import Inputs, Sensor
 
 _REASONS_IN_AN_ERROR = 5

@@ -4,20 +4,20 @@ import re
 from collections.abc import Callable, Iterable
 
 from burntrack.errors import InputError
-from burntrack.formats import ccsds, tables
-from burntrack.formats.found import Found
-from burntrack.formats.json_input import json_items, point_records
-from burntrack.formats.limits import MOST_ORBITS, MOST_TITLE_LINES, MOST_TRACKS, check_count
-from burntrack.formats.object_rows import read_objects
-from burntrack.formats.odm import read_omm, read_omm_records, read_opm
-from burntrack.formats.records import Record
-from burntrack.formats.sensor_rows import read_sensors
-from burntrack.formats.tdm import read_tdm
-from burntrack.formats.text import decode
-from burntrack.formats.tle import ELEMENT_LINE, read_tle
-from burntrack.formats.track_rows import read_observations
-from burntrack.formats.values import shown
-from burntrack.formats.vocabulary import Kind
+from burntrack.formats.file_contents import Found
+from burntrack.formats.orbits.odm import read_omm, read_omm_records, read_opm
+from burntrack.formats.orbits.rows import read_objects
+from burntrack.formats.orbits.tle import ELEMENT_LINE, read_tle
+from burntrack.formats.parsing import ccsds, tables
+from burntrack.formats.parsing.encodings import decode
+from burntrack.formats.parsing.json_records import json_items, point_records
+from burntrack.formats.parsing.limits import MOST_ORBITS, MOST_TITLE_LINES, MOST_TRACKS, check_count
+from burntrack.formats.parsing.records import Record
+from burntrack.formats.parsing.values import shown
+from burntrack.formats.parsing.vocabulary import Kind
+from burntrack.formats.sensors.rows import read_sensors
+from burntrack.formats.tracks.rows import read_observations
+from burntrack.formats.tracks.tdm import read_tdm
 
 _MESSAGE_READERS = {"TDM": read_tdm, "OPM": read_opm, "OMM": read_omm}
 _RECORD_READERS: dict[Kind, Callable[[Iterable[Record], Found], None]] = {

@@ -7,11 +7,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from burntrack.association.settings import Settings
 from burntrack.errors import InputError
 from burntrack.formats.folders import read_file
-from burntrack.formats.text import decode
-from burntrack.formats.values import at, shown
+from burntrack.formats.parsing.encodings import decode
+from burntrack.formats.parsing.values import at, shown
+from burntrack.settings.cataloging import Settings
 
 
 def read_settings(path: Path | None, *, method: str | None = None, seed: int | None = None) -> Settings:

@@ -6,8 +6,8 @@ from typing import Any, Literal, TypeVar
 
 from sqlalchemy import Connection, Row, func, select
 
-from burntrack.association.days import day_of, entry_day
 from burntrack.astro.time import to_iso
+from burntrack.cataloging.days import day_of, entry_day
 from burntrack.codec import encode
 from burntrack.errors import InputError
 from burntrack.formats.documents.tracks import TrackState

@@ -5,13 +5,13 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, or_, select
 
-from burntrack.association.settings import Settings
+from burntrack.beliefs.belief import Belief
+from burntrack.beliefs.outcomes import Maneuver
 from burntrack.codec import decode
+from burntrack.settings.cataloging import Settings
 from burntrack.store.database import among
 from burntrack.store.errors import ConflictError, NotFoundError, NotReadyError
 from burntrack.store.tables import beliefs, objects, progress, sensors, tracks
-from burntrack.tracking.belief import Belief
-from burntrack.tracking.outcomes import Maneuver
 
 _SUGGESTIONS = 3
 

@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import Row, delete, func, or_, select, true, update
 from sqlalchemy.dialects.postgresql import insert
 
-from burntrack.association.days import day_of
+from burntrack.cataloging.days import day_of
 from burntrack.store.changes import Change
 from burntrack.store.errors import ConflictError
 from burntrack.store.events import Event

@@ -26,10 +26,10 @@ from sqlalchemy import (
 )
 
 from burntrack import codec
-from burntrack.association.reports import ObjectReport, SensorReport, Verdict
 from burntrack.astro.slots import SlotFigures
+from burntrack.beliefs.outcomes import Maneuver, ThrustPeriod
+from burntrack.cataloging.reports import ObjectReport, SensorReport, Verdict
 from burntrack.inputs import FirstOrbit, Sensor, Track
-from burntrack.tracking.outcomes import Maneuver, ThrustPeriod
 
 FIRST_DAY, LAST_DAY = -(2**30), 2**30
 """Before and after any day that a track can have."""

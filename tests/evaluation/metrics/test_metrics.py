@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from burntrack.association.settings import Settings
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S, SIDEREAL_DAY_S
+from burntrack.beliefs.outcomes import Burn, Estimate, Habit, Maneuver, PatternOfLife
 from burntrack.evaluation.metrics.accuracy import rms_at, track_errors
 from burntrack.evaluation.metrics.bound import cramer_rao_bounds
 from burntrack.evaluation.metrics.detection import match_maneuvers
@@ -17,7 +17,7 @@ from burntrack.evaluation.runs import Run, run_told
 from burntrack.evaluation.simulation import simulate_preset
 from burntrack.evaluation.simulation.truth import TrueBurn
 from burntrack.inputs import Track
-from burntrack.tracking.outcomes import Burn, Estimate, Habit, Maneuver, PatternOfLife
+from burntrack.settings.cataloging import Settings
 
 
 @pytest.fixture(scope="module")

@@ -8,9 +8,9 @@ from fastapi.testclient import TestClient
 
 import burntrack_catalog.app
 import burntrack_ingest.app
-from burntrack.store.config import ServiceConfig
 from burntrack.store.keys import revoke_key
 from burntrack_cli.gateway import create_app, describe_both
+from burntrack_common.config import ServiceConfig
 from burntrack_web.rate_limit import RateLimit
 from tests.support.api import SECRET, assert_problem, bearer, fleet
 

@@ -5,8 +5,8 @@ import shlex
 from pathlib import Path
 from typing import get_args
 
-from burntrack.store.config import ServiceConfig
 from burntrack.store.events import EventType
+from burntrack_common.config import ServiceConfig
 
 DOCS = Path(__file__).parents[3] / "docs"
 API = (DOCS / "api.md").read_text()

@@ -5,14 +5,14 @@ import signal
 import sys
 from pathlib import Path
 
-from burntrack.association import steps
-from burntrack.store.config import ServiceConfig
-from burntrack.store.logs import configure_logging
-from burntrack_worker import jobs, workbench
+from burntrack.cataloging.execution import step_cache
+from burntrack_common.config import ServiceConfig
+from burntrack_common.logs import configure_logging
+from burntrack_worker import executor, jobs
 from burntrack_worker.main import run_worker
 
 folder, deadly = Path(sys.argv[1]), sys.argv[2:]
-filter_step, unpack, take_back_one = steps.filter_step, workbench.unpack, jobs._take_back_one
+filter_step, unpack, take_back_one = step_cache.filter_step, executor.unpack, jobs._take_back_one
 
 
 def watched_step(belief, track, *rest):
@@ -32,6 +32,6 @@ def patient_take_back(session, work, offered):
     return not is_helpers_turn and take_back_one(session, work, offered)
 
 
-steps.filter_step, workbench.unpack, jobs._take_back_one = watched_step, watched_unpack, patient_take_back
+step_cache.filter_step, executor.unpack, jobs._take_back_one = watched_step, watched_unpack, patient_take_back
 configure_logging()
 run_worker(ServiceConfig(), concurrency=2)

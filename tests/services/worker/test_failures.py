@@ -3,14 +3,14 @@
 import pytest
 from sqlalchemy import insert, update
 
-from burntrack.association import steps
+from burntrack.cataloging.execution import step_cache
 from burntrack.store.tables import attempts, progress
-from burntrack_worker import fold
+from burntrack_worker import replay
 from burntrack_worker.attempts import working_on
 from burntrack_worker.coordinator import work
+from burntrack_worker.executor import serve
 from burntrack_worker.jobs import Context, Request
 from burntrack_worker.session import Process
-from burntrack_worker.workbench import serve
 from tests.support.api import fleet, offline
 
 POISON = "T0003"
@@ -34,7 +34,7 @@ def crash_on_poison(api):
 
 
 def test_a_track_that_raises_is_set_aside_and_can_be_retried(api, monkeypatch):
-    real = steps.filter_step
+    real = step_cache.filter_step
 
     def poisoned(belief, track, *rest):
         if track.name == POISON:
@@ -43,7 +43,7 @@ def test_a_track_that_raises_is_set_aside_and_can_be_retried(api, monkeypatch):
 
     api.submit(**fleet(6))
     with monkeypatch.context() as patch:
-        patch.setattr(steps, "filter_step", poisoned)
+        patch.setattr(step_cache, "filter_step", poisoned)
         assert_only_poison_is_missing(api.settle(), fleet(6))
     track = api.get(f"tracks/{POISON}")
     assert (track["status"], track["attempts"], track["retry_at"]) == ("failed", 3, None)
@@ -57,13 +57,13 @@ def test_a_track_that_raises_is_set_aside_and_can_be_retried(api, monkeypatch):
 
 
 def test_a_failure_outside_any_step_is_traced_to_its_track(api, monkeypatch):
-    real = fold.advance_day
+    real = replay.advance_day
 
     def poisoned(state, inputs, bench):
         assert POISON not in [track.name for track in inputs.tracks]
         return real(state, inputs, bench)
 
-    monkeypatch.setattr(fold, "advance_day", poisoned)
+    monkeypatch.setattr(replay, "advance_day", poisoned)
     api.submit(**fleet(6))
     assert_only_poison_is_missing(api.settle(), fleet(6))
     assert api.get(f"tracks/{POISON}")["status"] == "failed"
@@ -75,7 +75,7 @@ def test_a_failure_outside_any_step_is_traced_to_its_track(api, monkeypatch):
 def test_a_failure_that_no_track_causes_stalls_visibly_and_blames_none(api, monkeypatch):
     api.submit(**fleet(3))
     with monkeypatch.context() as patch:
-        patch.setattr(fold, "advance_day", lambda *_: 1 / 0)
+        patch.setattr(replay, "advance_day", lambda *_: 1 / 0)
         work(api.process)
     status = api.get("status")
     assert (status["idle"], status["failed_tracks"]) == (False, 0)
@@ -116,7 +116,7 @@ def test_a_stop_keeps_what_was_committed_and_blames_no_track(start):
 
 @pytest.mark.parametrize("broken_off", [False, True])
 def test_tracks_are_marked_only_after_a_run_that_broke_off(api, monkeypatch, broken_off):
-    real, marks = steps.filter_step, set()
+    real, marks = step_cache.filter_step, set()
 
     def looking(*arguments):
         marks.add(api.count(attempts))
@@ -126,7 +126,7 @@ def test_tracks_are_marked_only_after_a_run_that_broke_off(api, monkeypatch, bro
     if broken_off:
         with api.engine.begin() as db:
             db.execute(update(progress).values(resume_from=progress.c.changed_from, changed_from=None))
-    monkeypatch.setattr(steps, "filter_step", looking)
+    monkeypatch.setattr(step_cache, "filter_step", looking)
     work(api.process)
     assert (marks, api.count(attempts)) == ({int(broken_off)}, 0)
 

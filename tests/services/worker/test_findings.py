@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from burntrack.association.reports import Report, SensorReport, Verdict
-from burntrack.tracking.outcomes import ThrustPeriod
-from burntrack_worker import fold
+from burntrack.beliefs.outcomes import ThrustPeriod
+from burntrack.cataloging.reports import Report, SensorReport, Verdict
+from burntrack_worker import replay
 from tests.support.api import fleet
 
 
@@ -31,7 +31,7 @@ def test_later_days_revise_earlier_ones_and_a_replay_falls_back(api, monkeypatch
         owner = api.get(f"tracks/{first['track_id']}")["object_id"]
         return (owner, period["status"], sensor["report"]["warnings"]), [event["type"] for event in api.news()]
 
-    monkeypatch.setattr(fold, "advance_day", keeper)
+    monkeypatch.setattr(replay, "advance_day", keeper)
     api.submit(sensors=bodies["sensors"], tracks=[first, last])
     api.news()
     assert settled() == (

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from burntrack.codec import encode
+from burntrack_worker.byte_cache import Recent
 from burntrack_worker.kinds import Packed, unpack
-from burntrack_worker.recent import Recent
 from burntrack_worker.thinning import worth_keeping
 
 

@@ -5,11 +5,11 @@ from dataclasses import is_dataclass
 import numpy as np
 from msgspec import Struct
 
-from burntrack.association import steps
-from burntrack.association.offline import keep_catalog
-from burntrack.association.settings import Settings
+from burntrack.beliefs.belief import Belief
+from burntrack.cataloging.execution import step_cache
+from burntrack.cataloging.offline import keep_catalog
 from burntrack.codec import decode, encode
-from burntrack.tracking.belief import Belief
+from burntrack.settings.cataloging import Settings
 from burntrack_worker.kinds import decode_result, pack, unpack
 from tests.support.api import fleet, inputs_of
 
@@ -29,7 +29,7 @@ def by_way_of_bytes(jobs):
 
 
 def test_a_step_from_stored_values_gives_the_same_bits(monkeypatch):
-    real, checked = steps.filter_step, []
+    real, checked = step_cache.filter_step, []
 
     def twice(belief, track, sensor, settings, run_jobs):
         from_memory = real(belief, track, sensor, settings, run_jobs)
@@ -39,6 +39,6 @@ def test_a_step_from_stored_values_gives_the_same_bits(monkeypatch):
         checked.append(from_memory[1])
         return from_memory
 
-    monkeypatch.setattr(steps, "filter_step", twice)
+    monkeypatch.setattr(step_cache, "filter_step", twice)
     keep_catalog(inputs_of(fleet(20)), Settings())
     assert any(outcome.maneuvers for outcome in checked)

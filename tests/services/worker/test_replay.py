@@ -5,8 +5,8 @@ import random
 
 import pytest
 
-from burntrack.association import steps
-from burntrack.association.settings import Settings
+from burntrack.cataloging.execution import step_cache
+from burntrack.settings.cataloging import Settings
 from burntrack.store import tables
 from burntrack_worker.adoption import adopt
 from tests.support.api import fleet, offline
@@ -15,13 +15,13 @@ from tests.support.api import fleet, offline
 @pytest.fixture
 def filtered(monkeypatch):
     """The object of each filter step that runs."""
-    objects, real = [], steps.filter_step
+    objects, real = [], step_cache.filter_step
 
     def noting(belief, *rest):
         objects.append(belief.object_id)
         return real(belief, *rest)
 
-    monkeypatch.setattr(steps, "filter_step", noting)
+    monkeypatch.setattr(step_cache, "filter_step", noting)
     return objects
 
 
@@ -121,7 +121,7 @@ def test_other_settings_recompute_the_catalog(api):
 
 
 def test_a_track_that_arrives_during_the_fold_is_not_missed(start, monkeypatch):
-    api, bodies, real = start(commit_interval_s=0), fleet(8), steps.filter_step
+    api, bodies, real = start(commit_interval_s=0), fleet(8), step_cache.filter_step
     first, *rest = bodies["tracks"]
 
     def interrupted(belief, track, *others):
@@ -131,7 +131,7 @@ def test_a_track_that_arrives_during_the_fold_is_not_missed(start, monkeypatch):
 
     api.submit(**bodies | {"tracks": rest})
     with monkeypatch.context() as patch:
-        patch.setattr(steps, "filter_step", interrupted)
+        patch.setattr(step_cache, "filter_step", interrupted)
         result = api.settle()
     assert result == offline(bodies)
 

@@ -11,9 +11,9 @@ import time
 from pathlib import Path
 
 if "worker" in sys.orig_argv:
-    from burntrack.association import steps
+    from burntrack.cataloging.execution import step_cache
 
-    wires, filter_step = Path(os.environ["TRIPWIRES"]), steps.filter_step
+    wires, filter_step = Path(os.environ["TRIPWIRES"]), step_cache.filter_step
 
     def tripping_step(belief, track, *rest):
         if (wires / f"crash {track.name}").exists():
@@ -26,4 +26,4 @@ if "worker" in sys.orig_argv:
             time.sleep(0.01)
         return filter_step(belief, track, *rest)
 
-    steps.filter_step = tripping_step
+    step_cache.filter_step = tripping_step

@@ -13,7 +13,7 @@ from burntrack_cli.output_files import check_writable, written_whole
 from burntrack_cli.terminal import tell
 
 if TYPE_CHECKING:
-    from burntrack.formats.exporting import Export, ExportFormat
+    from burntrack.formats.export.objects import Export, ExportFormat
 
 
 def export(
@@ -37,7 +37,7 @@ def export(
 
     It asks the system at BURNTRACK_URL, with the key in BURNTRACK_API_KEY.
     """
-    from burntrack.formats.exporting import check_format
+    from burntrack.formats.export.objects import check_format
 
     check_format(chosen)
     if out:
@@ -55,8 +55,8 @@ def export(
 
 
 def _fetched(object_id: str, chosen: str, span: dict[str, Any]) -> "Export":
-    from burntrack.formats.exporting import Export
-    from burntrack.formats.values import parse_name
+    from burntrack.formats.export.objects import Export
+    from burntrack.formats.parsing.values import parse_name
     from burntrack_cli.client import Client
 
     path = f"/v1/objects/{quote(parse_name(object_id, 'OBJECT'), safe='')}/export"

@@ -20,7 +20,7 @@ def run(
     settings: SettingsFile = None,
 ) -> None:
     """Find the maneuvers in files, without any server."""
-    from burntrack.association.offline import keep_catalog
+    from burntrack.cataloging.offline import keep_catalog
     from burntrack.formats.documents.result import result_document
     from burntrack.formats.reading import read_paths
     from burntrack.formats.settings_file import read_settings

@@ -62,8 +62,8 @@ def serve(
     import uvicorn
 
     from burntrack.astro.elements import from_state
-    from burntrack.store.logs import configure_logging
     from burntrack_cli.configuration import service_config
+    from burntrack_common.logs import configure_logging
 
     config = service_config()
     configure_logging(config.log_level)
@@ -89,8 +89,8 @@ def serve(
 
 def worker(workers: Workers = None) -> None:
     """Compute the catalog, on external servers."""
-    from burntrack.store.logs import configure_logging
     from burntrack_cli.configuration import service_config, worker_count
+    from burntrack_common.logs import configure_logging
     from burntrack_worker.main import run_worker
 
     config = service_config()

@@ -12,16 +12,17 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.impulses import impulse_effects
+from burntrack.beliefs.first_orbit import first_gaussian
+from burntrack.estimation.attributable import measure
+from burntrack.estimation.measurement_update import update
+from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.time_update import plan_coast
 from burntrack.evaluation.metrics.timeline import Timeline
 from burntrack.evaluation.simulation.recipe import Satellite
 from burntrack.evaluation.simulation.truth import Scenario
 from burntrack.inputs import FirstOrbit
-from burntrack.tracking.cloud import Cloud
-from burntrack.tracking.coasting import plan_coast
-from burntrack.tracking.measurement import measure
-from burntrack.tracking.settings import DynamicsSettings, FirstOrbitSettings, MeasurementSettings
-from burntrack.tracking.start import first_gaussian
-from burntrack.tracking.update import update
+from burntrack.settings.estimation import DynamicsSettings, MeasurementSettings
+from burntrack.settings.first_orbit import FirstOrbitSettings
 
 # An object without a first orbit is known only to be near the belt.
 _UNCATALOGUED = FirstOrbitSettings(position_sigma_km=500.0, velocity_sigma_mps=50.0)

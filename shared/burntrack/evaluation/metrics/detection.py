@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from burntrack.beliefs.outcomes import Maneuver
 from burntrack.evaluation.metrics.timeline import Timeline, TrueManeuver
-from burntrack.tracking.outcomes import Maneuver
 
 Finding = Literal["correct", "delayed", "missed"]
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from burntrack.astro.constants import DAY_S
+from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.evaluation.metrics.timeline import Timeline
 from burntrack.evaluation.runs import Run
-from burntrack.tracking.outcomes import ManeuverKind
 
 FORECAST_TRACK = 5
 """A forecast is judged as it stood at this track after the previous maneuver of its kind."""

@@ -8,12 +8,12 @@ import numpy as np
 from burntrack.astro import elements
 from burntrack.astro.constants import SIDEREAL_DAY_S
 from burntrack.astro.slots import SlotFigures, describe
+from burntrack.beliefs.outcomes import ManeuverKind, OrbitChange
+from burntrack.beliefs.past_maneuvers import orbit_change
+from burntrack.estimation.mixture import Cloud
 from burntrack.evaluation.metrics.detection import Detection
 from burntrack.evaluation.metrics.timeline import Timeline
 from burntrack.evaluation.runs import Run
-from burntrack.tracking.cloud import Cloud
-from burntrack.tracking.history import orbit_change
-from burntrack.tracking.outcomes import ManeuverKind, OrbitChange
 
 _TRANSVERSE, _NORMAL = 1, 2
 

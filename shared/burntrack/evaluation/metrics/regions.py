@@ -7,13 +7,13 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.angles import RANGE, RANGE_RATE
+from burntrack.beliefs.outcomes import ManeuverKind
+from burntrack.estimation.attributable import measure
+from burntrack.estimation.mixture import Cloud
 from burntrack.evaluation.metrics.timeline import Timeline
 from burntrack.evaluation.simulation.truth import Scenario
-from burntrack.tracking.admissible import AdmissibleRegion, admissible_region
-from burntrack.tracking.cloud import Cloud
-from burntrack.tracking.measurement import measure
-from burntrack.tracking.outcomes import ManeuverKind
-from burntrack.tracking.settings import ControlSettings, TrackingSettings
+from burntrack.maneuvers.hypotheses.admissible_region import AdmissibleRegion, admissible_region
+from burntrack.settings.tracking import ControlSettings, TrackingSettings
 
 _SEARCH_CELLS = 41
 _SEARCH_ZOOMS = 3

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from burntrack.arrays import Floats
+from burntrack.beliefs.outcomes import Maneuver
 from burntrack.evaluation.metrics.accuracy import TrackError, track_errors
 from burntrack.evaluation.metrics.detection import Detection, match_maneuvers
 from burntrack.evaluation.metrics.forecasts import Forecast, judge_forecasts
@@ -10,7 +11,6 @@ from burntrack.evaluation.metrics.reconstruction import Reconstruction, compare
 from burntrack.evaluation.metrics.timeline import timelines
 from burntrack.evaluation.runs import Run
 from burntrack.evaluation.simulation.truth import Scenario
-from burntrack.tracking.outcomes import Maneuver
 
 
 @dataclass(frozen=True, eq=False)

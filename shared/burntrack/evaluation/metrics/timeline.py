@@ -8,9 +8,9 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro import elements
+from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.evaluation.simulation.truth import Scenario, Trajectory, TrueBurn
 from burntrack.inputs import Track
-from burntrack.tracking.outcomes import ManeuverKind
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 
 from burntrack.arrays import Floats
+from burntrack.beliefs.outcomes import OrbitChange
 from burntrack.evaluation.metrics.reconstruction import Reconstruction
 from burntrack.evaluation.report.style import COLOURS, KIND_NAMES, Plate, new_figure, plotted_methods
 from burntrack.evaluation.study import Study
-from burntrack.tracking.outcomes import OrbitChange
 
 _SIGMAS = 3.0
 _CIRCLE = np.exp(1j * np.linspace(0.0, math.tau, 61)).view(np.float64).reshape(-1, 2)

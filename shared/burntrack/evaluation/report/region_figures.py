@@ -13,7 +13,7 @@ from burntrack.astro.constants import ARCSEC_RAD
 from burntrack.evaluation.metrics.regions import RegionCase, control_slice
 from burntrack.evaluation.report.style import KIND_NAMES, Plate, new_figure
 from burntrack.evaluation.study import Study
-from burntrack.tracking.settings import ControlSettings
+from burntrack.settings.tracking import ControlSettings
 
 _LABELS = ("RA (″)", "Dec (″)", "RA rate (″/s)", "Dec rate (″/s)", "range (km)", "range rate (m/s)")
 _SCALES = np.array([1.0 / ARCSEC_RAD] * 4 + [1.0, 1e3])

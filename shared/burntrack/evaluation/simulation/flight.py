@@ -7,9 +7,9 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.impulses import apply_impulse
+from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.evaluation.simulation.recipe import Satellite
 from burntrack.evaluation.simulation.truth import Trajectory, TrueBurn
-from burntrack.tracking.outcomes import ManeuverKind
 
 # Continuous thrust is flown as impulses this far apart: a degree of the orbit.
 _THRUST_SLICE_S = 240.0

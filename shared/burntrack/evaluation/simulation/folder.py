@@ -7,11 +7,11 @@ from itertools import groupby
 from pathlib import Path
 
 from burntrack.astro.time import to_iso
+from burntrack.beliefs.outcomes import Estimate
 from burntrack.errors import InputError
 from burntrack.evaluation.simulation.truth import Scenario, Truth
-from burntrack.formats.ccsds_output import Identity, opm_text, tdm_text
+from burntrack.formats.export.ccsds import Identity, opm_text, tdm_text
 from burntrack.inputs import FirstOrbit, Sensor, Track
-from burntrack.tracking.outcomes import Estimate
 
 _SENSOR_COLUMNS = ("id", "latitude_deg", "longitude_deg", "altitude_m", "sigma_arcsec", "angles")
 

@@ -12,8 +12,8 @@ from burntrack.evaluation.simulation.presets import PRESETS
 from burntrack.evaluation.simulation.recipe import Recipe, Span
 from burntrack.evaluation.simulation.simulator import generator_for
 from burntrack.formats.folders import read_file
-from burntrack.formats.text import decode
-from burntrack.formats.values import at
+from burntrack.formats.parsing.encodings import decode
+from burntrack.formats.parsing.values import at
 
 
 class _PresetChoice(msgspec.Struct):

@@ -11,10 +11,10 @@ from burntrack.astro.almanac import sun_position
 from burntrack.astro.constants import DAY_S, EARTH_RATE_RAD_S, GEO_RADIUS_KM
 from burntrack.astro.frames import state_transform_to_gcrf
 from burntrack.astro.slots import east_of, slot_figures
+from burntrack.beliefs.first_orbit import first_gaussian
 from burntrack.evaluation.simulation.recipe import Satellite
 from burntrack.inputs import FirstOrbit
-from burntrack.tracking.settings import FirstOrbitSettings
-from burntrack.tracking.start import first_gaussian
+from burntrack.settings.first_orbit import FirstOrbitSettings
 
 # An operator's own orbit: 100 m and 1 cm/s on each axis.
 _PRECISE_COVARIANCE = np.diag([0.1**2] * 3 + [1e-5**2] * 3)

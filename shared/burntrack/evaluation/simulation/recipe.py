@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from burntrack.formats.values import parse_label
+from burntrack.formats.parsing.values import parse_label
 from burntrack.inputs import AngleConvention
 
 Name = Annotated[str, Meta(pattern=r"\A[A-Za-z0-9][A-Za-z0-9_.-]{0,39}\Z")]

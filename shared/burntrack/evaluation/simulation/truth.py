@@ -10,9 +10,9 @@ from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.forces import ForceModel
 from burntrack.astro.propagation import propagate
+from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.evaluation.simulation.recipe import Recipe
 from burntrack.inputs import Inputs
-from burntrack.tracking.outcomes import ManeuverKind
 
 TRUE_FORCES = ForceModel(degree=20, small_forces=True)
 

@@ -3,10 +3,10 @@
 from typing import Self
 
 from burntrack.astro import slots
+from burntrack.beliefs.belief import estimate_of
+from burntrack.beliefs.outcomes import Estimate, HypothesisSummary
+from burntrack.estimation.mixture import Cloud
 from burntrack.formats.documents.base import Document, Matrix, StateTime, Vector
-from burntrack.tracking.belief import estimate_of
-from burntrack.tracking.cloud import Cloud
-from burntrack.tracking.outcomes import Estimate, HypothesisSummary
 
 
 class EstimateDocument(Document):

@@ -6,8 +6,8 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field
 
+from burntrack.beliefs.outcomes import Maneuver, ManeuverKind, ManeuverStatus
 from burntrack.formats.documents.base import Document, Matrix, Time, Times, Vector
-from burntrack.tracking.outcomes import Maneuver, ManeuverKind, ManeuverStatus
 
 
 class BurnDocument(Document):

@@ -2,10 +2,10 @@
 
 from typing import Self
 
-from burntrack.association.reports import ObjectReport
+from burntrack.beliefs.outcomes import ManeuverKind
+from burntrack.cataloging.reports import ObjectReport
 from burntrack.formats.documents.base import Document, Time
 from burntrack.formats.documents.estimates import EstimateDocument, HypothesisDocument, SlotFiguresDocument
-from burntrack.tracking.outcomes import ManeuverKind
 
 
 class HabitDocument(Document):

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from pydantic_core import from_json
 
-from burntrack.association.reports import KeptCatalog, Report
+from burntrack.cataloging.reports import KeptCatalog, Report
 from burntrack.formats.documents.base import Document
 from burntrack.formats.documents.maneuvers import ManeuverDocument, ThrustPeriodDocument
 from burntrack.formats.documents.objects import ObjectDocument

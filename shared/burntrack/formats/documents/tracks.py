@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-from burntrack.association.reports import Verdict
+from burntrack.cataloging.reports import Verdict
 from burntrack.formats.documents.base import Document, Indices, Matrix, StateTime, Time, Vector
 from burntrack.inputs import Track
 

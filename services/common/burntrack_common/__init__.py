@@ -1,0 +1,1 @@
+"""What all services share: configuration, logging and the broker."""

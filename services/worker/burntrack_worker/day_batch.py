@@ -1,0 +1,66 @@
+"""Days that are committed together, and the record of what they rest on."""
+
+from dataclasses import dataclass, field
+
+from sqlalchemy import Connection, Integer, Text, delete, or_, select, update
+
+from burntrack.cataloging.pipeline import CatalogState
+from burntrack.cataloging.reports import Report
+from burntrack.codec import encode
+from burntrack.store.database import among, append, table_of
+from burntrack.store.tables import checkpoints, steps, task_results
+
+
+@dataclass
+class Stretch:
+    """All days after `after_day` up to `last_day`. It replaces whatever an earlier run left for them."""
+
+    after_day: int
+    last_day: int
+    reports: list[tuple[int, Report]] = field(default_factory=list)
+    pending_keys: list[str] = field(default_factory=list)
+    states: dict[int, CatalogState] = field(default_factory=dict)
+    belief_keys: set[str] = field(default_factory=set)
+    """Those that the states name."""
+    tasks: set[tuple[int, str]] = field(default_factory=set)
+    """Each one's day and key."""
+    step_days: dict[str, int] = field(default_factory=dict)
+    """For each step that these days rest on, the first of them that does."""
+
+    def rests_on(self, day: int, step_keys: set[str]) -> None:
+        self.step_days.update(dict.fromkeys(step_keys.difference(self.step_days), day))
+
+
+def remember(db: Connection, stretch: Stretch) -> None:
+    _replace_checkpoints(db, stretch)
+    _drop_unused_answers(db, stretch)
+    _claim_steps(db, stretch)
+
+
+def _replace_checkpoints(db: Connection, stretch: Stretch) -> None:
+    db.execute(delete(checkpoints).where(checkpoints.c.day.between(stretch.after_day + 1, stretch.last_day)))
+    rows = [
+        {"day": day, "state": encode(state), "belief_keys": list(state.belief_keys())}
+        for day, state in stretch.states.items()
+    ]
+    append(db, checkpoints, rows)
+
+
+def _drop_unused_answers(db: Connection, stretch: Stretch) -> None:
+    within = task_results.c.day.between(stretch.after_day + 1, stretch.last_day)
+    stored = {(row.day, row.key) for row in db.execute(select(*task_results.c["day", "key"]).where(within))}
+    unused = stored.difference(stretch.tasks)
+    for day in {day for day, _ in unused}:
+        keys = among(task_results.c.key, (key for of_day, key in unused if of_day == day))
+        db.execute(delete(task_results).where(task_results.c.day == day, keys))
+
+
+def _claim_steps(db: Connection, stretch: Stretch) -> None:
+    """A step belongs to the first day that rests on it. One that has no day when the fold ends is an orphan."""
+    within = steps.c.day.between(stretch.after_day + 1, stretch.last_day)
+    db.execute(update(steps).where(within, ~among(steps.c.key, stretch.step_days)).values(day=None))
+    if not stretch.step_days:
+        return
+    used = table_of(list(stretch.step_days.items()), key=Text, day=Integer)
+    misplaced = or_(steps.c.day.is_(None), (steps.c.day > stretch.after_day) & (steps.c.day != used.c.day))
+    db.execute(update(steps).where(steps.c.key == used.c.key, misplaced).values(day=used.c.day))

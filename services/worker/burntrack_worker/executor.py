@@ -1,0 +1,110 @@
+"""The catalog keeper's workbench: its stored memory, and a pool of workers for its tasks and jobs."""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any
+
+from burntrack.cataloging.assignment.clusters import belief_keys_of
+from burntrack.cataloging.assignment.group import GroupResult
+from burntrack.cataloging.execution.executor import Task
+from burntrack.codec import encode, fingerprint
+from burntrack.estimation.jobs import Job, Result
+from burntrack.settings.cataloging import Settings
+from burntrack_worker import attempts, jobs
+from burntrack_worker.jobs import Answer, Context, Request
+from burntrack_worker.kinds import decode_result, kind_of, unpack
+from burntrack_worker.memory import StoredMemory
+from burntrack_worker.session import Session
+
+_parse_settings = lru_cache(maxsize=2)(Settings.model_validate_json)
+
+
+class StoredWorkbench(StoredMemory):
+    def __init__(self, session: Session, context: Context) -> None:
+        super().__init__(session, context.day)
+        self.settings = _parse_settings(context.settings_json)
+        self._context, self._rules = context, fingerprint(context.settings_json)
+
+    def working_on(self, track_key: str) -> AbstractContextManager[None]:
+        return attempts.working_on(self.session, track_key)
+
+    def run_tasks(self, tasks: Sequence[Task[Result]], /) -> list[Result]:
+        keys = [fingerprint(self._rules, kind_of(task), task.key) for task in tasks]
+        by_key = dict(zip(keys, tasks, strict=True))
+        results = self.recall(by_key)
+        new = {key: task for key, task in by_key.items() if key not in results}
+        jobs.run_all(self.session, _Tasks(self, list(new.values()), list(new), results), serve)
+        return [results[key] for key in keys]
+
+    def run_jobs(self, jobs_to_run: Sequence[Job[Result]], /) -> list[Result]:
+        work = _Jobs(self, jobs_to_run)
+        jobs.run_all(self.session, work, serve)
+        return [work.results[index] for index in range(len(jobs_to_run))]
+
+    def run_task(self, task: Task[Result]) -> tuple[Result, Answer]:
+        outer, self.step_keys, earlier = self.step_keys, set(), set(self._unwritten_beliefs)
+        try:
+            result = task.run(self)
+            if isinstance(result, GroupResult):
+                self.forget_unwritten_but(earlier | belief_keys_of(result.tangles))
+            return result, Answer(encode(result), tuple(sorted(self.step_keys)))
+        finally:
+            self.step_keys = outer
+
+    def context(self) -> Context:
+        return replace(self._context, day=self._day, track_key=self.session.track_in_work, wary=self.session.wary)
+
+
+def serve(session: Session, request: Request) -> list[Answer]:
+    """Run what another process offered."""
+    context, batch = request.context, [unpack(packed) for packed in request.batch]
+    session.wary |= context.wary  # A coordinator that helps while it waits must not drop its guard.
+    with attempts.working_on(session, context.track_key) if context.track_key else nullcontext():
+        if not request.is_task:
+            return [Answer(encode(job.run())) for job in batch]
+        bench = StoredWorkbench(session, context)
+        answers = [bench.run_task(task)[1] for task in batch]
+        bench.write()
+        return answers
+
+
+@dataclass
+class _Tasks:
+    bench: StoredWorkbench
+    items: Sequence[Any]
+    keys: Sequence[str]
+    results: dict[str, Any]
+    is_task = True
+
+    def run_here(self, index: int) -> None:
+        self._note(index, *self.bench.run_task(self.items[index]))
+
+    def take(self, index: int, answer: Answer) -> None:
+        self._note(index, decode_result(self.items[index], answer.result), answer)
+
+    def _note(self, index: int, result: object, answer: Answer) -> None:
+        self.results[self.keys[index]] = result
+        self.bench.note(self.keys[index], result, answer)
+
+    def prepare_to_share(self) -> Context:
+        self.bench.write()
+        return self.bench.context()
+
+
+@dataclass
+class _Jobs:
+    bench: StoredWorkbench
+    items: Sequence[Any]
+    results: dict[int, Any] = field(default_factory=dict)
+    is_task = False
+
+    def run_here(self, index: int) -> None:
+        self.results[index] = self.items[index].run()
+
+    def take(self, index: int, answer: Answer) -> None:
+        self.results[index] = decode_result(self.items[index], answer.result)
+
+    def prepare_to_share(self) -> Context:
+        return self.bench.context()

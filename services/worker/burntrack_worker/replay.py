@@ -1,0 +1,154 @@
+"""One run over the days, from the last checkpoint before a change to the end of the catalog."""
+
+import logging
+import time
+from dataclasses import replace
+from datetime import timedelta
+
+from sqlalchemy import exists, func, select, update
+from sqlalchemy.exc import SQLAlchemyError
+
+from burntrack.cataloging.days import DayInputs, entry_day
+from burntrack.cataloging.execution.step_cache import belief_of, first_key, first_report, recorded_step
+from burntrack.cataloging.pipeline import CatalogState, advance_day
+from burntrack.cataloging.reports import Report
+from burntrack.codec import decode
+from burntrack.store import events
+from burntrack.store.changes import take_turn
+from burntrack.store.tables import FIRST_DAY, LAST_DAY, beliefs, checkpoints, objects, progress
+from burntrack_worker import findings, thinning
+from burntrack_worker.attempts import TrackFailedError
+from burntrack_worker.day_batch import Stretch, remember
+from burntrack_worker.day_inputs import DayReader
+from burntrack_worker.executor import StoredWorkbench
+from burntrack_worker.jobs import Context
+from burntrack_worker.publishing import Publication
+from burntrack_worker.session import Session
+
+# The first results of a run appear soon, and later ones come in fewer commits.
+_LONGEST_INTERVALS = 4
+
+log = logging.getLogger(__name__)
+
+
+class Fold:
+    def __init__(self, session: Session, first_day: int, settings_json: str) -> None:
+        self._session, self._config = session, session.config
+        earlier = select(*checkpoints.c["day", "state"]).where(checkpoints.c.day < first_day)
+        start = session.db.execute(earlier.order_by(checkpoints.c.day.desc()).limit(1)).first()
+        self._day: int = start.day if start else FIRST_DAY
+        self._state = decode(start.state, CatalogState) if start else CatalogState()
+        self._reader = DayReader(session.db, self._day)
+        self._bench = StoredWorkbench(session, Context(settings_json, self._day))
+        self._newest = thinning.newest_day(session)
+        self._kept_days = thinning.worth_keeping(self._reader.days, self._newest, self._config.checkpoints_per_doubling)
+        self._stretch = Stretch(self._day, self._day)
+
+    def run(self, patient_until: float) -> bool:
+        """False if it broke off, because a new change made the rest of the run pointless."""
+        committed_at, interval_s = time.monotonic(), self._config.commit_interval_s
+        for day in self._reader.days:
+            self._session.process.stop_if_asked()
+            try:
+                self._fold_day(day)
+            except TrackFailedError:
+                self._commit()
+                raise
+            if time.monotonic() - committed_at >= interval_s and day != self._reader.days[-1]:
+                changed_from, committed_at = self._commit(), time.monotonic()
+                interval_s = min(2.0 * interval_s, _LONGEST_INTERVALS * self._config.commit_interval_s)
+                if changed_from is not None and (changed_from > day or committed_at < patient_until):
+                    return False
+        self._report_waiting_orbits()
+        self._commit(to_the_end=True)
+        self._store_current_beliefs()
+        self._session.db.execute(update(progress).values(resume_from=None))
+        return True
+
+    def _fold_day(self, day: int) -> None:
+        if (found := self._reader.inputs(day, self._day)) is None:
+            return
+        (inputs, pending_keys), bench, stretch = found, self._bench, self._stretch
+        is_recent = day > self._newest - self._config.remembered_days
+        bench.begin_day(day, inputs.tracks, self._reader.answered_tasks(day) if is_recent else None)
+        if inputs.orbits:
+            bench.read_ahead([first_key(orbit, bench.settings.tracking) for orbit in inputs.orbits])
+        self._state, report = self._advance(inputs)
+        self._day = day
+        stretch.reports.append((day, report))
+        stretch.pending_keys += pending_keys
+        stretch.rests_on(day, bench.step_keys)
+        named_now = self._state.belief_keys()
+        if day in self._kept_days:
+            stretch.states[day] = self._state
+            stretch.belief_keys |= named_now
+        bench.forget_unwritten_but(stretch.belief_keys | named_now)
+        stretch.tasks.update((day, key) for key in bench.task_keys)
+
+    def _advance(self, inputs: DayInputs) -> tuple[CatalogState, Report]:
+        try:
+            return advance_day(self._state, inputs, self._bench)
+        except (TrackFailedError, SQLAlchemyError):
+            raise
+        except Exception as error:
+            if self._fails(inputs, 0):
+                raise
+            raise TrackFailedError(self._first_to_fail(inputs)) from error
+
+    def _first_to_fail(self, inputs: DayInputs) -> str:
+        """For a failure outside any one track's step, bisect for the first track with which the day fails."""
+        passing, failing = 0, len(inputs.tracks)
+        while failing - passing > 1:
+            middle = (passing + failing) // 2
+            passing, failing = (passing, middle) if self._fails(inputs, middle) else (middle, failing)
+        return inputs.tracks[passing].key
+
+    def _fails(self, inputs: DayInputs, track_count: int) -> bool:
+        try:
+            advance_day(self._state, replace(inputs, tracks=inputs.tracks[:track_count]), self._bench)
+        except SQLAlchemyError:
+            raise
+        except Exception:
+            return True
+        return False
+
+    def _report_waiting_orbits(self) -> None:
+        """Orbits that no day has taken in yet are in the catalog all the same."""
+        for orbit in self._reader.orbits_entering(self._day, LAST_DAY):
+            day = entry_day(orbit)
+            self._bench.begin_day(day, [], None)
+            self._stretch.reports.append((day, Report(objects={orbit.object_id: first_report(orbit, self._bench)})))
+            self._stretch.rests_on(day, self._bench.step_keys)
+
+    def _commit(self, to_the_end: bool = False) -> int | None:
+        """Publish the stretch. Returns the earliest day that has changed since this run began."""
+        self._bench.write()
+        stretch, self._stretch = self._stretch, Stretch(self._day, self._day)
+        stretch.last_day = LAST_DAY if to_the_end else self._day
+        if self._day > stretch.after_day:
+            stretch.states[self._day] = self._state
+        revision = findings.compare(self._session.db, stretch)
+        publication = Publication(revision.versions, self._bench.run_jobs)
+        tidy_at = func.coalesce(progress.c.tidy_at, func.now() + timedelta(seconds=self._config.tidy_interval_s))
+        moved = update(progress).values(resume_from=self._day + 1, stalled_by=None, tidy_at=tidy_at)
+        with self._session.transaction() as db:
+            revision.write(db)
+            remember(db, stretch)
+            changed_from = take_turn(db)
+            events.append(db, news := publication.write(db))
+            tidy_is_due = db.scalar(moved.returning(progress.c.tidy_at < func.now()))
+        for event in news:
+            ids = {"event": event.type, "track": event.track_key, "object_id": event.object_id}
+            log.log(logging.DEBUG if event.type == "track.revised" else logging.INFO, "%s", event.summary, extra=ids)
+        if tidy_is_due and not to_the_end:
+            thinning.tidy(self._session)
+        return changed_from
+
+    def _store_current_beliefs(self) -> None:
+        """Readers predict from these. A replay may have fallen back on one that was thinned out."""
+        missing = ~exists().where(beliefs.c.key == objects.c.belief_key)
+        for key in self._session.db.scalars(
+            select(objects.c.belief_key).where(objects.c.belief_key.is_not(None), missing)
+        ).all():
+            self._bench.keep(recorded_step(self._bench, key), belief_of(self._bench, key))
+        self._bench.write()

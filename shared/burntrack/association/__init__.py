@@ -1,1 +1,0 @@
-"""Many objects: screening, assignment, linking and sensor calibration."""

@@ -1,1 +1,0 @@
-"""Which object made each track: rival assignments, weighed by the filter."""

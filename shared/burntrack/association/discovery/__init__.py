@@ -1,1 +1,0 @@
-"""New and lost objects, from the tracks that no catalogued object takes."""

@@ -1,1 +1,0 @@
-"""Which few objects could have made each track."""

@@ -1,1 +1,0 @@
-"""What the tracks say about the sensors: noise, small biases and gross faults."""

@@ -1,0 +1,1 @@
+"""Multiple hypothesis tracking (MHT): which object made each track."""

@@ -1,0 +1,1 @@
+"""How the pipeline's work is run and remembered, whichever host does it."""

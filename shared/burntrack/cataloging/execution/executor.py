@@ -1,0 +1,71 @@
+"""What the catalog keeper needs from its host, be that one process's memory or PostgreSQL and a pool of workers.
+
+Every step and task is pure and has a key that names all it depends on. A host may therefore remember results, forget
+any belief but keep its record, and run tasks anywhere: the catalog comes out the same.
+"""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Protocol
+
+from burntrack.beliefs.belief import Belief
+from burntrack.beliefs.outcomes import Outcome
+from burntrack.estimation.jobs import Job, Result, Result_co
+from burntrack.inputs import FirstOrbit, Sensor, Track
+from burntrack.settings.cataloging import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Update:
+    """A track offered to the belief named `parent_key`."""
+
+    parent_key: str
+    track_key: str
+    sensor: Sensor
+    outcome: Outcome
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """How the belief named `key` is made: from a first orbit, or by an update. Exactly one of the two is set."""
+
+    key: str
+    object_id: str
+    orbit: FirstOrbit | None = None
+    update: Update | None = None
+
+
+class Task(Protocol[Result_co]):
+    """A frozen dataclass that `codec` can store, as it can the result that `run` is annotated to return."""
+
+    @property
+    def key(self) -> str:
+        """Equal keys, under equal settings, mean equal results."""
+
+    def run(self, bench: "Workbench") -> Result_co: ...
+
+
+class Workbench(Protocol):
+    @property
+    def settings(self) -> Settings: ...
+
+    def track(self, key: str) -> Track: ...
+
+    def find_step(self, key: str) -> Step | None: ...
+
+    def find_next_step(self, parent_key: str, key: str) -> Step | None:
+        """`find_step`, for a host that need not search behind a step which it has only just been given."""
+
+    def find_belief(self, key: str) -> Belief | None: ...
+
+    def keep(self, step: Step, belief: Belief) -> None: ...
+
+    def working_on(self, track_key: str) -> AbstractContextManager[None]:
+        """Wraps the work on one track, so that a host can tell which track a failure or a crash belongs to."""
+
+    def run_tasks(self, tasks: Sequence[Task[Result]], /) -> list[Result]:
+        """Groups of objects, side by side. Results come in the tasks' order, and may come from memory."""
+
+    def run_jobs(self, jobs: Sequence[Job[Result]], /) -> list[Result]:
+        """The hypothesis sources and DREAM runs of one maneuver, side by side."""

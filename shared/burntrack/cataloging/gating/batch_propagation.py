@@ -1,0 +1,46 @@
+"""Many mean orbits flown at once: in batches of like orbits, and as tasks when the catalog is large."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro.element_propagation import propagate_elements
+from burntrack.astro.elements import MOTION
+from burntrack.astro.integrator import BATCH
+from burntrack.cataloging.execution.executor import Workbench
+from burntrack.codec import fingerprint
+
+ORBITS_PER_TASK = 2 * BATCH
+
+
+@dataclass(frozen=True, eq=False)
+class Flight:
+    means: Floats
+    starts: Floats
+    """Of each orbit."""
+    epochs: Floats
+
+    @property
+    def key(self) -> str:
+        return fingerprint("flight", self)
+
+    def run(self, bench: Workbench) -> Floats:
+        flown, starting = np.empty((len(self.epochs), *self.means.shape)), defaultdict(list)
+        for row, start in enumerate(self.starts.tolist()):
+            starting[start].append(row)
+        for start, rows in starting.items():
+            flown[:, rows] = propagate_elements(self.means[rows], start, self.epochs)
+        return flown
+
+
+def fly_together(means: Floats, starts: Floats, epochs: Floats, bench: Workbench) -> Floats:
+    """Shape (epochs, orbits, 7). A batch steps at the pace of its most demanding orbit, so they go by period."""
+    order, flown = np.argsort(means[:, MOTION], kind="stable"), np.empty((len(epochs), *means.shape))
+    parts = [order[first : first + ORBITS_PER_TASK] for first in range(0, len(order), ORBITS_PER_TASK)]
+    flights = [Flight(means[rows], starts[rows], epochs) for rows in parts]
+    results = bench.run_tasks(flights) if len(flights) > 1 else [flight.run(bench) for flight in flights]
+    for rows, result in zip(parts, results, strict=True):
+        flown[:, rows] = result
+    return flown

@@ -1,0 +1,76 @@
+"""The pairs of track and object that are near on the sky, with their rough densities."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from burntrack.arrays import Booleans, Floats, Integers
+from burntrack.cataloging.gating.likelihood import Rough
+from burntrack.estimation.attributable_batch import Views
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Sorted by track, and for each track the likeliest first."""
+
+    views: Views
+    """One per track."""
+    tracks: Integers
+    rows: Integers
+    """Of the roster."""
+    means: Floats
+    """The object at the track's epoch."""
+    rough: Rough
+    """With the weight of the row's branch."""
+    log_field: Floats
+    """One per track."""
+
+    @staticmethod
+    def ranked(
+        views: Views, tracks: Integers, rows: Integers, means: Floats, densities: Floats, log_field: Floats
+    ) -> "Pairs":
+        """`densities` has a row for each field of `Rough`."""
+        order = np.lexsort((rows, -densities[1], tracks))
+        rough = Rough(*(each[order] for each in densities))
+        return Pairs(views, tracks[order], rows[order], means[order], rough, log_field)
+
+    @staticmethod
+    def joined(views: Views, parts: Sequence["Pairs"], members: Sequence[Integers], log_field: Floats) -> "Pairs":
+        """Each part's tracks are its members among the views."""
+        return Pairs.ranked(
+            views,
+            np.concatenate([own[part.tracks] for own, part in zip(members, parts, strict=True)]),
+            np.concatenate([part.rows for part in parts]),
+            np.concatenate([part.means for part in parts]),
+            np.hstack([[part.rough.ballistic, part.rough.total, part.rough.neighbour] for part in parts]),
+            log_field,
+        )
+
+    @cached_property
+    def bounds(self) -> Integers:
+        return np.searchsorted(self.tracks, np.arange(len(self.log_field) + 1))
+
+    def of_track(self, track: int) -> range:
+        return range(self.bounds[track], self.bounds[track + 1])
+
+    def _per_track(self, log_densities: Floats) -> Floats:
+        sums = np.full(len(self.log_field), -np.inf)
+        np.logaddexp.at(sums, self.tracks, log_densities)
+        return sums
+
+    @cached_property
+    def log_clutter(self) -> Floats:
+        return np.asarray(np.logaddexp(self.log_field, self._per_track(self.rough.neighbour)))
+
+    @cached_property
+    def log_density(self) -> Floats:
+        """Of each track, whatever made it."""
+        return np.asarray(np.logaddexp(self.log_clutter, self._per_track(self.rough.total)))
+
+    @cached_property
+    def expected(self) -> Booleans:
+        """For each track, whether an object that has not maneuvered is its likeliest source."""
+        return self._per_track(self.rough.ballistic) > self.log_density - math.log(2.0)

@@ -1,0 +1,186 @@
+"""The largest set of waiting tracks that one orbit joins to a given track: pairs first, then a beam search."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import chdtri
+
+from burntrack.arrays import Floats
+from burntrack.astro import elements
+from burntrack.astro.elements import MOTION
+from burntrack.astro.propagation import unservable_reason
+from burntrack.beliefs.outcomes import TrackFit
+from burntrack.cataloging.execution.executor import Workbench
+from burntrack.cataloging.gating.reduced_tracks import glimpse_of, is_round
+from burntrack.cataloging.initiation.admissible_region import circular_start, first_guesses, region_starts
+from burntrack.cataloging.initiation.uct_pool import Loose
+from burntrack.codec import fingerprint
+from burntrack.estimation.attributable import Measurement, measure
+from burntrack.estimation.attributable_batch import Views
+from burntrack.estimation.least_squares import OrbitFit, fit_orbit, flown
+from burntrack.filters.prior import track_fit
+from burntrack.inputs import Sensor
+
+# The whole region is searched with the few tracks nearest in time, and gives so many orbits with each.
+_REGION_PARTNERS, _REGION_ORBITS = 3, 3
+# Measurements beyond the six that any orbit absorbs, for tracks that no label ties together.
+_LEAST_FREEDOM = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    founders: tuple[Loose, ...]
+    """In time order."""
+    fits: tuple[TrackFit, ...]
+    orbit: OrbitFit
+    """At the last of them."""
+    label: str | None
+    """What most of them are called."""
+
+
+@dataclass(frozen=True, eq=False)
+class LinkSearch:
+    anchor: Loose
+    partners: tuple[Loose, ...]
+    sensors: dict[str, Sensor]
+    known_labels: tuple[str, ...]
+    """Those of these tracks that name a catalogued object."""
+
+    @property
+    def key(self) -> str:
+        return fingerprint("link", self)
+
+    def run(self, bench: Workbench) -> list[Link]:
+        """The link, if there is one fit to start an object."""
+        with bench.working_on(self.anchor.track_key):
+            search = _Search(self, bench)
+            link = search.link(search.near_circular_guesses()) or search.link(search.region_guesses())
+        return [link] if link else []
+
+
+@dataclass(frozen=True, eq=False)
+class _Chain:
+    members: tuple[int, ...]
+    fit: OrbitFit
+
+
+class _Search:
+    """The anchor has the index zero."""
+
+    def __init__(self, task: LinkSearch, bench: Workbench) -> None:
+        self.entries, self.known_labels = (task.anchor, *task.partners), task.known_labels
+        self.settings, self.tracking = bench.settings.discovery, bench.settings.tracking
+        self.tracks = [bench.track(entry.track_key) for entry in self.entries]
+        self.sensors = [task.sensors[track.sensor_id] for track in self.tracks]
+        pairs = zip(self.tracks, self.sensors, strict=True)
+        self.glimpses = [glimpse_of(track, sensor, self.tracking.measurement) for track, sensor in pairs]
+        self.views = Views.of([each.attributable for each in self.glimpses], self.settings.floor_arcsec)
+        self.sizes = np.array([each.attributable.size for each in self.glimpses])
+
+    def near_circular_guesses(self) -> list[tuple[int, Floats]]:
+        anchor, others = self.glimpses[0], self._free((0,))
+        if self.sizes[0] == 2:
+            return [(int(other), anchor.circle) for other in others]
+        return self._guesses(others, circular_start(anchor), 1)
+
+    def region_guesses(self) -> list[tuple[int, Floats]]:
+        anchor, others = self.glimpses[0], self._free((0,))
+        if self.sizes[0] == 2:
+            return []
+        nearest = sorted(others, key=lambda other: abs(self.glimpses[other].epoch - anchor.epoch))[:_REGION_PARTNERS]
+        guesses = self._guesses(nearest, region_starts(anchor, self.settings.region_samples), _REGION_ORBITS)
+        return [guess for guess in guesses if not is_round(guess[1])]
+
+    def _guesses(self, others: Sequence[int], starts: Floats, most: int) -> list[tuple[int, Floats]]:
+        found = first_guesses(self.glimpses[0], self.views[np.array(others)], starts, most) if others else []
+        return [(others[index], orbit) for index, orbit in found]
+
+    def link(self, guesses: Sequence[tuple[int, Floats]]) -> Link | None:
+        chains = self._best([self._fitted((0, other), orbit) for other, orbit in guesses], 2 * self.settings.beam)
+        while longer := self._grown(chains):
+            chains = longer
+        if not chains:
+            return None
+        best, *rivals = chains
+        if any(best.fit.log_evidence - rival.fit.log_evidence < self.settings.ambiguity_margin for rival in rivals):
+            return None
+        lonely = all(other in best.members for other, _ in guesses)
+        return self._promoted(best, lonely and not any(self.entries[member].crowded for member in best.members))
+
+    def _free(self, members: Sequence[int]) -> list[int]:
+        """The tracks that the object of these could also have made."""
+        taken = [self.glimpses[member] for member in members]
+        return [index for index, each in enumerate(self.glimpses) if not any(map(each.excludes, taken))]
+
+    def _grown(self, chains: Sequence[_Chain]) -> list[_Chain]:
+        hopes: dict[tuple[int, ...], tuple[float, Floats]] = {}
+        for chain in chains:
+            if not (others := self._free(chain.members)):
+                continue
+            views = self._views(others, chain.fit.mean)
+            means, transitions = chain.fit.along(views.epochs)
+            misses, jacobians = views.linearised(means)
+            rows = jacobians @ transitions
+            spreads = rows @ chain.fit.covariance @ np.swapaxes(rows, 1, 2)
+            distances, densities = views.distances_and_densities(misses, spreads[:, None], means)
+            for other, distance, density in zip(others, distances[:, 0], densities[:, 0], strict=True):
+                members, hope = tuple(sorted((*chain.members, other))), chain.fit.log_evidence + density
+                if distance <= self._limit(self.sizes[other]) and hope > hopes.get(members, (-math.inf,))[0]:
+                    hopes[members] = hope, chain.fit.mean
+        # A set that is long enough to be trusted has no rivals left to watch.
+        width = self.settings.beam if chains and len(chains[0].members) <= self.settings.tracks_in_crowd else 1
+        ranked = sorted(hopes.items(), key=lambda item: -item[1][0])[: 2 * width]
+        return self._best([self._fitted(members, guess) for members, (_, guess) in ranked], width)
+
+    @staticmethod
+    def _best(chains: Sequence[_Chain | None], most: int) -> list[_Chain]:
+        return sorted((chain for chain in chains if chain), key=lambda chain: -chain.fit.log_evidence)[:most]
+
+    def _fitted(self, members: tuple[int, ...], guess: Floats) -> _Chain | None:
+        fit = fit_orbit(guess, self.glimpses[0].epoch, self._views(members, guess), self.tracking.first_orbit)
+        passes = fit is not None and fit.chi_squared <= self._limit(self._freedom(members))
+        return _Chain(members, fit) if fit and passes else None
+
+    def _freedom(self, members: Sequence[int]) -> int:
+        return int(self.sizes[list(members)].sum()) - 6
+
+    def _limit(self, freedom: int) -> float:
+        return float(chdtri(max(freedom, 1), 1.0 - self.settings.fit_probability))
+
+    def _views(self, indices: Sequence[int], orbit: Floats) -> Views:
+        if is_round(orbit):
+            return self.views[np.array(indices)]
+        return Views.of([each.attributable for each in self._measured(indices, orbit)], self.settings.floor_arcsec)
+
+    def _measured(self, indices: Sequence[int], orbit: Floats) -> list[Measurement]:
+        states = elements.to_states(flown(orbit, self.glimpses[0].epoch, self.views.epochs[list(indices)])[0])
+        return [
+            measure(self.tracks[index], self.sensors[index], state, self.tracking.measurement)
+            for index, state in zip(indices, states, strict=True)
+        ]
+
+    def _promoted(self, chain: _Chain, lonely: bool) -> Link | None:
+        settings, fit = self.settings, chain.fit
+        members = sorted(chain.members, key=lambda member: (self.glimpses[member].epoch, self.tracks[member].key))
+        founders = tuple(self.entries[member] for member in members)
+        label, votes = Counter(entry.label for entry in founders).most_common(1)[0]
+        vouched = votes == len(founders) and label is not None
+        vouched &= label not in self.known_labels or all(entry.pinned for entry in founders)
+        if len(members) < (settings.tracks_alone if vouched or lonely else settings.tracks_in_crowd):
+            return None
+        if self._freedom(members) < (1 if vouched else _LEAST_FREEDOM):
+            return None
+        if math.sqrt(fit.covariance[MOTION, MOTION]) > settings.motion_sigma_fraction * fit.mean[MOTION]:
+            return None
+        if unservable_reason(elements.to_state(fit.mean)):
+            return None
+        clouds = fit.clouds(self.views.epochs[members])
+        pairs = zip(self._measured(members, fit.mean), clouds, strict=True)
+        last = replace(
+            fit, epoch=self.glimpses[members[-1]].epoch, mean=clouds[-1].mean, covariance=clouds[-1].covariance
+        )
+        fits = tuple(track_fit(measurement, cloud, cloud) for measurement, cloud in pairs)
+        return Link(founders, fits, last, label if 2 * votes > len(founders) else None)

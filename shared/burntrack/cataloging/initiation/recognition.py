@@ -1,0 +1,108 @@
+"""Whether a newly linked orbit is that of an object which the catalog already has."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro import elements
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.elements import LONGITUDE, MOTION
+from burntrack.astro.frames import rtn_axes
+from burntrack.beliefs.outcomes import Burn
+from burntrack.cataloging.assignment.clusters import Head
+from burntrack.cataloging.gating.likelihood import orbital_speeds_mps
+from burntrack.cataloging.gating.predicted_catalog import Roster
+from burntrack.cataloging.initiation.linking import Link
+from burntrack.estimation.least_squares import flown
+from burntrack.settings.cataloging import Settings
+
+# Squared distances: of two orbits that are one (six degrees of freedom), and of two paths that cross (three).
+_SAME_ORBIT, _CROSSING = 40.0, 16.0
+_CELL_S, _MOST_CELLS = 900.0, 3000
+# Of the objects that could have got there, so many of the nearest are flown back.
+_SUSPECTS = 6
+# An object has been in custody after as many tracks as start one.
+_CUSTODY_TRACKS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Approach:
+    """The nearest that an object's old orbit and a new one came, while it was unseen."""
+
+    burn: Burn
+    """That would take it from the one to the other there."""
+    crossed: bool
+    cost_mps: float
+    """Of the burn, and of closing what distance is left."""
+
+
+def same_orbit(link: Link, head: Head, settings: Settings) -> bool:
+    sketch = head.sketch.at(link.orbit.epoch, settings.tracking)
+    apart = elements.difference(link.orbit.mean, sketch.mean)[:6]
+    spread = settings.screening.spread_factor**2 * (link.orbit.covariance + sketch.covariance)[:6, :6]
+    return bool(apart @ np.linalg.solve(spread, apart) < _SAME_ORBIT)
+
+
+def is_silent(head: Head, link: Link) -> bool:
+    return (head.tracks == 0 and not head.discovered) or head.last_epoch < link.founders[0].epoch
+
+
+def suspects(link: Link, roster: Roster, settings: Settings) -> list[str]:
+    """By a lower bound on the delta-v between the two orbits, the nearest first."""
+    means = roster.means.copy()
+    means[:, LONGITUDE] += means[:, MOTION] * (link.orbit.epoch - roster.epoch) / DAY_S
+    changes = elements.difference(means, link.orbit.mean)
+    turned = means[:, MOTION] * np.abs(link.orbit.epoch - roster.spreads.last_epochs) / DAY_S
+    scales = np.array([1.0 / (3.0 * link.orbit.mean[MOTION]), 0.5, 0.5, 2.0, 2.0])
+    shape = np.linalg.norm(changes[:, :LONGITUDE] * scales, axis=1)
+    costs = orbital_speeds_mps(link.orbit.mean) * np.hypot(shape, changes[:, LONGITUDE] / (3.0 * turned + 4.0))
+    ranked = [
+        roster.names[row]
+        for row in np.argsort(costs, kind="stable")
+        if costs[row] < 2 * settings.discovery.recovery_mps
+    ]
+    return list(dict.fromkeys(ranked))[:_SUSPECTS]
+
+
+def was_lost(head: Head, link: Link, approach: Approach, settings: Settings) -> bool:
+    """A crossing proves little for an object that was never in custody: the belt has too many of those."""
+    discovery, in_custody = settings.discovery, head.tracks >= _CUSTODY_TRACKS or head.discovered
+    if not in_custody:
+        return approach.cost_mps <= discovery.nearby_mps
+    if approach.crossed:
+        return bool(np.linalg.norm(approach.burn.dv_rtn_mps) <= discovery.recovery_mps)
+    usual_gap_s = (head.last_epoch - head.first_epoch) / max(head.tracks, 1)
+    overdue = link.orbit.epoch - head.last_epoch > discovery.overdue_revisits * usual_gap_s
+    return overdue and approach.cost_mps <= discovery.nearby_mps
+
+
+def nearest_approach(link: Link, head: Head, settings: Settings) -> Approach:
+    start, end = sorted((head.last_epoch, link.founders[0].epoch))
+    epochs = np.linspace(start, end, min(_MOST_CELLS, 2 + int((end - start) / _CELL_S)))
+    cell_s = max(float(epochs[1] - epochs[0]), 1.0)
+    (old, old_spread), (new, new_spread) = (
+        _path(orbit.mean, orbit.covariance, orbit.epoch, epochs) for orbit in (head.sketch, link.orbit)
+    )
+    apart, closing = (new - old)[:, :3], (new - old)[:, 3:]
+    spreads = (old_spread + new_spread)[:, :3, :3] + settings.discovery.crossing_km**2 * np.eye(3)
+    # Within a cell the two move on straight lines, so the crossing may slide along their relative velocity.
+    slides = spreads + (cell_s / 2.0) ** 2 * closing[:, :, None] * closing[:, None, :]
+    weighted = np.linalg.solve(slides, apart[..., None])[..., 0]
+    distances = np.sum(apart * weighted, axis=1)
+    best = int(np.argmin(distances))
+    alike = epochs[distances <= distances[best] + 1.0]
+    epoch = np.clip(epochs[best] - (cell_s / 2.0) ** 2 * closing[best] @ weighted[best], start, end)
+    axes, rate = rtn_axes(old[best]), link.orbit.mean[MOTION] / DAY_S
+    sigmas = np.sqrt(np.diag(axes @ (old_spread + new_spread)[best, 3:, 3:] @ axes.T))
+    burn = Burn(float(epoch), math.hypot(cell_s / 2.0, alike.std()), 1e3 * axes @ closing[best], 1e3 * sigmas)
+    costs = np.hypot(np.linalg.norm(closing, axis=1), rate * np.linalg.norm(apart, axis=1))
+    return Approach(burn, bool(distances[best] < _CROSSING), 1e3 * float(costs.min()))
+
+
+def _path(mean: Floats, covariance: Floats, epoch: float, epochs: Floats) -> tuple[Floats, Floats]:
+    """States and their covariances."""
+    means, transitions = flown(mean, epoch, epochs)
+    jacobians = np.array([elements.state_jacobian(each) for each in means]) @ transitions[:, :6]
+    return elements.to_states(means), jacobians @ covariance @ np.swapaxes(jacobians, 1, 2)

@@ -1,0 +1,91 @@
+"""Keep a catalog in one process's memory."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Collection, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from itertools import groupby
+
+import numpy as np
+
+from burntrack.beliefs.belief import Belief
+from burntrack.cataloging.days import DayInputs, day_of, entry_day
+from burntrack.cataloging.execution.executor import Step, Task
+from burntrack.cataloging.execution.step_cache import first_report
+from burntrack.cataloging.pipeline import CatalogState, advance_day
+from burntrack.cataloging.reports import KeptCatalog, Report
+from burntrack.errors import InputError
+from burntrack.estimation.jobs import Job, Result, run_in_turn
+from burntrack.inputs import Inputs, Track
+from burntrack.settings.cataloging import Settings
+
+
+class MemoryWorkbench:
+    """Keeps every step, and the few latest beliefs of each object."""
+
+    def __init__(self, settings: Settings, tracks: Sequence[Track], beliefs_per_object: int = 12) -> None:
+        self.settings = settings
+        self._tracks = {track.key: track for track in tracks}
+        self._steps: dict[str, Step] = {}
+        self._beliefs: dict[str, OrderedDict[str, Belief]] = {}
+        self._beliefs_per_object = beliefs_per_object
+
+    def track(self, key: str) -> Track:
+        return self._tracks[key]
+
+    def find_step(self, key: str) -> Step | None:
+        return self._steps.get(key)
+
+    def find_next_step(self, parent_key: str, key: str) -> Step | None:
+        return self._steps.get(key)
+
+    def find_belief(self, key: str) -> Belief | None:
+        kept = self._beliefs[self._steps[key].object_id] if key in self._steps else OrderedDict()
+        if key in kept:
+            kept.move_to_end(key)
+        return kept.get(key)
+
+    def keep(self, step: Step, belief: Belief) -> None:
+        self._steps[step.key] = step
+        kept = self._beliefs.setdefault(step.object_id, OrderedDict())
+        kept[step.key] = belief
+        if len(kept) > self._beliefs_per_object:
+            kept.popitem(last=False)
+
+    def forget_all_but(self, keys: Collection[str]) -> None:
+        for kept in self._beliefs.values():
+            for key in [key for key in kept if key not in keys]:
+                del kept[key]
+
+    def working_on(self, track_key: str) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def run_tasks(self, tasks: Sequence[Task[Result]], /) -> list[Result]:
+        return [task.run(self) for task in tasks]
+
+    def run_jobs(self, jobs: Sequence[Job[Result]], /) -> list[Result]:
+        return run_in_turn(jobs)
+
+
+def keep_catalog(
+    inputs: Inputs, settings: Settings, on_progress: Callable[[int], object] = lambda tracks_done: None
+) -> tuple[KeptCatalog, MemoryWorkbench]:
+    """Work through all tracks. The workbench holds the final beliefs, for prediction."""
+    sensors = {sensor.id: sensor for sensor in inputs.sensors}
+    if unknown := sorted({track.sensor_id for track in inputs.tracks} - sensors.keys()):
+        raise InputError(f"unknown sensor {unknown[0]!r}: add a row for it to sensors.csv")
+    for track in inputs.tracks:
+        if not np.isfinite([track.epochs, track.ra_rad, track.dec_rad]).all():
+            raise InputError(f"track {track.track_id!r} of {track.sensor_id} has a time or an angle that is not finite")
+    first_of_each = {track.key: track for track in reversed(inputs.tracks)}
+    tracks = sorted(first_of_each.values(), key=lambda track: (track.epoch, track.key))
+    bench, state, report = MemoryWorkbench(settings, tracks), CatalogState(), Report()
+    waiting = inputs.orbits
+    for day, of_day in groupby(tracks, key=lambda track: day_of(track.epoch)):
+        entering = [orbit for orbit in waiting if entry_day(orbit) <= day]
+        waiting = [orbit for orbit in waiting if entry_day(orbit) > day]
+        state, found = advance_day(state, DayInputs(day, list(of_day), sensors, entering), bench)
+        report.absorb(found)
+        bench.forget_all_but(state.belief_keys())
+        on_progress(len(report.verdicts))
+    report.objects.update({orbit.object_id: first_report(orbit, bench) for orbit in waiting})
+    return KeptCatalog(tracks, report), bench

@@ -1,0 +1,92 @@
+"""What keeping the catalog says about tracks, objects and sensors."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from burntrack.beliefs.outcomes import Estimate, HypothesisSummary, Maneuver, PatternOfLife, ThrustPeriod, TrackFit
+from burntrack.inputs import Sensor, Track
+
+TrackStatus = Literal["correlated", "doubtful", "uncorrelated"]
+
+NO_FIT = "fits no catalogued object"
+PINNED = "set by an operator"
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """Whose a track is. A doubtful one has its likeliest owner, and later tracks may change that.
+
+    Between two objects that cannot be told apart it has none, but has its estimate.
+    """
+
+    track_key: str
+    status: TrackStatus
+    object_id: str | None = None
+    probability: float | None = None
+    reason: str = ""
+    estimate: Estimate | None = None
+    """From this track and earlier ones only."""
+    fit: TrackFit | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ObjectReport:
+    """An object after its latest track."""
+
+    object_id: str
+    belief_key: str
+    """Names its particles: see `steps.belief_of`."""
+    estimate: Estimate
+    hypotheses: tuple[HypothesisSummary, ...]
+    pattern: PatternOfLife
+    discovered: bool = False
+    """Started from tracks, not from an orbit that a user gave."""
+    withdrawn: bool = False
+    """A discovered object that turned out to be none, or to be another."""
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    value: float
+    sigma: float
+
+
+@dataclass(frozen=True, eq=False)
+class SensorReport:
+    """What the residuals say of a sensor, beyond what it was registered with. None: the data does not show it."""
+
+    sensor_id: str
+    applied: Sensor
+    """As the filter uses it from the next day on."""
+    tracks: int = 0
+    noise_arcsec: Measured | None = None
+    ra_bias_arcsec: Measured | None = None
+    dec_bias_arcsec: Measured | None = None
+    clock_offset_s: Measured | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """Entries by track key or id. In a day's report each replaces its namesake from earlier days."""
+
+    verdicts: dict[str, Verdict] = field(default_factory=dict)
+    objects: dict[str, ObjectReport] = field(default_factory=dict)
+    maneuvers: dict[str, Maneuver] = field(default_factory=dict)
+    thrust_periods: dict[str, ThrustPeriod] = field(default_factory=dict)
+    sensors: dict[str, SensorReport] = field(default_factory=dict)
+
+    def absorb(self, later: "Report") -> None:
+        self.verdicts.update(later.verdicts)
+        self.objects.update(later.objects)
+        self.maneuvers.update(later.maneuvers)
+        self.thrust_periods.update(later.thrust_periods)
+        self.sensors.update(later.sensors)
+
+
+@dataclass(frozen=True, eq=False)
+class KeptCatalog:
+    """The end of an offline run: the tracks in time order, and all days' reports in one."""
+
+    tracks: list[Track]
+    report: Report

@@ -1,0 +1,219 @@
+"""Noise and biases, learnt from settled tracks and put to use at a day's end, when they have changed enough."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro.constants import DAY_S
+from burntrack.cataloging.reports import Measured
+from burntrack.cataloging.sensors.biases import Biases
+from burntrack.cataloging.sensors.network import SHARED_FRACTIONS, Network, SensorRecord, Tally
+from burntrack.cataloging.sensors.residuals import Residual, SensorInUse
+from burntrack.inputs import Sensor
+from burntrack.settings.sensors import CalibrationSettings
+
+# Residuals follow Student's t with so many degrees of freedom: a small unseen burn must not pass for a bias.
+_FREEDOM = 8.0
+# A prediction is sharp within this many point sigmas, and is met within this squared distance.
+_SHARP_SIGMAS, _MET = 2.5, 9.0
+# A track's scatter counts for at most this many times the noise in use: it may have had outliers beyond counting.
+_WIDEST_SCATTER = 3.0
+# The mean of a usual track, of 16 points, is known to this share of their noise.
+_TRACK_MEAN_FRACTION = 0.25
+# The log density of a maneuvered object's track, against the peak for the widest shared error.
+_MANEUVERED = -4.5
+# Prior odds that a stated shared error is enough.
+_STATED_ODDS = 10.0
+# What it takes to show that there is such an error, or, under caution, that there is none.
+_CONVINCING = 0.85
+
+
+def admitted(network: Network, sensors: Iterable[Sensor], epoch: float, settings: CalibrationSettings) -> Network:
+    """A sensor that is new, or registered anew, starts with a clean record."""
+    for sensor in sensors:
+        if sensor.id not in network.records or network.records[sensor.id].registered != sensor:
+            network = restarted(network, SensorRecord(sensor, sensor, SensorInUse(sensor), epoch), settings)
+    return network
+
+
+def restarted(network: Network, record: SensorRecord, settings: CalibrationSettings) -> Network:
+    """With nothing learnt of this sensor beyond its gross faults."""
+    sensor = record.corrected
+    record = replace(record, used=SensorInUse(sensor), tally=Tally())
+    if settings.enabled:
+        slab = math.hypot(
+            settings.bias_sigma_fraction * sensor.sigma_arcsec, settings.clock_sigma_s * record.tally.rates_arcsec_s[0]
+        )
+        sensor = replace(sensor, track_sigma_arcsec=_shared_in_use(record, True, settings))
+        record = replace(record, used=SensorInUse(sensor, unseen_arcsec=math.sqrt(settings.biased_probability) * slab))
+    return network.anew(record, settings)
+
+
+def calibrated(network: Network, residuals: Sequence[Residual], epoch: float, settings: CalibrationSettings) -> Network:
+    if not residuals:
+        return network
+    network = _learnt(_faded(network, epoch, settings), residuals, settings)
+    return _applied(network, network.biases(settings), settings) if settings.enabled else network
+
+
+def noise_of(record: SensorRecord) -> Measured | None:
+    if record.tally.scatter_freedom < 1.0:
+        return None
+    noise = math.sqrt(record.tally.scatter_squares / record.tally.scatter_freedom)
+    return Measured(noise, noise / math.sqrt(2.0 * record.tally.scatter_freedom))
+
+
+def separated(
+    network: Network, biases: Biases, name: str, settings: CalibrationSettings
+) -> tuple[Floats, Floats, bool]:
+    """A sensor's biases and their sigmas, and whether the data tells its clock from its pointing.
+
+    Where it does not, the clock's part is moved into the pointing.
+    """
+    own = network.columns([name])
+    shown = math.sqrt(biases.slab_covariance[own[-1], own[-1]]) < settings.clock_sigma_s / 3.0
+    mixing = np.eye(len(own))
+    if not shown:
+        mixing[:, -1] = *network.records[name].tally.rates_arcsec_s, 0.0
+    return mixing @ biases.means[own], np.sqrt(np.diag(mixing @ biases.covariance[np.ix_(own, own)] @ mixing.T)), shown
+
+
+def _faded(network: Network, epoch: float, settings: CalibrationSettings) -> Network:
+    heaviest = max(record.tally.weight for record in network.records.values())
+    by_age = math.exp(-max(epoch - network.epoch, 0.0) / DAY_S / settings.memory_days)
+    keep, records = min(by_age, settings.memory_tracks / max(heaviest, 1.0)), {}
+    for name, record in network.records.items():
+        old = record.tally
+        tally = replace(
+            old,
+            weight=keep * old.weight,
+            scatter_squares=keep * old.scatter_squares,
+            scatter_freedom=keep * old.scatter_freedom,
+            shared_log_likelihoods=keep * old.shared_log_likelihoods,
+        )
+        records[name] = replace(record, tally=tally)
+    return Network(epoch, records, keep * network.information, keep * network.evidence)
+
+
+def _learnt(network: Network, residuals: Sequence[Residual], settings: CalibrationSettings) -> Network:
+    """Each residual is judged by what was known before the day."""
+    known, information, evidence = network.biases(settings), network.information.copy(), network.evidence.copy()
+    columns = {names: network.columns(names) for names in dict.fromkeys(each.sensor_ids for each in residuals)}
+    for name, record in list(network.records.items()):
+        if not (own := [each for each in residuals if each.sensor_id == name]):
+            continue
+        designs = np.zeros((len(own), 2, len(evidence)))
+        for design, each in zip(designs, own, strict=True):
+            design[:, columns[each.sensor_ids]] = each.design
+        offsets, predicted = np.array([each.offset for each in own]), np.array([each.covariance for each in own])
+        shared = (record.used.sensor.track_sigma_arcsec or 0.0) ** 2 * np.eye(2)
+        misses, spreads = (
+            offsets - designs @ known.means,
+            predicted + designs @ known.covariance @ np.swapaxes(designs, 1, 2),
+        )
+        distances = _distances(misses, spreads + shared)
+        weights = np.minimum(1.0, (_FREEDOM + 2.0) / (_FREEDOM + distances)) * (
+            distances < settings.outlier_distance_squared
+        )
+        weighted = weights[:, None, None] * np.linalg.solve(predicted + shared, designs)
+        information += np.einsum("nai,naj->ij", designs, weighted)
+        evidence += np.einsum("na,nai->i", offsets, weighted)
+        sharp = np.einsum("nii->n", predicted) < (_SHARP_SIGMAS * record.used.sensor.sigma_arcsec) ** 2
+        tally = _tallied(record, own, misses, spreads)
+        tally = replace(tally, sharp_tracks=tally.sharp_tracks + int(np.sum(sharp & (distances < _MET))))
+        network = network.with_record(replace(record, tally=tally))
+    return replace(network, information=information, evidence=evidence)
+
+
+def _tallied(record: SensorRecord, own: Sequence[Residual], misses: Floats, spreads: Floats) -> Tally:
+    old, widest = record.tally, _WIDEST_SCATTER * record.used.sensor.sigma_arcsec
+    trials = spreads[:, None] + (SHARED_FRACTIONS[:, None, None] * record.registered.sigma_arcsec) ** 2 * np.eye(2)
+    log_peaks = -0.5 * np.linalg.slogdet(trials)[1]
+    # A maneuver scatters a track over a far wider patch, whatever the shared error.
+    maneuvered = log_peaks[:, -1:] + _MANEUVERED
+    log_likelihoods = np.logaddexp(log_peaks - 0.5 * _distances(misses[:, None], trials), maneuvered)
+    weight = old.weight + len(own)
+    ra_rate, dec_rate = (old.weight * np.array(old.rates_arcsec_s) + sum(each.rates for each in own)) / weight
+    return replace(
+        old,
+        weight=weight,
+        scatter_squares=old.scatter_squares
+        + sum(each.freedom * min(each.scatter_arcsec or 0.0, widest) ** 2 for each in own),
+        scatter_freedom=old.scatter_freedom + sum(each.freedom for each in own),
+        shared_log_likelihoods=old.shared_log_likelihoods + log_likelihoods.sum(axis=0),
+        rates_arcsec_s=(float(ra_rate), float(dec_rate)),
+    )
+
+
+def _distances(misses: Floats, covariances: Floats) -> Floats:
+    return np.asarray(np.sum(misses * np.linalg.solve(covariances, misses[..., None])[..., 0], axis=-1))
+
+
+def _shared_in_use(record: SensorRecord, cautious: bool, settings: CalibrationSettings) -> float | None:
+    """What was registered, unless more may be needed: then the posterior median of that."""
+    sensor, log_likelihoods = record.registered, record.tally.shared_log_likelihoods
+    stated = sensor.track_sigma_arcsec
+    prior = np.exp(
+        -0.5
+        * (np.log(SHARED_FRACTIONS[1:] / settings.track_sigma_fraction) / math.log(settings.track_sigma_spread)) ** 2
+    )
+    # Even odds, unless the sensor's owner has spoken.
+    odds = 1.0 if stated is None else _STATED_ODDS
+    posterior = np.append(odds, prior / prior.sum()) * np.exp(log_likelihoods - log_likelihoods.max())
+    more = SHARED_FRACTIONS * sensor.sigma_arcsec > (stated or 0.0)
+    if posterior[~more].sum() >= (_CONVINCING if cautious else 1.0 - _CONVINCING) * posterior.sum():
+        return stated
+    mass = np.cumsum(posterior * more)
+    return round(float(SHARED_FRACTIONS[np.searchsorted(mass, mass[-1] / 2.0)]) * sensor.sigma_arcsec, 4)
+
+
+def _applied(network: Network, biases: Biases, settings: CalibrationSettings) -> Network:
+    """Biases change together or not at all, since their differences are what is known."""
+    found = {name: separated(network, biases, name, settings) for name in network.records}
+    moves = np.concatenate([found[name][0] - record.used.trim for name, record in network.records.items()])
+    significant = moves @ network.information @ moves > settings.change_sigmas**2
+    for (name, record), biased in zip(list(network.records.items()), biases.biased, strict=True):
+        on_trial = record.tally.weight < settings.trial_tracks and biased > settings.biased_probability / 2.0
+        doubted = bool(on_trial or biases.biased.max() >= settings.doubt_probability)
+        (trim, sigmas, clock_shown), used = found[name], record.used
+        rates, least = np.array(record.tally.rates_arcsec_s), settings.change_fraction * used.sensor.sigma_arcsec
+        move = trim - used.trim
+        if significant and max(math.hypot(*move[:2]), abs(move[2]) * math.hypot(*rates)) > least:
+            used = _trimmed(used, record.corrected, trim, float(sigmas[2]) if clock_shown else 0.0)
+        own, along = network.columns([name]), np.array([1.0, 0.0, rates[0]])
+        left = along @ (biases.means[own] - used.trim)
+        unseen = math.sqrt(along @ biases.covariance[np.ix_(own, own)] @ along + left**2) * doubted
+        if not doubted or abs(unseen - used.unseen_arcsec) > max(least, used.unseen_arcsec / 3.0):
+            used = replace(used, unseen_arcsec=round(unseen, 3))
+        network = network.with_record(
+            replace(record, used=replace(used, sensor=_with_noise(used.sensor, record, doubted, settings)))
+        )
+    return network
+
+
+def _trimmed(used: SensorInUse, corrected: Sensor, trim: Floats, clock_sigma_s: float) -> SensorInUse:
+    ra, dec, clock = (round(float(part), 4) for part in trim)
+    sensor = replace(
+        used.sensor,
+        ra_bias_arcsec=corrected.ra_bias_arcsec + ra,
+        dec_bias_arcsec=corrected.dec_bias_arcsec + dec,
+        time_bias_s=corrected.time_bias_s + clock,
+        time_sigma_s=max(corrected.time_sigma_s, round(clock_sigma_s, 4)),
+    )
+    return replace(used, sensor=sensor, trim=(ra, dec, clock))
+
+
+def _with_noise(sensor: Sensor, record: SensorRecord, cautious: bool, settings: CalibrationSettings) -> Sensor:
+    noise = noise_of(record)
+    if noise is not None and noise.value > 0.0:
+        least = max(settings.change_fraction * sensor.sigma_arcsec, 2.0 * settings.change_sigmas * noise.sigma)
+        if abs(noise.value - sensor.sigma_arcsec) > least:
+            sensor = replace(
+                sensor, sigma_arcsec=max(round(noise.value, 4), record.registered.sigma_arcsec / _WIDEST_SCATTER)
+            )
+    shared, floor = _shared_in_use(record, cautious, settings), _TRACK_MEAN_FRACTION * sensor.sigma_arcsec
+    ratio = math.hypot(shared or 0.0, floor) / math.hypot(sensor.track_sigma_arcsec or 0.0, floor)
+    return replace(sensor, track_sigma_arcsec=shared) if abs(math.log(ratio)) > settings.change_fraction else sensor

@@ -1,0 +1,45 @@
+"""Tracks that are kept from the catalog, because their sensor is at fault in a way that no correction mends."""
+
+import numpy as np
+
+from burntrack.astro.constants import DAY_S
+from burntrack.cataloging.gating.night import Night
+from burntrack.cataloging.sensors.blunders import elevation_from, mirrored
+from burntrack.cataloging.sensors.network import SensorRecord
+from burntrack.settings.cataloging import Settings
+
+# With this share of a night below the horizon, the site is wrong for the rest too.
+_BELOW_SHARE = 0.25
+# An object is well known with so many tracks, the last within this share of the usual time between maneuvers.
+_KNOWN_TRACKS, _RECENT_SHARE = 4, 0.2
+
+
+def held_tracks(record: SensorRecord, night: Night, settings: Settings) -> tuple[list[int], str]:
+    """Their indices in the night, and the warning."""
+    sensor, diagnosis = record.used.sensor, settings.diagnosis
+    own = night.of_sensor(sensor.id).tolist()
+    if below := [track for track in own if night.glimpses[track].elevation_deg < diagnosis.horizon_deg]:
+        glimpses = [night.glimpses[track] for track in own]
+        risen = all(elevation_from(each, mirrored(sensor), each.epoch) > 0.0 for each in glimpses)
+        advice = "the longitude's sign (east is positive)" if risen else "the site's coordinates and the clock"
+        warning = (
+            f"wrong site or clock: {len(below)} of {len(own)} tracks in a night are below the horizon; check {advice}"
+        )
+        return own if len(below) >= _BELOW_SHARE * len(own) else below, warning
+
+    pairs, surprised = night.pairs, dict[str | None, bool]()
+    for track in own:
+        if (pair := night.matches[track]) < 0:
+            continue
+        glimpse, head, name = night.glimpses[track], night.roster.heads[pairs.rows[pair]], night.match_name(track)
+        recent = glimpse.epoch - head.last_epoch < _RECENT_SHARE * settings.screening.routine_days * DAY_S
+        near = night.labels.get(glimpse.track_key) == name or pairs.rough.total[pair] > pairs.log_clutter[track]
+        if near and recent and head.tracks >= _KNOWN_TRACKS and not head.thrusting:
+            surprised[name] = surprised.get(name, True) and bool(pairs.rough.surprised[pair])
+    count = int(np.sum(list(surprised.values())))
+    if count >= max(diagnosis.held_objects, diagnosis.held_share * len(surprised)):
+        return own, (
+            f"unexplained errors: a night's tracks would need maneuvers by {count} of {len(surprised)} well-known "
+            "objects; check the sensor's clock, site and astrometry"
+        )
+    return [], ""

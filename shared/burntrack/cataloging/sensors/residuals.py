@@ -1,0 +1,114 @@
+"""What one track says about the sensors' biases.
+
+An orbit absorbs part of any bias, so a residual shows only the rest. How much that is follows exactly for a linear
+filter (Friedland, 1969) but not for a mixture of hypotheses, so each object has a gauge beside its belief: a Kalman
+filter that starts afresh after each maneuver. A sensor's biases are RA, Dec (arcsec) and its clock (s).
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro import elements
+from burntrack.astro.constants import ARCSEC_RAD
+from burntrack.astro.elements import INCLINATION, SIZE, SRP
+from burntrack.beliefs.outcomes import Estimate, Outcome
+from burntrack.cataloging.gating.moments import Gauge, Sketch
+from burntrack.estimation.attributable import Attributable
+from burntrack.inputs import Sensor
+
+BIASES = 3
+# The columns of a gauge's offsets.
+_MEAN, _TRIMS, _FIRST_BIAS = 0, 1, 2
+# In each element: 400 km at GEO.
+_FRESH_SIGMA, _FRESH_SRP_FACTOR = 0.01, 3.0
+# A gauge knows no low thrust: it is dropped once this many times surer of the plane than the likeliest hypothesis.
+_OVERSURE = 4.0
+
+
+@dataclass(frozen=True)
+class SensorInUse:
+    sensor: Sensor
+    """As the filter gets it."""
+    trim: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """The part of its biases that calibration has put there."""
+    unseen_arcsec: float = 0.0
+    """One sigma of the bias in RA that may be left, because it looks like the objects' longitudes."""
+
+    def widened(self, estimate: Estimate) -> Estimate:
+        x, y, _, vx, vy, _ = estimate.state
+        turn = self.unseen_arcsec * ARCSEC_RAD * np.array([-y, x, 0.0, -vy, vx, 0.0])
+        return replace(estimate, covariance=estimate.covariance + np.outer(turn, turn))
+
+
+@dataclass(frozen=True, eq=False)
+class Residual:
+    """offset = design @ biases + errors, in arcsec on the sky."""
+
+    sensor_id: str
+    offset: Floats
+    design: Floats
+    sensor_ids: tuple[str, ...]
+    """Whose biases the design's columns are."""
+    covariance: Floats
+    """Of the prediction and the points' noise, without the error that the points share."""
+    rates: Floats
+    scatter_arcsec: float | None
+    freedom: int
+    """Of the scatter."""
+
+
+def gauged(
+    before: Sketch, after: Sketch, attributable: Attributable, outcome: Outcome, used: SensorInUse, gate: float
+) -> tuple[Sketch, Residual]:
+    """`before` is the prediction at the track. Returns `after` with its gauge."""
+    fit, name = outcome.fit, used.sensor.id
+    miss, jacobian = (attributable.on_sky(part) / ARCSEC_RAD for part in attributable.linearised(after.mean))
+    effect = np.zeros((attributable.size, BIASES))
+    effect[:2] = np.column_stack([np.eye(2), fit.rates_arcsec_s])
+
+    def met(gauge: Gauge) -> tuple[Gauge, Floats, Floats]:
+        """The gauge with columns for this sensor, the innovation in the same columns, and its covariance."""
+        if name not in gauge.sensor_ids:
+            gauge = Gauge(gauge.covariance, np.pad(gauge.offsets, ((0, 0), (0, BIASES))), (*gauge.sensor_ids, name))
+        own, innovations = _FIRST_BIAS + BIASES * gauge.sensor_ids.index(name), -jacobian @ gauge.offsets
+        innovations[:, _MEAN] += miss
+        innovations[:, _TRIMS] += effect @ used.trim
+        innovations[:, own : own + BIASES] += effect
+        return gauge, innovations, jacobian @ gauge.covariance @ jacobian.T + fit.noise_covariance
+
+    gauge = fresh = _fresh_gauge(after)
+    if before.gauge is not None:
+        gauge = replace(before.gauge, offsets=before.gauge.offsets.copy())
+        gauge.offsets[:, _MEAN] += elements.difference(before.mean, after.mean)
+    gauge, innovations, spread = met(gauge)
+    residual = Residual(
+        sensor_id=name,
+        offset=innovations[:2, _MEAN] + innovations[:2, _TRIMS],
+        design=innovations[:2, _FIRST_BIAS:].copy(),
+        sensor_ids=gauge.sensor_ids,
+        covariance=spread[:2, :2] - (used.sensor.track_sigma_arcsec or 0.0) ** 2 * np.eye(2),
+        rates=fit.rates_arcsec_s,
+        scatter_arcsec=fit.scatter_arcsec,
+        freedom=max(0, 2 * (len(fit.residuals_arcsec) - len(fit.rejected_points) - 2)),
+    )
+    if (
+        outcome.maneuver_probability > 0.5
+        or innovations[:, _MEAN] @ np.linalg.solve(spread, innovations[:, _MEAN]) > gate
+    ):
+        gauge, innovations, spread = met(fresh)
+    gain = np.linalg.solve(spread, jacobian @ gauge.covariance).T
+    kept = np.eye(SIZE) - gain @ jacobian
+    covariance = kept @ gauge.covariance @ kept.T + gain @ fit.noise_covariance @ gain.T
+    likeliest = outcome.hypotheses[0].covariance
+    if outcome.pattern.thrusting or (np.diag(likeliest) > _OVERSURE**2 * np.diag(covariance))[INCLINATION].any():
+        return after, residual
+    return replace(after, gauge=Gauge(covariance, gauge.offsets + gain @ innovations, gauge.sensor_ids)), residual
+
+
+def _fresh_gauge(sketch: Sketch) -> Gauge:
+    """So wide that neither a first orbit's error nor the belief's own pull is taken for a sensor's."""
+    covariance = np.diag(np.full(SIZE, _FRESH_SIGMA**2))
+    covariance[SRP, SRP] = _FRESH_SRP_FACTOR**2 * sketch.covariance[SRP, SRP]
+    return Gauge(covariance, np.zeros((SIZE, _FIRST_BIAS)))

@@ -1,0 +1,199 @@
+"""The measurement update: an iterated Kalman update of every kernel, linearised at its own particle.
+
+A particle that is kilometres from the track is moved onto it, not starved of weight, so a cloud cannot collapse.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro.angles import Observers, gather_observers
+from burntrack.astro.elements import SIZE
+from burntrack.astro.residuals import DIFFERENCE_STEP, miss_of
+from burntrack.astro.simd.lane_math import gather_rows
+from burntrack.astro.simd.lanes import WIDTH, Lanes, lane, load, spread, store
+from burntrack.compiling import compiled, inner
+from burntrack.estimation.attributable import Attributable
+from burntrack.estimation.mixture import Cloud
+
+_MOST_ITERATIONS = 8
+# In any element: 4 km at GEO. A particle this near to the last linearisation starts from that one.
+_SAME_SLOPE = 1e-4
+# In the measurement's sigmas, squared.
+_CONVERGED = 0.01
+_HOPELESS = 400.0
+# Keeps a weight from underflowing to zero.
+_LEAST_LOG_WEIGHT = -600.0
+
+_Track = tuple[Floats, Floats, Observers]
+"""Its angles, their whitening, and its observer."""
+
+
+@dataclass(frozen=True, eq=False)
+class Updated:
+    cloud: Cloud
+    log_evidence: float
+    """The track's log density under the cloud before the update."""
+    least_distance_squared: float
+    """Mahalanobis distance of the track from the nearest kernel."""
+
+
+def update(cloud: Cloud, attributable: Attributable) -> Updated:
+    particles, weights, kernels, log_evidence, nearest = _update_kernels(
+        cloud.particles,
+        cloud.weights,
+        cloud.kernels,
+        attributable.angles,
+        attributable.whitening,
+        attributable.observer,
+    )
+    return Updated(Cloud(particles, weights, kernels), log_evidence + attributable.log_scale, nearest)
+
+
+def gate_limit(size: int, probability: float) -> float:
+    """The chi-squared quantile, for the two or four degrees of freedom that a track has."""
+    limit = 0.0
+    for _ in range(20):
+        limit = -2.0 * math.log((1.0 - probability) / (1.0 + (limit / 2.0 if size == 4 else 0.0)))
+    return limit
+
+
+def passes_gate(cloud: Cloud, attributable: Attributable, probability: float) -> bool:
+    """Against the predicted spread plus the noise."""
+    return update(cloud.collapsed, attributable).least_distance_squared <= gate_limit(attributable.size, probability)
+
+
+@compiled
+def _update_kernels(
+    particles: Floats, weights: Floats, kernels: Floats, observed: Floats, whitening: Floats, observer: Floats
+) -> tuple[Floats, Floats, Floats, float, float]:
+    count, size, priors = len(particles), len(whitening), kernels.reshape(len(kernels), SIZE * SIZE)
+    means, covariances, log_weights = np.empty((count, SIZE)), np.empty((count, SIZE * SIZE)), np.empty(count)
+    track = observed, whitening, gather_observers(observer.reshape(1, 9), 0)
+    # Rows of lanes. A matrix takes one for each entry.
+    point, mean, gain = np.empty((SIZE, WIDTH)), np.empty((SIZE, WIDTH)), np.empty((SIZE, WIDTH))
+    covariance, jacobian = np.empty((SIZE * SIZE, WIDTH)), np.empty((6 * size, WIDTH))
+    miss, nudged, linearised_at = np.empty((size, WIDTH)), np.empty((size, WIDTH)), np.full((6, WIDTH), math.inf)
+    nearest, peak, unfinished = math.inf, -math.inf, np.empty(WIDTH, dtype=np.bool_)
+    for first in range(0, count, WIDTH):
+        left = min(WIDTH, count - first)
+        for index in range(WIDTH):
+            unfinished[index] = index < left
+        gather_rows(particles, first, point)
+        _fill_miss(point, track, miss)
+        for iteration in range(_MOST_ITERATIONS):
+            if iteration or not _is_near(point, linearised_at):
+                _linearise(point, track, miss, nudged, jacobian, linearised_at)
+            gather_rows(particles, first, mean)
+            gather_rows(priors, first, covariance)
+            distances, variances = _absorb(mean, covariance, point, miss, jacobian, gain)
+            _fill_miss(mean, track, nudged)
+            nonlinearities = _move_on(point, miss, jacobian, mean, nudged)
+            for index in range(WIDTH):
+                distance, nonlinearity, own = lane(distances, index), lane(nonlinearities, index), first + index
+                hopeless = distance > _HOPELESS and distance > 100.0 * nonlinearity and iteration > 0
+                goes_on = nonlinearity > _CONVERGED and not hopeless and iteration < _MOST_ITERATIONS - 1
+                if goes_on or not unfinished[index]:
+                    continue
+                unfinished[index], left = False, left - 1
+                log_weight = np.log(weights[own] / math.sqrt(lane(variances, index))) - 0.5 * (distance + nonlinearity)
+                sound = math.isfinite(log_weight)  # or else the step left the closed orbits
+                for row in range(SIZE):
+                    means[own, row] = mean[row, index] if sound else particles[own, row]
+                for row in range(SIZE * SIZE):
+                    covariances[own, row] = covariance[row, index] if sound else priors[min(own, len(priors) - 1), row]
+                log_weights[own] = log_weight if sound else -1e300
+                nearest = min(nearest, distance + nonlinearity) if sound else nearest
+                peak = max(peak, log_weights[own])
+            if not left:
+                break
+    total = 0.0
+    for index in range(count):
+        log_weights[index] = math.exp(max(log_weights[index] - peak, _LEAST_LOG_WEIGHT))
+        total += log_weights[index]
+    for index in range(count):
+        log_weights[index] /= total
+    return means, log_weights, covariances.reshape(count, SIZE, SIZE), peak + math.log(total), nearest
+
+
+@inner
+def _is_near(point: Floats, linearised_at: Floats) -> bool:
+    near = True
+    for row in range(6):
+        for index in range(WIDTH):
+            near &= abs(point[row, index] - linearised_at[row, index]) < _SAME_SLOPE
+    return near
+
+
+@inner
+def _fill_miss(point: Floats, track: _Track, miss: Floats) -> None:
+    observed, whitening, observer = track
+    orbit = load(point, 0), load(point, 1), load(point, 2), load(point, 3), load(point, 4), load(point, 5)
+    angles = spread(observed[0]), spread(observed[1]), spread(observed[2]), spread(observed[3])
+    ra, dec, ra_rate, dec_rate = miss_of(orbit, angles, observer)
+    for item in range(len(miss)):
+        of_angles = whitening[item, 0] * ra + whitening[item, 1] * dec
+        store(miss, item, of_angles + whitening[item, 2] * ra_rate + whitening[item, 3] * dec_rate)
+
+
+@inner
+def _linearise(
+    point: Floats, track: _Track, miss: Floats, nudged: Floats, jacobian: Floats, linearised_at: Floats
+) -> None:
+    for column in range(6):
+        store(linearised_at, column, load(point, column))
+        store(point, column, load(point, column) + DIFFERENCE_STEP)
+        _fill_miss(point, track, nudged)
+        store(point, column, load(linearised_at, column))
+        for item in range(len(miss)):
+            store(jacobian, 6 * item + column, (load(miss, item) - load(nudged, item)) * (1.0 / DIFFERENCE_STEP))
+
+
+@inner
+def _absorb(
+    mean: Floats, covariance: Floats, point: Floats, miss: Floats, jacobian: Floats, gain: Floats
+) -> tuple[Lanes, Lanes]:
+    """One whitened component at a time, in place. Returns the squared distance and the innovations' determinant."""
+    distance, variances = spread(0.0), spread(1.0)
+    for item in range(len(miss)):
+        innovation, variance = _linear_miss(point, miss, jacobian, item, mean), spread(1.0)
+        for row in range(SIZE):
+            total = spread(0.0)
+            for column in range(6):
+                total += load(covariance, SIZE * row + column) * load(jacobian, 6 * item + column)
+            store(gain, row, total)
+        for column in range(6):
+            variance += load(jacobian, 6 * item + column) * load(gain, column)
+        inverse = 1.0 / variance
+        for row in range(SIZE):
+            store(mean, row, load(mean, row) + load(gain, row) * innovation * inverse)
+            for column in range(row + 1):
+                entry = load(covariance, SIZE * row + column) - load(gain, row) * inverse * load(gain, column)
+                store(covariance, SIZE * row + column, entry)
+                store(covariance, SIZE * column + row, entry)
+        distance += innovation * innovation * inverse
+        variances *= variance
+    return distance, variances
+
+
+@inner
+def _linear_miss(point: Floats, miss: Floats, jacobian: Floats, item: int, orbit: Floats) -> Lanes:
+    total = load(miss, item)
+    for column in range(6):
+        total -= load(jacobian, 6 * item + column) * (load(orbit, column) - load(point, column))
+    return total
+
+
+@inner
+def _move_on(point: Floats, miss: Floats, jacobian: Floats, new_point: Floats, new_miss: Floats) -> Lanes:
+    """Returns how far the new miss is from the linear one, squared."""
+    nonlinearity = spread(0.0)
+    for item in range(len(miss)):
+        error = load(new_miss, item) - _linear_miss(point, miss, jacobian, item, new_point)
+        nonlinearity += error * error
+        store(miss, item, load(new_miss, item))
+    for row in range(SIZE):
+        store(point, row, load(new_point, row))
+    return nonlinearity

@@ -1,0 +1,109 @@
+"""The time update: particles flown, kernels carried along linearly, process noise added."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro.constants import DAY_S, EARTH_RADIUS_KM
+from burntrack.astro.element_propagation import propagate_cloud, propagate_linearised
+from burntrack.astro.elements import ECCENTRICITY, MOTION, SIZE, SRP, semi_major_axis_km
+from burntrack.astro.impulses import impulse_effects
+from burntrack.astro.propagation import FILTER_FORCES
+from burntrack.compiling import compiled
+from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.small_matrices import add_transformed
+from burntrack.settings.estimation import DynamicsSettings
+
+# Quadrature of the process noise: eight nodes a revolution integrate its twice-per-orbit terms exactly.
+_NODES_PER_TURN = 8
+_MOST_NODES = 401
+
+
+@dataclass(frozen=True, eq=False)
+class Coast:
+    """One gap between tracks, linearised about one orbit."""
+
+    start: float
+    end: float
+    arrival: Floats
+    transition: Floats
+    unit_noise: Floats
+    """The covariance that a velocity random walk of 1 m/s per root day leaves, for each of R, T and N."""
+    noise: Floats
+    """Of unpowered flight."""
+
+    def carry(self, covariances: Floats) -> Floats:
+        stacked = np.ascontiguousarray(covariances).reshape(-1, SIZE, SIZE)
+        return _carried(stacked, self.transition, self.noise).reshape(covariances.shape)
+
+
+def plan_coast(departure: Floats, start: float, end: float, settings: DynamicsSettings) -> Coast:
+    (arrival,), (transition,) = propagate_linearised(departure, start, np.array([end]))
+    # In the memory order that a stored copy has: BLAS rounds differently on a transposed one.
+    transition, days = np.ascontiguousarray(transition), abs(end - start) / DAY_S
+    nodes = min(_MOST_NODES, 3 + math.ceil(days * departure[MOTION] / math.tau * _NODES_PER_TURN))
+    unit_noise = _unit_noise(arrival, float(end - start), nodes)
+    perigee_km = float(semi_major_axis_km(departure)) * (1.0 - math.hypot(*departure[ECCENTRICITY]))
+    truncation = settings.field_noise_mps_sqrt_day * min(1.0, EARTH_RADIUS_KM / perigee_km) ** (
+        FILTER_FORCES.degree + 1
+    )
+    of_velocity = settings.acceleration_noise_mps_sqrt_day**2 + truncation**2
+    of_srp = (settings.srp_wander_fraction_sqrt_day * departure[SRP]) ** 2 * days
+    return Coast(start, end, arrival, transition, unit_noise, _noise(unit_noise, of_velocity, transition, of_srp))
+
+
+def fly(clouds: Sequence[Cloud], coast: Coast, settings: DynamicsSettings) -> list[Cloud]:
+    """All clouds in one batch. Their longitudes stay in the same turn as the coast's."""
+    particles = np.concatenate([cloud.particles for cloud in clouds])
+    moved = propagate_cloud(particles, coast.start, coast.end, settings.map_tolerance_km)
+    ends = np.cumsum([len(cloud) for cloud in clouds])
+    return [
+        Cloud(moved[end - len(cloud) : end], cloud.weights, coast.carry(cloud.kernels))
+        for cloud, end in zip(clouds, ends, strict=True)
+    ]
+
+
+def fly_gaussian(cloud: Cloud, start: float, end: float, settings: DynamicsSettings) -> Cloud:
+    """A cloud's mean and covariance alone, forwards or backwards."""
+    coast = plan_coast(cloud.mean, start, end, settings)
+    return Cloud.gaussian(coast.arrival, coast.carry(cloud.covariance))
+
+
+@compiled
+def _unit_noise(arrival: Floats, gap_s: float, nodes: int) -> Floats:
+    times, noise = np.empty(nodes), np.zeros((3, SIZE, SIZE))
+    for node in range(nodes):
+        times[node] = (node + 0.5) / nodes * gap_s
+    effects, days = impulse_effects(arrival, times), abs(gap_s) / DAY_S / nodes
+    for node in range(nodes):
+        for axis in range(3):
+            for row in range(SRP):
+                for column in range(SRP):
+                    noise[axis, row, column] += effects[node, row, axis] * effects[node, column, axis] * days
+    return noise
+
+
+@compiled
+def _noise(unit_noise: Floats, velocity_variance: float, transition: Floats, srp_variance: float) -> Floats:
+    noise = np.empty((SIZE, SIZE))
+    for row in range(SIZE):
+        for column in range(SIZE):
+            # A step in B acts for the rest of the gap: on average for half of it, and in the mean square for a third.
+            wander = transition[row, SRP] * transition[column, SRP] / (1 + (row != SRP) + (column != SRP))
+            walk = unit_noise[0, row, column] + unit_noise[1, row, column] + unit_noise[2, row, column]
+            noise[row, column] = velocity_variance * walk + srp_variance * wander
+    return noise
+
+
+@compiled
+def _carried(covariances: Floats, transition: Floats, noise: Floats) -> Floats:
+    carried = np.empty((len(covariances), SIZE, SIZE))
+    for index in range(len(covariances)):
+        for row in range(SIZE):
+            for column in range(SIZE):
+                carried[index, row, column] = noise[row, column]
+        add_transformed(carried[index], transition, covariances[index])
+    return carried

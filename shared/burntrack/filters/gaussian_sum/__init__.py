@@ -1,0 +1,1 @@
+"""The default method, `full`: a Gaussian-sum filter with MCMC proposals."""

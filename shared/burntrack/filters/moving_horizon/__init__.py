@@ -1,0 +1,1 @@
+"""Moving-horizon least squares, the paper's baseline: the method `mhe`."""

@@ -1,0 +1,1 @@
+"""Writers of orbits, tracks, maneuvers and settings."""

@@ -1,0 +1,46 @@
+"""An element set as a name line and two lines."""
+
+import re
+import zlib
+
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.element_sets import ElementSet
+from burntrack.astro.time import to_calendar
+from burntrack.errors import InputError
+from burntrack.formats.orbits.tle import ALPHA5_LETTERS, checksum
+from burntrack.formats.parsing.values import one_line
+
+_NAME_LENGTH = 24
+_LAST_YEAR = 2056
+_LARGEST_ALPHA5 = (10 + len(ALPHA5_LETTERS)) * 10_000 - 1
+
+
+def catalog_number_for(object_id: str) -> int:
+    """The id if it is a number. Otherwise one from 90000 to 99999, which the public catalog leaves free."""
+    return int(object_id) if re.fullmatch(r"[0-9]{1,9}", object_id) else _stand_in(object_id)
+
+
+def tle_text(name: str, elements: ElementSet, catalog_number: int) -> str:
+    day, seconds = to_calendar(elements.epoch + 1e-6)
+    if day.year > _LAST_YEAR:
+        raise InputError(f"a TLE's year ends at {_LAST_YEAR}; ask for an OMM")
+    number = _alpha5(catalog_number if catalog_number <= _LARGEST_ALPHA5 else _stand_in(str(catalog_number)))
+    epoch = f"{day:%y}{day.timetuple().tm_yday + seconds / DAY_S:012.8f}"
+    lines = (
+        f"1 {number}U          {epoch}  .00000000  00000+0  00000+0 0  999",
+        f"2 {number} {elements.inclination_deg:8.4f} {elements.node_deg:8.4f} {round(elements.eccentricity * 1e7):07d} "
+        f"{elements.perigee_deg:8.4f} {elements.mean_anomaly_deg:8.4f} {elements.mean_motion_rev_day:11.8f}    0",
+    )
+    title = one_line(name)[:_NAME_LENGTH].strip()
+    # A name must not pass for a numbered line or a comment.
+    if title.startswith(("0 ", "1 ", "2 ", "#", "<", "{", "[")):
+        title = f"0 {title}"
+    return "".join(f"{line}\n" for line in (title, *(line + checksum(line) for line in lines)))
+
+
+def _stand_in(object_id: str) -> int:
+    return 90_000 + zlib.crc32(object_id.encode()) % 10_000
+
+
+def _alpha5(number: int) -> str:
+    return f"{number:05d}" if number < 100_000 else f"{ALPHA5_LETTERS[number // 10_000 - 10]}{number % 10_000:04d}"

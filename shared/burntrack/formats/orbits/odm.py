@@ -1,0 +1,215 @@
+"""Orbit Parameter and Orbit Mean-Elements Messages (CCSDS 502.0-B) to first orbits and element sets."""
+
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro.element_sets import ElementSet
+from burntrack.astro.frames import Frame, rtn_axes
+from burntrack.errors import InputError
+from burntrack.formats.file_contents import Found, NamedElementSet, UnusableError, parse_frame
+from burntrack.formats.orbits.first_orbits import (
+    LARGEST_COMPONENT,
+    LARGEST_SRP_M2_KG,
+    check_served,
+    checked_covariance,
+    refusal,
+    to_gcrf,
+)
+from burntrack.formats.orbits.tle import catalog_number
+from burntrack.formats.parsing.ccsds import MARKERS, Entry, Message
+from burntrack.formats.parsing.ccsds_keywords import HEADER_KEYWORDS, Keywords
+from burntrack.formats.parsing.limits import MOST_ORBITS, check_count
+from burntrack.formats.parsing.records import Record, squashed
+from burntrack.formats.parsing.times import parse_scale, parse_time_tag
+from burntrack.formats.parsing.values import at, check_range, parse_label, parse_name, parse_object_id, shown
+from burntrack.inputs import FirstOrbit
+
+STATE_UNITS = {"X": "km", "Y": "km", "Z": "km", "X_DOT": "km/s", "Y_DOT": "km/s", "Z_DOT": "km/s"}
+COVARIANCE_TERMS = {
+    f"C{first}_{second}": (row, column, ("km**2", "km**2/s", "km**2/s**2")[(row > 2) + (column > 2)])
+    for row, first in enumerate(STATE_UNITS)
+    for column, second in enumerate(STATE_UNITS)
+    if column <= row
+}
+
+_KEPLERIAN = "SEMI_MAJOR_AXIS ECCENTRICITY INCLINATION RA_OF_ASC_NODE ARG_OF_PERICENTER MEAN_ANOMALY TRUE_ANOMALY GM"
+_SHARED = (
+    f"OBJECT_NAME OBJECT_ID CENTER_NAME REF_FRAME REF_FRAME_EPOCH TIME_SYSTEM EPOCH {_KEPLERIAN} MASS SOLAR_RAD_AREA "
+    "SOLAR_RAD_COEFF DRAG_AREA DRAG_COEFF COV_REF_FRAME"
+)
+_MEAN = (
+    "MEAN_ELEMENT_THEORY MEAN_MOTION EPHEMERIS_TYPE CLASSIFICATION_TYPE NORAD_CAT_ID ELEMENT_SET_NO REV_AT_EPOCH BSTAR "
+    "BTERM MEAN_MOTION_DOT MEAN_MOTION_DDOT AGOM"
+)
+_MANEUVER = {
+    "MAN_EPOCH_IGNITION",
+    "MAN_DURATION",
+    "MAN_DELTA_MASS",
+    "MAN_REF_FRAME",
+    "MAN_DV_1",
+    "MAN_DV_2",
+    "MAN_DV_3",
+}
+_OPM = {*HEADER_KEYWORDS, *_SHARED.split(), *COVARIANCE_TERMS, *STATE_UNITS}
+_OMM = {*HEADER_KEYWORDS, *_SHARED.split(), *COVARIANCE_TERMS, *_MEAN.split()}
+_RTN = ("RTN", "RSW", "RIC", "QSW", "UVW", "RSW_INERTIAL")
+_SGP4 = ("SGP4", "SGP/SGP4", "SDP4", "SGP4/SDP4", "TLE")
+
+
+def read_opm(message: Message, found: Found) -> None:
+    entries = [entry for entry in _content(message) if entry.keyword not in _MANEUVER]
+    keys = Keywords(message.where, entries, _OPM)
+    given = np.array(
+        [keys.number(axis, unit, -LARGEST_COMPONENT, LARGEST_COMPONENT) for axis, unit in STATE_UNITS.items()]
+    )
+    for keyword in _KEPLERIAN.split():
+        # The state says the same, but damage here casts doubt on it.
+        keys.optional_number(keyword, "", -math.inf, math.inf)
+    object_id, name = _identity(keys)
+    srp = _srp_m2_kg(keys)
+    try:
+        _check_centre(keys)
+        epoch = _epoch(keys, "EPOCH")
+        state = _transform(keys, keys.parsed("REF_FRAME", parse_frame), epoch) @ given
+        check_served(state)
+    except UnusableError as reason:
+        found.notes.append(f"{message.where}: {refusal(object_id, name, reason)}")
+        return
+    found.orbits.append(FirstOrbit(object_id, epoch, state, _covariance(keys, epoch, state), srp, name))
+    if any(entry.keyword in _MANEUVER for entry in message.entries):
+        found.notes.append(f"{message.where}: its maneuvers are not used; burntrack finds them from tracks")
+
+
+def read_omm(message: Message, found: Found) -> None:
+    entries = _content(message)
+    if message.closed and all(entry.keyword in HEADER_KEYWORDS for entry in entries):
+        found.notes.append(f"{message.where}: passed over, this OMM is empty")
+    else:
+        _read_mean_elements(Keywords(message.where, entries, _OMM), found)
+
+
+def read_omm_records(records: Iterable[Record], found: Found) -> None:
+    """Providers' JSON and CSV, which add fields of their own and leave out those that never change."""
+    keywords = {squashed(keyword): keyword for keyword in _OMM}
+    for count, (where, cells) in enumerate(records, 1):
+        check_count(count, MOST_ORBITS, "element sets")
+        texts = ((keywords.get(squashed(name)), value) for name, value in cells.items() if isinstance(value, str))
+        entries = (Entry(where, keyword, text.strip()) for keyword, text in texts if keyword)
+        _read_mean_elements(Keywords(where, entries, _OMM), found)
+
+
+def _read_mean_elements(keys: Keywords, found: Found) -> None:
+    keys.text("EPOCH")
+    if "NORAD_CAT_ID" in keys:
+        object_id, name = keys.parsed("NORAD_CAT_ID", _catalog_id), _name(keys)
+    else:
+        object_id, name = _identity(keys)
+    try:
+        _check_centre(keys)
+        theory = keys.text("MEAN_ELEMENT_THEORY", "SGP4").upper()
+        if theory not in _SGP4 or keys.text("EPHEMERIS_TYPE", "0") == "4":
+            theory = "SGP4-XP" if theory in _SGP4 else theory
+            raise UnusableError(f"its elements are of the theory {shown(theory)}; give SGP4 elements, or an OPM")
+        if keys.text("REF_FRAME", "TEME").upper() != "TEME":
+            raise InputError(f"{keys.place('REF_FRAME')}: REF_FRAME must be TEME, the frame of SGP4 elements")
+    except UnusableError as reason:
+        found.notes.append(f"{keys.where}: {refusal(object_id, name, reason)}")
+        return
+    elements = ElementSet(
+        epoch=_epoch(keys, "EPOCH", "UTC"),
+        mean_motion_rev_day=keys.number("MEAN_MOTION", "rev/day", 0.0, 100.0),
+        eccentricity=keys.number("ECCENTRICITY", "", 0.0, 1.0),
+        inclination_deg=keys.number("INCLINATION", "deg", 0.0, 180.0),
+        node_deg=keys.number("RA_OF_ASC_NODE", "deg", -360.0, 360.0),
+        perigee_deg=keys.number("ARG_OF_PERICENTER", "deg", -360.0, 360.0),
+        mean_anomaly_deg=keys.number("MEAN_ANOMALY", "deg", -360.0, 360.0),
+        bstar=keys.optional_number("BSTAR", "", -1e9, 1e9) or 0.0,
+    )
+    found.element_sets.append(NamedElementSet(keys.where, object_id, elements, name, _srp_m2_kg(keys)))
+    if "CX_X" in keys:
+        found.notes.append("an OMM's covariance is not used: it leaves out the error of SGP4 itself")
+
+
+def _content(message: Message) -> list[Entry]:
+    if len(starts := [entry for entry in message.entries if entry.keyword == "META_START"]) > 1:
+        raise InputError(f"{starts[1].where}: a second metadata block; an {message.kind} has one")
+    return [entry for entry in message.entries if entry.keyword not in MARKERS]
+
+
+def _catalog_id(text: str, what: str) -> str:
+    digits = re.fullmatch(r"([0-9]{1,9})(?:[.,]0)?", parse_object_id(text, what))
+    return str(int(digits[1])) if digits else catalog_number(text, what)
+
+
+def _name(keys: Keywords) -> str | None:
+    return keys.parsed("OBJECT_NAME", parse_name) if keys.parsed("OBJECT_NAME", parse_label, "") else None
+
+
+def _identity(keys: Keywords) -> tuple[str, str | None]:
+    object_id = keys.parsed("OBJECT_ID", parse_label, "") or keys.parsed("OBJECT_NAME", parse_label, "")
+    if object_id is None:
+        raise InputError(f"{keys.place('OBJECT_ID')}: the object has no id; give it an OBJECT_ID")
+    return object_id, _name(keys)
+
+
+def _check_centre(keys: Keywords) -> None:
+    if (centre := keys.text("CENTER_NAME", "EARTH")).upper() != "EARTH":
+        raise UnusableError(f"its CENTER_NAME is {shown(centre)}, and burntrack serves only orbits around EARTH")
+
+
+def _epoch(keys: Keywords, keyword: str, default_scale: str | None = None) -> float:
+    scale = keys.parsed("TIME_SYSTEM", parse_scale, default_scale)
+    return keys.parsed(keyword, lambda text, _: parse_time_tag(text, scale))
+
+
+def _transform(keys: Keywords, frame: Frame, epoch: float) -> Floats:
+    frozen = frame in ("TOD", "TEME") and "REF_FRAME_EPOCH" in keys
+    return to_gcrf(frame, _epoch(keys, "REF_FRAME_EPOCH") if frozen else epoch)
+
+
+def _srp_m2_kg(keys: Keywords) -> float | None:
+    """Writers put zero for what they do not know."""
+    mass, area, reflectivity = (
+        keys.optional_number(keyword, unit, 0.0, LARGEST_COMPONENT)
+        for keyword, unit in (("MASS", "kg"), ("SOLAR_RAD_AREA", "m**2"), ("SOLAR_RAD_COEFF", ""))
+    )
+    if not (mass and area and reflectivity):
+        return None
+    with at(keys.place("SOLAR_RAD_AREA")):
+        return check_range(reflectivity * area / mass, "SOLAR_RAD_COEFF x AREA / MASS", 0.0, LARGEST_SRP_M2_KG)
+
+
+def _covariance(keys: Keywords, epoch: float, state: Floats) -> Floats | None:
+    if not any(keyword in keys for keyword in ("COV_REF_FRAME", *COVARIANCE_TERMS)):
+        return None
+    covariance = np.zeros((6, 6))
+    for keyword, (row, column, unit) in COVARIANCE_TERMS.items():
+        covariance[row, column] = covariance[column, row] = keys.number(
+            keyword, unit, -LARGEST_COMPONENT, LARGEST_COMPONENT
+        )
+    if not covariance.any():
+        return None
+    transform = _local_transform(keys.text("COV_REF_FRAME", "").upper(), state)
+    if transform is None:
+        transform = _transform(keys, keys.parsed("COV_REF_FRAME", parse_frame, keys.text("REF_FRAME")), epoch)
+    with at(keys.place("CX_X")):
+        return checked_covariance(covariance, transform)
+
+
+def _local_transform(frame: str, state: Floats) -> Floats | None:
+    """From a frame that follows the orbit. Its axes are frozen at the epoch unless its name says that they rotate."""
+    axes = rtn_axes(state)
+    if frame in ("TNW", "TNW_INERTIAL"):
+        along = state[3:] / np.linalg.norm(state[3:])
+        axes = np.array([along, np.cross(axes[2], along), axes[2]])
+    elif frame not in (*_RTN, "RSW_ROTATING"):
+        return None
+    transform = np.kron(np.eye(2), axes.T)
+    if frame == "RSW_ROTATING":
+        spin = np.cross(state[:3], state[3:]) / math.hypot(*state[:3]) ** 2
+        transform[3:, :3] = np.cross(spin, axes).T
+    return np.asarray(transform, dtype=np.float64)

@@ -1,0 +1,1 @@
+"""Text handling that all readers share: encodings, tables, CCSDS keywords, numbers, angles and times."""

@@ -1,0 +1,94 @@
+"""Delimited text to records: commas, semicolons, tabs, bars or spaces, under any title."""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from burntrack.errors import InputError
+from burntrack.formats.parsing.limits import MOST_CELLS, MOST_COLUMNS, MOST_TITLE_LINES, check_count
+from burntrack.formats.parsing.records import Record, fields_among, squashed
+from burntrack.formats.parsing.values import shown
+from burntrack.formats.parsing.vocabulary import OBJECT, SENSOR, TRACK, Kind, kind_of
+
+if TYPE_CHECKING:
+    from _csv import Reader
+
+_DELIMITERS = ",;\t| "
+_LONGEST_HEADER = 20_000
+_ANY_FIELD = {**OBJECT, **SENSOR, **TRACK}
+_RULE = re.compile(r"[-=:+| ]*")
+
+
+@dataclass(frozen=True)
+class Header:
+    kind: Kind
+    index: int
+    delimiter: str
+    names: list[str]
+
+
+def find_header(lines: list[str]) -> Header | None:
+    """The line near the top that names the most fields."""
+    best, most = None, 1.0
+    for index, line in enumerate(lines[:MOST_TITLE_LINES]):
+        for delimiter in _DELIMITERS if len(line) <= _LONGEST_HEADER else "":
+            names = [name.strip() for name in next(_rows([line.lstrip("# ")], delimiter), [])]
+            if kind := kind_of(names):
+                known = len(fields_among(names, _ANY_FIELD))
+                # Prose may mention fields too, and a comment may describe them.
+                score = known - 0.5 * line.startswith("#") - (len(names) - known) * (delimiter == " ")
+                if score > most:
+                    best, most = Header(kind, index, delimiter, names), score
+    return best
+
+
+def read_records(lines: list[str], header: Header) -> Iterator[Record]:
+    names = _checked_names(header)
+    check_count(len(names) * len(lines), MOST_CELLS, "cells")
+    first = header.index + 1
+    rows = _rows(lines[first:], header.delimiter, strict=True)
+    number = first
+    try:
+        for row in rows:
+            where, number = f"line {number + 1}", first + rows.line_num
+            cells = [cell.strip() for cell in row]
+            if _holds_no_data(cells, header):
+                continue
+            if any(cells[len(names) :]):
+                raise InputError(
+                    f"{where}: it has {len(cells)} cells, but the header names {len(names)}; put quotes around a value "
+                    f"that holds {header.delimiter!r}"
+                )
+            if len(cells) < len(names) and number == len(lines) and header.kind != "sensors":
+                raise InputError(f"{where}: the file ends within this row, so it is cut off; send all of it")
+            cells += [""] * (len(names) - len(cells))
+            yield Record(where, {name: cell for name, cell in zip(names, cells, strict=False) if name})
+    except csv.Error as error:
+        raise InputError(f"line {number + 1}: a quote is misplaced or a cell is too long ({error})") from None
+
+
+def _rows(lines: list[str], delimiter: str, strict: bool = False) -> "Reader":
+    tidied = (line.replace("\t", " ").strip() if delimiter == " " else line.rstrip(" ") for line in lines)
+    return csv.reader((line + "\n" for line in tidied), delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _checked_names(header: Header) -> list[str]:
+    names = list(header.names)
+    while not names[-1]:
+        names.pop()
+    if len(names) > MOST_COLUMNS:
+        raise InputError(f"line {header.index + 1}: more than {MOST_COLUMNS} columns; remove those that are not needed")
+    for index, name in enumerate(names):
+        if squashed(name) in _ANY_FIELD and name in names[:index]:
+            raise InputError(f"line {header.index + 1}: two columns are named {shown(name)}; remove or rename one")
+    return names
+
+
+def _holds_no_data(cells: list[str], header: Header) -> bool:
+    """A blank row, a rule, a comment, or the header again where files were joined."""
+    if cells == header.names or _RULE.fullmatch("".join(cells)):
+        return True
+    # A track may be called #1, so a full row is no comment unless the mark stands apart.
+    return cells[0].startswith("#") and (len(cells) != len(header.names) or cells[0][1:2] in ("", " "))

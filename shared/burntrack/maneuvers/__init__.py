@@ -1,0 +1,1 @@
+"""What a maneuver is a priori, how it is proposed, and how it is described once it has been seen."""

@@ -1,0 +1,102 @@
+"""East-west pairs that steer the eccentricity vector to a target.
+
+Most operators hold the perigee towards the Sun. Their pairs then differ from cycle to cycle, but the eccentricity that
+they leave does not, and what is missing from it today fixes both the hour and the difference of the two burns.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.element_propagation import propagate_elements
+from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION
+from burntrack.astro.impulses import speed_mps
+from burntrack.beliefs.past_maneuvers import from_sun_frame
+from burntrack.compiling import compiled
+from burntrack.estimation.time_update import Coast
+from burntrack.maneuvers.habits.learning import LearnedHabit
+from burntrack.settings.habits import HabitSettings
+
+_TURN_SAMPLES = 0.5 - (np.arange(8) + 0.5) / 8
+_LEAST_MANEUVERS = 2
+# How fast radiation pressure and the Moon move the eccentricity vector, as delta-v.
+_WANDER_MPS_DAY = 0.01
+_ROUND_THE_ORBIT = np.linspace(0.0, math.tau, 180, endpoint=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Steering:
+    needed_mps: Floats
+    """The change of the eccentricity vector, as the first burn minus the second."""
+    sigma_mps: float
+    share: float
+    """Of the habit, by how much better the target has repeated than the change."""
+    usual_direction: Floats
+    """Of the first burn from the Earth. The same pair could start half a revolution later, but seldom does."""
+    other_side_share: float
+
+    def difference_mps(self, longitudes: Floats) -> Floats:
+        return np.asarray(self.needed_mps[0] * np.cos(longitudes) + self.needed_mps[1] * np.sin(longitudes))
+
+    def weights(self, longitudes: Floats) -> Floats:
+        """For a first burn at each mean longitude; they average to one round the orbit."""
+        return np.asarray(self._aligned(longitudes) / self._mean_alignment)
+
+    @cached_property
+    def _mean_alignment(self) -> float:
+        return float(self._aligned(_ROUND_THE_ORBIT).mean())
+
+    def _aligned(self, longitudes: Floats) -> Floats:
+        return _alignments(longitudes, self.needed_mps, self.sigma_mps, self.usual_direction, self.other_side_share)
+
+
+def longitudes_at(coast: Coast, epochs: Floats) -> Floats:
+    return np.asarray(coast.arrival[LONGITUDE] + coast.arrival[MOTION] * (epochs - coast.end) / DAY_S)
+
+
+def mean_eccentricity(coast: Coast, epoch: float) -> Floats:
+    """Of the ballistic orbit, over the revolution around an epoch, which removes the ripple of J2 and the Moon."""
+    period_s = math.tau / coast.arrival[MOTION] * DAY_S
+    epochs = epoch + period_s * _TURN_SAMPLES
+    return np.asarray(propagate_elements(coast.arrival[None], coast.end, epochs)[:, 0, ECCENTRICITY].mean(axis=0))
+
+
+def learn_steering(habit: LearnedHabit, coast: Coast, settings: HabitSettings) -> Steering | None:
+    pasts = [past for past in habit.usual if past.eccentricity_after is not None]
+    if len(pasts) < _LEAST_MANEUVERS:
+        return None
+    to_mps, middle, count = speed_mps(coast.arrival) / 2.0, (coast.start + coast.end) / 2.0, len(pasts)
+    targets = to_mps * np.array([past.eccentricity_after for past in pasts])
+    changes = to_mps * np.array([past.change[ECCENTRICITY] for past in pasts])
+    target_variance, change_variance = (
+        _variance(each) * (1.0 + 1.0 / count) + settings.target_spread_mps**2 / count for each in (targets, changes)
+    )
+    target_variance += (_WANDER_MPS_DAY * (coast.end - coast.start) / DAY_S) ** 2 / 12.0
+    rotation = from_sun_frame(middle)[ECCENTRICITY, ECCENTRICITY]
+    needed = rotation @ targets.mean(axis=0) - to_mps * mean_eccentricity(coast, middle)
+    share = change_variance**2 / (change_variance**2 + target_variance**2) * (1.0 - settings.off_habit_share)
+    # Each past first burn at its own hour of the coming day.
+    hours = longitudes_at(coast, middle + (np.array([past.epoch for past in pasts]) - middle) % DAY_S)
+    direction = np.array([np.cos(hours).sum(), np.sin(hours).sum()])
+    return Steering(needed, math.sqrt(target_variance), share, direction, settings.off_habit_share)
+
+
+def _variance(vectors: Floats) -> float:
+    """Per component."""
+    offsets = vectors - vectors.sum(axis=0) / len(vectors)
+    return float(np.vdot(offsets, offsets)) / (2 * (len(vectors) - 1))
+
+
+@compiled
+def _alignments(longitudes: Floats, needed: Floats, sigma: float, usual_side: Floats, other_share: float) -> Floats:
+    found = np.empty(len(longitudes))
+    for index in range(len(longitudes)):
+        cos, sin = math.cos(longitudes[index]), math.sin(longitudes[index])
+        share = 1.0 - other_share if usual_side[0] * cos + usual_side[1] * sin > 0.0 else other_share
+        # A Student tail, since the sigma rests on few maneuvers.
+        found[index] = share / (1.0 + (needed[0] * sin - needed[1] * cos) ** 2 / (5.0 * sigma**2)) ** 3
+    return found

@@ -1,0 +1,36 @@
+"""Runs the sampling sources side by side, and makes one hypothesis of each."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from burntrack.estimation.jobs import JobRunner
+from burntrack.estimation.mixture import Cloud, log_sum
+from burntrack.estimation.seeding import generator, seed_for
+from burntrack.maneuvers.hypotheses.control import control_runs
+from burntrack.maneuvers.hypotheses.history import history_runs
+from burntrack.maneuvers.hypotheses.source import Birth, Source, Surprise
+from burntrack.settings.tracking import TrackingSettings
+
+SOURCES: dict[str, Source] = {"control": control_runs, "history": history_runs}
+
+
+def sample_births(
+    surprise: Surprise, sources: Sequence[str], settings: TrackingSettings, run_jobs: JobRunner
+) -> list[Birth]:
+    """Each birth's evidence includes its source's share of the prior."""
+    seeded = {name: replace(surprise, seed=seed_for(0, surprise.seed, 0.0, name)) for name in sources}
+    runs = run_jobs([job for name in sources for job in SOURCES[name](seeded[name], settings)])
+    remembered = len(surprise.history) if "history" in sources else 0
+    history_share = settings.control.history_share * remembered / (remembered + 1.0)
+    births = []
+    for name in sources:
+        if own := [run for run in runs if run is not None and run.source == name]:
+            log_total = log_sum([run.log_evidence for run in own])
+            mixture = Cloud.mixture([run.cloud for run in own], np.exp([run.log_evidence - log_total for run in own]))
+            cloud = mixture.regularised(settings.hybrid.particles, generator(seeded[name].seed, settings.dream.runs))
+            log_share = math.log((history_share if name == "history" else 1.0 - history_share) / settings.dream.runs)
+            births.append(Birth(name, cloud, log_total + log_share, all(run.converged for run in own)))
+    return births

@@ -1,0 +1,38 @@
+"""What every source of maneuver hypotheses is given, and what it gives back."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from burntrack.beliefs.past_maneuvers import PastManeuver
+from burntrack.estimation.jobs import Job
+from burntrack.estimation.mixture import Cloud
+from burntrack.maneuvers.hypotheses.admissible_region import AdmissibleRegion
+from burntrack.settings.tracking import TrackingSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Birth:
+    """The orbit after a supposed maneuver, with the track that suggested it already absorbed."""
+
+    source: str
+    cloud: Cloud
+    log_evidence: float
+    """The track's log density under this source's prior."""
+    converged: bool = True
+
+    @property
+    def note(self) -> str:
+        return "" if self.converged else "its sampler had not converged"
+
+
+@dataclass(frozen=True, eq=False)
+class Surprise:
+    """A track that the ballistic orbit does not explain."""
+
+    region: AdmissibleRegion
+    history: tuple[PastManeuver, ...]
+    seed: str
+
+
+Source = Callable[[Surprise, TrackingSettings], Sequence[Job[Birth | None]]]
+"""Gives independent runs. Their births together are one hypothesis."""

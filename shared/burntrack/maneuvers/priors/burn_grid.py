@@ -1,0 +1,172 @@
+"""Maneuvers are burns: particles over the burn's epoch and family, with the delta-v Gaussian inside each kernel.
+
+Given its epoch a burn acts almost linearly, so it moves the orbit by G m and adds G S G^T to its covariance.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from msgspec import Struct
+
+from burntrack.arrays import Floats
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, SRP
+from burntrack.astro.impulses import impulse_effects, speed_mps
+from burntrack.astro.simd.lane_math import across
+from burntrack.astro.simd.lanes import WIDTH, lane, load, spread, store
+from burntrack.beliefs.outcomes import ManeuverKind
+from burntrack.compiling import compiled
+from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.time_update import Coast
+
+_NO_COMPANION = np.zeros((SIZE, SIZE))
+# After weeks of drift the longitude's variance dwarfs the rest; this keeps rounding from making it indefinite.
+_ROUNDING_MARGIN = 1.0 + 1e-11
+# A grid that divides the revolution would try the same few points of the orbit again and again.
+_GOLDEN_STRETCH = 1.0 + (math.sqrt(5.0) - 1.0) / 2.0 / 8.0
+
+
+class BurnFamily(Struct, frozen=True, eq=False):
+    """One burn, or two half a revolution apart, with a Gaussian delta-v."""
+
+    name: str
+    kind: ManeuverKind
+    rate_per_day: Callable[[Floats], Floats]
+    """At each epoch of its first burn."""
+    mean_mps: Floats
+    """Three components per burn."""
+    covariance: Floats
+    coarseness: int = 1
+    """Rare families are tried on cells this many times wider."""
+    aim: Callable[[Floats], Floats] | None = None
+    """The mean at each epoch, where that depends on the place in the orbit."""
+    companion_mps: Floats | None = None
+    """Sigmas of a further burn, anywhere in the gap."""
+
+    @property
+    def burn_count(self) -> int:
+        return len(self.mean_mps) // 3
+
+
+class BurnKernels(Struct, frozen=True, eq=False):
+    """A family on a grid of epochs, as changes of the orbit at the gap's end."""
+
+    family: BurnFamily
+    epochs: Floats
+    cell_s: float
+    expected: Floats
+    """Maneuvers to expect in each cell."""
+    second_after_s: float
+    means_mps: Floats
+    effects: Floats
+    """(cells, 7, 3 per burn); zero for a second burn that falls after the gap."""
+    shifts: Floats
+    covariances: Floats
+    companion_covariance: Floats
+    """The share of them that is the companion's."""
+
+    def after(self, parent: Cloud, total: float) -> Cloud:
+        """`total` is the sum of `expected`."""
+        return Cloud(parent.mean + self.shifts, self.expected / total, parent.covariance + self.covariances)
+
+
+class BurnGrid(Struct, frozen=True, eq=False):
+    """Epochs across a gap, and what a burn at each does to the orbit at its end. Families share one."""
+
+    coast: Coast
+    epochs: Floats
+    cell_s: float
+    half_turn_s: float
+    speed_mps: float
+    effects: Floats
+    """(cells, 7, 6): of a first burn, and of a second half a revolution later."""
+    timing: Floats
+    """How much they change with the burn's place in its cell."""
+
+    @staticmethod
+    def of(orbit: Floats, coast: Coast, start: float, end: float, cells: int) -> "BurnGrid":
+        """`orbit` is at the coast's end; the cells lie between `start` and `end`, within the coast."""
+        epochs = start + (np.arange(cells, dtype=np.float64) + 0.5) * ((end - start) / cells)
+        cell_s = abs(end - start) / cells
+        half_turn_s = float(math.pi / orbit[MOTION] * DAY_S)
+        nudge_s = min(cell_s / math.sqrt(12.0), half_turn_s / math.pi)
+        effects, timing = _effects(orbit, coast.end - epochs, nudge_s, half_turn_s)
+        return BurnGrid(coast, epochs, cell_s, half_turn_s, speed_mps(orbit), effects, timing)
+
+    def kernels(self, family: BurnFamily) -> BurnKernels:
+        companion, coast = _NO_COMPANION, self.coast
+        if family.companion_mps is not None:
+            gap_days = max(abs(coast.end - coast.start) / DAY_S, 1e-9)
+            companion = (family.companion_mps**2 @ coast.unit_noise.reshape(3, -1)).reshape(SIZE, SIZE) / gap_days
+        means = family.aim(self.epochs) if family.aim else family.mean_mps[None].repeat(len(self.epochs), axis=0)
+        moments = _moments(self.effects, self.timing, means, family.covariance, companion, self.speed_mps)
+        expected = family.rate_per_day(self.epochs) * (max(self.cell_s, 1e-3) / DAY_S) + 1e-30
+        effects = self.effects[:, :, : means.shape[1]]
+        return BurnKernels(
+            family, self.epochs, self.cell_s, expected, self.half_turn_s, means, effects, *moments, companion
+        )
+
+
+def cell_count(gap_s: float, cell_s: float, most_cells: int) -> int:
+    cells = math.ceil(abs(gap_s) / cell_s)
+    return max(1, round(most_cells / _GOLDEN_STRETCH) if cells > most_cells else cells)
+
+
+@compiled
+def _effects(orbit: Floats, before_s: Floats, nudge_s: float, half_turn_s: float) -> tuple[Floats, Floats]:
+    cells = len(before_s)
+    effects, timing, times = np.zeros((cells, SIZE, 6)), np.zeros((cells, SIZE, 6)), np.empty(2 * cells)
+    for burn in range(2):
+        for cell in range(cells):
+            times[2 * cell] = before_s[cell] - burn * half_turn_s + nudge_s / 2.0
+            times[2 * cell + 1] = times[2 * cell] - nudge_s
+        # A little to either side of each cell's middle: the difference is the effect of not knowing when within it.
+        sides = impulse_effects(orbit, times)
+        for cell in range(cells):
+            if burn == 0 or before_s[cell] > half_turn_s:
+                for row in range(SIZE):
+                    for axis in range(3):
+                        earlier, later = sides[2 * cell, row, axis], sides[2 * cell + 1, row, axis]
+                        effects[cell, row, 3 * burn + axis] = (earlier + later) / 2.0
+                        timing[cell, row, 3 * burn + axis] = later - earlier
+    return effects, timing
+
+
+@compiled
+def _moments(
+    effects: Floats, timing: Floats, means: Floats, covariance: Floats, companion: Floats, speed: float
+) -> tuple[Floats, Floats]:
+    cells, size = means.shape
+    shifts, covariances = np.empty((cells, SIZE)), np.empty((cells, SIZE, SIZE))
+    # Rows of lanes, with the elements along the lanes: each axis's effect, its timing, and both times the covariance.
+    of_axis, mistimed = np.empty((size, WIDTH)), np.empty((size, WIDTH))
+    pulled, blurred = np.empty((size, WIDTH)), np.empty((size, WIDTH))
+    for cell in range(cells):
+        # What linear theory leaves out: terms in (dv/v)^2.
+        second_order, shift, late = 0.0, spread(0.0), spread(0.0)
+        for axis in range(size):
+            second_order += (covariance[axis, axis] + means[cell, axis] ** 2) / speed**2
+            store(of_axis, axis, across(effects[cell, :, axis]))
+            store(mistimed, axis, across(timing[cell, :, axis]))
+            shift += load(of_axis, axis) * means[cell, axis]
+            late += load(mistimed, axis) * means[cell, axis]
+        for axis in range(size):
+            pull, blur = spread(0.0), late * means[cell, axis]
+            for other in range(size):
+                pull += load(of_axis, other) * covariance[other, axis]
+                blur += load(mistimed, other) * covariance[other, axis]
+            store(pulled, axis, pull)
+            store(blurred, axis, blur)
+        for row in range(SIZE):
+            total = across(companion[row])
+            for axis in range(size):
+                total += pulled[axis, row] * load(of_axis, axis) + blurred[axis, row] * load(mistimed, axis)
+            shifts[cell, row] = lane(shift, row)
+            for column in range(SIZE):
+                covariances[cell, row, column] = lane(total, column)
+            for column in range(row):
+                covariances[cell, column, row] = covariances[cell, row, column]
+            covariances[cell, row, row] += second_order**2 * (row != SRP)
+        covariances[cell, LONGITUDE, LONGITUDE] *= _ROUNDING_MARGIN
+    return shifts, covariances

@@ -1,0 +1,60 @@
+"""The burn families of one object, laid on the grid of one gap."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
+
+from burntrack.astro.constants import DAY_S
+from burntrack.beliefs.belief import Belief
+from burntrack.beliefs.past_maneuvers import PastManeuver
+from burntrack.beliefs.station import Station
+from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.time_update import Coast
+from burntrack.maneuvers.priors.burn_families import burn_families
+from burntrack.maneuvers.priors.burn_grid import BurnGrid, BurnKernels, cell_count
+from burntrack.settings.gaussian_sum import FullSettings
+
+
+def gap_kernels(
+    belief: Belief, history: Sequence[PastManeuver], number: int, coast: Coast, orbit: Cloud, settings: FullSettings
+) -> tuple[BurnKernels, ...]:
+    """For the gap before the track with this number."""
+    history = tuple(_without_thrusting(history, belief.thrusting, settings))
+    watched_days = max(0.0, coast.start - belief.remembered_since) / DAY_S
+    limit_mps = belief.max_delta_v_mps or settings.burns.max_delta_v_mps
+    return _laid_out(history, watched_days, limit_mps, belief.station_after(number - 1), coast, orbit, settings)
+
+
+@lru_cache(maxsize=8)
+def _laid_out(
+    history: tuple[PastManeuver, ...],
+    watched_days: float,
+    limit_mps: float,
+    station: Station,
+    coast: Coast,
+    orbit: Cloud,
+    settings: FullSettings,
+) -> tuple[BurnKernels, ...]:
+    """Each track after a maneuver scans the same gaps again."""
+    burns, families, grids = (
+        settings.burns,
+        burn_families(history, watched_days, limit_mps, station, coast, settings),
+        {},
+    )
+    for coarseness in {family.coarseness for family in families}:
+        cells = cell_count(coast.end - coast.start, 60.0 * burns.cell_minutes * coarseness, burns.most_cells)
+        grids[coarseness] = BurnGrid.of(orbit.mean, coast, coast.start, coast.end, cells)
+    return tuple(grids[family.coarseness].kernels(family) for family in families)
+
+
+def _without_thrusting(history: Sequence[PastManeuver], thrusting: bool, settings: FullSettings) -> list[PastManeuver]:
+    """Small north-south burns on neighbouring days are low thrust in the making, and must not become a habit."""
+    small = [past for past in history if past.kind == "NS" and past.size_mps <= settings.regimes.run_delta_v_mps]
+    crowded = {
+        past.id
+        for pair in pairwise(small)
+        for past in pair
+        if pair[1].epoch - pair[0].epoch < settings.habits.shortest_spacing_days * DAY_S
+    }
+    left_out = {past.id for past in small} if thrusting else crowded
+    return [past for past in history if past.id not in left_out]

@@ -1,0 +1,105 @@
+"""A learned habit as families of burns."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.elements import MOTION
+from burntrack.beliefs.outcomes import ManeuverKind
+from burntrack.beliefs.station import Station
+from burntrack.estimation.time_update import Coast
+from burntrack.maneuvers.habits.eccentricity_steering import Steering, learn_steering, longitudes_at
+from burntrack.maneuvers.habits.learning import LearnedHabit
+from burntrack.maneuvers.priors.burn_grid import BurnFamily
+from burntrack.settings.burn_priors import BurnSettings
+from burntrack.settings.gaussian_sum import FullSettings
+
+_AXES: dict[ManeuverKind, int] = {"EW": 1, "NS": 2}
+_SUM, _DIFFERENCE = np.array([0.5, 0.5]), np.array([0.5, -0.5])
+_OF_SUM, _OF_DIFFERENCE = np.outer(_SUM, _SUM), np.outer(_DIFFERENCE, _DIFFERENCE)
+
+
+def with_cross_axes(kind: ManeuverKind, mean: Floats, covariance: Floats, leak: float) -> tuple[Floats, Floats]:
+    """From each burn's main component to all three, each of which gets this share of it besides."""
+    main, all_means = slice(_AXES[kind], None, 3), np.zeros(3 * len(mean))
+    all_covariances = np.diag((leak**2 * (mean * mean + covariance.diagonal())).repeat(3))
+    all_means[main] = mean
+    all_covariances[main, main] += covariance
+    return all_means, all_covariances
+
+
+def habitual_families(
+    habit: LearnedHabit, share: float, mean_rate_per_day: float, station: Station, coast: Coast, settings: FullSettings
+) -> list[BurnFamily]:
+    """`share` is the habit's part of all maneuvers of its kind."""
+    habits, spacing = settings.habits, habit.spacing
+    steering = learn_steering(habit, coast, habits) if habit.kind == "EW" else None
+
+    hour_weights = habit.hour_weights(habits)
+
+    def due(epochs: Floats) -> Floats:
+        return share * (
+            spacing.hazard_per_day(epochs, habits.off_habit_share)
+            if spacing
+            else np.full(len(epochs), mean_rate_per_day)
+        )
+
+    def at_its_hour(epochs: Floats) -> Floats:
+        return (1.0 - (steering.share if steering else 0.0)) * due(epochs) * hour_weights(epochs)
+
+    sizes = habit.delta_v(station, habits)
+    mean, covariance = with_cross_axes(habit.kind, *sizes, settings.burns.cross_axis_fraction)
+    if habit.kind == "NS":
+
+        def towards_node(epochs: Floats) -> Floats:
+            longitudes = longitudes_at(coast, epochs)
+            return np.outer(np.sign(habit.node @ [np.cos(longitudes), np.sin(longitudes)]), mean)
+
+        return [BurnFamily("habitual north-south", "NS", at_its_hour, mean, covariance, aim=towards_node)]
+    pairs = [BurnFamily("habitual east-west", "EW", at_its_hour, mean, covariance)]
+    if steering:
+        pairs.append(_steered(steering, due, *sizes, coast, settings.burns))
+    return [*pairs, _lone_second(pairs, coast, habits.lone_second_share)]
+
+
+def _steered(
+    steering: Steering,
+    due: Callable[[Floats], Floats],
+    usual: Floats,
+    scatter: Floats,
+    coast: Coast,
+    settings: BurnSettings,
+) -> BurnFamily:
+    """The two burns' sum is the habit's; their difference and their hour are what the target asks for."""
+
+    def rate_per_day(epochs: Floats) -> Floats:
+        return steering.share * due(epochs) * steering.weights(longitudes_at(coast, epochs))
+
+    def aim(epochs: Floats) -> Floats:
+        means = np.zeros((len(epochs), 6))
+        means[:, 1::3] = usual.sum() * _SUM + np.outer(
+            steering.difference_mps(longitudes_at(coast, epochs)), _DIFFERENCE
+        )
+        return means
+
+    covariance = scatter.sum() * _OF_SUM + steering.sigma_mps**2 * _OF_DIFFERENCE
+    sizes = with_cross_axes("EW", usual, covariance, settings.cross_axis_fraction)
+    return BurnFamily("steered east-west", "EW", rate_per_day, *sizes, aim=aim)
+
+
+def _lone_second(pairs: list[BurnFamily], coast: Coast, share: float) -> BurnFamily:
+    """A pair's second burn alone, its first having gone unseen before the gap."""
+    half_turn_s = math.pi / coast.arrival[MOTION] * DAY_S
+
+    def rate_per_day(epochs: Floats) -> Floats:
+        firsts = epochs - half_turn_s
+        rates, early = np.zeros(len(epochs)), firsts < coast.start
+        rates[early] = share * sum(pair.rate_per_day(firsts[early]) for pair in pairs)
+        return rates
+
+    return BurnFamily(
+        "habitual second burn", "EW", rate_per_day, pairs[0].mean_mps[3:], 2.0 * pairs[0].covariance[3:, 3:]
+    )

@@ -1,0 +1,1 @@
+"""The burns behind a detected maneuver, from all tracks since."""

@@ -1,0 +1,65 @@
+"""The last few tracks as one linear model, so that thousands of supposed burns can be weighed against all of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro import elements
+from burntrack.astro.elements import SIZE
+from burntrack.beliefs.belief import Belief
+from burntrack.estimation.mixture import Cloud, matrix_root
+
+
+@dataclass(frozen=True, eq=False)
+class Jump:
+    """A Gaussian change of orbit, as it stands at the track with this number."""
+
+    number: int
+    change: Cloud
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """All attributables stacked, in units of their noise, linearised about the filter's own estimates."""
+
+    first: int
+    rows: tuple[slice, ...]
+    misses: Floats
+    """From ballistic flight since the track before the first."""
+    spread: Floats
+    """A root of the covariance that the starting orbit and the process noise give the misses."""
+    responses: Floats
+    """For each track, what a change of orbit at it does to the misses."""
+
+    def response(self, number: int) -> Floats:
+        return np.asarray(self.responses[number - self.first])
+
+    def given(self, jumps: Sequence[Jump]) -> tuple[Floats, Floats]:
+        """The misses that these jumps leave, and the matrix that whitens them."""
+        misses = self.misses - sum(self.response(jump.number) @ jump.change.mean for jump in jumps)
+        loose = [self.response(jump.number) @ matrix_root(jump.change.covariance + _TINY) for jump in jumps]
+        # Through QR, since the covariance itself may span more digits than a float has.
+        triangle = np.asarray(np.linalg.qr(np.hstack([np.eye(len(misses)), self.spread, *loose]).T, mode="r"))
+        return misses, np.linalg.inv(triangle.T)
+
+
+_TINY = 1e-24 * np.eye(SIZE)
+
+
+def window_since(belief: Belief, first: int) -> Window:
+    legs = [belief.leg(number) for number in range(first, belief.tracks + 1)]
+    ends = np.cumsum([leg.attributable.size for leg in legs]).tolist()
+    rows = tuple(slice(end - leg.attributable.size, end) for leg, end in zip(legs, ends, strict=True))
+    misses, responses = np.empty(ends[-1]), np.zeros((len(legs), ends[-1], SIZE))
+    carried, offset = np.zeros((0, SIZE, SIZE)), np.zeros(SIZE)
+    for leg, own in zip(legs, rows, strict=True):
+        carried = np.concatenate([leg.coast.transition @ carried, np.eye(SIZE)[None]])
+        offset = leg.coast.transition @ offset + elements.difference(leg.coast.arrival, leg.orbit.mean)
+        miss, jacobian = (leg.attributable.whitening @ part for part in leg.attributable.linearised(leg.orbit.mean))
+        misses[own], responses[: len(carried), own] = miss - jacobian @ offset, jacobian @ carried
+    noises = np.array(
+        [legs[0].coast.carry(belief.orbit_after(first - 1)[1].covariance), *(leg.coast.noise for leg in legs[1:])]
+    )
+    return Window(first, rows, misses, np.hstack(list(responses @ matrix_root(noises + _TINY))), responses)

@@ -1,0 +1,181 @@
+"""Turns the filter's claims into maneuvers that keep their ids from suspicion to settlement."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION
+from burntrack.beliefs.belief import Announcement, Belief
+from burntrack.beliefs.outcomes import Burn, Maneuver, ManeuverKind
+from burntrack.beliefs.past_maneuvers import DOMINANCE, PastManeuver, from_sun_frame, orbit_change, remember
+from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.seeding import generator, seed_for
+from burntrack.maneuvers.announcing import new_id, publish
+from burntrack.maneuvers.habits.eccentricity_steering import mean_eccentricity
+from burntrack.maneuvers.habits.learning import largest
+from burntrack.maneuvers.habits.pattern_of_life import habit_breaks
+from burntrack.maneuvers.hypotheses.admissible_region import AdmissibleRegion, region_map
+from burntrack.maneuvers.reconstruction.burns import Reconstruction, reconstruct
+from burntrack.maneuvers.reconstruction.claims import Claim, gather_claims
+from burntrack.settings.reports import ReportSettings
+from burntrack.settings.tracking import TrackingSettings
+
+# Two east-west burns within this share of a revolution are the halves of one maneuver.
+_PAIR_REACH_TURNS = 0.75
+_REGION_SAMPLES = 200
+
+
+def report_maneuvers(
+    belief: Belief, region: AdmissibleRegion | None, settings: TrackingSettings
+) -> tuple[Belief, tuple[Maneuver, ...]]:
+    reports = settings.full.reports
+    claims = gather_claims(belief.hypotheses, reports)
+    open_ids = {each.maneuver.id for each in belief.announced}
+    settled = [past for past in belief.history if past.id not in open_ids]
+    if not belief.announced:
+        claims = [claim for claim in claims if claim.probability >= _needed_to_raise(claim, reports)]
+    found = _joined(belief, reconstruct(belief, claims, settled, settings.full)) if claims else []
+
+    standing: list[tuple[Announcement, PastManeuver]] = []
+    closing: list[Reconstruction] = []
+    oldest_open = belief.tracks + 2 - reports.settle_tracks
+    for ordinal, (each, known) in enumerate(zip(found, _matched(found, belief.announced, settings), strict=True)):
+        settles = each.claim.likeliest.number < oldest_open
+        needed = reports.retract_probability if known else _needed_to_raise(each.claim, reports)
+        if each.claim.probability < max(needed, reports.settle_probability * settles):
+            continue
+        maneuver = _maneuver(belief, each, known, ordinal, region, settled, settings)
+        if settles:
+            maneuver = replace(maneuver, status="confirmed")
+        standing.append((Announcement(each.claim.likeliest.number, maneuver), _remembered(belief, maneuver, each)))
+        closing += [each] * settles
+    belief, maneuvers = publish(belief, standing, oldest_open, settings.control.history_length)
+    return _without_marks_of(belief, closing), maneuvers
+
+
+def _needed_to_raise(claim: Claim, settings: ReportSettings) -> float:
+    return settings.first_gap_probability if claim.likeliest.number == 1 else settings.suspect_probability
+
+
+def burn_kind(burns: Sequence[Burn]) -> ManeuverKind:
+    """By the largest burn's direction, leaving out what is within its uncertainty."""
+    burn = largest(burns)
+    radial, transverse, normal = np.maximum(
+        np.abs(burn.dv_rtn_mps) - burn.dv_sigma_rtn_mps, 0.1 * np.abs(burn.dv_rtn_mps)
+    )
+    if normal > DOMINANCE * math.hypot(radial, transverse):
+        return "NS"
+    return "EW" if transverse > DOMINANCE * math.hypot(radial, normal) else "other"
+
+
+def _joined(belief: Belief, found: Sequence[Reconstruction]) -> list[Reconstruction]:
+    """The burns of one gap are one maneuver, and so are two east-west burns with a track between them."""
+    reach_s = _PAIR_REACH_TURNS * math.tau / belief.gaussian.mean[MOTION] * DAY_S
+    joined: list[Reconstruction] = []
+    for each in sorted(found, key=lambda each: each.burns[0].epoch):
+        last = joined[-1] if joined else None
+        if last is None or not (
+            each.number == last.number
+            or (
+                burn_kind(last.burns) == burn_kind(each.burns) == "EW"
+                and each.burns[0].epoch - last.burns[-1].epoch < reach_s
+            )
+        ):
+            joined.append(each)
+            continue
+        later = each.change.mean.copy()
+        later[LONGITUDE] -= later[MOTION] * (belief.leg(each.number).epoch - belief.leg(last.number).epoch) / DAY_S
+        main, minor = sorted([last, each], key=lambda part: -math.hypot(*largest(part.burns).dv_rtn_mps))
+        by_number = {**each.claim.by_number, **last.claim.by_number}
+        joined[-1] = replace(
+            main,
+            claim=replace(
+                last.claim, probability=max(last.claim.probability, each.claim.probability), by_number=by_number
+            ),
+            number=last.number,
+            burns=_in_order(last.burns + each.burns),
+            alternatives=tuple(
+                replace(other, burns=_in_order(other.burns + minor.burns)) for other in main.alternatives
+            ),
+            change=Cloud.gaussian(last.change.mean + later, last.change.covariance + each.change.covariance),
+        )
+    return joined
+
+
+def _in_order(burns: Sequence[Burn]) -> tuple[Burn, ...]:
+    return tuple(sorted(burns, key=lambda burn: burn.epoch))
+
+
+def _matched(
+    found: Sequence[Reconstruction], announced: Sequence[Announcement], settings: TrackingSettings
+) -> list[Maneuver | None]:
+    """The announced maneuver that each continues: the nearest, of its own kind where there is a choice."""
+    pairs = sorted(
+        (burn_kind(each.burns) != known.maneuver.kind, apart, index, slot)
+        for index, each in enumerate(found)
+        for slot, known in enumerate(announced)
+        if (apart := abs(each.claim.likeliest.number - known.number)) <= settings.full.reports.same_maneuver_tracks
+    )
+    matches: dict[int, int] = {}
+    for _, _, index, slot in pairs:
+        if index not in matches and slot not in matches.values():
+            matches[index] = slot
+    return [announced[matches[index]].maneuver if index in matches else None for index in range(len(found))]
+
+
+def _maneuver(
+    belief: Belief,
+    found: Reconstruction,
+    known: Maneuver | None,
+    ordinal: int,
+    region: AdmissibleRegion | None,
+    settled: Sequence[PastManeuver],
+    settings: TrackingSettings,
+) -> Maneuver:
+    leg, probability, kind = belief.leg(found.number), found.claim.probability, burn_kind(found.burns)
+    shown = known.diagnosis.region if known else None
+    if shown is None and region is not None and (known is None or found.number == belief.tracks):
+        rng = generator(seed_for(settings.seed, belief.object_id, belief.epoch, "region"))
+        shown = region_map(region, belief.mixture().sample(_REGION_SAMPLES, rng), settings.control)
+    change = orbit_change(leg.epoch, leg.coast.arrival, found.change)
+    before = belief.station_after(found.number - 1)
+    # One track alone may be a stray, however well a burn explains it.
+    confirmed = probability >= settings.full.reports.confirm_probability and belief.tracks > found.number
+    return Maneuver(
+        id=known.id if known else new_id(belief, ordinal),
+        object_id=belief.object_id,
+        status="confirmed" if confirmed or (known and known.status == "confirmed") else "suspected",
+        kind=kind,
+        probability=probability,
+        raised_at=known.raised_at if known else belief.legs[-1].track_key,
+        first_track=leg.track_key,
+        earliest=leg.coast.start,
+        latest=leg.epoch,
+        burns=found.burns,
+        alternatives=found.alternatives,
+        change=change,
+        habit_breaks=habit_breaks(belief.slot, before, kind, found.burns, change, settled, settings.full.habits),
+        diagnosis=replace(found.diagnosis, region=shown),
+    )
+
+
+def _remembered(belief: Belief, maneuver: Maneuver, found: Reconstruction) -> PastManeuver:
+    past = remember(maneuver.id, maneuver.kind, found.burns[0].epoch, found.change)
+    past = replace(past, burns=found.burns, station=belief.station_after(found.number - 1).at(past.epoch))
+    if maneuver.kind != "EW":
+        return past
+    before = mean_eccentricity(belief.leg(found.number).coast, past.epoch)
+    from_sun = from_sun_frame(past.epoch)[ECCENTRICITY, ECCENTRICITY]
+    return replace(past, eccentricity_after=before @ from_sun + past.change[ECCENTRICITY])
+
+
+def _without_marks_of(belief: Belief, closed: Sequence[Reconstruction]) -> Belief:
+    """A settled maneuver takes along the marks that put it a track or two later, or they would raise it anew."""
+    numbers = {(number, each.claim.likeliest.kind) for each in closed for number in each.claim.by_number}
+    hypotheses = tuple(
+        each.with_marks(lambda mark: (mark.number, mark.kind) not in numbers) for each in belief.hypotheses
+    )
+    return replace(belief, hypotheses=hypotheses) if closed else belief

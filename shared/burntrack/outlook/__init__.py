@@ -1,0 +1,1 @@
+"""What follows from an estimate: predictions, pointing, and the figures that operators read."""

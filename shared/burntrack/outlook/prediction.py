@@ -1,0 +1,111 @@
+"""Where an object will be, and where to point, if it does not maneuver again."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from burntrack.arrays import Floats
+from burntrack.astro import angles, elements
+from burntrack.astro.constants import ARCSEC_RAD
+from burntrack.astro.shadow import sunlit_fractions
+from burntrack.beliefs.belief import Belief, estimate_of, probabilities
+from burntrack.beliefs.outcomes import Estimate
+from burntrack.estimation.attributable import Attributable
+from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.seeding import generator, seed_for
+from burntrack.estimation.time_update import fly, plan_coast
+from burntrack.inputs import Sensor
+from burntrack.settings.tracking import TrackingSettings
+
+# A two-dimensional Gaussian holds 99 % within this many sigmas.
+_SEARCH_SIGMAS = math.sqrt(-2.0 * math.log(0.01))
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    estimate: Estimate
+    """Over all hypotheses."""
+    by_hypothesis: tuple[Estimate, ...]
+    """In the order of `Belief.summaries`."""
+
+
+@dataclass(frozen=True)
+class Aim:
+    """In the sensor's own angle convention. The ellipse holds the object with 99 % probability."""
+
+    probability: float
+    ra_deg: float
+    dec_deg: float
+    ra_rate_arcsec_s: float
+    """On the sky."""
+    dec_rate_arcsec_s: float
+    elevation_deg: float
+    range_km: float
+    sunlit: bool
+    semi_major_arcsec: float
+    semi_minor_arcsec: float
+    position_angle_deg: float
+    """Of the major axis, from north through east."""
+
+
+@dataclass(frozen=True)
+class Pointing:
+    epoch: float
+    overall: Aim
+    by_hypothesis: tuple[Aim, ...]
+    """In the order of `Belief.summaries`."""
+
+
+def predict(belief: Belief, epochs: Floats, settings: TrackingSettings, hypotheses: int = 0) -> list[Prediction]:
+    """With so many of the most probable hypotheses one by one. Quickest with the epochs in order."""
+    return [
+        Prediction(estimate_of(overall, epoch), tuple(estimate_of(cloud, epoch) for cloud in clouds[:hypotheses]))
+        for epoch, (overall, clouds) in zip(epochs.tolist(), _gaussians(belief, epochs, settings), strict=True)
+    ]
+
+
+def pointing(belief: Belief, sensor: Sensor, epoch: float, settings: TrackingSettings) -> Pointing:
+    ((overall, clouds),) = _gaussians(belief, np.array([epoch]), settings)
+    aims = (_aim(cloud, each.probability, sensor, epoch) for cloud, each in zip(clouds, belief.hypotheses, strict=True))
+    return Pointing(epoch, _aim(overall, 1.0, sensor, epoch), tuple(aims))
+
+
+def sample_particles(belief: Belief, count: int) -> list[Floats]:
+    """For each hypothesis, `count` GCRF states drawn from it at the belief's epoch; always the same ones."""
+    rng = generator(seed_for(0, belief.object_id, belief.epoch, "display"))
+    return [elements.to_states(each.cloud.sample(count, rng)) for each in belief.hypotheses]
+
+
+def _gaussians(belief: Belief, epochs: Floats, settings: TrackingSettings) -> list[tuple[Cloud, list[Cloud]]]:
+    shares, found = probabilities(belief.hypotheses), []
+    now, overall, clouds = belief.epoch, belief.gaussian, [each.cloud.collapsed for each in belief.hypotheses]
+    for epoch in epochs.tolist():
+        clouds = fly(clouds, plan_coast(overall.mean, now, epoch, settings.dynamics), settings.dynamics)
+        now, overall = epoch, Cloud.mixture(clouds, shares).collapsed
+        found.append((overall, clouds))
+    return found
+
+
+def _aim(cloud: Cloud, probability: float, sensor: Sensor, epoch: float) -> Aim:
+    epochs, state = np.array([epoch]), elements.to_states(cloud.mean[None])
+    (observer,) = angles.observers(sensor, epochs)
+    (seen,) = angles.sightings(state, observer)
+    expected = Attributable(epoch, observer, seen[:4], np.eye(4), np.eye(4))
+    jacobian = expected.on_sky(expected.linearised(cloud.mean)[1])[:2] / ARCSEC_RAD
+    variances, axes = np.linalg.eigh(jacobian @ cloud.covariance @ jacobian.T)
+    minor, major = _SEARCH_SIGMAS * np.sqrt(np.maximum(variances, 0.0))
+    ra_rate, dec_rate = expected.on_sky(seen[:4])[2:] / ARCSEC_RAD
+    return Aim(
+        probability=probability,
+        ra_deg=math.degrees(seen[angles.RA]) % 360.0,
+        dec_deg=math.degrees(seen[angles.DEC]),
+        ra_rate_arcsec_s=float(ra_rate),
+        dec_rate_arcsec_s=float(dec_rate),
+        elevation_deg=float(angles.elevations_deg(sensor, epochs, angles.directions(seen[:1], seen[1:2]))[0]),
+        range_km=float(seen[angles.RANGE]),
+        sunlit=bool(sunlit_fractions(state[:, :3], epochs)[0] > 0.5),
+        semi_major_arcsec=float(major),
+        semi_minor_arcsec=float(minor),
+        position_angle_deg=math.degrees(math.atan2(*axes[:, 1])) % 180.0,
+    )

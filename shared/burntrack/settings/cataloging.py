@@ -1,0 +1,17 @@
+"""All tuning values of a catalog."""
+
+from burntrack.settings.association import AssignmentSettings, DiscoverySettings
+from burntrack.settings.gating import ClutterSettings, ScreeningSettings
+from burntrack.settings.group import SettingsGroup
+from burntrack.settings.sensors import CalibrationSettings, DiagnosisSettings
+from burntrack.settings.tracking import TrackingSettings
+
+
+class Settings(SettingsGroup):
+    tracking: TrackingSettings = TrackingSettings()
+    screening: ScreeningSettings = ScreeningSettings()
+    clutter: ClutterSettings = ClutterSettings()
+    assignment: AssignmentSettings = AssignmentSettings()
+    discovery: DiscoverySettings = DiscoverySettings()
+    calibration: CalibrationSettings = CalibrationSettings()
+    diagnosis: DiagnosisSettings = DiagnosisSettings()

@@ -1,0 +1,29 @@
+"""Tuning values of the time and measurement updates."""
+
+from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
+
+from burntrack.settings.group import Probability, SettingsGroup
+
+
+class MeasurementSettings(SettingsGroup):
+    independent_points: PositiveInt = 24
+    """A real track's errors are correlated, so averaging more points than this does not improve its line."""
+    outlier_sigmas: PositiveFloat = 4.2
+    """A point this far from its track's line is rejected; pure noise does that once in 7,000 points."""
+    outlier_share: Probability = 0.3
+    """At most this share of a track is rejected. Beyond it the track is noisy, not spotted with outliers."""
+    excess_scatter_sigmas: PositiveFloat = 3.0
+    """A track whose scatter exceeds the sensor's noise this significantly is weighed by its own scatter."""
+    arc_refit_arcsec: PositiveFloat = 100.0
+    """The predicted arc is moved onto a track that lies further off, since its curvature then differs."""
+
+
+class DynamicsSettings(SettingsGroup):
+    acceleration_noise_mps_sqrt_day: NonNegativeFloat = 1.5e-5
+    """Velocity random walk per axis for forces left out: tides, planets, the Moon's series, a satellite's shape."""
+    field_noise_mps_sqrt_day: NonNegativeFloat = 0.015
+    """Likewise for the field beyond degree 10, on an orbit that grazes the Earth. It falls off steeply with height."""
+    srp_wander_fraction_sqrt_day: NonNegativeFloat = 0.004
+    """B's random walk: about 1 % a week, as attitude and mass change."""
+    map_tolerance_km: PositiveFloat = 0.02
+    """Error allowed on the outermost particles of all hypotheses; the likely ones, inside, do far better."""

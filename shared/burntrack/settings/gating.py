@@ -1,0 +1,55 @@
+"""Tuning values of gating. Margins are natural logarithms of odds: 7 is a thousand to one."""
+
+from typing import Annotated
+
+from pydantic import Field, PositiveFloat, PositiveInt
+
+from burntrack.settings.group import SettingsGroup
+
+
+class ScreeningSettings(SettingsGroup):
+    nearest_objects: PositiveInt = 16
+    """Weighed for each track: twice the fullest slot."""
+    nearest_objects_if_unexplained: PositiveInt = 64
+    """Weighed, as far out as a large burn reaches, for a track that none of the nearest explains."""
+    most_candidates: PositiveInt = 8
+    """Per track. Bounds the size of the groups."""
+    margin: PositiveFloat = 11.0
+    """An object this much less likely than a track's best explanation is no candidate."""
+    widest_reach_deg: PositiveFloat = 30.0
+    """An object further than this from its prediction is found again by linking."""
+    spread_factor: Annotated[float, Field(ge=1.0)] = 1.5
+    """Widens a sketch's sigmas, since one Gaussian has thinner tails than the filter's mixture."""
+    floor_arcsec: PositiveFloat = 0.7
+    """Added to a track's error: what half an hour of Keplerian motion and a circular arc leave out."""
+    routine_days: PositiveFloat = 20.0
+    """Expected spacing of east-west maneuvers, and of north-south ones."""
+    east_west_mps: PositiveFloat = 0.12
+    """A generous routine east-west burn."""
+    north_south_mps: PositiveFloat = 2.5
+    """A generous routine north-south burn."""
+    unusual_days: PositiveFloat = 300.0
+    """Expected spacing of relocations, and of large burns."""
+    relocation_mps: PositiveFloat = 2.5
+    """Starts a drift of about a degree a day."""
+    large_mps: PositiveFloat = 15.0
+    """Per axis; three sigma is about the most that the filter follows."""
+    refresh_days: PositiveFloat = 5.0
+    """A candidate's sketch is brought forward once it is this old, so that no span is flown often."""
+
+
+class ClutterSettings(SettingsGroup):
+    """How dense the tracks of uncatalogued objects are, against those of one catalogued object."""
+
+    field_objects: PositiveFloat = 100.0
+    """Uncatalogued objects spread over the sky round the belt."""
+    field_area_deg2: PositiveFloat = 10_000.0
+    """The belt, to 14 deg on either side."""
+    field_rate_arcsec_s: PositiveFloat = 6.0
+    """Range of their rates on each axis: 15 deg of inclination swings the declination by 4 arcsec/s."""
+    neighbours: PositiveFloat = 0.02
+    """Uncatalogued objects in a catalogued one's slot, and as many again along its orbit."""
+    slot_deg: PositiveFloat = 0.05
+    """Spread of a slot's occupants in longitude and in inclination."""
+    along_orbit_deg: PositiveFloat = 3.0
+    """Spread in longitude of the neighbours outside the slot."""

@@ -1,0 +1,24 @@
+"""When a maneuver is announced, confirmed and retracted."""
+
+from pydantic import PositiveInt
+
+from burntrack.settings.group import Probability, SettingsGroup
+
+
+class ReportSettings(SettingsGroup):
+    suspect_probability: Probability = 0.5
+    """A maneuver is announced when it is more likely than not."""
+    retract_probability: Probability = 0.2
+    """Lower than that, so that a borderline maneuver does not flicker."""
+    confirm_probability: Probability = 0.99
+    """With a second track after it, a maneuver this likely is confirmed."""
+    settle_probability: Probability = 0.7
+    """One that is still in doubt when its record closes is confirmed above this, and retracted below."""
+    first_gap_probability: Probability = 0.999
+    """What it takes before an object's first track, where a first orbit that is worse than it claims looks the same."""
+    settle_tracks: PositiveInt = 7
+    """Tracks after which a maneuver's record is final."""
+    same_maneuver_tracks: PositiveInt = 2
+    """Hypotheses that put a maneuver this few tracks apart speak of the same one."""
+    least_alternative_probability: Probability = 0.03
+    """Less likely readings of a maneuver are left out."""

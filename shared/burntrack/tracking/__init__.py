@@ -1,1 +1,0 @@
-"""One object: particles, the filter step, maneuver hypotheses and their history."""

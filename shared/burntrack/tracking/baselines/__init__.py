@@ -1,1 +1,0 @@
-"""The estimators that the paper compares its filter with."""

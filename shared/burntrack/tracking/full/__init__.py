@@ -1,1 +1,0 @@
-"""The default method: burn-epoch hypotheses, learned habits, low thrust and reconstruction."""

@@ -1,0 +1,76 @@
+"""New objects, and lost ones found again."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from burntrack.evaluation.simulation.recipe import Satellite, Survey
+from tests.cataloging.skies import NIGHTLY, Kept, inputs_of, sky, spread_out, true_owners, true_states
+from tests.filters.flights import Flight, day_of, nights
+
+
+def unknown(name="UNLISTED", longitude_deg=3.0, **keys):
+    return Satellite(name, longitude_deg, **{"first_orbit": "none", "labelled": False} | keys)
+
+
+@pytest.mark.parametrize(
+    "orbit",
+    [{}, {"inclination_deg": 13.0, "drift_deg_day": -2.0}, {"inclination_deg": 8.0, "eccentricity": 0.15}],
+    ids=["parked", "drifting", "eccentric"],
+)
+def test_uncorrelated_tracks_start_one_object(orbit):
+    scenario = sky([unknown(**orbit)], 7)
+    kept = Kept(scenario.inputs)
+    (name,) = kept.objects
+    assert set(kept.owners) == {name}
+    assert kept.report.objects[name].discovered
+    assert [verdict.estimate is not None for verdict in kept.verdicts].index(True) <= 3
+    km, nees = kept.errors(true_states(scenario))
+    assert km[-1] < 0.3
+    assert nees.max() < 22.5
+
+
+def test_two_tracks_start_nothing():
+    inputs = sky([unknown()], 4).inputs
+    kept = Kept(replace(inputs, tracks=inputs.tracks[:2]))
+    assert (kept.objects, [each.status for each in kept.verdicts]) == ([], ["uncorrelated"] * 2)
+
+
+def test_tracks_of_different_objects_are_not_linked():
+    inputs = sky(spread_out(8, first_orbit="none", labelled=False), 4).inputs
+    owners = true_owners(sky(spread_out(8), 4))
+    one_each = [inputs.tracks[owners.index(name, 6 * index)] for index, name in enumerate(sorted(set(owners)))]
+    assert Kept(replace(inputs, tracks=one_each)).objects == []
+
+
+def test_an_empty_catalog_fills_with_each_object_once():
+    scenario = sky(spread_out(5, first_orbit="none", labelled=False), 5)
+    kept = Kept(scenario.inputs)
+    assert len(kept.objects) == len(set(zip(kept.owners, true_owners(scenario), strict=True))) == 5
+
+
+def test_a_label_without_an_orbit_starts_that_object_even_from_single_points():
+    single_points = Survey(revisit_days=0.5, clear_share=1.0, track_minutes=(0.0, 0.0))
+    for survey in (NIGHTLY, single_points):
+        kept = Kept(sky([unknown("37775", labelled=True)], 5, survey=survey).inputs)
+        assert (kept.objects, set(kept.owners), kept.maneuvers) == (["37775"], {"37775"}, [])
+
+
+def test_a_burn_beyond_the_limit_is_found_by_linking_and_makes_no_second_object():
+    flight = Flight(nights(1, 14), [(6.5, [0, 0, 150.0])])
+    kept = Kept(inputs_of(flight))
+    assert (kept.objects, set(kept.owners)) == (["SIM-1"], {"SIM-1"})
+    ((burn,),) = [maneuver.burns for maneuver in kept.maneuvers]
+    assert np.linalg.norm(burn.dv_rtn_mps) == pytest.approx(150.0, rel=0.02)
+    # The opposite burn half a turn away leaves the same plane.
+    assert (day_of(burn.epoch) - 6.5 + 0.25) % 0.4986 == pytest.approx(0.25, abs=0.02)
+
+
+def test_a_neighbour_that_arrives_is_new_while_the_owner_of_the_slot_is_still_seen():
+    owner, guest = Satellite("OWNER", 3.0, labelled=False), unknown(longitude_deg=3.06, first_seen_day=4.0)
+    scenario = sky([owner, guest], 11)
+    kept = Kept(scenario.inputs)
+    assert len(kept.objects) == 2
+    assert [name if name == "OWNER" else name and "UNLISTED" for name in kept.owners] == true_owners(scenario)
+    assert kept.maneuvers == []
