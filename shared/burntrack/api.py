@@ -12,7 +12,7 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.time import to_calendar
 from burntrack.beliefs import outcomes
-from burntrack.cataloging.execution.executor import Workbench
+from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import belief_of
 from burntrack.cataloging.offline import keep_catalog
 from burntrack.cataloging.reports import KeptCatalog
@@ -92,8 +92,8 @@ def track(
 class Catalog:
     """What `track` found."""
 
-    def __init__(self, kept: KeptCatalog, bench: Workbench, names: dict[str, str | None]) -> None:
-        self._kept, self._bench, self._names = kept, bench, names
+    def __init__(self, kept: KeptCatalog, executor: Executor, names: dict[str, str | None]) -> None:
+        self._kept, self._bench, self._names = kept, executor, names
 
     @property
     def object_ids(self) -> list[str]:
@@ -152,14 +152,14 @@ class _KeptObject:
 
     identity: Identity
     kept: KeptCatalog
-    bench: Workbench
+    executor: Executor
 
     def latest(self) -> outcomes.Estimate:
         return self.kept.report.objects[self.identity.object_id].estimate
 
     def predicted(self, epochs: Floats) -> list[outcomes.Estimate]:
-        belief = belief_of(self.bench, self.kept.report.objects[self.identity.object_id].belief_key)
-        return [each.estimate for each in predict(belief, epochs, self.bench.settings.tracking)]
+        belief = belief_of(self.executor, self.kept.report.objects[self.identity.object_id].belief_key)
+        return [each.estimate for each in predict(belief, epochs, self.executor.settings.tracking)]
 
     def tracks(self) -> list[tuple[Track, outcomes.Estimate | None]]:
         verdicts = ((track, self.kept.report.verdicts.get(track.key)) for track in self.kept.tracks)

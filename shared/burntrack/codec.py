@@ -1,12 +1,24 @@
-"""Frozen dataclasses with arrays to bytes and back, exactly: a version byte, then MessagePack."""
+"""Frozen dataclasses with arrays to bytes and back, exactly: a version byte, then MessagePack.
+
+A value is stored by its fields' names, not by its class's. So a class may move or be renamed, and may gain a field that
+has a default. A field that is renamed or dropped needs a new `FORMAT_VERSION` and an entry in `_RENAMED_IN`.
+"""
 
 import hashlib
+from collections.abc import Callable, Container
+from functools import cache
 from typing import Any, TypeVar
 
 import msgspec
 import numpy as np
+from msgspec import inspect
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# For each version, the former names of fields and their new ones; None for a field that was dropped. Steps, checkpoints
+# and tasks' results are not listed, since no release reads those of another.
+_RENAMED_IN: dict[int, dict[str, str | None]] = {
+    2: {"cloud": "mixture", "coast": "time_update", "arrival": "prior_mean"},
+}
 _ARRAY_TYPES = ("<f8", "<i8", "|b1")
 
 Value = TypeVar("Value")
@@ -17,14 +29,53 @@ def encode(value: object) -> bytes:
 
 
 def decode(data: bytes, kind: type[Value]) -> Value:
-    if data[:1] != bytes([FORMAT_VERSION]):
+    version, body = int.from_bytes(data[:1]), memoryview(data)[1:]
+    if version == FORMAT_VERSION:
+        return msgspec.msgpack.decode(body, type=kind, dec_hook=_unpack)
+    if not 0 < version < FORMAT_VERSION:
         raise ValueError(f"stored value has format {data[:1].hex()}, which needs a newer burntrack")
-    return msgspec.msgpack.decode(memoryview(data)[1:], type=kind, dec_hook=_unpack)
+    renamed = _with_current_names(msgspec.msgpack.decode(body), _layout(kind), version)
+    return msgspec.convert(renamed, kind, dec_hook=_unpack)
 
 
 def fingerprint(*values: object) -> str:
     """A 128-bit name for these values, the same in every process."""
     return hashlib.blake2b(_ENCODER.encode(values), digest_size=16).hexdigest()
+
+
+_layout: Callable[[Any], inspect.Type] = cache(inspect.type_info)
+
+
+def _with_current_names(stored: Any, layout: inspect.Type, version: int) -> Any:
+    """Led by the type, since the keys of a mapping are users' ids and must stay as they are."""
+    match layout:
+        case _ if stored is None:
+            return None
+        case inspect.UnionType():
+            for option in layout.types:
+                stored = _with_current_names(stored, option, version)
+        case inspect.DataclassType() | inspect.StructType() if isinstance(stored, dict):
+            fields = {field.name: field.type for field in layout.fields}
+            names = {old: _current_name(old, fields, version, layout.cls) for old in stored}
+            return {new: _with_current_names(stored[old], fields[new], version) for old, new in names.items() if new}
+        case inspect.DictType():
+            return {key: _with_current_names(each, layout.value_type, version) for key, each in stored.items()}
+        case inspect.ListType() | inspect.VarTupleType():
+            return [_with_current_names(each, layout.item_type, version) for each in stored]
+        case inspect.TupleType():
+            return [_with_current_names(*pair, version) for pair in zip(stored, layout.item_types, strict=True)]
+    return stored
+
+
+def _current_name(stored: str, fields: Container[str], version: int, owner: type) -> str | None:
+    """Left to itself the decoder would pass over an unknown field, and its value would come back as a default."""
+    name: str | None = stored
+    for later in range(version + 1, FORMAT_VERSION + 1):
+        if name is not None and name not in fields:
+            name = _RENAMED_IN[later].get(name, name)
+    if name is not None and name not in fields:
+        raise ValueError(f"a stored {owner.__name__} has the field {stored!r}, which this release cannot place")
+    return name
 
 
 def _pack(value: object) -> object:

@@ -16,7 +16,7 @@ from burntrack.cataloging.offline import keep_catalog
 from burntrack.compiling import uncached_kernels
 from burntrack.estimation.attributable import Attributable
 from burntrack.estimation.jobs import run_in_turn
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.inputs import FirstOrbit, Inputs, Sensor, Track
 from burntrack.maneuvers.habits.eccentricity_steering import Steering
 from burntrack.maneuvers.habits.learning import hazards_per_day
@@ -68,7 +68,7 @@ def reach_samplers() -> list[Birth]:
     observer, settings, spread = np.array([EARTH_RADIUS_KM] + [0.0] * 8), TrackingSettings(), 1e-12 * np.eye(SIZE)
     (seen,) = angles.sightings(elements.to_states(_ORBIT[None]), observer)
     attributable = Attributable(0.0, observer, seen[:4].copy(), 1e-12 * np.eye(4), 1e6 * np.eye(4))
-    region = admissible_region(Cloud.gaussian(_ORBIT, spread), attributable, DAY_S, 10.0, settings.control)
+    region = admissible_region(GaussianMixture.gaussian(_ORBIT, spread), attributable, DAY_S, 10.0, settings.control)
     assert region is not None
     past = PastManeuver("warm-up", "NS", 0.0, np.zeros(SHAPE), spread[:SHAPE, :SHAPE])
     return sample_births(Surprise(region, (past,), "0"), list(SOURCES), settings, run_in_turn)

@@ -28,8 +28,8 @@ def spread_out(count, **keys):
     ]
 
 
-def inputs_of(flight, label=None):
-    return Inputs([SENSOR], [flight.first_orbit], [replace(track, label=label) for track in flight.tracks])
+def inputs_of(batch, label=None):
+    return Inputs([SENSOR], [batch.first_orbit], [replace(track, label=label) for track in batch.tracks])
 
 
 class Kept:
@@ -50,8 +50,13 @@ class Kept:
         pairs = [
             (each.estimate, state) for each, state in zip(self.verdicts, true_states, strict=True) if each.estimate
         ]
-        misses = [(estimate.state - state, estimate.covariance) for estimate, state in pairs]
-        return np.array([(np.linalg.norm(miss[:3]), miss @ np.linalg.solve(spread, miss)) for miss, spread in misses]).T
+        residuals = [(estimate.state - state, estimate.covariance) for estimate, state in pairs]
+        return np.array(
+            [
+                (np.linalg.norm(residual[:3]), residual @ np.linalg.solve(spread, residual))
+                for residual, spread in residuals
+            ]
+        ).T
 
 
 def true_owners(scenario):

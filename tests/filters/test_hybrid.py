@@ -8,9 +8,9 @@ from burntrack.astro import elements
 from burntrack.astro.elements import INCLINATION
 from burntrack.beliefs.belief import Hypothesis, Mark
 from burntrack.estimation.measurement_update import gate_limit
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.filters.hybrid import step as hybrid
-from burntrack.filters.prior import arrive
+from burntrack.filters.prior import prior_at_track
 from burntrack.filters.step import filter_step
 from burntrack.maneuvers.hypotheses.admissible_region import admissible_region
 from burntrack.settings.tracking import TrackingSettings
@@ -61,8 +61,8 @@ def test_shf2_recovers_a_repeated_maneuver_from_its_history():
 def test_the_region_holds_the_truth_and_its_centroid_is_near_it_at_zero_inclination():
     flight = Flight(nights(1, 6), [(5.6, [0, 0, 3.0])])
     track, truth = flight.tracks.pop(), elements.from_states(flight.states.pop()[None])
-    arrival = arrive(flight.follow(method="shf").belief, track, SENSOR, SHF)
-    region = admissible_region(arrival.predicted, arrival.attributable, arrival.gap_s, 10.0, SHF.control)
+    prior = prior_at_track(flight.follow(method="shf").belief, track, SENSOR, SHF)
+    region = admissible_region(prior.predicted, prior.attributable, prior.gap_s, 10.0, SHF.control)
     (seen,) = region.sightings(truth)
     assert ((region.low < seen) & (seen < region.high)).all()
     assert region.centroid_cost_mps == pytest.approx(3.0, abs=0.7)
@@ -83,9 +83,9 @@ def test_the_order_in_which_runs_finish_changes_nothing():
 
 def test_hypotheses_with_one_history_and_nearly_one_orbit_become_one():
     def near(offset, log_weight, marks=()):
-        return Hypothesis("control", Cloud.gaussian(np.full(7, offset), np.eye(7)), log_weight, marks)
+        return Hypothesis("control", GaussianMixture.gaussian(np.full(7, offset), np.eye(7)), log_weight, marks)
 
     ranked = [near(0.0, np.log(0.6)), near(0.01, np.log(0.2)), near(0.0, np.log(0.15), (Mark(1, "NS"),))]
     merged = hybrid._merged([*ranked, near(9.0, np.log(0.05))], SHF.hybrid)
     assert [each.probability for each in merged] == pytest.approx([0.8, 0.15, 0.05])
-    assert merged[0].cloud.mean == pytest.approx(np.full(7, 0.0025))
+    assert merged[0].mixture.mean == pytest.approx(np.full(7, 0.0025))

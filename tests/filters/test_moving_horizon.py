@@ -9,7 +9,7 @@ from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.first_orbit import first_belief
 from burntrack.estimation.measurement_update import update
 from burntrack.filters.moving_horizon.step import horizon_step
-from burntrack.filters.prior import arrive
+from burntrack.filters.prior import prior_at_track
 from burntrack.filters.step import filter_step
 from burntrack.settings.tracking import TrackingSettings
 from tests.filters.flights import NEES_99_9, SENSOR, Flight, nights
@@ -21,8 +21,8 @@ def test_without_a_maneuver_the_window_and_its_arrival_cost_equal_a_kalman_filte
     flight = Flight(nights(1, 12))
     belief = first_belief(flight.first_orbit, MHE)
     for track in flight.tracks:
-        arrival = arrive(belief, track, SENSOR, MHE)
-        kalman = update(arrival.predicted, arrival.attributable).cloud
+        prior = prior_at_track(belief, track, SENSOR, MHE)
+        kalman = update(prior.predicted, prior.attributable).mixture
         belief, _ = filter_step(belief, track, SENSOR, MHE)
         sigmas = np.sqrt(np.diag(kalman.covariance))
         assert np.abs((belief.gaussian.mean - kalman.mean) / sigmas).max() < 0.05
@@ -74,7 +74,9 @@ def test_when_told_it_restarts_for_a_burn_that_passes_the_gate_and_for_nothing_e
     flight = Flight(nights(1, 6), [(nights(4, 4)[0] - 0.01, (0, 0.01, 0))])
     belief, raised = first_belief(flight.first_orbit, MHE), []
     for index, track in enumerate(flight.tracks):
-        belief, outcome = horizon_step(belief, arrive(belief, track, SENSOR, MHE), MHE, told_of_maneuver=index == 3)
+        belief, outcome = horizon_step(
+            belief, prior_at_track(belief, track, SENSOR, MHE), MHE, told_of_maneuver=index == 3
+        )
         raised.append(outcome.maneuver_probability)
     assert raised == [0, 0, 0, 1, 0, 0]
     assert flight.follow(method="mhe").outcomes[3].maneuver_probability == 0

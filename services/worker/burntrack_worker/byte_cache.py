@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 Value = TypeVar("Value")
 
 
-class Recent(Generic[Value]):
+class ByteCache(Generic[Value]):
     """Forgets what was used longest ago."""
 
     def __init__(self, most_bytes: int) -> None:

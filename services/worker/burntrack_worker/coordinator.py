@@ -8,17 +8,17 @@ from sqlalchemy.exc import InterfaceError, OperationalError
 
 from burntrack.store import locks
 from burntrack.store.locks import Lock
-from burntrack.store.status import HAS_DAYS_TO_FOLD
+from burntrack.store.status import HAS_DAYS_TO_COMPUTE
 from burntrack.store.tables import progress
 from burntrack_worker import attempts, jobs, thinning
 from burntrack_worker.adoption import IS_OUR_RELEASE
 from burntrack_worker.attempts import RETRY_IS_DUE, TrackFailedError
 from burntrack_worker.executor import serve
-from burntrack_worker.replay import Fold
+from burntrack_worker.replay import Replay
 from burntrack_worker.session import Process, Session, Stopping
 
 _TIDY_IS_DUE = func.coalesce(progress.c.tidy_at <= func.now(), False)
-_HAS_WORK = HAS_DAYS_TO_FOLD | _TIDY_IS_DUE | exists().where(RETRY_IS_DUE)
+_HAS_WORK = HAS_DAYS_TO_COMPUTE | _TIDY_IS_DUE | exists().where(RETRY_IS_DUE)
 NEEDS_COORDINATOR = select(_HAS_WORK & IS_OUR_RELEASE).scalar_subquery()
 
 log = logging.getLogger(__name__)
@@ -57,7 +57,7 @@ def _coordinate(session: Session) -> bool:
         if due is None or due.resume_from is None:
             break
         try:
-            if Fold(session, due.resume_from, due.settings).run(patient_until):
+            if Replay(session, due.resume_from, due.settings).run(patient_until):
                 break
         except TrackFailedError as failure:
             attempts.count_failure(session, failure)

@@ -12,7 +12,7 @@ from burntrack.store.tables import checkpoints, steps, task_results
 
 
 @dataclass
-class Stretch:
+class DayBatch:
     """All days after `after_day` up to `last_day`. It replaces whatever an earlier run left for them."""
 
     after_day: int
@@ -31,36 +31,36 @@ class Stretch:
         self.step_days.update(dict.fromkeys(step_keys.difference(self.step_days), day))
 
 
-def remember(db: Connection, stretch: Stretch) -> None:
-    _replace_checkpoints(db, stretch)
-    _drop_unused_answers(db, stretch)
-    _claim_steps(db, stretch)
+def remember(db: Connection, batch: DayBatch) -> None:
+    _replace_checkpoints(db, batch)
+    _drop_unused_answers(db, batch)
+    _claim_steps(db, batch)
 
 
-def _replace_checkpoints(db: Connection, stretch: Stretch) -> None:
-    db.execute(delete(checkpoints).where(checkpoints.c.day.between(stretch.after_day + 1, stretch.last_day)))
+def _replace_checkpoints(db: Connection, batch: DayBatch) -> None:
+    db.execute(delete(checkpoints).where(checkpoints.c.day.between(batch.after_day + 1, batch.last_day)))
     rows = [
         {"day": day, "state": encode(state), "belief_keys": list(state.belief_keys())}
-        for day, state in stretch.states.items()
+        for day, state in batch.states.items()
     ]
     append(db, checkpoints, rows)
 
 
-def _drop_unused_answers(db: Connection, stretch: Stretch) -> None:
-    within = task_results.c.day.between(stretch.after_day + 1, stretch.last_day)
+def _drop_unused_answers(db: Connection, batch: DayBatch) -> None:
+    within = task_results.c.day.between(batch.after_day + 1, batch.last_day)
     stored = {(row.day, row.key) for row in db.execute(select(*task_results.c["day", "key"]).where(within))}
-    unused = stored.difference(stretch.tasks)
+    unused = stored.difference(batch.tasks)
     for day in {day for day, _ in unused}:
         keys = among(task_results.c.key, (key for of_day, key in unused if of_day == day))
         db.execute(delete(task_results).where(task_results.c.day == day, keys))
 
 
-def _claim_steps(db: Connection, stretch: Stretch) -> None:
+def _claim_steps(db: Connection, batch: DayBatch) -> None:
     """A step belongs to the first day that rests on it. One that has no day when the fold ends is an orphan."""
-    within = steps.c.day.between(stretch.after_day + 1, stretch.last_day)
-    db.execute(update(steps).where(within, ~among(steps.c.key, stretch.step_days)).values(day=None))
-    if not stretch.step_days:
+    within = steps.c.day.between(batch.after_day + 1, batch.last_day)
+    db.execute(update(steps).where(within, ~among(steps.c.key, batch.step_days)).values(day=None))
+    if not batch.step_days:
         return
-    used = table_of(list(stretch.step_days.items()), key=Text, day=Integer)
-    misplaced = or_(steps.c.day.is_(None), (steps.c.day > stretch.after_day) & (steps.c.day != used.c.day))
+    used = table_of(list(batch.step_days.items()), key=Text, day=Integer)
+    misplaced = or_(steps.c.day.is_(None), (steps.c.day > batch.after_day) & (steps.c.day != used.c.day))
     db.execute(update(steps).where(steps.c.key == used.c.key, misplaced).values(day=used.c.day))

@@ -21,7 +21,7 @@ from burntrack_worker.session import Session
 _parse_settings = lru_cache(maxsize=2)(Settings.model_validate_json)
 
 
-class StoredWorkbench(StoredMemory):
+class StoredExecutor(StoredMemory):
     def __init__(self, session: Session, context: Context) -> None:
         super().__init__(session, context.day)
         self.settings = _parse_settings(context.settings_json)
@@ -48,7 +48,7 @@ class StoredWorkbench(StoredMemory):
         try:
             result = task.run(self)
             if isinstance(result, GroupResult):
-                self.forget_unwritten_but(earlier | belief_keys_of(result.tangles))
+                self.forget_unwritten_but(earlier | belief_keys_of(result.clusters))
             return result, Answer(encode(result), tuple(sorted(self.step_keys)))
         finally:
             self.step_keys = outer
@@ -64,38 +64,38 @@ def serve(session: Session, request: Request) -> list[Answer]:
     with attempts.working_on(session, context.track_key) if context.track_key else nullcontext():
         if not request.is_task:
             return [Answer(encode(job.run())) for job in batch]
-        bench = StoredWorkbench(session, context)
-        answers = [bench.run_task(task)[1] for task in batch]
-        bench.write()
+        executor = StoredExecutor(session, context)
+        answers = [executor.run_task(task)[1] for task in batch]
+        executor.write()
         return answers
 
 
 @dataclass
 class _Tasks:
-    bench: StoredWorkbench
+    executor: StoredExecutor
     items: Sequence[Any]
     keys: Sequence[str]
     results: dict[str, Any]
     is_task = True
 
     def run_here(self, index: int) -> None:
-        self._note(index, *self.bench.run_task(self.items[index]))
+        self._note(index, *self.executor.run_task(self.items[index]))
 
     def take(self, index: int, answer: Answer) -> None:
         self._note(index, decode_result(self.items[index], answer.result), answer)
 
     def _note(self, index: int, result: object, answer: Answer) -> None:
         self.results[self.keys[index]] = result
-        self.bench.note(self.keys[index], result, answer)
+        self.executor.note(self.keys[index], result, answer)
 
     def prepare_to_share(self) -> Context:
-        self.bench.write()
-        return self.bench.context()
+        self.executor.write()
+        return self.executor.context()
 
 
 @dataclass
 class _Jobs:
-    bench: StoredWorkbench
+    executor: StoredExecutor
     items: Sequence[Any]
     results: dict[int, Any] = field(default_factory=dict)
     is_task = False
@@ -107,4 +107,4 @@ class _Jobs:
         self.results[index] = decode_result(self.items[index], answer.result)
 
     def prepare_to_share(self) -> Context:
-        return self.bench.context()
+        return self.executor.context()

@@ -26,7 +26,7 @@ from burntrack.cataloging.reports import Report
 from burntrack.codec import decode, encode, fingerprint
 from burntrack.store.database import append, table_of
 from burntrack.store.tables import FIRST_DAY, LAST_DAY, findings
-from burntrack_worker.day_batch import Stretch
+from burntrack_worker.day_batch import DayBatch
 
 _KIND_BY_TOPIC = {topic: get_args(entries)[1] for topic, entries in get_type_hints(Report).items()}
 
@@ -55,7 +55,7 @@ class _Entry:
 
 @dataclass
 class Revision:
-    """How a stretch of days differs from what is stored for them."""
+    """How a batch of days of days differs from what is stored for them."""
 
     added: list[dict[str, Any]] = field(default_factory=list)
     dropped: list[tuple[str, str, int]] = field(default_factory=list)
@@ -70,10 +70,10 @@ class Revision:
         append(db, findings, self.added)
 
 
-def compare(db: Connection, stretch: Stretch) -> Revision:
-    new, old, revision = _entries(stretch), _stored_digests(db, stretch), Revision()
+def compare(db: Connection, batch: DayBatch) -> Revision:
+    new, old, revision = _entries(batch), _stored_digests(db, batch), Revision()
     # A restored track may come out just as before, and must still be told its verdict.
-    pending = {Subject("verdicts", key) for key in stretch.pending_keys}
+    pending = {Subject("verdicts", key) for key in batch.pending_keys}
     changed = []
     for subject in sorted(new.keys() | old.keys()):
         entries, digests = new.get(subject, {}), old.get(subject, {})
@@ -87,47 +87,48 @@ def compare(db: Connection, stretch: Stretch) -> Revision:
         revision.dropped += dropped
         if added or dropped or subject in pending:
             changed.append(subject)
-    elsewhere = _latest_elsewhere(db, stretch, changed, new)
+    elsewhere = _latest_elsewhere(db, batch, changed, new)
     for subject in changed:
-        other_day, other = elsewhere.get(subject, (stretch.after_day, None))
-        if other_day > stretch.last_day and subject not in pending:
+        other_day, other = elsewhere.get(subject, (batch.after_day, None))
+        if other_day > batch.last_day and subject not in pending:
             continue
-        if other_day > stretch.last_day or subject not in new:
+        if other_day > batch.last_day or subject not in new:
             versions = [] if other is None else [decode(other, _KIND_BY_TOPIC[subject.topic])]
         else:
             # Those before the one that stood until now are history, which pollers have been told.
-            since = min(max(old.get(subject, [stretch.after_day])), max(new[subject]))
+            since = min(max(old.get(subject, [batch.after_day])), max(new[subject]))
             versions = [entry.value for day, entry in new[subject].items() if day >= since]
         revision.versions[subject.topic][subject.id] = versions
     return revision
 
 
-def _entries(stretch: Stretch) -> dict[Subject, dict[int, _Entry]]:
+def _entries(batch: DayBatch) -> dict[Subject, dict[int, _Entry]]:
     found: dict[Subject, dict[int, _Entry]] = defaultdict(dict)
-    for day, report in stretch.reports:
+    for day, report in batch.reports:
         for topic in _KIND_BY_TOPIC:
             for entry_id, value in getattr(report, topic).items():
                 found[Subject(topic, entry_id)][day] = _Entry(value)
     return dict(found)
 
 
-def _stored_digests(db: Connection, stretch: Stretch) -> dict[Subject, dict[int, str]]:
+def _stored_digests(db: Connection, batch: DayBatch) -> dict[Subject, dict[int, str]]:
     found: dict[Subject, dict[int, str]] = defaultdict(dict)
-    within = findings.c.day.between(stretch.after_day + 1, stretch.last_day)
+    within = findings.c.day.between(batch.after_day + 1, batch.last_day)
     for topic, entry_id, day, digest in db.execute(select(*findings.c["topic", "id", "day", "digest"]).where(within)):
         found[Subject(topic, entry_id)][day] = digest
     return dict(found)
 
 
 def _latest_elsewhere(
-    db: Connection, stretch: Stretch, subjects: list[Subject], renewed: Container[Subject]
+    db: Connection, batch: DayBatch, subjects: list[Subject], renewed: Container[Subject]
 ) -> dict[Subject, tuple[int, bytes]]:
-    """For each subject, its latest entry outside the stretch; not an earlier one, if the stretch has a new one."""
-    rows = [(*each, stretch.last_day if each in renewed else FIRST_DAY) for each in subjects]
+    """For each subject, its latest entry outside the batch of days; not an earlier one, if the batch of days has a new
+    one."""
+    rows = [(*each, batch.last_day if each in renewed else FIRST_DAY) for each in subjects]
     if not (rows := [row for row in rows if row[-1] < LAST_DAY]):
         return {}
     wanted = table_of(rows, topic=Text, id=Text, after=Integer)
-    outside = findings.c.day > wanted.c.after, ~findings.c.day.between(stretch.after_day + 1, stretch.last_day)
+    outside = findings.c.day > wanted.c.after, ~findings.c.day.between(batch.after_day + 1, batch.last_day)
     same = findings.c.topic == wanted.c.topic, findings.c.id == wanted.c.id
     latest = (
         select(*findings.c["day", "value"]).where(*same, *outside).order_by(findings.c.day.desc()).limit(1).lateral()

@@ -18,9 +18,9 @@ from burntrack.store.changes import take_turn
 from burntrack.store.tables import FIRST_DAY, LAST_DAY, beliefs, checkpoints, objects, progress
 from burntrack_worker import findings, thinning
 from burntrack_worker.attempts import TrackFailedError
-from burntrack_worker.day_batch import Stretch, remember
+from burntrack_worker.day_batch import DayBatch, remember
 from burntrack_worker.day_inputs import DayReader
-from burntrack_worker.executor import StoredWorkbench
+from burntrack_worker.executor import StoredExecutor
 from burntrack_worker.jobs import Context
 from burntrack_worker.publishing import Publication
 from burntrack_worker.session import Session
@@ -31,7 +31,7 @@ _LONGEST_INTERVALS = 4
 log = logging.getLogger(__name__)
 
 
-class Fold:
+class Replay:
     def __init__(self, session: Session, first_day: int, settings_json: str) -> None:
         self._session, self._config = session, session.config
         earlier = select(*checkpoints.c["day", "state"]).where(checkpoints.c.day < first_day)
@@ -39,10 +39,10 @@ class Fold:
         self._day: int = start.day if start else FIRST_DAY
         self._state = decode(start.state, CatalogState) if start else CatalogState()
         self._reader = DayReader(session.db, self._day)
-        self._bench = StoredWorkbench(session, Context(settings_json, self._day))
+        self._bench = StoredExecutor(session, Context(settings_json, self._day))
         self._newest = thinning.newest_day(session)
         self._kept_days = thinning.worth_keeping(self._reader.days, self._newest, self._config.checkpoints_per_doubling)
-        self._stretch = Stretch(self._day, self._day)
+        self._batch = DayBatch(self._day, self._day)
 
     def run(self, patient_until: float) -> bool:
         """False if it broke off, because a new change made the rest of the run pointless."""
@@ -50,7 +50,7 @@ class Fold:
         for day in self._reader.days:
             self._session.process.stop_if_asked()
             try:
-                self._fold_day(day)
+                self._compute_day(day)
             except TrackFailedError:
                 self._commit()
                 raise
@@ -65,25 +65,25 @@ class Fold:
         self._session.db.execute(update(progress).values(resume_from=None))
         return True
 
-    def _fold_day(self, day: int) -> None:
+    def _compute_day(self, day: int) -> None:
         if (found := self._reader.inputs(day, self._day)) is None:
             return
-        (inputs, pending_keys), bench, stretch = found, self._bench, self._stretch
+        (inputs, pending_keys), executor, batch = found, self._bench, self._batch
         is_recent = day > self._newest - self._config.remembered_days
-        bench.begin_day(day, inputs.tracks, self._reader.answered_tasks(day) if is_recent else None)
+        executor.begin_day(day, inputs.tracks, self._reader.answered_tasks(day) if is_recent else None)
         if inputs.orbits:
-            bench.read_ahead([first_key(orbit, bench.settings.tracking) for orbit in inputs.orbits])
+            executor.read_ahead([first_key(orbit, executor.settings.tracking) for orbit in inputs.orbits])
         self._state, report = self._advance(inputs)
         self._day = day
-        stretch.reports.append((day, report))
-        stretch.pending_keys += pending_keys
-        stretch.rests_on(day, bench.step_keys)
+        batch.reports.append((day, report))
+        batch.pending_keys += pending_keys
+        batch.rests_on(day, executor.step_keys)
         named_now = self._state.belief_keys()
         if day in self._kept_days:
-            stretch.states[day] = self._state
-            stretch.belief_keys |= named_now
-        bench.forget_unwritten_but(stretch.belief_keys | named_now)
-        stretch.tasks.update((day, key) for key in bench.task_keys)
+            batch.states[day] = self._state
+            batch.belief_keys |= named_now
+        executor.forget_unwritten_but(batch.belief_keys | named_now)
+        batch.tasks.update((day, key) for key in executor.task_keys)
 
     def _advance(self, inputs: DayInputs) -> tuple[CatalogState, Report]:
         try:
@@ -117,27 +117,27 @@ class Fold:
         for orbit in self._reader.orbits_entering(self._day, LAST_DAY):
             day = entry_day(orbit)
             self._bench.begin_day(day, [], None)
-            self._stretch.reports.append((day, Report(objects={orbit.object_id: first_report(orbit, self._bench)})))
-            self._stretch.rests_on(day, self._bench.step_keys)
+            self._batch.reports.append((day, Report(objects={orbit.object_id: first_report(orbit, self._bench)})))
+            self._batch.rests_on(day, self._bench.step_keys)
 
     def _commit(self, to_the_end: bool = False) -> int | None:
-        """Publish the stretch. Returns the earliest day that has changed since this run began."""
+        """Publish the batch of days. Returns the earliest day that has changed since this run began."""
         self._bench.write()
-        stretch, self._stretch = self._stretch, Stretch(self._day, self._day)
-        stretch.last_day = LAST_DAY if to_the_end else self._day
-        if self._day > stretch.after_day:
-            stretch.states[self._day] = self._state
-        revision = findings.compare(self._session.db, stretch)
+        batch, self._batch = self._batch, DayBatch(self._day, self._day)
+        batch.last_day = LAST_DAY if to_the_end else self._day
+        if self._day > batch.after_day:
+            batch.states[self._day] = self._state
+        revision = findings.compare(self._session.db, batch)
         publication = Publication(revision.versions, self._bench.run_jobs)
         tidy_at = func.coalesce(progress.c.tidy_at, func.now() + timedelta(seconds=self._config.tidy_interval_s))
         moved = update(progress).values(resume_from=self._day + 1, stalled_by=None, tidy_at=tidy_at)
         with self._session.transaction() as db:
             revision.write(db)
-            remember(db, stretch)
+            remember(db, batch)
             changed_from = take_turn(db)
-            events.append(db, news := publication.write(db))
+            events.append(db, new_events := publication.write(db))
             tidy_is_due = db.scalar(moved.returning(progress.c.tidy_at < func.now()))
-        for event in news:
+        for event in new_events:
             ids = {"event": event.type, "track": event.track_key, "object_id": event.object_id}
             log.log(logging.DEBUG if event.type == "track.revised" else logging.INFO, "%s", event.summary, extra=ids)
         if tidy_is_due and not to_the_end:

@@ -13,7 +13,7 @@ from burntrack.store.database import connect
 from burntrack.store.locks import Lock
 from burntrack_common.broker import Broker
 from burntrack_common.config import ServiceConfig
-from burntrack_worker.byte_cache import Recent
+from burntrack_worker.byte_cache import ByteCache
 
 _TRACK_CACHE_BYTES = 32 * 2**20
 # A night of 1,500 objects, which one more track would otherwise have to decode again.
@@ -38,9 +38,9 @@ class Process:
         self.config = config
         self.engine: Engine = connect(config.database_url)
         self.broker = Broker(config.broker_url)
-        self.tracks: Recent[Track] = Recent(_TRACK_CACHE_BYTES)
-        self.beliefs: Recent[Belief] = Recent(config.belief_cache_bytes)
-        self.results: Recent[tuple[Any, tuple[str, ...]]] = Recent(_RESULT_CACHE_BYTES)
+        self.tracks: ByteCache[Track] = ByteCache(_TRACK_CACHE_BYTES)
+        self.beliefs: ByteCache[Belief] = ByteCache(config.belief_cache_bytes)
+        self.results: ByteCache[tuple[Any, tuple[str, ...]]] = ByteCache(_RESULT_CACHE_BYTES)
         """Of tasks, each with the keys of the steps that it rests on."""
         self.seconds_by_kind: dict[str, float] = {}
         self._is_stopping = is_stopping

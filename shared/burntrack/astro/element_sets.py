@@ -121,7 +121,7 @@ def fit_element_set(epochs: Floats, states: Floats) -> FittedElementSet:
     def misses(element_set: ElementSet) -> Floats:
         return np.asarray(teme_states(element_set, epochs - epoch)[:, :3] - teme[:, :3])
 
-    def misses_of(orbit: Floats) -> Floats:
+    def angle_residuals(orbit: Floats) -> Floats:
         try:
             return misses(_from_equinoctial(orbit, epoch)).ravel()
         except NoOrbitError:
@@ -134,7 +134,7 @@ def fit_element_set(epochs: Floats, states: Floats) -> FittedElementSet:
         for node in np.arange(4) * math.tau / 4:
             starts.append(osculating.copy())
             starts[-1][elements.INCLINATION] += _FLAT_TILT / 4 * np.array([math.cos(node), math.sin(node)])
-    fits = [least_squares(misses_of, start, method="lm", max_nfev=300).x for start in starts]
+    fits = [least_squares(angle_residuals, start, method="lm", max_nfev=300).x for start in starts]
     printed = (_as_printed(_from_equinoctial(orbit, epoch)) for orbit in fits)
     best = min(printed, key=lambda element_set: _rms_km(misses(element_set)))
     left = misses(best)

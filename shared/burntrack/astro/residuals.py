@@ -17,36 +17,36 @@ Four = tuple[Lanes, Lanes, Lanes, Lanes]
 
 
 @inner
-def miss_of(orbit: Six, observed: Four, observer: Observers) -> Four:
+def angle_residual(orbit: Six, observed: Four, observer: Observers) -> Four:
     ra, dec, ra_rate, dec_rate, _, _ = sighting_of(state_of(orbit), observer)
     return wrapped(observed[0] - ra), observed[1] - dec, observed[2] - ra_rate, observed[3] - dec_rate
 
 
 @compiled
-def misses_of(orbits: Floats, observed: Floats, observers: Floats) -> Floats:
+def angle_residuals(orbits: Floats, observed: Floats, observers: Floats) -> Floats:
     """For each row of elements, against its own row of the other two or against a single one."""
-    misses = np.empty((len(orbits), 4))
+    residuals = np.empty((len(orbits), 4))
     for first in range(0, len(orbits), WIDTH):
         ra, dec, ra_rate = gather_vectors(observed, first, 0)
         angles = ra, dec, ra_rate, gather(observed, first, 3)
-        miss = miss_of(gather_six(orbits, first), angles, gather_observers(observers, first))
+        residual = angle_residual(gather_six(orbits, first), angles, gather_observers(observers, first))
         for item in range(4):
-            scatter(misses, first, item, miss[item])
-    return misses
+            scatter(residuals, first, item, residual[item])
+    return residuals
 
 
 @compiled
-def linearised_misses(orbits: Floats, observed: Floats, observers: Floats) -> tuple[Floats, Floats]:
+def linearised_residuals(orbits: Floats, observed: Floats, observers: Floats) -> tuple[Floats, Floats]:
     """The misses, and d(computed)/d(elements), with a row of each argument for each orbit."""
-    misses, jacobians, nudged = np.empty((len(orbits), 4)), np.zeros((len(orbits), 4, SIZE)), np.empty((7, SIZE))
+    residuals, jacobians, nudged = np.empty((len(orbits), 4)), np.zeros((len(orbits), 4, SIZE)), np.empty((7, SIZE))
     for row in range(len(orbits)):
         for column in range(6):
             for copy in range(len(nudged)):
                 nudged[copy, column] = orbits[row, column] + DIFFERENCE_STEP * (copy == column)
-        near = misses_of(nudged, observed[row : row + 1], observers[row : row + 1])
+        near = angle_residuals(nudged, observed[row : row + 1], observers[row : row + 1])
         for item in range(4):
-            misses[row, item] = near[6, item]
+            residuals[row, item] = near[6, item]
             for column in range(6):
                 change = near[6, item] - near[column, item]
                 jacobians[row, item, column] = (change - math.tau * np.rint(change / math.tau)) / DIFFERENCE_STEP
-    return misses, jacobians
+    return residuals, jacobians

@@ -17,8 +17,8 @@ from burntrack.beliefs.outcomes import Estimate, HypothesisSummary, Maneuver, Ma
 from burntrack.beliefs.past_maneuvers import PastManeuver
 from burntrack.beliefs.station import Station
 from burntrack.estimation.attributable import Attributable
-from burntrack.estimation.mixture import Cloud, log_sum
-from burntrack.estimation.time_update import Coast
+from burntrack.estimation.mixture import GaussianMixture, log_sum
+from burntrack.estimation.time_update import TimeUpdate
 
 
 class Mark(Struct, frozen=True):
@@ -32,7 +32,7 @@ class Hypothesis(Struct, frozen=True, eq=False):
     """Hundreds are made for each track, and a struct is made ten times as fast as a dataclass."""
 
     source: str
-    cloud: Cloud
+    mixture: GaussianMixture
     log_weight: float
     marks: tuple[Mark, ...] = ()
     """Its maneuvers that are not yet settled."""
@@ -47,12 +47,14 @@ class Hypothesis(Struct, frozen=True, eq=False):
     def probability(self) -> float:
         return math.exp(self.log_weight)
 
-    def revised(self, cloud: Cloud, log_factor: float = 0.0) -> "Hypothesis":
-        return replace(self, cloud=cloud, log_weight=self.log_weight + log_factor)
+    def revised(self, mixture: GaussianMixture, log_factor: float = 0.0) -> "Hypothesis":
+        return replace(self, mixture=mixture, log_weight=self.log_weight + log_factor)
 
-    def child(self, source: str, cloud: Cloud, log_weight: float, mark: Mark, note: str) -> "Hypothesis":
+    def child(self, source: str, mixture: GaussianMixture, log_weight: float, mark: Mark, note: str) -> "Hypothesis":
         """This history with one more maneuver."""
-        return replace(self, source=source, cloud=cloud, log_weight=log_weight, marks=(*self.marks, mark), note=note)
+        return replace(
+            self, source=source, mixture=mixture, log_weight=log_weight, marks=(*self.marks, mark), note=note
+        )
 
     def with_marks(self, kept: Callable[[Mark], bool]) -> "Hypothesis":
         marks = tuple(filter(kept, self.marks))
@@ -66,11 +68,11 @@ class Leg:
     number: int
     track_key: str
     attributable: Attributable
-    orbit: Cloud
+    orbit: GaussianMixture
     """The Gaussian after it."""
     log_likelihood: float
     """Its density under the orbit before it, without a maneuver."""
-    coast: Coast
+    time_update: TimeUpdate
     """From the Gaussian after the previous track."""
 
     @property
@@ -108,7 +110,7 @@ class Belief:
     hypotheses: tuple[Hypothesis, ...]
     """The most probable first; their probabilities sum to one."""
     first_epoch: float
-    first_orbit: Cloud
+    first_orbit: GaussianMixture
     max_delta_v_mps: float | None = None
     tracks: int = 0
     legs: tuple[Leg, ...] = ()
@@ -132,11 +134,11 @@ class Belief:
     def thrusting(self) -> bool:
         return self.thrust_period is not None and self.thrust_period.status == "ongoing"
 
-    def mixture(self) -> Cloud:
-        return Cloud.mixture([each.cloud for each in self.hypotheses], probabilities(self.hypotheses))
+    def mixture(self) -> GaussianMixture:
+        return GaussianMixture.combined([each.mixture for each in self.hypotheses], probabilities(self.hypotheses))
 
     @cached_property
-    def gaussian(self) -> Cloud:
+    def gaussian(self) -> GaussianMixture:
         return pooled(self.hypotheses)
 
     def estimate(self) -> Estimate:
@@ -148,9 +150,9 @@ class Belief:
                 each.source,
                 self.describe(each),
                 each.probability,
-                len(each.cloud),
-                each.cloud.mean,
-                each.cloud.covariance,
+                len(each.mixture),
+                each.mixture.mean,
+                each.mixture.covariance,
             )
             for each in self.hypotheses
         )
@@ -164,7 +166,7 @@ class Belief:
         claims += ["unexplained acceleration"] * (hypothesis.regime > 0)
         return "; ".join([*claims, hypothesis.note] if hypothesis.note else claims)
 
-    def orbit_after(self, number: int) -> tuple[float, Cloud]:
+    def orbit_after(self, number: int) -> tuple[float, GaussianMixture]:
         """The epoch and the Gaussian after a recent track. Number zero is the first orbit."""
         if number == 0:
             return self.first_epoch, self.first_orbit
@@ -185,31 +187,31 @@ def probabilities(hypotheses: Sequence[Hypothesis]) -> Floats:
     return np.exp(log_weights - log_sum(log_weights))
 
 
-def pooled(hypotheses: Sequence[Hypothesis]) -> Cloud:
+def pooled(hypotheses: Sequence[Hypothesis]) -> GaussianMixture:
     """One Gaussian for all of them."""
-    parts = [each.cloud.collapsed for each in hypotheses]
+    parts = [each.mixture.collapsed for each in hypotheses]
     if len(parts) == 1:
         return parts[0]
     means, covariances = (
         np.concatenate([part.particles for part in parts]),
         np.concatenate([part.kernels for part in parts]),
     )
-    return Cloud(means, probabilities(hypotheses), covariances).collapsed
+    return GaussianMixture(means, probabilities(hypotheses), covariances).collapsed
 
 
 def normalised(hypotheses: Sequence[Hypothesis]) -> tuple[Hypothesis, ...]:
     """The most probable first."""
     total = log_sum([each.log_weight for each in hypotheses])
     ranked = sorted(hypotheses, key=lambda each: -each.log_weight)
-    return tuple(each.revised(each.cloud, -total) for each in ranked)
+    return tuple(each.revised(each.mixture, -total) for each in ranked)
 
 
-def estimate_of(cloud: Cloud, epoch: float) -> Estimate:
+def estimate_of(mixture: GaussianMixture, epoch: float) -> Estimate:
     """A Gaussian in the elements as one in position and velocity.
 
-    A long cloud bends round the orbit, so the curvature's share of the covariance is added to the linear one.
+    A long mixture bends round the orbit, so the curvature's share of the covariance is added to the linear one.
     """
-    mean, covariance = cloud.mean, cloud.covariance
+    mean, covariance = mixture.mean, mixture.covariance
     state, jacobian = elements.to_state(mean), elements.state_jacobian(mean)
     bend = 0.75 * covariance[elements.LONGITUDE, elements.LONGITUDE] ** 2 * np.outer(state, state)
     cartesian = jacobian @ covariance[:6, :6] @ jacobian.T + bend

@@ -5,19 +5,19 @@ import numpy as np
 from burntrack.astro import elements
 from burntrack.astro.elements import SIZE, SRP
 from burntrack.beliefs.belief import Belief, Hypothesis
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.inputs import FirstOrbit
 from burntrack.settings.first_orbit import FirstOrbitSettings
 from burntrack.settings.tracking import TrackingSettings
 
 
 def first_belief(orbit: FirstOrbit, settings: TrackingSettings) -> Belief:
-    cloud = first_gaussian(orbit, settings.first_orbit)
-    hypotheses = (Hypothesis("ballistic", cloud, 0.0),)
-    return Belief(orbit.object_id, orbit.epoch, hypotheses, orbit.epoch, cloud, orbit.max_delta_v_mps)
+    mixture = first_gaussian(orbit, settings.first_orbit)
+    hypotheses = (Hypothesis("ballistic", mixture, 0.0),)
+    return Belief(orbit.object_id, orbit.epoch, hypotheses, orbit.epoch, mixture, orbit.max_delta_v_mps)
 
 
-def first_gaussian(orbit: FirstOrbit, settings: FirstOrbitSettings) -> Cloud:
+def first_gaussian(orbit: FirstOrbit, settings: FirstOrbitSettings) -> GaussianMixture:
     srp, srp_sigma = settings.srp_m2_kg, settings.unknown_srp_sigma_m2_kg
     if orbit.srp_m2_kg:
         srp, srp_sigma = orbit.srp_m2_kg, settings.known_srp_sigma_fraction * orbit.srp_m2_kg
@@ -28,4 +28,4 @@ def first_gaussian(orbit: FirstOrbit, settings: FirstOrbitSettings) -> Cloud:
     to_elements = np.linalg.inv(elements.state_jacobian(mean))
     covariance = np.zeros((SIZE, SIZE))
     covariance[:6, :6], covariance[SRP, SRP] = to_elements @ cartesian @ to_elements.T, srp_sigma**2
-    return Cloud.gaussian(mean, (covariance + covariance.T) / 2.0)
+    return GaussianMixture.gaussian(mean, (covariance + covariance.T) / 2.0)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from burntrack.arrays import Floats
 from burntrack.estimation.attributable import Attributable
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Horizon:
     attributables: tuple[Attributable, ...]
     noises: tuple[Floats, ...]
     """The process noise of each gap between them."""
-    prior: Cloud
+    prior: GaussianMixture
     """The arrival cost: all that earlier tracks say of the orbit at the first track, without a maneuver."""
     guess: Floats
     """The orbit at the first track, to linearise about."""

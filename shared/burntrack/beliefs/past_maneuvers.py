@@ -15,7 +15,7 @@ from burntrack.astro.impulses import mps_per_element
 from burntrack.astro.slots import slot_figures
 from burntrack.beliefs.outcomes import Burn, ManeuverKind, OrbitChange
 from burntrack.beliefs.station import Station
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 
 # A maneuver is of one kind when that part of its cost is this many times the other.
 DOMINANCE = 2.0
@@ -57,7 +57,7 @@ def from_sun_frame(epoch: float) -> Floats:
     return rotation
 
 
-def remember(maneuver_id: str, kind: ManeuverKind, epoch: float, change: Cloud) -> PastManeuver:
+def remember(maneuver_id: str, kind: ManeuverKind, epoch: float, change: GaussianMixture) -> PastManeuver:
     to_sun = from_sun_frame(epoch).T
     covariance = to_sun @ change.covariance[:SHAPE, :SHAPE] @ to_sun.T
     return PastManeuver(maneuver_id, kind, epoch, to_sun @ change.mean[:SHAPE], covariance)
@@ -69,7 +69,7 @@ def costs_mps(change: Floats, orbit: Floats) -> tuple[float, float]:
     return max(abs(scaled[MOTION]), math.hypot(*scaled[ECCENTRICITY])), math.hypot(*scaled[INCLINATION])
 
 
-def kind_of(change: Cloud, orbit: Floats) -> ManeuverKind:
+def kind_of(change: GaussianMixture, orbit: Floats) -> ManeuverKind:
     """By the part of the change that stands clear of its own uncertainty."""
     sigmas = np.sqrt(np.diag(change.covariance))
     in_plane, across = costs_mps(np.maximum(np.abs(change.mean) - 2.0 * sigmas, 0.0), orbit)
@@ -78,7 +78,7 @@ def kind_of(change: Cloud, orbit: Floats) -> ManeuverKind:
     return "EW" if in_plane >= DOMINANCE * across else "other"
 
 
-def orbit_change(epoch: float, before: Floats, change: Cloud) -> OrbitChange:
+def orbit_change(epoch: float, before: Floats, change: GaussianMixture) -> OrbitChange:
     """The sizes are against the equator of date, as an object's figures are; the vectors are in GCRF."""
     after = before + change.mean
     orbits = np.vstack([before, after, after + _DIFFERENCE_STEP * np.eye(elements.SIZE)])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.slots import drift_acceleration_deg_day2, east_of, slot_figures
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 
 # Beyond this drift an orbit is not geosynchronous, and has no station to keep.
 _SYNCHRONOUS_DRIFT_DEG_DAY = 10.0
@@ -20,7 +20,7 @@ class Station:
     drift_sigma_deg_day: float = 0.0
 
     @staticmethod
-    def of(epoch: float, orbit: Cloud) -> "Station":
+    def of(epoch: float, orbit: GaussianMixture) -> "Station":
         longitude, drift = slot_figures(epoch, elements.to_states(orbit.mean[None]))[0, :2].tolist()
         return Station(
             epoch, longitude, drift, math.degrees(math.sqrt(orbit.covariance[elements.MOTION, elements.MOTION]))

@@ -1,4 +1,4 @@
-"""The catalog is a fold over days: `keeper.advance_day` takes the state and one day's inputs to the next state.
+"""The catalog is a fold over days: `pipeline.advance_day` takes the state and one day's inputs to the next state.
 
 A day runs from noon to noon TT. Only days with tracks are visited.
 """

@@ -19,7 +19,7 @@ from burntrack.inputs import Inputs, Track
 from burntrack.settings.cataloging import Settings
 
 
-class MemoryWorkbench:
+class InMemoryExecutor:
     """Keeps every step, and the few latest beliefs of each object."""
 
     def __init__(self, settings: Settings, tracks: Sequence[Track], beliefs_per_object: int = 12) -> None:
@@ -68,7 +68,7 @@ class MemoryWorkbench:
 
 def keep_catalog(
     inputs: Inputs, settings: Settings, on_progress: Callable[[int], object] = lambda tracks_done: None
-) -> tuple[KeptCatalog, MemoryWorkbench]:
+) -> tuple[KeptCatalog, InMemoryExecutor]:
     """Work through all tracks. The workbench holds the final beliefs, for prediction."""
     sensors = {sensor.id: sensor for sensor in inputs.sensors}
     if unknown := sorted({track.sensor_id for track in inputs.tracks} - sensors.keys()):
@@ -78,14 +78,14 @@ def keep_catalog(
             raise InputError(f"track {track.track_id!r} of {track.sensor_id} has a time or an angle that is not finite")
     first_of_each = {track.key: track for track in reversed(inputs.tracks)}
     tracks = sorted(first_of_each.values(), key=lambda track: (track.epoch, track.key))
-    bench, state, report = MemoryWorkbench(settings, tracks), CatalogState(), Report()
+    executor, state, report = InMemoryExecutor(settings, tracks), CatalogState(), Report()
     waiting = inputs.orbits
     for day, of_day in groupby(tracks, key=lambda track: day_of(track.epoch)):
         entering = [orbit for orbit in waiting if entry_day(orbit) <= day]
         waiting = [orbit for orbit in waiting if entry_day(orbit) > day]
-        state, found = advance_day(state, DayInputs(day, list(of_day), sensors, entering), bench)
+        state, found = advance_day(state, DayInputs(day, list(of_day), sensors, entering), executor)
         report.absorb(found)
-        bench.forget_all_but(state.belief_keys())
+        executor.forget_all_but(state.belief_keys())
         on_progress(len(report.verdicts))
-    report.objects.update({orbit.object_id: first_report(orbit, bench) for orbit in waiting})
-    return KeptCatalog(tracks, report), bench
+    report.objects.update({orbit.object_id: first_report(orbit, executor) for orbit in waiting})
+    return KeptCatalog(tracks, report), executor

@@ -15,7 +15,7 @@ from burntrack.astro import angles, elements
 from burntrack.astro.angles import DEC, DEC_RATE, RA, RA_RATE
 from burntrack.astro.constants import ARCSEC_RAD
 from burntrack.astro.propagation import propagate
-from burntrack.astro.residuals import linearised_misses, misses_of
+from burntrack.astro.residuals import angle_residuals, linearised_residuals
 from burntrack.compiling import compiled
 from burntrack.estimation.line_fit import fit_line
 from burntrack.estimation.small_matrices import turn_into_whitening
@@ -47,14 +47,16 @@ class Attributable:
         """The sighting of each row of elements."""
         return angles.sightings(elements.to_states(orbits), self.observer)
 
-    def miss(self, orbits: Floats) -> Floats:
+    def residual(self, orbits: Floats) -> Floats:
         """Observed minus computed, in the units of `angles`."""
-        return misses_of(np.ascontiguousarray(orbits), self.angles[None], self.observer[None])
+        return angle_residuals(np.ascontiguousarray(orbits), self.angles[None], self.observer[None])
 
     def linearised(self, orbit: Floats) -> tuple[Floats, Floats]:
         """The miss at one orbit, and d(computed)/d(elements)."""
-        misses, jacobians = linearised_misses(np.ascontiguousarray(orbit[None]), self.angles[None], self.observer[None])
-        return misses[0], jacobians[0]
+        residuals, jacobians = linearised_residuals(
+            np.ascontiguousarray(orbit[None]), self.angles[None], self.observer[None]
+        )
+        return residuals[0], jacobians[0]
 
     def on_sky(self, differences: Floats) -> Floats:
         """Rows of RA, Dec and their rates, scaled by cos Dec and cut to what the track measures."""

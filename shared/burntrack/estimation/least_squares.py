@@ -10,8 +10,8 @@ from burntrack.astro import elements
 from burntrack.astro.constants import EARTH_RADIUS_KM
 from burntrack.astro.element_propagation import propagate_linearised
 from burntrack.astro.elements import ECCENTRICITY, MOTION, SIZE, SRP
-from burntrack.estimation.attributable_batch import Views
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.attributable_batch import AttributableBatch
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.settings.first_orbit import FirstOrbitSettings
 
 _MOST_ITERATIONS = 12
@@ -32,11 +32,13 @@ class OrbitFit:
     """Of the tracks, in Laplace's approximation, up to a constant."""
 
     def along(self, epochs: Floats) -> tuple[Floats, Floats]:
-        return flown(self.mean, self.epoch, epochs)
+        return propagate_orbit(self.mean, self.epoch, epochs)
 
-    def clouds(self, epochs: Floats) -> list[Cloud]:
+    def mixtures(self, epochs: Floats) -> list[GaussianMixture]:
         paths = zip(*self.along(epochs), strict=True)
-        return [Cloud.gaussian(mean, transition @ self.covariance @ transition.T) for mean, transition in paths]
+        return [
+            GaussianMixture.gaussian(mean, transition @ self.covariance @ transition.T) for mean, transition in paths
+        ]
 
 
 def plausible(orbits: Floats) -> Booleans:
@@ -49,14 +51,14 @@ def plausible(orbits: Floats) -> Booleans:
     return np.asarray(clear & (orbits[..., MOTION] > 0.0))
 
 
-def flown(mean: Floats, start: float, epochs: Floats) -> tuple[Floats, Floats]:
+def propagate_orbit(mean: Floats, start: float, epochs: Floats) -> tuple[Floats, Floats]:
     """Elements and transition matrices at epochs in any order. Quickest if `start` is at their late end."""
     order = np.argsort(-epochs, kind="stable")
     means, transitions = propagate_linearised(mean, start, epochs[order])
     return means[np.argsort(order)], transitions[np.argsort(order)]
 
 
-def fit_orbit(guess: Floats, epoch: float, views: Views, settings: FirstOrbitSettings) -> OrbitFit | None:
+def fit_orbit(guess: Floats, epoch: float, batch: AttributableBatch, settings: FirstOrbitSettings) -> OrbitFit | None:
     """None if the search does not converge. How well the orbit fits is for the caller to judge."""
     centre, sigmas = guess.copy(), _PRIOR_SIGMAS.copy()
     centre[SRP], sigmas[SRP] = settings.srp_m2_kg, settings.unknown_srp_sigma_m2_kg
@@ -64,39 +66,39 @@ def fit_orbit(guess: Floats, epoch: float, views: Views, settings: FirstOrbitSet
 
     def linearised(orbit: Floats) -> tuple[Floats, Floats]:
         """Whitened misses and their Jacobian, per prior sigma, with the prior's rows last."""
-        means, transitions = flown(orbit, epoch, views.epochs)
-        misses, jacobians = views.linearised(means)
-        rows = (views.whitening @ jacobians @ transitions).reshape(-1, SIZE) * sigmas
-        return np.append(views.whitening @ misses[..., None], (centre - orbit) / sigmas), np.vstack(
+        means, transitions = propagate_orbit(orbit, epoch, batch.epochs)
+        residuals, jacobians = batch.linearised(means)
+        rows = (batch.whitening @ jacobians @ transitions).reshape(-1, SIZE) * sigmas
+        return np.append(batch.whitening @ residuals[..., None], (centre - orbit) / sigmas), np.vstack(
             [rows, np.eye(SIZE)]
         )
 
     orbit, damping = centre, 0.0
-    misses, rows = linearised(orbit)
+    residuals, rows = linearised(orbit)
     for _ in range(_MOST_ITERATIONS):
-        if not (np.isfinite(rows).all() and np.isfinite(misses).all()):
+        if not (np.isfinite(rows).all() and np.isfinite(residuals).all()):
             return None
         left, gains, right = np.linalg.svd(rows, full_matrices=False)
-        reducible = left.T @ misses
+        reducible = left.T @ residuals
         if reducible @ reducible < _CONVERGED:
             root = sigmas[:, None] * right.T / gains
-            chi_squared = float(misses @ misses)
-            log_scale = -0.5 * float(np.linalg.slogdet(math.tau * views.noise)[1].sum())
+            chi_squared = float(residuals @ residuals)
+            log_scale = -0.5 * float(np.linalg.slogdet(math.tau * batch.noise)[1].sum())
             log_evidence = log_scale - 0.5 * chi_squared - float(np.log(gains).sum())
             return OrbitFit(epoch, orbit + root @ reducible, root @ root.T, chi_squared, log_evidence)
         trial = orbit + sigmas * (right.T @ (reducible * gains / (gains**2 + damping)))
         if plausible(trial):
-            new_misses, new_rows = linearised(trial)
+            new_residuals, new_rows = linearised(trial)
             # A step along a curved valley first climbs its wall, so it is judged by what the next one would leave.
-            if _floor(new_misses, new_rows) < misses @ misses:
-                orbit, misses, rows, damping = trial, new_misses, new_rows, 0.0
+            if _floor(new_residuals, new_rows) < residuals @ residuals:
+                orbit, residuals, rows, damping = trial, new_residuals, new_rows, 0.0
                 continue
         damping = max(30.0 * damping, gains[-1] ** 2 * 30.0)
     return None
 
 
-def _floor(misses: Floats, rows: Floats) -> float:
-    if not (np.isfinite(rows).all() and np.isfinite(misses).all()):
+def _floor(residuals: Floats, rows: Floats) -> float:
+    if not (np.isfinite(rows).all() and np.isfinite(residuals).all()):
         return math.inf
-    reducible = np.linalg.qr(rows)[0].T @ misses
-    return float(misses @ misses - reducible @ reducible)
+    reducible = np.linalg.qr(rows)[0].T @ residuals
+    return float(residuals @ residuals - reducible @ reducible)

@@ -1,6 +1,6 @@
 """The measurement update: an iterated Kalman update of every kernel, linearised at its own particle.
 
-A particle that is kilometres from the track is moved onto it, not starved of weight, so a cloud cannot collapse.
+A particle that is kilometres from the track is moved onto it, not starved of weight, so a mixture cannot collapse.
 """
 
 import math
@@ -11,12 +11,12 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.angles import Observers, gather_observers
 from burntrack.astro.elements import SIZE
-from burntrack.astro.residuals import DIFFERENCE_STEP, miss_of
+from burntrack.astro.residuals import DIFFERENCE_STEP, angle_residual
 from burntrack.astro.simd.lane_math import gather_rows
 from burntrack.astro.simd.lanes import WIDTH, Lanes, lane, load, spread, store
 from burntrack.compiling import compiled, inner
 from burntrack.estimation.attributable import Attributable
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 
 _MOST_ITERATIONS = 8
 # In any element: 4 km at GEO. A particle this near to the last linearisation starts from that one.
@@ -33,23 +33,23 @@ _Track = tuple[Floats, Floats, Observers]
 
 @dataclass(frozen=True, eq=False)
 class Updated:
-    cloud: Cloud
+    mixture: GaussianMixture
     log_evidence: float
-    """The track's log density under the cloud before the update."""
+    """The track's log density under the mixture before the update."""
     least_distance_squared: float
     """Mahalanobis distance of the track from the nearest kernel."""
 
 
-def update(cloud: Cloud, attributable: Attributable) -> Updated:
+def update(mixture: GaussianMixture, attributable: Attributable) -> Updated:
     particles, weights, kernels, log_evidence, nearest = _update_kernels(
-        cloud.particles,
-        cloud.weights,
-        cloud.kernels,
+        mixture.particles,
+        mixture.weights,
+        mixture.kernels,
         attributable.angles,
         attributable.whitening,
         attributable.observer,
     )
-    return Updated(Cloud(particles, weights, kernels), log_evidence + attributable.log_scale, nearest)
+    return Updated(GaussianMixture(particles, weights, kernels), log_evidence + attributable.log_scale, nearest)
 
 
 def gate_limit(size: int, probability: float) -> float:
@@ -60,9 +60,9 @@ def gate_limit(size: int, probability: float) -> float:
     return limit
 
 
-def passes_gate(cloud: Cloud, attributable: Attributable, probability: float) -> bool:
+def passes_gate(mixture: GaussianMixture, attributable: Attributable, probability: float) -> bool:
     """Against the predicted spread plus the noise."""
-    return update(cloud.collapsed, attributable).least_distance_squared <= gate_limit(attributable.size, probability)
+    return update(mixture.collapsed, attributable).least_distance_squared <= gate_limit(attributable.size, probability)
 
 
 @compiled
@@ -75,22 +75,22 @@ def _update_kernels(
     # Rows of lanes. A matrix takes one for each entry.
     point, mean, gain = np.empty((SIZE, WIDTH)), np.empty((SIZE, WIDTH)), np.empty((SIZE, WIDTH))
     covariance, jacobian = np.empty((SIZE * SIZE, WIDTH)), np.empty((6 * size, WIDTH))
-    miss, nudged, linearised_at = np.empty((size, WIDTH)), np.empty((size, WIDTH)), np.full((6, WIDTH), math.inf)
+    residual, nudged, linearised_at = np.empty((size, WIDTH)), np.empty((size, WIDTH)), np.full((6, WIDTH), math.inf)
     nearest, peak, unfinished = math.inf, -math.inf, np.empty(WIDTH, dtype=np.bool_)
     for first in range(0, count, WIDTH):
         left = min(WIDTH, count - first)
         for index in range(WIDTH):
             unfinished[index] = index < left
         gather_rows(particles, first, point)
-        _fill_miss(point, track, miss)
+        _fill_residual(point, track, residual)
         for iteration in range(_MOST_ITERATIONS):
             if iteration or not _is_near(point, linearised_at):
-                _linearise(point, track, miss, nudged, jacobian, linearised_at)
+                _linearise(point, track, residual, nudged, jacobian, linearised_at)
             gather_rows(particles, first, mean)
             gather_rows(priors, first, covariance)
-            distances, variances = _absorb(mean, covariance, point, miss, jacobian, gain)
-            _fill_miss(mean, track, nudged)
-            nonlinearities = _move_on(point, miss, jacobian, mean, nudged)
+            distances, variances = _absorb(mean, covariance, point, residual, jacobian, gain)
+            _fill_residual(mean, track, nudged)
+            nonlinearities = _move_on(point, residual, jacobian, mean, nudged)
             for index in range(WIDTH):
                 distance, nonlinearity, own = lane(distances, index), lane(nonlinearities, index), first + index
                 hopeless = distance > _HOPELESS and distance > 100.0 * nonlinearity and iteration > 0
@@ -128,37 +128,37 @@ def _is_near(point: Floats, linearised_at: Floats) -> bool:
 
 
 @inner
-def _fill_miss(point: Floats, track: _Track, miss: Floats) -> None:
+def _fill_residual(point: Floats, track: _Track, residual: Floats) -> None:
     observed, whitening, observer = track
     orbit = load(point, 0), load(point, 1), load(point, 2), load(point, 3), load(point, 4), load(point, 5)
     angles = spread(observed[0]), spread(observed[1]), spread(observed[2]), spread(observed[3])
-    ra, dec, ra_rate, dec_rate = miss_of(orbit, angles, observer)
-    for item in range(len(miss)):
+    ra, dec, ra_rate, dec_rate = angle_residual(orbit, angles, observer)
+    for item in range(len(residual)):
         of_angles = whitening[item, 0] * ra + whitening[item, 1] * dec
-        store(miss, item, of_angles + whitening[item, 2] * ra_rate + whitening[item, 3] * dec_rate)
+        store(residual, item, of_angles + whitening[item, 2] * ra_rate + whitening[item, 3] * dec_rate)
 
 
 @inner
 def _linearise(
-    point: Floats, track: _Track, miss: Floats, nudged: Floats, jacobian: Floats, linearised_at: Floats
+    point: Floats, track: _Track, residual: Floats, nudged: Floats, jacobian: Floats, linearised_at: Floats
 ) -> None:
     for column in range(6):
         store(linearised_at, column, load(point, column))
         store(point, column, load(point, column) + DIFFERENCE_STEP)
-        _fill_miss(point, track, nudged)
+        _fill_residual(point, track, nudged)
         store(point, column, load(linearised_at, column))
-        for item in range(len(miss)):
-            store(jacobian, 6 * item + column, (load(miss, item) - load(nudged, item)) * (1.0 / DIFFERENCE_STEP))
+        for item in range(len(residual)):
+            store(jacobian, 6 * item + column, (load(residual, item) - load(nudged, item)) * (1.0 / DIFFERENCE_STEP))
 
 
 @inner
 def _absorb(
-    mean: Floats, covariance: Floats, point: Floats, miss: Floats, jacobian: Floats, gain: Floats
+    mean: Floats, covariance: Floats, point: Floats, residual: Floats, jacobian: Floats, gain: Floats
 ) -> tuple[Lanes, Lanes]:
     """One whitened component at a time, in place. Returns the squared distance and the innovations' determinant."""
     distance, variances = spread(0.0), spread(1.0)
-    for item in range(len(miss)):
-        innovation, variance = _linear_miss(point, miss, jacobian, item, mean), spread(1.0)
+    for item in range(len(residual)):
+        innovation, variance = _linear_residual(point, residual, jacobian, item, mean), spread(1.0)
         for row in range(SIZE):
             total = spread(0.0)
             for column in range(6):
@@ -179,21 +179,21 @@ def _absorb(
 
 
 @inner
-def _linear_miss(point: Floats, miss: Floats, jacobian: Floats, item: int, orbit: Floats) -> Lanes:
-    total = load(miss, item)
+def _linear_residual(point: Floats, residual: Floats, jacobian: Floats, item: int, orbit: Floats) -> Lanes:
+    total = load(residual, item)
     for column in range(6):
         total -= load(jacobian, 6 * item + column) * (load(orbit, column) - load(point, column))
     return total
 
 
 @inner
-def _move_on(point: Floats, miss: Floats, jacobian: Floats, new_point: Floats, new_miss: Floats) -> Lanes:
+def _move_on(point: Floats, residual: Floats, jacobian: Floats, new_point: Floats, new_residual: Floats) -> Lanes:
     """Returns how far the new miss is from the linear one, squared."""
     nonlinearity = spread(0.0)
-    for item in range(len(miss)):
-        error = load(new_miss, item) - _linear_miss(point, miss, jacobian, item, new_point)
+    for item in range(len(residual)):
+        error = load(new_residual, item) - _linear_residual(point, residual, jacobian, item, new_point)
         nonlinearity += error * error
-        store(miss, item, load(new_miss, item))
+        store(residual, item, load(new_residual, item))
     for row in range(SIZE):
         store(point, row, load(new_point, row))
     return nonlinearity

@@ -36,7 +36,7 @@ def systematic_indices(weights: Floats, count: int, rng: np.random.Generator) ->
     return np.minimum(np.searchsorted(np.cumsum(weights), ladder), len(weights) - 1)
 
 
-class Cloud(Struct, frozen=True, eq=False, dict=True):
+class GaussianMixture(Struct, frozen=True, eq=False, dict=True):
     particles: Floats
     weights: Floats
     """They sum to one."""
@@ -44,17 +44,21 @@ class Cloud(Struct, frozen=True, eq=False, dict=True):
     """One covariance per particle, or a single one that all share."""
 
     @staticmethod
-    def gaussian(mean: Floats, covariance: Floats) -> "Cloud":
-        return Cloud(mean[None].copy(), np.ones(1), covariance[None].copy())
+    def gaussian(mean: Floats, covariance: Floats) -> "GaussianMixture":
+        return GaussianMixture(mean[None].copy(), np.ones(1), covariance[None].copy())
 
     @staticmethod
-    def mixture(clouds: Sequence["Cloud"], shares: Floats) -> "Cloud":
-        weights = np.concatenate([cloud.weights for cloud in clouds]) * np.repeat(shares, list(map(len, clouds)))
-        kernels = np.concatenate([cloud.own_kernels for cloud in clouds])
-        return Cloud(np.concatenate([cloud.particles for cloud in clouds]), weights / weights.sum(), kernels)
+    def combined(mixtures: Sequence["GaussianMixture"], shares: Floats) -> "GaussianMixture":
+        weights = np.concatenate([mixture.weights for mixture in mixtures]) * np.repeat(
+            shares, list(map(len, mixtures))
+        )
+        kernels = np.concatenate([mixture.own_kernels for mixture in mixtures])
+        return GaussianMixture(
+            np.concatenate([mixture.particles for mixture in mixtures]), weights / weights.sum(), kernels
+        )
 
     @staticmethod
-    def around(samples: Floats) -> "Cloud":
+    def around(samples: Floats) -> "GaussianMixture":
         """A kernel estimate with the samples' own mean and covariance."""
         return _smoothed(samples, samples.mean(axis=0), np.cov(samples.T))
 
@@ -66,12 +70,12 @@ class Cloud(Struct, frozen=True, eq=False, dict=True):
         return self.kernels if len(self.kernels) == len(self) else np.repeat(self.kernels, len(self), axis=0)
 
     @property
-    def collapsed(self) -> "Cloud":
+    def collapsed(self) -> "GaussianMixture":
         """The one Gaussian with the same mean and covariance."""
         return self if len(self.weights) == 1 else self._merged
 
     @cached_property
-    def _merged(self) -> "Cloud":
+    def _merged(self) -> "GaussianMixture":
         return self.coarsened(1)
 
     @property
@@ -82,31 +86,31 @@ class Cloud(Struct, frozen=True, eq=False, dict=True):
     def covariance(self) -> Floats:
         return cast(Floats, self.collapsed.kernels[0])
 
-    def widened(self, covariance: Floats) -> "Cloud":
-        return Cloud(self.particles, self.weights, self.kernels + covariance)
+    def widened(self, covariance: Floats) -> "GaussianMixture":
+        return GaussianMixture(self.particles, self.weights, self.kernels + covariance)
 
-    def coarsened(self, most: int) -> "Cloud":
+    def coarsened(self, most: int) -> "GaussianMixture":
         """Runs of neighbouring particles merged, moments kept, until at most `most` are left."""
-        return Cloud(*_merge_runs(self.particles, self.weights, self.kernels, most))
+        return GaussianMixture(*_merge_runs(self.particles, self.weights, self.kernels, most))
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         chosen = systematic_indices(self.weights, count, rng)
         roots = matrix_root(self.kernels if len(self.kernels) == 1 else self.kernels[chosen])
         return np.asarray(self.particles[chosen] + (roots @ rng.standard_normal((count, SIZE, 1)))[..., 0])
 
-    def regularised(self, count: int, rng: np.random.Generator) -> "Cloud":
+    def regularised(self, count: int, rng: np.random.Generator) -> "GaussianMixture":
         """The regularised filter's resampling (Musso, Oudjane and Le Gland, 2001), with the moments kept exactly."""
         return _smoothed(self.sample(count, rng), self.mean, self.covariance)
 
 
-def _smoothed(samples: Floats, mean: Floats, covariance: Floats) -> Cloud:
+def _smoothed(samples: Floats, mean: Floats, covariance: Floats) -> GaussianMixture:
     """Silverman's bandwidth, with the particles drawn in so that the kernels add no spread (Liu and West, 2001)."""
     count = len(samples)
     bandwidth = (4.0 / (count * (SIZE + 2))) ** (1.0 / (SIZE + 4))
     offsets = samples - samples.mean(axis=0)
     recolour = matrix_root(covariance) @ np.linalg.inv(matrix_root(offsets.T @ offsets / count))
     particles = mean + math.sqrt(1.0 - bandwidth**2) * offsets @ recolour.T
-    return Cloud(particles, np.full(count, 1.0 / count), bandwidth**2 * covariance[None])
+    return GaussianMixture(particles, np.full(count, 1.0 / count), bandwidth**2 * covariance[None])
 
 
 @compiled

@@ -13,7 +13,7 @@ from burntrack.astro.elements import ECCENTRICITY, MOTION, SIZE, SRP, semi_major
 from burntrack.astro.impulses import impulse_effects
 from burntrack.astro.propagation import FILTER_FORCES
 from burntrack.compiling import compiled
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.small_matrices import add_transformed
 from burntrack.settings.estimation import DynamicsSettings
 
@@ -23,12 +23,12 @@ _MOST_NODES = 401
 
 
 @dataclass(frozen=True, eq=False)
-class Coast:
+class TimeUpdate:
     """One gap between tracks, linearised about one orbit."""
 
     start: float
     end: float
-    arrival: Floats
+    prior_mean: Floats
     transition: Floats
     unit_noise: Floats
     """The covariance that a velocity random walk of 1 m/s per root day leaves, for each of R, T and N."""
@@ -40,44 +40,50 @@ class Coast:
         return _carried(stacked, self.transition, self.noise).reshape(covariances.shape)
 
 
-def plan_coast(departure: Floats, start: float, end: float, settings: DynamicsSettings) -> Coast:
-    (arrival,), (transition,) = propagate_linearised(departure, start, np.array([end]))
+def plan_time_update(departure: Floats, start: float, end: float, settings: DynamicsSettings) -> TimeUpdate:
+    (prior_mean,), (transition,) = propagate_linearised(departure, start, np.array([end]))
     # In the memory order that a stored copy has: BLAS rounds differently on a transposed one.
     transition, days = np.ascontiguousarray(transition), abs(end - start) / DAY_S
     nodes = min(_MOST_NODES, 3 + math.ceil(days * departure[MOTION] / math.tau * _NODES_PER_TURN))
-    unit_noise = _unit_noise(arrival, float(end - start), nodes)
+    unit_noise = _unit_noise(prior_mean, float(end - start), nodes)
     perigee_km = float(semi_major_axis_km(departure)) * (1.0 - math.hypot(*departure[ECCENTRICITY]))
     truncation = settings.field_noise_mps_sqrt_day * min(1.0, EARTH_RADIUS_KM / perigee_km) ** (
         FILTER_FORCES.degree + 1
     )
     of_velocity = settings.acceleration_noise_mps_sqrt_day**2 + truncation**2
     of_srp = (settings.srp_wander_fraction_sqrt_day * departure[SRP]) ** 2 * days
-    return Coast(start, end, arrival, transition, unit_noise, _noise(unit_noise, of_velocity, transition, of_srp))
+    return TimeUpdate(
+        start, end, prior_mean, transition, unit_noise, _noise(unit_noise, of_velocity, transition, of_srp)
+    )
 
 
-def fly(clouds: Sequence[Cloud], coast: Coast, settings: DynamicsSettings) -> list[Cloud]:
-    """All clouds in one batch. Their longitudes stay in the same turn as the coast's."""
-    particles = np.concatenate([cloud.particles for cloud in clouds])
-    moved = propagate_cloud(particles, coast.start, coast.end, settings.map_tolerance_km)
-    ends = np.cumsum([len(cloud) for cloud in clouds])
+def propagate_mixtures(
+    mixtures: Sequence[GaussianMixture], time_update: TimeUpdate, settings: DynamicsSettings
+) -> list[GaussianMixture]:
+    """All mixtures in one batch. Their longitudes stay in the same turn as the time update's."""
+    particles = np.concatenate([mixture.particles for mixture in mixtures])
+    moved = propagate_cloud(particles, time_update.start, time_update.end, settings.map_tolerance_km)
+    ends = np.cumsum([len(mixture) for mixture in mixtures])
     return [
-        Cloud(moved[end - len(cloud) : end], cloud.weights, coast.carry(cloud.kernels))
-        for cloud, end in zip(clouds, ends, strict=True)
+        GaussianMixture(moved[end - len(mixture) : end], mixture.weights, time_update.carry(mixture.kernels))
+        for mixture, end in zip(mixtures, ends, strict=True)
     ]
 
 
-def fly_gaussian(cloud: Cloud, start: float, end: float, settings: DynamicsSettings) -> Cloud:
-    """A cloud's mean and covariance alone, forwards or backwards."""
-    coast = plan_coast(cloud.mean, start, end, settings)
-    return Cloud.gaussian(coast.arrival, coast.carry(cloud.covariance))
+def propagate_gaussian(
+    mixture: GaussianMixture, start: float, end: float, settings: DynamicsSettings
+) -> GaussianMixture:
+    """A mixture's mean and covariance alone, forwards or backwards."""
+    time_update = plan_time_update(mixture.mean, start, end, settings)
+    return GaussianMixture.gaussian(time_update.prior_mean, time_update.carry(mixture.covariance))
 
 
 @compiled
-def _unit_noise(arrival: Floats, gap_s: float, nodes: int) -> Floats:
+def _unit_noise(prior_mean: Floats, gap_s: float, nodes: int) -> Floats:
     times, noise = np.empty(nodes), np.zeros((3, SIZE, SIZE))
     for node in range(nodes):
         times[node] = (node + 0.5) / nodes * gap_s
-    effects, days = impulse_effects(arrival, times), abs(gap_s) / DAY_S / nodes
+    effects, days = impulse_effects(prior_mean, times), abs(gap_s) / DAY_S / nodes
     for node in range(nodes):
         for axis in range(3):
             for row in range(SRP):

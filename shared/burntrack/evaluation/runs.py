@@ -10,7 +10,7 @@ from burntrack.cataloging.offline import keep_catalog
 from burntrack.evaluation.metrics.timeline import timelines
 from burntrack.evaluation.simulation.truth import Scenario
 from burntrack.filters.moving_horizon.step import horizon_step
-from burntrack.filters.prior import arrive
+from burntrack.filters.prior import prior_at_track
 from burntrack.settings.cataloging import Settings
 
 
@@ -30,16 +30,16 @@ class Run:
 def run_catalog(scenario: Scenario, settings: Settings) -> Run:
     """What `burntrack run` does."""
     started = time.process_time()
-    catalog, bench = keep_catalog(scenario.inputs, settings)
+    catalog, executor = keep_catalog(scenario.inputs, settings)
     seconds, report = time.process_time() - started, catalog.report
     owners = {key: verdict.object_id for key, verdict in report.verdicts.items() if verdict.object_id is not None}
     names = _true_names(scenario, owners)
     patterns = {}
     for each in report.objects.values():
-        step = bench.find_step(each.belief_key)
+        step = executor.find_step(each.belief_key)
         while step is not None and step.update is not None:
             patterns[step.update.track_key] = step.update.outcome.pattern
-            step = bench.find_step(step.update.parent_key)
+            step = executor.find_step(step.update.parent_key)
     return Run(
         {key: names.get(owner, owner) for key, owner in owners.items()},
         {key: verdict.estimate for key, verdict in report.verdicts.items() if verdict.estimate is not None},
@@ -68,8 +68,8 @@ def run_told(scenario: Scenario, settings: Settings) -> Run:
         belief = first_belief(orbits[timeline.object_id], tracking)
         for track in timeline.tracks:
             burned = any(belief.epoch < burn.epoch <= track.epoch for burn in timeline.burns)
-            arrival = arrive(belief, track, sensors[track.sensor_id], tracking)
-            belief, outcome = horizon_step(belief, arrival, tracking, told_of_maneuver=burned)
+            prior = prior_at_track(belief, track, sensors[track.sensor_id], tracking)
+            belief, outcome = horizon_step(belief, prior, tracking, told_of_maneuver=burned)
             if outcome.accepted:
                 run.owners[track.key], run.estimates[track.key] = timeline.object_id, outcome.estimate
                 maneuvers.update({maneuver.id: maneuver for maneuver in outcome.maneuvers})

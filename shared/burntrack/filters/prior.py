@@ -9,18 +9,18 @@ from burntrack.astro.constants import ARCSEC_RAD
 from burntrack.beliefs.belief import Belief, Hypothesis, estimate_of, pooled
 from burntrack.beliefs.outcomes import Outcome, TrackFit
 from burntrack.estimation.attributable import Attributable, Measurement, filter_epoch, measure
-from burntrack.estimation.mixture import Cloud
-from burntrack.estimation.time_update import Coast, fly, plan_coast
+from burntrack.estimation.mixture import GaussianMixture
+from burntrack.estimation.time_update import TimeUpdate, plan_time_update, propagate_mixtures
 from burntrack.inputs import Sensor, Track
 from burntrack.settings.tracking import TrackingSettings
 
 
 @dataclass(frozen=True, eq=False)
-class Arrival:
-    coast: Coast
+class Prior:
+    time_update: TimeUpdate
     hypotheses: tuple[Hypothesis, ...]
     """Predicted without a new maneuver."""
-    predicted: Cloud
+    predicted: GaussianMixture
     """Their one Gaussian."""
     measurement: Measurement
 
@@ -30,32 +30,32 @@ class Arrival:
 
     @property
     def gap_s(self) -> float:
-        return self.coast.end - self.coast.start
+        return self.time_update.end - self.time_update.start
 
 
-def arrive(belief: Belief, track: Track, sensor: Sensor, settings: TrackingSettings) -> Arrival:
-    coast = plan_coast(belief.gaussian.mean, belief.epoch, filter_epoch(track, sensor), settings.dynamics)
-    clouds = fly([each.cloud for each in belief.hypotheses], coast, settings.dynamics)
-    hypotheses = tuple(each.revised(cloud) for each, cloud in zip(belief.hypotheses, clouds, strict=True))
-    measurement = measure(track, sensor, elements.to_state(coast.arrival), settings.measurement)
-    return Arrival(coast, hypotheses, pooled(hypotheses), measurement)
+def prior_at_track(belief: Belief, track: Track, sensor: Sensor, settings: TrackingSettings) -> Prior:
+    time_update = plan_time_update(belief.gaussian.mean, belief.epoch, filter_epoch(track, sensor), settings.dynamics)
+    mixtures = propagate_mixtures([each.mixture for each in belief.hypotheses], time_update, settings.dynamics)
+    hypotheses = tuple(each.revised(mixture) for each, mixture in zip(belief.hypotheses, mixtures, strict=True))
+    measurement = measure(track, sensor, elements.to_state(time_update.prior_mean), settings.measurement)
+    return Prior(time_update, hypotheses, pooled(hypotheses), measurement)
 
 
-def accepted(belief: Belief, arrival: Arrival, log_likelihood: float, maneuver_probability: float) -> Outcome:
+def accepted(belief: Belief, prior: Prior, log_likelihood: float, maneuver_probability: float) -> Outcome:
     """`belief` has absorbed the track."""
-    fit = track_fit(arrival.measurement, arrival.predicted, belief.gaussian)
+    fit = track_fit(prior.measurement, prior.predicted, belief.gaussian)
     return Outcome(True, log_likelihood, maneuver_probability, belief.estimate(), fit, belief.summaries())
 
 
-def refused(belief: Belief, arrival: Arrival) -> Outcome:
-    fit = track_fit(arrival.measurement, arrival.predicted, arrival.predicted)
-    return Outcome(False, -np.inf, 0.0, estimate_of(arrival.predicted, arrival.coast.end), fit, belief.summaries())
+def refused(belief: Belief, prior: Prior) -> Outcome:
+    fit = track_fit(prior.measurement, prior.predicted, prior.predicted)
+    return Outcome(False, -np.inf, 0.0, estimate_of(prior.predicted, prior.time_update.end), fit, belief.summaries())
 
 
-def track_fit(measurement: Measurement, predicted: Cloud, updated: Cloud) -> TrackFit:
+def track_fit(measurement: Measurement, predicted: GaussianMixture, updated: GaussianMixture) -> TrackFit:
     attributable = measurement.attributable
     innovation, jacobian = (attributable.on_sky(part) for part in attributable.linearised(predicted.mean))
-    line = attributable.on_sky(attributable.miss(updated.mean[None])[0]).reshape(-1, 2)
+    line = attributable.on_sky(attributable.residual(updated.mean[None])[0]).reshape(-1, 2)
     residuals = measurement.scatter + np.vander(measurement.offsets_s, len(line), increasing=True) @ line
     return TrackFit(
         residuals_arcsec=residuals / ARCSEC_RAD,

@@ -6,7 +6,7 @@ from burntrack.estimation.jobs import JobRunner, run_in_turn
 from burntrack.filters.gaussian_sum.step import full_step
 from burntrack.filters.hybrid.step import hybrid_step
 from burntrack.filters.moving_horizon.step import horizon_step
-from burntrack.filters.prior import arrive
+from burntrack.filters.prior import prior_at_track
 from burntrack.inputs import Sensor, Track
 from burntrack.settings.tracking import TrackingSettings
 
@@ -15,9 +15,9 @@ def filter_step(
     belief: Belief, track: Track, sensor: Sensor, settings: TrackingSettings, run_jobs: JobRunner = run_in_turn
 ) -> tuple[Belief, Outcome]:
     """Offer a track to an object. Random numbers are seeded from the settings, the object and the track."""
-    arrival = arrive(belief, track, sensor, settings)
+    prior = prior_at_track(belief, track, sensor, settings)
     if settings.method == "full":
-        return full_step(belief, arrival, settings, run_jobs)
+        return full_step(belief, prior, settings, run_jobs)
     if settings.method == "mhe":
-        return horizon_step(belief, arrival, settings)
-    return hybrid_step(belief, arrival, settings, run_jobs)
+        return horizon_step(belief, prior, settings)
+    return hybrid_step(belief, prior, settings, run_jobs)

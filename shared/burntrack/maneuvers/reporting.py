@@ -11,7 +11,7 @@ from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION
 from burntrack.beliefs.belief import Announcement, Belief
 from burntrack.beliefs.outcomes import Burn, Maneuver, ManeuverKind
 from burntrack.beliefs.past_maneuvers import DOMINANCE, PastManeuver, from_sun_frame, orbit_change, remember
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.seeding import generator, seed_for
 from burntrack.maneuvers.announcing import new_id, publish
 from burntrack.maneuvers.habits.eccentricity_steering import mean_eccentricity
@@ -100,7 +100,7 @@ def _joined(belief: Belief, found: Sequence[Reconstruction]) -> list[Reconstruct
             alternatives=tuple(
                 replace(other, burns=_in_order(other.burns + minor.burns)) for other in main.alternatives
             ),
-            change=Cloud.gaussian(last.change.mean + later, last.change.covariance + each.change.covariance),
+            change=GaussianMixture.gaussian(last.change.mean + later, last.change.covariance + each.change.covariance),
         )
     return joined
 
@@ -140,7 +140,7 @@ def _maneuver(
     if shown is None and region is not None and (known is None or found.number == belief.tracks):
         rng = generator(seed_for(settings.seed, belief.object_id, belief.epoch, "region"))
         shown = region_map(region, belief.mixture().sample(_REGION_SAMPLES, rng), settings.control)
-    change = orbit_change(leg.epoch, leg.coast.arrival, found.change)
+    change = orbit_change(leg.epoch, leg.time_update.prior_mean, found.change)
     before = belief.station_after(found.number - 1)
     # One track alone may be a stray, however well a burn explains it.
     confirmed = probability >= settings.full.reports.confirm_probability and belief.tracks > found.number
@@ -152,7 +152,7 @@ def _maneuver(
         probability=probability,
         raised_at=known.raised_at if known else belief.legs[-1].track_key,
         first_track=leg.track_key,
-        earliest=leg.coast.start,
+        earliest=leg.time_update.start,
         latest=leg.epoch,
         burns=found.burns,
         alternatives=found.alternatives,
@@ -167,7 +167,7 @@ def _remembered(belief: Belief, maneuver: Maneuver, found: Reconstruction) -> Pa
     past = replace(past, burns=found.burns, station=belief.station_after(found.number - 1).at(past.epoch))
     if maneuver.kind != "EW":
         return past
-    before = mean_eccentricity(belief.leg(found.number).coast, past.epoch)
+    before = mean_eccentricity(belief.leg(found.number).time_update, past.epoch)
     from_sun = from_sun_frame(past.epoch)[ECCENTRICITY, ECCENTRICITY]
     return replace(past, eccentricity_after=before @ from_sun + past.change[ECCENTRICITY])
 

@@ -12,9 +12,9 @@ from burntrack.astro.shadow import sunlit_fractions
 from burntrack.beliefs.belief import Belief, estimate_of, probabilities
 from burntrack.beliefs.outcomes import Estimate
 from burntrack.estimation.attributable import Attributable
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.seeding import generator, seed_for
-from burntrack.estimation.time_update import fly, plan_coast
+from burntrack.estimation.time_update import plan_time_update, propagate_mixtures
 from burntrack.inputs import Sensor
 from burntrack.settings.tracking import TrackingSettings
 
@@ -60,40 +60,47 @@ class Pointing:
 def predict(belief: Belief, epochs: Floats, settings: TrackingSettings, hypotheses: int = 0) -> list[Prediction]:
     """With so many of the most probable hypotheses one by one. Quickest with the epochs in order."""
     return [
-        Prediction(estimate_of(overall, epoch), tuple(estimate_of(cloud, epoch) for cloud in clouds[:hypotheses]))
-        for epoch, (overall, clouds) in zip(epochs.tolist(), _gaussians(belief, epochs, settings), strict=True)
+        Prediction(estimate_of(overall, epoch), tuple(estimate_of(mixture, epoch) for mixture in mixtures[:hypotheses]))
+        for epoch, (overall, mixtures) in zip(epochs.tolist(), _gaussians(belief, epochs, settings), strict=True)
     ]
 
 
 def pointing(belief: Belief, sensor: Sensor, epoch: float, settings: TrackingSettings) -> Pointing:
-    ((overall, clouds),) = _gaussians(belief, np.array([epoch]), settings)
-    aims = (_aim(cloud, each.probability, sensor, epoch) for cloud, each in zip(clouds, belief.hypotheses, strict=True))
+    ((overall, mixtures),) = _gaussians(belief, np.array([epoch]), settings)
+    aims = (
+        _aim(mixture, each.probability, sensor, epoch)
+        for mixture, each in zip(mixtures, belief.hypotheses, strict=True)
+    )
     return Pointing(epoch, _aim(overall, 1.0, sensor, epoch), tuple(aims))
 
 
 def sample_particles(belief: Belief, count: int) -> list[Floats]:
     """For each hypothesis, `count` GCRF states drawn from it at the belief's epoch; always the same ones."""
     rng = generator(seed_for(0, belief.object_id, belief.epoch, "display"))
-    return [elements.to_states(each.cloud.sample(count, rng)) for each in belief.hypotheses]
+    return [elements.to_states(each.mixture.sample(count, rng)) for each in belief.hypotheses]
 
 
-def _gaussians(belief: Belief, epochs: Floats, settings: TrackingSettings) -> list[tuple[Cloud, list[Cloud]]]:
+def _gaussians(
+    belief: Belief, epochs: Floats, settings: TrackingSettings
+) -> list[tuple[GaussianMixture, list[GaussianMixture]]]:
     shares, found = probabilities(belief.hypotheses), []
-    now, overall, clouds = belief.epoch, belief.gaussian, [each.cloud.collapsed for each in belief.hypotheses]
+    now, overall, mixtures = belief.epoch, belief.gaussian, [each.mixture.collapsed for each in belief.hypotheses]
     for epoch in epochs.tolist():
-        clouds = fly(clouds, plan_coast(overall.mean, now, epoch, settings.dynamics), settings.dynamics)
-        now, overall = epoch, Cloud.mixture(clouds, shares).collapsed
-        found.append((overall, clouds))
+        mixtures = propagate_mixtures(
+            mixtures, plan_time_update(overall.mean, now, epoch, settings.dynamics), settings.dynamics
+        )
+        now, overall = epoch, GaussianMixture.combined(mixtures, shares).collapsed
+        found.append((overall, mixtures))
     return found
 
 
-def _aim(cloud: Cloud, probability: float, sensor: Sensor, epoch: float) -> Aim:
-    epochs, state = np.array([epoch]), elements.to_states(cloud.mean[None])
+def _aim(mixture: GaussianMixture, probability: float, sensor: Sensor, epoch: float) -> Aim:
+    epochs, state = np.array([epoch]), elements.to_states(mixture.mean[None])
     (observer,) = angles.observers(sensor, epochs)
     (seen,) = angles.sightings(state, observer)
     expected = Attributable(epoch, observer, seen[:4], np.eye(4), np.eye(4))
-    jacobian = expected.on_sky(expected.linearised(cloud.mean)[1])[:2] / ARCSEC_RAD
-    variances, axes = np.linalg.eigh(jacobian @ cloud.covariance @ jacobian.T)
+    jacobian = expected.on_sky(expected.linearised(mixture.mean)[1])[:2] / ARCSEC_RAD
+    variances, axes = np.linalg.eigh(jacobian @ mixture.covariance @ jacobian.T)
     minor, major = _SEARCH_SIGMAS * np.sqrt(np.maximum(variances, 0.0))
     ra_rate, dec_rate = expected.on_sky(seen[:4])[2:] / ARCSEC_RAD
     return Aim(

@@ -19,7 +19,7 @@ class ScreeningSettings(SettingsGroup):
     widest_reach_deg: PositiveFloat = 30.0
     """An object further than this from its prediction is found again by linking."""
     spread_factor: Annotated[float, Field(ge=1.0)] = 1.5
-    """Widens a sketch's sigmas, since one Gaussian has thinner tails than the filter's mixture."""
+    """Widens a moment-matched estimate's sigmas, since one Gaussian has thinner tails than the filter's mixture."""
     floor_arcsec: PositiveFloat = 0.7
     """Added to a track's error: what half an hour of Keplerian motion and a circular arc leave out."""
     routine_days: PositiveFloat = 20.0
@@ -35,7 +35,7 @@ class ScreeningSettings(SettingsGroup):
     large_mps: PositiveFloat = 15.0
     """Per axis; three sigma is about the most that the filter follows."""
     refresh_days: PositiveFloat = 5.0
-    """A candidate's sketch is brought forward once it is this old, so that no span is flown often."""
+    """A candidate's moment-matched estimate is brought forward once it is this old, so that no span is flown often."""
 
 
 class ClutterSettings(SettingsGroup):

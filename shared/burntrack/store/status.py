@@ -8,7 +8,7 @@ from sqlalchemy import Connection, ScalarSelect, exists, func, select
 
 from burntrack.store.tables import events, progress, tracks, workers
 
-HAS_DAYS_TO_FOLD = progress.c.changed_from.is_not(None) | progress.c.resume_from.is_not(None)
+HAS_DAYS_TO_COMPUTE = progress.c.changed_from.is_not(None) | progress.c.resume_from.is_not(None)
 AWAITS_RETRY = (tracks.c.status == "failed") & tracks.c.retry_at.is_not(None)
 
 WORKER_PROCESSES = (
@@ -38,7 +38,7 @@ def _count(status: str) -> ScalarSelect[int]:
 _OLDEST_PENDING = select(func.min(tracks.c.received_at)).where(tracks.c.status == "pending").scalar_subquery()
 # One statement, so that the figures are of one moment.
 _STATUS = select(
-    ~HAS_DAYS_TO_FOLD & ~exists().where(AWAITS_RETRY),
+    ~HAS_DAYS_TO_COMPUTE & ~exists().where(AWAITS_RETRY),
     *map(_count, ("pending", "failed", "doubtful", "uncorrelated")),
     func.date_part("epoch", func.clock_timestamp() - _OLDEST_PENDING),
     WORKER_PROCESSES,

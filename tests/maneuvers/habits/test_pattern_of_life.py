@@ -5,7 +5,7 @@ from burntrack.astro.constants import DAY_S
 from burntrack.astro.slots import drift_acceleration_deg_day2
 from burntrack.beliefs.past_maneuvers import PastManeuver, from_sun_frame
 from burntrack.beliefs.station import Station
-from burntrack.estimation.time_update import plan_coast
+from burntrack.estimation.time_update import plan_time_update
 from burntrack.maneuvers.habits.eccentricity_steering import learn_steering, mean_eccentricity
 from burntrack.maneuvers.habits.learning import LearnedHabit, Spacing
 from burntrack.settings.estimation import DynamicsSettings
@@ -82,10 +82,10 @@ def test_a_crossing_is_found_on_the_way_back():
 
 
 def test_a_repeated_target_eccentricity_aims_the_next_pair():
-    coast = plan_coast(OVERHEAD, START, START + DAY_S, DynamicsSettings())
+    time_update = plan_time_update(OVERHEAD, START, START + DAY_S, DynamicsSettings())
     middle, per_mps = START + DAY_S / 2, 2 / 3075
     to_sun = from_sun_frame(middle)[1:3, 1:3].T
-    target = to_sun @ (mean_eccentricity(coast, middle) + per_mps * np.array([0.0, 0.12]))
+    target = to_sun @ (mean_eccentricity(time_update, middle) + per_mps * np.array([0.0, 0.12]))
     changes = np.random.default_rng(0).normal(size=(6, 5)) * 0.1 * per_mps
     # Each began where the orbit's longitude is 90 deg, the side to which the eccentricity must now move.
     began = START + (np.pi / 2 - OVERHEAD[5]) / (2 * np.pi) * DAY_S
@@ -93,7 +93,7 @@ def test_a_repeated_target_eccentricity_aims_the_next_pair():
         PastManeuver(str(n), "EW", began - 14 * (6 - n) * DAY_S, change, np.eye(5), eccentricity_after=target)
         for n, change in enumerate(changes)
     ]
-    steering = learn_steering(LearnedHabit("EW", tuple(pasts), None), coast, HabitSettings())
+    steering = learn_steering(LearnedHabit("EW", tuple(pasts), None), time_update, HabitSettings())
     longitudes = np.radians(np.arange(360.0))
     assert steering.share > 0.9
     assert steering.weights(longitudes).argmax() == 90

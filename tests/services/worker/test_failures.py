@@ -49,7 +49,7 @@ def test_a_track_that_raises_is_set_aside_and_can_be_retried(api, monkeypatch):
     assert (track["status"], track["attempts"], track["retry_at"]) == ("failed", 3, None)
     assert track["reason"] == "FloatingPointError: no good  at postgresql://***@host/db"
     assert api.get("status")["failed_tracks"] == 1
-    assert [event["track"] for event in api.news() if event["type"] == "track.failed"] == [track["id"]]
+    assert [event["track"] for event in api.new_events() if event["type"] == "track.failed"] == [track["id"]]
     assert "burntrack_failed_attempts_total 3.0" in api.client.get("/metrics").text
 
     assert api.call("POST", f"tracks/{POISON}/retry") == {"changed": True}
@@ -59,9 +59,9 @@ def test_a_track_that_raises_is_set_aside_and_can_be_retried(api, monkeypatch):
 def test_a_failure_outside_any_step_is_traced_to_its_track(api, monkeypatch):
     real = replay.advance_day
 
-    def poisoned(state, inputs, bench):
+    def poisoned(state, inputs, executor):
         assert POISON not in [track.name for track in inputs.tracks]
-        return real(state, inputs, bench)
+        return real(state, inputs, executor)
 
     monkeypatch.setattr(replay, "advance_day", poisoned)
     api.submit(**fleet(6))
@@ -90,7 +90,7 @@ def test_a_track_set_aside_by_chance_kills_comes_back_by_itself(start, retries, 
     api.submit(**fleet(4))
     crash_on_poison(api)
     api.settle()
-    assert "track.failed" in [event["type"] for event in api.news()]
+    assert "track.failed" in [event["type"] for event in api.new_events()]
     assert api.get(f"tracks/{POISON}")["status"] == status
 
 
@@ -111,7 +111,7 @@ def test_a_stop_keeps_what_was_committed_and_blames_no_track(start):
     stopping.close()
     assert 0 < api.get("status")["pending_tracks"] < 8
     assert api.settle() == offline(fleet(8))
-    assert "track.failed" not in [event["type"] for event in api.news()]
+    assert "track.failed" not in [event["type"] for event in api.new_events()]
 
 
 @pytest.mark.parametrize("broken_off", [False, True])

@@ -13,7 +13,7 @@ def test_later_days_revise_earlier_ones_and_a_replay_falls_back(api, monkeypatch
     first, last = bodies["tracks"][0], bodies["tracks"][-1]
     thrust, keys = ThrustPeriod("P", "KEEPER", "ongoing", 0.0, 1.0, 0.5), {}
 
-    def keeper(state, inputs, bench):
+    def keeper(state, inputs, executor):
         (track,) = inputs.tracks
         keys[track.name], sensor = track.key, inputs.sensors["TENERIFE"]
         if track.name == first["track_id"]:
@@ -29,11 +29,11 @@ def test_later_days_revise_earlier_ones_and_a_replay_falls_back(api, monkeypatch
         api.settle()
         (period,), sensor = api.get("thrust-periods", object="KEEPER")["items"], api.get("sensors/TENERIFE")
         owner = api.get(f"tracks/{first['track_id']}")["object_id"]
-        return (owner, period["status"], sensor["report"]["warnings"]), [event["type"] for event in api.news()]
+        return (owner, period["status"], sensor["report"]["warnings"]), [event["type"] for event in api.new_events()]
 
     monkeypatch.setattr(replay, "advance_day", keeper)
     api.submit(sensors=bodies["sensors"], tracks=[first, last])
-    api.news()
+    api.new_events()
     assert settled() == (
         ("DRIFTER", "ended", []),
         [

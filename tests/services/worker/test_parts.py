@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from burntrack.codec import encode
-from burntrack_worker.byte_cache import Recent
+from burntrack_worker.byte_cache import ByteCache
 from burntrack_worker.kinds import Packed, unpack
 from burntrack_worker.thinning import worth_keeping
 
@@ -17,7 +17,7 @@ def test_only_the_librarys_tasks_can_be_named(kind):
 
 
 def test_the_cache_forgets_what_was_used_longest_ago():
-    cache = Recent(most_bytes=10)
+    cache = ByteCache(most_bytes=10)
     cache.put("a", 1, 4)
     cache.put("b", 2, 4)
     cache.get("a")

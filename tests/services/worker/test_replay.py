@@ -30,11 +30,11 @@ def test_one_batch_equals_the_offline_run_and_tells_each_step_of_the_maneuver(ap
     result = api.settle()
     assert result == offline(fleet())
     (maneuver,) = result["maneuvers"]
-    news = api.news()
-    story = [event["type"] for event in news if event["maneuver_id"] == maneuver["id"]]
+    new_events = api.new_events()
+    story = [event["type"] for event in new_events if event["maneuver_id"] == maneuver["id"]]
     assert story[:2] == ["maneuver.suspected", "maneuver.confirmed"]
     assert set(story[2:]) <= {"maneuver.refined"}
-    assert {event["track"] for event in news if event["type"].startswith("track.")} == {
+    assert {event["track"] for event in new_events if event["type"].startswith("track.")} == {
         track["id"] for track in result["tracks"]
     }
 
@@ -56,39 +56,41 @@ def test_a_late_track_recomputes_and_revises_only_its_own_object(api, filtered):
     late = [track for track in bodies["tracks"] if track["object"] == "DRIFTER"][-3]
     api.submit(**bodies | {"tracks": [track for track in bodies["tracks"] if track is not late]})
     api.settle()
-    api.news(), filtered.clear()
+    api.new_events(), filtered.clear()
 
     api.submit(tracks=[late])
     result = api.settle()
     assert filtered == ["DRIFTER"] * 3
-    news = [(event["type"], event["object_id"]) for event in api.news() if event["type"].startswith("track.")]
-    assert news == [("track.correlated", "DRIFTER"), ("track.revised", "DRIFTER"), ("track.revised", "DRIFTER")]
+    new_events = [
+        (event["type"], event["object_id"]) for event in api.new_events() if event["type"].startswith("track.")
+    ]
+    assert new_events == [("track.correlated", "DRIFTER"), ("track.revised", "DRIFTER"), ("track.revised", "DRIFTER")]
     assert result == offline(bodies)
 
 
 def test_a_replay_that_changes_nothing_computes_and_says_nothing(api, filtered):
     api.submit(**fleet(8))
     before = api.settle()
-    api.news(), filtered.clear()
+    api.new_events(), filtered.clear()
     api.call("DELETE", "tracks/T0002")
     api.call("POST", "tracks/T0002/restore")
     assert api.get("status")["pending_tracks"] == 1
     assert api.settle() == before
     assert filtered == []
-    assert [event["type"] for event in api.news()] == ["track.withdrawn", "track.restored", "track.correlated"]
+    assert [event["type"] for event in api.new_events()] == ["track.withdrawn", "track.restored", "track.correlated"]
 
 
 def test_withdrawing_the_tracks_after_a_burn_retracts_it_and_leaves_no_orphans(start):
     api, bodies = start(tidy_interval_s=0), fleet()
     api.submit(**bodies)
     (maneuver,) = api.settle()["maneuvers"]
-    api.news()
+    api.new_events()
     kept = [track for track in bodies["tracks"] if track["track_id"] < maneuver["first_track"]]
     for track in bodies["tracks"][len(kept) :]:
         api.call("DELETE", f"tracks/{track['track_id']}")
 
     assert api.settle() == offline(bodies | {"tracks": kept})
-    told = [(event["type"], event["maneuver_id"]) for event in api.news() if event["maneuver_id"]]
+    told = [(event["type"], event["maneuver_id"]) for event in api.new_events() if event["maneuver_id"]]
     assert told == [("maneuver.retracted", maneuver["id"])]
     assert api.get("objects/KEEPER/hypotheses")["items"]
     assert api.get("objects/KEEPER")["last_seen"] < maneuver["latest"]

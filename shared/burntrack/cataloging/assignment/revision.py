@@ -6,7 +6,7 @@ from itertools import islice
 from typing import TypeVar
 
 from burntrack.beliefs.outcomes import Maneuver, Outcome, ThrustPeriod
-from burntrack.cataloging.execution.executor import Update, Workbench
+from burntrack.cataloging.execution.executor import Executor, Update
 from burntrack.cataloging.execution.step_cache import ancestry
 from burntrack.cataloging.reports import Report
 
@@ -19,10 +19,10 @@ _LOOK_BACK_STEPS = 24
 
 
 def revised(
-    abandoned: Sequence[Update], adopted: Sequence[Update], public_ids: Mapping[str, str], bench: Workbench
+    abandoned: Sequence[Update], adopted: Sequence[Update], public_ids: Mapping[str, str], executor: Executor
 ) -> tuple[Report, dict[str, str]]:
     """Both chains fork from the same step. `public_ids` names the maneuvers that took over an abandoned one's id."""
-    earlier = list(islice(ancestry(bench, abandoned[0].parent_key), _LOOK_BACK_STEPS))[::-1] if abandoned else []
+    earlier = list(islice(ancestry(executor, abandoned[0].parent_key), _LOOK_BACK_STEPS))[::-1] if abandoned else []
     chains, public_ids = (earlier, abandoned, adopted), dict(public_ids)
     kept, dropped, new = (_latest(chain, lambda outcome: outcome.maneuvers, public_ids) for chain in chains)
     orphans = [old for key, old in dropped.items() if key not in new and key not in kept and old.status != "retracted"]
@@ -51,6 +51,6 @@ def _latest(
 
 
 def _is_same(one: Maneuver, other: Maneuver) -> bool:
-    """A branch with other tracks brackets the same burn differently."""
+    """A global hypothesis with other tracks brackets the same burn differently."""
     overlap = max(one.earliest, other.earliest) < min(one.latest, other.latest)
     return one.first_track == other.first_track or (overlap and one.kind == other.kind)

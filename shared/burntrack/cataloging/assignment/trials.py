@@ -6,89 +6,104 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from burntrack.cataloging.assignment.clusters import Claim, Head
-from burntrack.cataloging.execution.executor import Workbench
+from burntrack.cataloging.assignment.clusters import Association, TrackHypothesis
+from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import advance, recorded_step
-from burntrack.cataloging.gating.candidates import Offer
+from burntrack.cataloging.gating.candidates import GatedTrack
 from burntrack.cataloging.gating.likelihood import weigh_pairs
-from burntrack.cataloging.gating.moments import Sketch
-from burntrack.cataloging.sensors.residuals import SensorInUse, gauged
+from burntrack.cataloging.gating.moments import Moments
+from burntrack.cataloging.sensors.residuals import SensorInUse, update_sensitivity
 from burntrack.estimation.attributable import measure
-from burntrack.estimation.attributable_batch import Views
+from burntrack.estimation.attributable_batch import AttributableBatch
 
 
 @dataclass(eq=False)
 class Trial:
     name: str
-    head: Head
-    offer: Offer
-    predicted: Sketch
+    track_hypothesis: TrackHypothesis
+    gated: GatedTrack
+    predicted: Moments
     score: float
     """Log density of the track, with the label's prior."""
     surprised: bool
     step_key: str | None = None
     """Set once the filter has run, and the score is its own."""
 
-    def run_filter(self, used: SensorInUse, bench: Workbench) -> None:
-        track = bench.track(self.offer.glimpse.track_key)
-        self.step_key, outcome = advance(bench, self.head.belief_key, track, used.sensor)
-        prior = self.offer.log_prior(self.name, bench.settings.assignment)
+    def run_filter(self, used: SensorInUse, executor: Executor) -> None:
+        track = executor.track(self.gated.reduced.track_key)
+        self.step_key, outcome = advance(executor, self.track_hypothesis.belief_key, track, used.sensor)
+        prior = self.gated.log_prior(self.name, executor.settings.assignment)
         self.score = outcome.log_likelihood + prior if outcome.accepted else -math.inf
 
-    def next_head(self, used: SensorInUse, bench: Workbench) -> Head:
+    def next_track_hypothesis(self, used: SensorInUse, executor: Executor) -> TrackHypothesis:
         assert self.step_key is not None
-        step, head, glimpse = recorded_step(bench, self.step_key), self.head, self.offer.glimpse
+        step, track_hypothesis, reduced = (
+            recorded_step(executor, self.step_key),
+            self.track_hypothesis,
+            self.gated.reduced,
+        )
         assert step.update is not None
-        outcome, after = step.update.outcome, Sketch.of(step, bench.settings.tracking)
-        gate = bench.settings.calibration.outlier_distance_squared
-        # A glimpse's circular arc would pass for a bias on any orbit but a geostationary one.
-        track, state = bench.track(glimpse.track_key), outcome.estimate.state
-        attributable = measure(track, used.sensor, state, bench.settings.tracking.measurement).attributable
-        sketch, residual = gauged(self.predicted, after, attributable, outcome, used, gate)
+        outcome, after = step.update.outcome, Moments.of(step, executor.settings.tracking)
+        gate = executor.settings.calibration.outlier_distance_squared
+        # A reduced track's circular arc would pass for a bias on any orbit but a geostationary one.
+        track, state = executor.track(reduced.track_key), outcome.estimate.state
+        attributable = measure(track, used.sensor, state, executor.settings.tracking.measurement).attributable
+        moments, residual = update_sensitivity(self.predicted, after, attributable, outcome, used, gate)
         maneuvered = outcome.maneuver_probability > 0.5
-        claim = Claim(self.name, glimpse.track_key, glimpse.sensor_id, glimpse.epoch, step.key, residual, maneuvered)
+        association = Association(
+            self.name, reduced.track_key, reduced.sensor_id, reduced.epoch, step.key, residual, maneuvered
+        )
         return replace(
-            head,
+            track_hypothesis,
             belief_key=step.key,
-            sketch=sketch,
-            last_epoch=glimpse.epoch,
-            tracks=head.tracks + 1,
+            moments=moments,
+            last_epoch=reduced.epoch,
+            tracks=track_hypothesis.tracks + 1,
             thrusting=outcome.pattern.thrusting,
-            twin=None if self.offer.label == self.name else head.twin,
-            busy=head.busy | {glimpse.sensor_id: (glimpse.start, glimpse.end)},
-            open_claims=(*head.open_claims, claim),
+            twin=None if self.gated.label == self.name else track_hypothesis.twin,
+            busy=track_hypothesis.busy | {reduced.sensor_id: (reduced.start, reduced.end)},
+            open_associations=(*track_hypothesis.open_associations, association),
         )
 
 
-def rough_trials(offers: Sequence[Offer], heads: Mapping[str, Sequence[Head]], bench: Workbench) -> list[Trial]:
-    """For each offer, under each view of each of its candidates that was free at the time."""
-    settings = bench.settings
+def approximate_trials(
+    gated_tracks: Sequence[GatedTrack], track_hypotheses: Mapping[str, Sequence[TrackHypothesis]], executor: Executor
+) -> list[Trial]:
+    """For each gated track, under each view of each of its candidates that was free at the time."""
+    settings = executor.settings
     wanted = [
-        (name, head, offer)
-        for offer in offers
-        for name in offer.candidates
-        for head in heads[name]
-        if offer.pinned or not head.was_busy(offer.glimpse)
+        (name, track_hypothesis, gated)
+        for gated in gated_tracks
+        for name in gated.candidates
+        for track_hypothesis in track_hypotheses[name]
+        if gated.pinned or not track_hypothesis.was_busy(gated.reduced)
     ]
     if not wanted:
         return []
-    sketches = {(head.belief_key, offer.glimpse.epoch): head.sketch for _, head, offer in wanted}
-    flown = {(key, epoch): sketch.at(epoch, settings.tracking) for (key, epoch), sketch in sketches.items()}
-    predicted = [flown[head.belief_key, offer.glimpse.epoch] for _, head, offer in wanted]
-    rough = weigh_pairs(
-        Views.of([offer.glimpse.attributable for *_, offer in wanted], settings.screening.floor_arcsec),
+    moments_by_key = {
+        (track_hypothesis.belief_key, gated.reduced.epoch): track_hypothesis.moments
+        for _, track_hypothesis, gated in wanted
+    }
+    propagated = {
+        (key, epoch): moments.at(epoch, settings.tracking) for (key, epoch), moments in moments_by_key.items()
+    }
+    predicted = [propagated[track_hypothesis.belief_key, gated.reduced.epoch] for _, track_hypothesis, gated in wanted]
+    likelihoods = weigh_pairs(
+        AttributableBatch.of([gated.reduced.attributable for *_, gated in wanted], settings.screening.floor_arcsec),
         np.array([each.mean for each in predicted]),
         np.array([each.covariance for each in predicted]),
-        np.array([offer.glimpse.epoch - head.last_epoch for _, head, offer in wanted]),
+        np.array([gated.reduced.epoch - track_hypothesis.last_epoch for _, track_hypothesis, gated in wanted]),
         settings.screening,
         settings.clutter,
     )
     trials = []
-    for (name, head, offer), sketch, total, surprised in zip(
-        wanted, predicted, rough.total, rough.surprised, strict=True
+    for (name, track_hypothesis, gated), moments, total, surprised in zip(
+        wanted, predicted, likelihoods.total, likelihoods.surprised, strict=True
     ):
-        # The filter knows more kinds of maneuver than the rough density, so a label always earns a hearing.
-        least = offer.log_clutter + 1.0 if name == offer.label else -math.inf
-        score = max(least, float(total) + offer.log_prior(name, settings.assignment))
-        trials.append(Trial(name, head, offer, sketch, score, bool(surprised) and not head.thrusting))
+        # The filter knows more kinds of maneuver than the approximate density, so a label always earns a hearing.
+        least = gated.log_clutter + 1.0 if name == gated.label else -math.inf
+        score = max(least, float(total) + gated.log_prior(name, settings.assignment))
+        trials.append(
+            Trial(name, track_hypothesis, gated, moments, score, bool(surprised) and not track_hypothesis.thrusting)
+        )
     return trials

@@ -1,12 +1,12 @@
-"""The likeliest branch's word on each track, with its probability and the reason for any doubt."""
+"""The likeliest global hypothesis's word on each track, with its probability and the reason for any doubt."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from burntrack.cataloging.assignment.clusters import Claim, Tangle, Twin, leading_heads
-from burntrack.cataloging.execution.executor import Workbench
+from burntrack.cataloging.assignment.clusters import Association, Cluster, Twin, leading_track_hypotheses
+from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import recorded_update
-from burntrack.cataloging.gating.candidates import Offer
+from burntrack.cataloging.gating.candidates import GatedTrack
 from burntrack.cataloging.reports import NO_FIT, PINNED, Verdict
 from burntrack.cataloging.sensors.residuals import SensorInUse
 from burntrack.settings.association import AssignmentSettings
@@ -14,48 +14,48 @@ from burntrack.settings.association import AssignmentSettings
 
 def judge(
     opened: Sequence[str],
-    offers: Sequence[Offer],
-    standing: Sequence[Claim],
-    tangles: Sequence[Tangle],
+    gated_tracks: Sequence[GatedTrack],
+    standing: Sequence[Association],
+    clusters: Sequence[Cluster],
     sensors: Mapping[str, SensorInUse],
-    bench: Workbench,
+    executor: Executor,
 ) -> dict[str, Verdict]:
     """On the tracks that were open before the day, and on the day's own."""
-    settings, heads = bench.settings.assignment, leading_heads(tangles)
-    claims = {claim.track_key: claim for claim in standing}
-    disputes = {claim.track_key: tangle for tangle in tangles for claim in tangle.claims()}
-    offered = {offer.glimpse.track_key: offer for offer in offers}
+    settings, track_hypotheses = executor.settings.assignment, leading_track_hypotheses(clusters)
+    associations = {association.track_key: association for association in standing}
+    disputes = {association.track_key: cluster for cluster in clusters for association in cluster.associations()}
+    gated_today = {gated.reduced.track_key: gated for gated in gated_tracks}
     verdicts = {}
-    for key in dict.fromkeys([*opened, *offered]):
-        claim, tangle, offer = claims.get(key), disputes.get(key), offered.get(key)
-        owners = [branch.owner_of(key) for branch in tangle.branches] if tangle else []
+    for key in dict.fromkeys([*opened, *gated_today]):
+        association, cluster, gated = associations.get(key), disputes.get(key), gated_today.get(key)
+        owners = [global_hypothesis.owner_of(key) for global_hypothesis in cluster.global_hypotheses] if cluster else []
         rivals = [owner for owner in owners if owner != owners[0]]
-        if claim is None:
+        if association is None:
             reason = f"more likely something else than {rivals[0]}" if rivals else NO_FIT
             verdicts[key] = Verdict(key, "uncorrelated", reason=reason)
             continue
-        verdict = undisputed(claim, sensors, bench)
-        if offer and offer.pinned:
+        verdict = undisputed(association, sensors, executor)
+        if gated and gated.pinned:
             verdicts[key] = replace(verdict, reason=PINNED)
             continue
-        if offer and offer.label not in (None, claim.object_id):
-            verdict = replace(verdict, reason=f"fits {claim.object_id}, though labelled {offer.label}")
-        if tangle and rivals:
-            probability = tangle.probability(key, claim.object_id)
+        if gated and gated.label not in (None, association.object_id):
+            verdict = replace(verdict, reason=f"fits {association.object_id}, though labelled {gated.label}")
+        if cluster and rivals:
+            probability = cluster.probability(key, association.object_id)
             verdict = replace(verdict, probability=probability)
-            alone = claim.maneuvered and claim.epoch == heads[claim.object_id].last_epoch
+            alone = association.maneuvered and association.epoch == track_hypotheses[association.object_id].last_epoch
             if alone or probability < settings.certain_probability:
-                reason = "needs a maneuver; " * claim.maneuvered + f"may be {rivals[0] or 'something else'}"
+                reason = "needs a maneuver; " * association.maneuvered + f"may be {rivals[0] or 'something else'}"
                 verdict = replace(verdict, status="doubtful", reason=reason)
-        twin = heads[claim.object_id].twin
+        twin = track_hypotheses[association.object_id].twin
         verdicts[key] = _with_twin(verdict, twin, settings) if twin else verdict
     return verdicts
 
 
-def undisputed(claim: Claim, sensors: Mapping[str, SensorInUse], bench: Workbench) -> Verdict:
-    outcome = recorded_update(bench, claim.step_key).outcome
-    estimate = sensors[claim.sensor_id].widened(outcome.estimate)
-    return Verdict(claim.track_key, "correlated", claim.object_id, 1.0, "", estimate, outcome.fit)
+def undisputed(association: Association, sensors: Mapping[str, SensorInUse], executor: Executor) -> Verdict:
+    outcome = recorded_update(executor, association.step_key).outcome
+    estimate = sensors[association.sensor_id].widened(outcome.estimate)
+    return Verdict(association.track_key, "correlated", association.object_id, 1.0, "", estimate, outcome.fit)
 
 
 def _with_twin(verdict: Verdict, twin: Twin, settings: AssignmentSettings) -> Verdict:

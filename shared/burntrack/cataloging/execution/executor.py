@@ -43,10 +43,10 @@ class Task(Protocol[Result_co]):
     def key(self) -> str:
         """Equal keys, under equal settings, mean equal results."""
 
-    def run(self, bench: "Workbench") -> Result_co: ...
+    def run(self, executor: "Executor") -> Result_co: ...
 
 
-class Workbench(Protocol):
+class Executor(Protocol):
     @property
     def settings(self) -> Settings: ...
 

@@ -9,14 +9,14 @@ from burntrack.arrays import Floats
 from burntrack.astro.element_propagation import propagate_elements
 from burntrack.astro.elements import MOTION
 from burntrack.astro.integrator import BATCH
-from burntrack.cataloging.execution.executor import Workbench
+from burntrack.cataloging.execution.executor import Executor
 from burntrack.codec import fingerprint
 
 ORBITS_PER_TASK = 2 * BATCH
 
 
 @dataclass(frozen=True, eq=False)
-class Flight:
+class BatchPropagation:
     means: Floats
     starts: Floats
     """Of each orbit."""
@@ -26,21 +26,21 @@ class Flight:
     def key(self) -> str:
         return fingerprint("flight", self)
 
-    def run(self, bench: Workbench) -> Floats:
-        flown, starting = np.empty((len(self.epochs), *self.means.shape)), defaultdict(list)
+    def run(self, executor: Executor) -> Floats:
+        propagated, starting = np.empty((len(self.epochs), *self.means.shape)), defaultdict(list)
         for row, start in enumerate(self.starts.tolist()):
             starting[start].append(row)
         for start, rows in starting.items():
-            flown[:, rows] = propagate_elements(self.means[rows], start, self.epochs)
-        return flown
+            propagated[:, rows] = propagate_elements(self.means[rows], start, self.epochs)
+        return propagated
 
 
-def fly_together(means: Floats, starts: Floats, epochs: Floats, bench: Workbench) -> Floats:
+def propagate_together(means: Floats, starts: Floats, epochs: Floats, executor: Executor) -> Floats:
     """Shape (epochs, orbits, 7). A batch steps at the pace of its most demanding orbit, so they go by period."""
-    order, flown = np.argsort(means[:, MOTION], kind="stable"), np.empty((len(epochs), *means.shape))
+    order, propagated = np.argsort(means[:, MOTION], kind="stable"), np.empty((len(epochs), *means.shape))
     parts = [order[first : first + ORBITS_PER_TASK] for first in range(0, len(order), ORBITS_PER_TASK)]
-    flights = [Flight(means[rows], starts[rows], epochs) for rows in parts]
-    results = bench.run_tasks(flights) if len(flights) > 1 else [flight.run(bench) for flight in flights]
+    batches = [BatchPropagation(means[rows], starts[rows], epochs) for rows in parts]
+    results = executor.run_tasks(batches) if len(batches) > 1 else [batch.run(executor) for batch in batches]
     for rows, result in zip(parts, results, strict=True):
-        flown[:, rows] = result
-    return flown
+        propagated[:, rows] = result
+    return propagated

@@ -10,19 +10,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burntrack.cataloging.gating.night import Night
-from burntrack.cataloging.gating.reduced_tracks import Glimpse
+from burntrack.cataloging.gating.night import GatedNight
+from burntrack.cataloging.gating.reduced_tracks import ReducedTrack
 from burntrack.settings.association import AssignmentSettings
 from burntrack.settings.cataloging import Settings
 
-# Beyond any density: a pinned track stays loose only if the filter refuses it.
+# Beyond any density: a pinned track stays uncorrelated only if the filter refuses it.
 _PINNED_CLUTTER = -1e6
 _CLUTTER_STEP = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Offer:
-    glimpse: Glimpse
+class GatedTrack:
+    reduced: ReducedTrack
     candidates: tuple[str, ...]
     log_clutter: float
     """The density of something else having made it."""
@@ -34,20 +34,20 @@ class Offer:
         return 0.0 if self.label in (None, name) else math.log(settings.wrong_label_probability)
 
 
-def make_offers(night: Night, pinned: Collection[str], settings: Settings) -> list[Offer]:
-    pairs, roster, offers = night.pairs, night.roster, []
-    rows, totals, clutters = pairs.rows.tolist(), pairs.rough.total.tolist(), pairs.log_clutter.tolist()
-    for track, glimpse in enumerate(night.glimpses):
-        label = night.labels.get(glimpse.track_key)
-        named = [label] if label is not None and label in roster.rows_of else []
-        if glimpse.track_key in pinned:
-            offers.append(Offer(glimpse, tuple(named), _PINNED_CLUTTER, label, pinned=True))
+def gate_tracks(night: GatedNight, pinned: Collection[str], settings: Settings) -> list[GatedTrack]:
+    pairs, predicted_catalog, gated_tracks = night.pairs, night.predicted_catalog, []
+    rows, totals, clutters = pairs.rows.tolist(), pairs.likelihoods.total.tolist(), pairs.log_clutter.tolist()
+    for track, reduced in enumerate(night.reduced_tracks):
+        label = night.labels.get(reduced.track_key)
+        named = [label] if label is not None and label in predicted_catalog.rows_of else []
+        if reduced.track_key in pinned:
+            gated_tracks.append(GatedTrack(reduced, tuple(named), _PINNED_CLUTTER, label, pinned=True))
             continue
         own = pairs.of_track(track)
         least = max([clutters[track], *totals[own.start : own.stop][:1]]) - settings.screening.margin
-        likely = dict.fromkeys(named + [roster.names[rows[pair]] for pair in own if totals[pair] >= least])
+        likely = dict.fromkeys(named + [predicted_catalog.names[rows[pair]] for pair in own if totals[pair] >= least])
         candidates = tuple(sorted(list(likely)[: settings.screening.most_candidates]))
-        offers.append(
-            Offer(glimpse, candidates, _CLUTTER_STEP * float(np.rint(clutters[track] / _CLUTTER_STEP)), label)
+        gated_tracks.append(
+            GatedTrack(reduced, candidates, _CLUTTER_STEP * float(np.rint(clutters[track] / _CLUTTER_STEP)), label)
         )
-    return offers
+    return gated_tracks

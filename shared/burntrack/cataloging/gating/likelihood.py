@@ -1,4 +1,4 @@
-"""Rough densities of tracks under objects, many pairs at once: Gaussians with a handful of kinds of maneuver.
+"""Approximate densities of tracks under objects, many pairs at once: Gaussians with a handful of kinds of maneuver.
 
 They are in the units of `Outcome.log_likelihood`, and choose where the filter's own is worth its cost.
 """
@@ -14,7 +14,7 @@ from burntrack.astro import elements
 from burntrack.astro.constants import ARCSEC_RAD, DAY_S, EARTH_GM
 from burntrack.astro.elements import LONGITUDE, MOTION
 from burntrack.compiling import compiled, inner
-from burntrack.estimation.attributable_batch import Views
+from burntrack.estimation.attributable_batch import AttributableBatch
 from burntrack.estimation.small_matrices import add_transformed
 from burntrack.settings.gating import ClutterSettings, ScreeningSettings
 
@@ -27,7 +27,7 @@ _SHORTEST_GAP_S = 60.0
 
 
 @dataclass(frozen=True, eq=False)
-class Rough:
+class PairLikelihoods:
     """Log densities, one per pair."""
 
     ballistic: Floats
@@ -42,28 +42,28 @@ class Rough:
 
 
 def weigh_pairs(
-    views: Views,
+    batch: AttributableBatch,
     means: Floats,
     covariances: Floats,
     gaps_s: Floats,
     screening: ScreeningSettings,
     clutter: ClutterSettings,
-) -> Rough:
+) -> PairLikelihoods:
     """Each view against the Gaussian in the same row, which is at its epoch and was last updated `gaps_s` before."""
-    misses, jacobians = views.linearised(means)
+    residuals, jacobians = batch.linearised(means)
     days, sizes_mps = np.maximum(np.abs(gaps_s), _SHORTEST_GAP_S) / DAY_S, _maneuver_sizes_mps(screening)
     means, widened = np.ascontiguousarray(means), screening.spread_factor**2 * np.ascontiguousarray(covariances)
     spreads = _spreads(jacobians, widened, means, days, sizes_mps, _slot_covariances(clutter))
-    _, densities = views.distances_and_densities(misses, spreads, means)
+    _, densities = batch.distances_and_densities(residuals, spreads, means)
     own = densities[:, : len(sizes_mps)] + _log_priors(days, screening.routine_days, screening.unusual_days)
     neighbour = np.logaddexp.reduce(densities[:, len(sizes_mps) :], axis=1) + math.log(clutter.neighbours)
-    return Rough(own[:, 0], np.logaddexp.reduce(own, axis=1), neighbour)
+    return PairLikelihoods(own[:, 0], np.logaddexp.reduce(own, axis=1), neighbour)
 
 
-def log_field_density(views: Views, clutter: ClutterSettings) -> Floats:
+def log_field_density(batch: AttributableBatch, clutter: ClutterSettings) -> Floats:
     """The log density of tracks of uncatalogued objects far from any known one."""
     on_sky = math.log(clutter.field_objects / (clutter.field_area_deg2 * math.radians(1.0) ** 2))
-    return np.asarray(on_sky - 2.0 * math.log(clutter.field_rate_arcsec_s * ARCSEC_RAD) * views.to_sky[:, 3])
+    return np.asarray(on_sky - 2.0 * math.log(clutter.field_rate_arcsec_s * ARCSEC_RAD) * batch.to_sky[:, 3])
 
 
 def orbital_speeds_mps(means: Floats) -> Floats:

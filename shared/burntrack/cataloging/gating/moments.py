@@ -7,43 +7,46 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.beliefs.first_orbit import first_gaussian
 from burntrack.cataloging.execution.executor import Step
-from burntrack.estimation.mixture import Cloud
-from burntrack.estimation.time_update import plan_coast
+from burntrack.estimation.mixture import GaussianMixture
+from burntrack.estimation.time_update import plan_time_update
 from burntrack.settings.tracking import TrackingSettings
 
 
 @dataclass(frozen=True, eq=False)
-class Gauge:
+class BiasSensitivity:
     """A plain Kalman filter over an object's tracks since its last maneuver: see `sensors.residuals`."""
 
     covariance: Floats
     offsets: Floats
-    """Columns: its mean less the sketch's, then how far it was pulled by the trims, and by each sensor's biases."""
+    """Columns: its mean less the moment-matched estimate's, then how far it was pulled by the trims, and by each
+    sensor's biases."""
     sensor_ids: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
-class Sketch:
+class Moments:
     epoch: float
     mean: Floats
     covariance: Floats
-    gauge: Gauge | None = None
+    sensitivity: BiasSensitivity | None = None
 
     @staticmethod
-    def of(step: Step, settings: TrackingSettings) -> "Sketch":
+    def of(step: Step, settings: TrackingSettings) -> "Moments":
         if step.update is None:
             assert step.orbit is not None
-            epoch, cloud = step.orbit.epoch, first_gaussian(step.orbit, settings.first_orbit)
+            epoch, mixture = step.orbit.epoch, first_gaussian(step.orbit, settings.first_orbit)
         else:
             epoch, hypotheses = step.update.outcome.estimate.epoch, step.update.outcome.hypotheses
             means, covariances = np.array([h.mean for h in hypotheses]), np.array([h.covariance for h in hypotheses])
-            cloud = Cloud(means, np.maximum([each.probability for each in hypotheses], 1e-300), covariances)
-        return Sketch(epoch, cloud.mean, cloud.covariance)
+            mixture = GaussianMixture(means, np.maximum([each.probability for each in hypotheses], 1e-300), covariances)
+        return Moments(epoch, mixture.mean, mixture.covariance)
 
-    def at(self, epoch: float, settings: TrackingSettings) -> "Sketch":
+    def at(self, epoch: float, settings: TrackingSettings) -> "Moments":
         """Without a maneuver, forwards or backwards."""
-        coast = plan_coast(self.mean, self.epoch, epoch, settings.dynamics)
-        gauge = self.gauge and Gauge(
-            coast.carry(self.gauge.covariance), coast.transition @ self.gauge.offsets, self.gauge.sensor_ids
+        time_update = plan_time_update(self.mean, self.epoch, epoch, settings.dynamics)
+        sensitivity = self.sensitivity and BiasSensitivity(
+            time_update.carry(self.sensitivity.covariance),
+            time_update.transition @ self.sensitivity.offsets,
+            self.sensitivity.sensor_ids,
         )
-        return Sketch(epoch, coast.arrival.copy(), coast.carry(self.covariance), gauge)
+        return Moments(epoch, time_update.prior_mean.copy(), time_update.carry(self.covariance), sensitivity)

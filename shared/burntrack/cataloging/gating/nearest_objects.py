@@ -11,14 +11,14 @@ from burntrack.arrays import Floats, Integers
 from burntrack.astro import angles, elements
 from burntrack.astro.constants import DAY_S, EARTH_RATE_RAD_S
 from burntrack.astro.elements import LONGITUDE, MOTION, SIZE
-from burntrack.cataloging.execution.executor import Workbench
-from burntrack.cataloging.gating.batch_propagation import ORBITS_PER_TASK, fly_together
-from burntrack.cataloging.gating.likelihood import Rough, log_field_density, orbital_speeds_mps, weigh_pairs
+from burntrack.cataloging.execution.executor import Executor
+from burntrack.cataloging.gating.batch_propagation import ORBITS_PER_TASK, propagate_together
+from burntrack.cataloging.gating.likelihood import PairLikelihoods, log_field_density, orbital_speeds_mps, weigh_pairs
 from burntrack.cataloging.gating.pairs import Pairs
-from burntrack.cataloging.gating.predicted_catalog import Roster, Spreads
-from burntrack.cataloging.gating.reduced_tracks import Glimpse
+from burntrack.cataloging.gating.predicted_catalog import PredictedCatalog, PredictedCovariances
+from burntrack.cataloging.gating.reduced_tracks import ReducedTrack
 from burntrack.codec import fingerprint
-from burntrack.estimation.attributable_batch import Views
+from burntrack.estimation.attributable_batch import AttributableBatch
 from burntrack.settings.cataloging import Settings
 from burntrack.settings.gating import ScreeningSettings
 
@@ -30,57 +30,76 @@ _PAIRS_AT_ONCE, _CELLS_AT_ONCE = 4000, 2_000_000
 
 
 def pair_up(
-    glimpses: Sequence[Glimpse], labels: Mapping[str, str], roster: Roster, bench: Workbench, *, far: bool = True
+    reduced_tracks: Sequence[ReducedTrack],
+    labels: Mapping[str, str],
+    predicted_catalog: PredictedCatalog,
+    executor: Executor,
+    *,
+    far: bool = True,
 ) -> Pairs:
     """A labelled track is paired with its label's object, however far off that is."""
-    views = Views.of([each.attributable for each in glimpses], bench.settings.screening.floor_arcsec)
-    if not (count := len(roster.names)):
-        none, rough = np.empty(0, dtype=np.int64), Rough(np.empty(0), np.empty(0), np.empty(0))
-        return Pairs(views, none, none, np.empty((0, SIZE)), rough, log_field_density(views, bench.settings.clutter))
+    batch = AttributableBatch.of(
+        [each.attributable for each in reduced_tracks], executor.settings.screening.floor_arcsec
+    )
+    if not (count := len(predicted_catalog.names)):
+        none, likelihoods = np.empty(0, dtype=np.int64), PairLikelihoods(np.empty(0), np.empty(0), np.empty(0))
+        return Pairs(
+            batch, none, none, np.empty((0, SIZE)), likelihoods, log_field_density(batch, executor.settings.clutter)
+        )
     tracks_of = defaultdict(list)
-    for track, each in enumerate(glimpses):
+    for track, each in enumerate(reduced_tracks):
         tracks_of[each.epoch // _NODE_S].append(track)
     is_large = count > ORBITS_PER_TASK
-    # With all of the day's spans, one more track finds the same flights, which the host remembers.
-    all_day = np.arange(roster.epoch, roster.epoch + DAY_S, _NODE_S) // _NODE_S if is_large else np.empty(0)
+    # With all of the day's spans, one more track finds the same batches, which the host remembers.
+    all_day = (
+        np.arange(predicted_catalog.epoch, predicted_catalog.epoch + DAY_S, _NODE_S) // _NODE_S
+        if is_large
+        else np.empty(0)
+    )
     spans = sorted({*tracks_of, *all_day.tolist()})
-    means = fly_together(roster.means, np.full(count, roster.epoch), (np.array(spans) + 0.5) * _NODE_S, bench)
+    means = propagate_together(
+        predicted_catalog.means, np.full(count, predicted_catalog.epoch), (np.array(spans) + 0.5) * _NODE_S, executor
+    )
     hours, members = [], [np.array(tracks) for tracks in tracks_of.values()]
     for span, tracks in zip(tracks_of, members, strict=True):
         named = [
             index * count + row
             for index, track in enumerate(tracks.tolist())
-            for row in roster.rows_of.get(labels.get(glimpses[track].track_key, ""), ())
+            for row in predicted_catalog.rows_of.get(labels.get(reduced_tracks[track].track_key, ""), ())
         ]
-        own = views if len(members) == 1 else views[tracks]
-        hours.append(Hour(own, tuple(named), (span + 0.5) * _NODE_S, means[spans.index(span)], roster.spreads, far))
-    parts = bench.run_tasks(hours) if is_large else [hour.run(bench) for hour in hours]
+        own = batch if len(members) == 1 else batch[tracks]
+        hours.append(
+            HourOfTracks(
+                own, tuple(named), (span + 0.5) * _NODE_S, means[spans.index(span)], predicted_catalog.spreads, far
+            )
+        )
+    parts = executor.run_tasks(hours) if is_large else [hour.run(executor) for hour in hours]
     return (
         parts[0]
         if len(parts) == 1
-        else Pairs.joined(views, parts, members, log_field_density(views, bench.settings.clutter))
+        else Pairs.joined(batch, parts, members, log_field_density(batch, executor.settings.clutter))
     )
 
 
 @dataclass(frozen=True, eq=False)
-class Hour:
-    """A pair's code is its track's index times the number of the roster's rows, plus its row."""
+class HourOfTracks:
+    """A pair's code is its track's index times the number of the predicted catalog's rows, plus its row."""
 
-    views: Views
+    batch: AttributableBatch
     named: tuple[int, ...]
     node: float
     means: Floats
     """At the node."""
-    spreads: Spreads
+    spreads: PredictedCovariances
     far: bool
 
     @property
     def key(self) -> str:
-        return fingerprint("hour", self.views, self.named, self.node, self.means, self.spreads.key, self.far)
+        return fingerprint("hour", self.batch, self.named, self.node, self.means, self.spreads.key, self.far)
 
-    def run(self, bench: Workbench) -> Pairs:
-        settings, screening = bench.settings, bench.settings.screening
-        everyone, codes = np.arange(len(self.views.epochs)), np.array(self.named, dtype=np.int64)
+    def run(self, executor: Executor) -> Pairs:
+        settings, screening = executor.settings, executor.settings.screening
+        everyone, codes = np.arange(len(self.batch.epochs)), np.array(self.named, dtype=np.int64)
         if len(codes) == len(everyone) * len(self.means):
             return self._weighed(codes, settings)
         near = self._nearest(everyone, screening.east_west_mps, screening.nearest_objects, screening)
@@ -89,15 +108,15 @@ class Hour:
             return pairs
         further = self._nearest(unexplained, screening.large_mps, screening.nearest_objects_if_unexplained, screening)
         parts = pairs, self._weighed(np.setdiff1d(further, codes), settings)
-        return Pairs.joined(self.views, parts, (everyone, everyone), pairs.log_field)
+        return Pairs.joined(self.batch, parts, (everyone, everyone), pairs.log_field)
 
     def _nearest(self, tracks: Integers, along_mps: float, most: int, screening: ScreeningSettings) -> Integers:
         """In a frame that turns with the Earth, where most objects barely move between nodes."""
         (positions, reaches), count, found = self._positions_and_reaches(along_mps, screening), len(self.means), []
         for some in np.array_split(tracks, 1 + len(tracks) * count // _CELLS_AT_ONCE):
-            turns = EARTH_RATE_RAD_S * (self.node - self.views.epochs[some])
-            ra, dec = self.views.angles[some, :2].T
-            lines, sites = angles.directions(ra + turns, dec), self.views.observers[some, :3]
+            turns = EARTH_RATE_RAD_S * (self.node - self.batch.epochs[some])
+            ra, dec = self.batch.angles[some, :2].T
+            lines, sites = angles.directions(ra + turns, dec), self.batch.observers[some, :3]
             turned = (sites[:, 0] + 1j * sites[:, 1]) * np.exp(1j * turns)
             sites = np.column_stack([turned.real, turned.imag, sites[:, 2]])
             ahead = lines @ positions.T - np.sum(lines * sites, axis=1)[:, None]
@@ -123,13 +142,13 @@ class Hour:
 
     def _weighed(self, codes: Integers, settings: Settings) -> Pairs:
         tracks, rows = np.divmod(codes, len(self.means))
-        epochs, means, densities = self.views.epochs[tracks], self.means[rows], np.empty((3, len(codes)))
+        epochs, means, densities = self.batch.epochs[tracks], self.means[rows], np.empty((3, len(codes)))
         means[:, LONGITUDE] += means[:, MOTION] * (epochs - self.node) / DAY_S
         gaps_s = epochs - self.spreads.last_epochs[rows]
         for first in range(0, len(codes), _PAIRS_AT_ONCE):
             some = slice(first, first + _PAIRS_AT_ONCE)
             predicted = means[some], self.spreads.covariances_at(rows[some], epochs[some]), gaps_s[some]
-            rough = weigh_pairs(self.views[tracks[some]], *predicted, settings.screening, settings.clutter)
-            densities[:, some] = rough.ballistic, rough.total, rough.neighbour
+            likelihoods = weigh_pairs(self.batch[tracks[some]], *predicted, settings.screening, settings.clutter)
+            densities[:, some] = likelihoods.ballistic, likelihoods.total, likelihoods.neighbour
         densities += self.spreads.log_weights[rows]
-        return Pairs.ranked(self.views, tracks, rows, means, densities, log_field_density(self.views, settings.clutter))
+        return Pairs.ranked(self.batch, tracks, rows, means, densities, log_field_density(self.batch, settings.clutter))

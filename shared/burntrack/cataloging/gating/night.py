@@ -8,30 +8,30 @@ import numpy as np
 
 from burntrack.arrays import Integers
 from burntrack.cataloging.gating.pairs import Pairs
-from burntrack.cataloging.gating.predicted_catalog import Roster
-from burntrack.cataloging.gating.reduced_tracks import Glimpse
+from burntrack.cataloging.gating.predicted_catalog import PredictedCatalog
+from burntrack.cataloging.gating.reduced_tracks import ReducedTrack
 
 
 @dataclass(frozen=True, eq=False)
-class Night:
-    glimpses: Sequence[Glimpse]
+class GatedNight:
+    reduced_tracks: Sequence[ReducedTrack]
     """In time order."""
     labels: Mapping[str, str]
-    roster: Roster
+    predicted_catalog: PredictedCatalog
     pairs: Pairs
 
     def of_sensor(self, name: str) -> Integers:
-        return np.flatnonzero([each.sensor_id == name for each in self.glimpses])
+        return np.flatnonzero([each.sensor_id == name for each in self.reduced_tracks])
 
     @cached_property
     def matches(self) -> Integers:
         """For each track, the pair with its label's object or else its likeliest one; -1 if it has no pair."""
         bounds = self.pairs.bounds
         matches = np.where(bounds[:-1] < bounds[1:], bounds[:-1], -1)
-        for track, glimpse in enumerate(self.glimpses):
-            if rows := self.roster.rows_of.get(self.labels.get(glimpse.track_key, "")):
+        for track, reduced in enumerate(self.reduced_tracks):
+            if rows := self.predicted_catalog.rows_of.get(self.labels.get(reduced.track_key, "")):
                 matches[track] = next(pair for pair in self.pairs.of_track(track) if self.pairs.rows[pair] in rows)
         return matches
 
     def match_name(self, track: int) -> str | None:
-        return None if self.matches[track] < 0 else self.roster.names[self.pairs.rows[self.matches[track]]]
+        return None if self.matches[track] < 0 else self.predicted_catalog.names[self.pairs.rows[self.matches[track]]]

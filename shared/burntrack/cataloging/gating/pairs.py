@@ -1,4 +1,4 @@
-"""The pairs of track and object that are near on the sky, with their rough densities."""
+"""The pairs of track and object that are near on the sky, with their approximate densities."""
 
 import math
 from collections.abc import Sequence
@@ -8,44 +8,48 @@ from functools import cached_property
 import numpy as np
 
 from burntrack.arrays import Booleans, Floats, Integers
-from burntrack.cataloging.gating.likelihood import Rough
-from burntrack.estimation.attributable_batch import Views
+from burntrack.cataloging.gating.likelihood import PairLikelihoods
+from burntrack.estimation.attributable_batch import AttributableBatch
 
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
     """Sorted by track, and for each track the likeliest first."""
 
-    views: Views
+    batch: AttributableBatch
     """One per track."""
     tracks: Integers
     rows: Integers
-    """Of the roster."""
+    """Of the predicted catalog."""
     means: Floats
     """The object at the track's epoch."""
-    rough: Rough
-    """With the weight of the row's branch."""
+    likelihoods: PairLikelihoods
+    """With the weight of the row's global hypothesis."""
     log_field: Floats
     """One per track."""
 
     @staticmethod
     def ranked(
-        views: Views, tracks: Integers, rows: Integers, means: Floats, densities: Floats, log_field: Floats
+        batch: AttributableBatch, tracks: Integers, rows: Integers, means: Floats, densities: Floats, log_field: Floats
     ) -> "Pairs":
-        """`densities` has a row for each field of `Rough`."""
+        """`densities` has a row for each field of `PairLikelihoods`."""
         order = np.lexsort((rows, -densities[1], tracks))
-        rough = Rough(*(each[order] for each in densities))
-        return Pairs(views, tracks[order], rows[order], means[order], rough, log_field)
+        likelihoods = PairLikelihoods(*(each[order] for each in densities))
+        return Pairs(batch, tracks[order], rows[order], means[order], likelihoods, log_field)
 
     @staticmethod
-    def joined(views: Views, parts: Sequence["Pairs"], members: Sequence[Integers], log_field: Floats) -> "Pairs":
+    def joined(
+        batch: AttributableBatch, parts: Sequence["Pairs"], members: Sequence[Integers], log_field: Floats
+    ) -> "Pairs":
         """Each part's tracks are its members among the views."""
         return Pairs.ranked(
-            views,
+            batch,
             np.concatenate([own[part.tracks] for own, part in zip(members, parts, strict=True)]),
             np.concatenate([part.rows for part in parts]),
             np.concatenate([part.means for part in parts]),
-            np.hstack([[part.rough.ballistic, part.rough.total, part.rough.neighbour] for part in parts]),
+            np.hstack(
+                [[part.likelihoods.ballistic, part.likelihoods.total, part.likelihoods.neighbour] for part in parts]
+            ),
             log_field,
         )
 
@@ -63,14 +67,14 @@ class Pairs:
 
     @cached_property
     def log_clutter(self) -> Floats:
-        return np.asarray(np.logaddexp(self.log_field, self._per_track(self.rough.neighbour)))
+        return np.asarray(np.logaddexp(self.log_field, self._per_track(self.likelihoods.neighbour)))
 
     @cached_property
     def log_density(self) -> Floats:
         """Of each track, whatever made it."""
-        return np.asarray(np.logaddexp(self.log_clutter, self._per_track(self.rough.total)))
+        return np.asarray(np.logaddexp(self.log_clutter, self._per_track(self.likelihoods.total)))
 
     @cached_property
     def expected(self) -> Booleans:
         """For each track, whether an object that has not maneuvered is its likeliest source."""
-        return self._per_track(self.rough.ballistic) > self.log_density - math.log(2.0)
+        return self._per_track(self.likelihoods.ballistic) > self.log_density - math.log(2.0)

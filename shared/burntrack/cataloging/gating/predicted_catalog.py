@@ -1,4 +1,5 @@
-"""Where all objects are on one day. Their means fly together, at a twentieth of the cost of a sketch each."""
+"""Where all objects are on one day. Their means fly together, at a twentieth of the cost of a moment-matched estimate
+each."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,16 +11,16 @@ import numpy as np
 from burntrack.arrays import Floats, Integers
 from burntrack.astro.constants import DAY_S, SOLAR_PRESSURE_N_M2
 from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION, SIZE, SRP
-from burntrack.cataloging.assignment.clusters import Head, Tangle
-from burntrack.cataloging.execution.executor import Workbench
-from burntrack.cataloging.gating.batch_propagation import fly_together
+from burntrack.cataloging.assignment.clusters import Cluster, TrackHypothesis
+from burntrack.cataloging.execution.executor import Executor
+from burntrack.cataloging.gating.batch_propagation import propagate_together
 from burntrack.cataloging.gating.likelihood import orbital_speeds_mps
 from burntrack.codec import fingerprint
 
 
 @dataclass(frozen=True, eq=False)
-class Carried:
-    """Mean elements by belief key: the part of a roster that goes on to the next day."""
+class CarriedMeans:
+    """Mean elements by belief key: the part of a predicted catalog that goes on to the next day."""
 
     epoch: float = 0.0
     keys: tuple[str, ...] = ()
@@ -27,8 +28,8 @@ class Carried:
 
 
 @dataclass(frozen=True, eq=False)
-class Spreads:
-    """How well each row of a roster is known."""
+class PredictedCovariances:
+    """How well each row of a predicted catalog is known."""
 
     epoch: float
     covariances: Floats
@@ -45,38 +46,51 @@ class Spreads:
 
 
 @dataclass(frozen=True, eq=False)
-class Roster:
+class PredictedCatalog:
     """A row for each object, and one more for each rival view of it."""
 
     epoch: float
     names: list[str]
-    heads: list[Head]
+    track_hypotheses: list[TrackHypothesis]
     log_weights: Floats
     means: Floats
 
     @staticmethod
-    def of(tangles: Sequence[Tangle], carried: Carried, epoch: float, bench: Workbench) -> "Roster":
-        rows: dict[str, tuple[str, Head, float]] = {}
-        for branch in (branch for tangle in tangles for branch in tangle.branches):
-            for name, head in branch.heads.items():
-                rows.setdefault(head.belief_key, (name, head, branch.log_weight))
+    def of(clusters: Sequence[Cluster], carried: CarriedMeans, epoch: float, executor: Executor) -> "PredictedCatalog":
+        rows: dict[str, tuple[str, TrackHypothesis, float]] = {}
+        for global_hypothesis in (
+            global_hypothesis for cluster in clusters for global_hypothesis in cluster.global_hypotheses
+        ):
+            for name, track_hypothesis in global_hypothesis.track_hypotheses.items():
+                rows.setdefault(track_hypothesis.belief_key, (name, track_hypothesis, global_hypothesis.log_weight))
         known = dict(zip(carried.keys, carried.means, strict=True))
         starts, means = np.empty(len(rows)), np.empty((len(rows), SIZE))
-        for row, (key, (_, head, _)) in enumerate(rows.items()):
+        for row, (key, (_, track_hypothesis, _)) in enumerate(rows.items()):
             starts[row], means[row] = (
-                (carried.epoch, known[key]) if key in known else (head.sketch.epoch, head.sketch.mean)
+                (carried.epoch, known[key])
+                if key in known
+                else (track_hypothesis.moments.epoch, track_hypothesis.moments.mean)
             )
-        (means,) = fly_together(means, starts, np.array([epoch]), bench)
-        names, heads = [name for name, _, _ in rows.values()], [head for _, head, _ in rows.values()]
-        return Roster(epoch, names, heads, np.array([log_weight for *_, log_weight in rows.values()]), means)
+        (means,) = propagate_together(means, starts, np.array([epoch]), executor)
+        names, track_hypotheses = (
+            [name for name, _, _ in rows.values()],
+            [track_hypothesis for _, track_hypothesis, _ in rows.values()],
+        )
+        return PredictedCatalog(
+            epoch, names, track_hypotheses, np.array([log_weight for *_, log_weight in rows.values()]), means
+        )
 
-    def carried(self) -> Carried:
-        return Carried(self.epoch, tuple(head.belief_key for head in self.heads), self.means)
+    def carried(self) -> CarriedMeans:
+        return CarriedMeans(
+            self.epoch, tuple(track_hypothesis.belief_key for track_hypothesis in self.track_hypotheses), self.means
+        )
 
-    def without(self, names: Sequence[str]) -> "Roster":
+    def without(self, names: Sequence[str]) -> "PredictedCatalog":
         kept = [row for row, name in enumerate(self.names) if name not in names]
-        heads = [self.heads[row] for row in kept]
-        return Roster(self.epoch, [self.names[row] for row in kept], heads, self.log_weights[kept], self.means[kept])
+        track_hypotheses = [self.track_hypotheses[row] for row in kept]
+        return PredictedCatalog(
+            self.epoch, [self.names[row] for row in kept], track_hypotheses, self.log_weights[kept], self.means[kept]
+        )
 
     @cached_property
     def rows_of(self) -> dict[str, list[int]]:
@@ -87,15 +101,22 @@ class Roster:
         return dict(rows)
 
     @cached_property
-    def spreads(self) -> Spreads:
+    def spreads(self) -> PredictedCovariances:
         """Carried by Keplerian motion, with what an error in B does to the eccentricity up to the day's end."""
-        ages_s = self.epoch - np.array([head.sketch.epoch for head in self.heads])
+        ages_s = self.epoch - np.array([track_hypothesis.moments.epoch for track_hypothesis in self.track_hypotheses])
         drifts = keplerian_transitions(ages_s)
-        sketched = np.array([head.sketch.covariance for head in self.heads]).reshape(-1, SIZE, SIZE)
-        covariances = drifts @ sketched @ np.swapaxes(drifts, 1, 2)
+        known_covariances = np.array(
+            [track_hypothesis.moments.covariance for track_hypothesis in self.track_hypotheses]
+        ).reshape(-1, SIZE, SIZE)
+        covariances = drifts @ known_covariances @ np.swapaxes(drifts, 1, 2)
         push = 1.5 * SOLAR_PRESSURE_N_M2 * (np.abs(ages_s) + DAY_S) / orbital_speeds_mps(self.means)
         covariances[:, ECCENTRICITY, ECCENTRICITY] += (push**2 * covariances[:, SRP, SRP])[:, None, None] * np.eye(2)
-        return Spreads(self.epoch, covariances, np.array([head.last_epoch for head in self.heads]), self.log_weights)
+        return PredictedCovariances(
+            self.epoch,
+            covariances,
+            np.array([track_hypothesis.last_epoch for track_hypothesis in self.track_hypotheses]),
+            self.log_weights,
+        )
 
 
 def keplerian_transitions(spans_s: Floats) -> Floats:

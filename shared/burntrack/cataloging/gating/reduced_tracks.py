@@ -11,7 +11,7 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro import angles, elements
 from burntrack.astro.constants import ARCSEC_RAD, DAY_S
-from burntrack.cataloging.execution.executor import Workbench
+from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.gating.circular_orbit import circular_state, straight_motion
 from burntrack.codec import fingerprint
 from burntrack.estimation.attributable import Attributable, filter_epoch, measure
@@ -27,7 +27,7 @@ _BATCH_S, _LEAST_TRACKS_FOR_TASKS = 3600.0, 100
 
 
 @dataclass(frozen=True, eq=False)
-class Glimpse:
+class ReducedTrack:
     track_key: str
     sensor_id: str
     start: float
@@ -46,7 +46,7 @@ class Glimpse:
         """With another track of its sensor: one object cannot have made both. Tracks may meet end to end."""
         return (start < self.end and self.start < end) or (start, end) == (self.start, self.end)
 
-    def excludes(self, other: "Glimpse") -> bool:
+    def excludes(self, other: "ReducedTrack") -> bool:
         return self.sensor_id == other.sensor_id and self.overlaps(other.start, other.end)
 
 
@@ -59,34 +59,36 @@ class Reduction:
     def key(self) -> str:
         return fingerprint("reduction", self)
 
-    def run(self, bench: Workbench) -> list[Glimpse]:
+    def run(self, executor: Executor) -> list[ReducedTrack]:
         found = []
         for key in self.track_keys:
-            with bench.working_on(key):
-                found.append(glimpse_of(bench.track(key), self.sensor, bench.settings.tracking.measurement))
+            with executor.working_on(key):
+                found.append(reduce_track(executor.track(key), self.sensor, executor.settings.tracking.measurement))
         return found
 
 
-def reduce_tracks(tracks: Sequence[Track], sensors: Mapping[str, Sensor], bench: Workbench) -> list[Glimpse]:
+def reduce_tracks(tracks: Sequence[Track], sensors: Mapping[str, Sensor], executor: Executor) -> list[ReducedTrack]:
     batches = defaultdict(list)
     for track in tracks:
         batches[track.sensor_id, track.epoch // _BATCH_S].append(track.key)
     tasks = [Reduction(tuple(sorted(keys)), sensors[name]) for (name, _), keys in sorted(batches.items())]
-    results = bench.run_tasks(tasks) if len(tracks) >= _LEAST_TRACKS_FOR_TASKS else [task.run(bench) for task in tasks]
+    results = (
+        executor.run_tasks(tasks) if len(tracks) >= _LEAST_TRACKS_FOR_TASKS else [task.run(executor) for task in tasks]
+    )
     return in_time_order([each for result in results for each in result])
 
 
 def is_round(orbit: Floats) -> bool:
-    """Whether a glimpse of this orbit is good to the floor that screening adds."""
+    """Whether a reduced track of this orbit is good to the floor that screening adds."""
     return math.hypot(*orbit[elements.ECCENTRICITY]) < _ROUND_ENOUGH
 
 
-def in_time_order(glimpses: Sequence[Glimpse]) -> list[Glimpse]:
-    return sorted(glimpses, key=lambda each: (each.epoch, each.sensor_id, each.track_key))
+def in_time_order(reduced_tracks: Sequence[ReducedTrack]) -> list[ReducedTrack]:
+    return sorted(reduced_tracks, key=lambda each: (each.epoch, each.sensor_id, each.track_key))
 
 
 @lru_cache(maxsize=32)
-def glimpse_of(track: Track, sensor: Sensor, settings: MeasurementSettings) -> Glimpse:
+def reduce_track(track: Track, sensor: Sensor, settings: MeasurementSettings) -> ReducedTrack:
     """The search for a sensor's faults goes over an object's latest tracks again and again."""
     middle, line, turning = straight_motion(np.array([track.epochs, track.ra_rad, track.dec_rad]), track.epoch)
     epochs = np.array([middle + sensor.time_bias_s])
@@ -95,7 +97,7 @@ def glimpse_of(track: Track, sensor: Sensor, settings: MeasurementSettings) -> G
     attributable = _reduced(track, sensor, elements.to_state(circle), settings)
     elevation = float(angles.elevations_deg(sensor, epochs, line[None])[0])
     start, end = track.epochs[[0, -1]].tolist()
-    return Glimpse(track.key, sensor.id, start, end, attributable, circle, elevation)
+    return ReducedTrack(track.key, sensor.id, start, end, attributable, circle, elevation)
 
 
 def _reduced(track: Track, sensor: Sensor, circular: Floats, settings: MeasurementSettings) -> Attributable:

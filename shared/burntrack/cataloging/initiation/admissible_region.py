@@ -11,8 +11,8 @@ from burntrack.astro import angles, elements
 from burntrack.astro.constants import ARCSEC_RAD, DAY_S, EARTH_GM
 from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION
 from burntrack.cataloging.gating.circular_orbit import RANGE_LIMITS_KM
-from burntrack.cataloging.gating.reduced_tracks import Glimpse
-from burntrack.estimation.attributable_batch import Views
+from burntrack.cataloging.gating.reduced_tracks import ReducedTrack
+from burntrack.estimation.attributable_batch import AttributableBatch
 from burntrack.estimation.least_squares import plausible
 
 _ITERATIONS = 8
@@ -27,12 +27,12 @@ _USUAL_ECCENTRICITY = 0.3
 _GOLDEN = (5**0.5 - 1.0) / 2.0
 
 
-def circular_start(anchor: Glimpse) -> Floats:
+def circular_start(anchor: ReducedTrack) -> Floats:
     seen = angles.sightings(elements.to_states(anchor.circle[None]), anchor.attributable.observer)[0]
     return np.array([[np.log(seen[angles.RANGE]), seen[angles.RANGE_RATE]]])
 
 
-def region_starts(anchor: Glimpse, count: int) -> Floats:
+def region_starts(anchor: ReducedTrack, count: int) -> Floats:
     """A Fibonacci lattice over the admissible region."""
     steps = np.arange(20 * count) + 0.5
     log_ranges = np.interp(steps / len(steps), [0.0, 1.0], np.log(RANGE_LIMITS_KM))
@@ -42,17 +42,19 @@ def region_starts(anchor: Glimpse, count: int) -> Floats:
     return np.asarray(inside[:: max(1, len(inside) // count)])
 
 
-def first_guesses(anchor: Glimpse, partners: Views, starts: Floats, most: int) -> list[tuple[int, Floats]]:
+def first_guesses(
+    anchor: ReducedTrack, partners: AttributableBatch, starts: Floats, most: int
+) -> list[tuple[int, Floats]]:
     """A partner's index and elements at the anchor's epoch, for up to `most` distinct orbits per partner."""
     if not len(starts):
         return []
     owners = np.repeat(np.arange(len(partners.epochs)), len(starts))
-    views, points = partners[owners], np.tile(starts, (len(partners.epochs), 1))
+    batch, points = partners[owners], np.tile(starts, (len(partners.epochs), 1))
     with np.errstate(all="ignore"):
         for _ in range(_ITERATIONS):
-            points = points + _step(anchor, views, points)
+            points = points + _step(anchor, batch, points)
         orbits = _orbits(anchor, points)
-        misfits = np.sum((_misses(anchor, views, points) / _sigmas(anchor, views, orbits)) ** 2, axis=1)
+        misfits = np.sum((_residuals(anchor, batch, points) / _sigmas(anchor, batch, orbits)) ** 2, axis=1)
         costs = misfits + np.sum(orbits[:, ECCENTRICITY] ** 2, axis=1) / _USUAL_ECCENTRICITY**2
     found = np.flatnonzero(plausible(orbits) & (misfits < _GATE))
     return _distinct(owners, orbits, found[np.argsort(costs[found], kind="stable")], most)
@@ -68,34 +70,34 @@ def _distinct(owners: Integers, orbits: Floats, ranked: Integers, most: int) -> 
     return kept
 
 
-def _step(anchor: Glimpse, views: Views, points: Floats) -> Floats:
-    sigmas = _sigmas(anchor, views, _orbits(anchor, points))
-    misses = _misses(anchor, views, points) / sigmas
-    nudged = [_misses(anchor, views, points + _NUDGE * axis) / sigmas for axis in np.eye(2)]
-    jacobians = np.nan_to_num(np.stack([misses - each for each in nudged], axis=-1) / _NUDGE, posinf=0.0, neginf=0.0)
+def _step(anchor: ReducedTrack, batch: AttributableBatch, points: Floats) -> Floats:
+    sigmas = _sigmas(anchor, batch, _orbits(anchor, points))
+    residuals = _residuals(anchor, batch, points) / sigmas
+    nudged = [_residuals(anchor, batch, points + _NUDGE * axis) / sigmas for axis in np.eye(2)]
+    jacobians = np.nan_to_num(np.stack([residuals - each for each in nudged], axis=-1) / _NUDGE, posinf=0.0, neginf=0.0)
     transposed = np.swapaxes(jacobians, 1, 2)
     normal = transposed @ jacobians + np.eye(2) / _LONGEST_STEP**2
     normal += 1e-12 * np.trace(normal, axis1=1, axis2=2)[:, None, None] * np.eye(2)
-    steps = np.linalg.solve(normal, transposed @ np.nan_to_num(misses)[..., None])[..., 0]
+    steps = np.linalg.solve(normal, transposed @ np.nan_to_num(residuals)[..., None])[..., 0]
     return np.asarray(steps / np.maximum(1.0, np.abs(steps).max(axis=1, keepdims=True) / _LONGEST_STEP))
 
 
-def _orbits(anchor: Glimpse, points: Floats) -> Floats:
+def _orbits(anchor: ReducedTrack, points: Floats) -> Floats:
     seen = np.column_stack([np.tile(anchor.attributable.angles, (len(points), 1)), np.exp(points[:, 0]), points[:, 1]])
     return elements.from_states(angles.states_from_sightings(seen, anchor.attributable.observer))
 
 
-def _misses(anchor: Glimpse, views: Views, points: Floats) -> Floats:
+def _residuals(anchor: ReducedTrack, batch: AttributableBatch, points: Floats) -> Floats:
     orbits = _orbits(anchor, points)
-    orbits[:, LONGITUDE] += orbits[:, MOTION] * (views.epochs - anchor.epoch) / DAY_S
-    return views.misses(orbits)
+    orbits[:, LONGITUDE] += orbits[:, MOTION] * (batch.epochs - anchor.epoch) / DAY_S
+    return batch.residuals(orbits)
 
 
-def _sigmas(anchor: Glimpse, views: Views, orbits: Floats) -> Floats:
+def _sigmas(anchor: ReducedTrack, batch: AttributableBatch, orbits: Floats) -> Floats:
     """The partner's own errors, those that the anchor's rates cause, and Kepler's."""
     motions = np.nan_to_num(orbits[:, MOTION], nan=_GEO_MOTION)
-    days = np.abs(views.epochs - anchor.epoch) / DAY_S
+    days = np.abs(batch.epochs - anchor.epoch) / DAY_S
     from_rates = 3.0 * np.sqrt(anchor.attributable.covariance[3, 3]) * DAY_S / motions
     off = np.hypot(from_rates, _KEPLER_ERROR_RAD * (0.5 + days) * (motions / _GEO_MOTION) ** 2)
     errors = off[:, None] * np.where(np.arange(4) < 2, 1.0, motions[:, None] / DAY_S)
-    return np.asarray(np.sqrt(errors**2 + np.einsum("nii->ni", views.noise)))
+    return np.asarray(np.sqrt(errors**2 + np.einsum("nii->ni", batch.noise)))

@@ -4,93 +4,118 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from burntrack.astro.constants import DAY_S
-from burntrack.cataloging.assignment.clusters import Head, Tangle
-from burntrack.cataloging.gating.candidates import make_offers
-from burntrack.cataloging.gating.predicted_catalog import Carried, Roster
+from burntrack.cataloging.assignment.clusters import Cluster, TrackHypothesis
+from burntrack.cataloging.gating.candidates import gate_tracks
+from burntrack.cataloging.gating.predicted_catalog import CarriedMeans, PredictedCatalog
 from burntrack.cataloging.initiation.linking import Link, LinkSearch
 from burntrack.cataloging.initiation.new_objects import found, owner_of
 from burntrack.cataloging.initiation.recognition import is_silent, same_orbit
-from burntrack.cataloging.initiation.uct_pool import Loose, Neighbourhoods
+from burntrack.cataloging.initiation.uct_pool import Neighbourhoods, UncorrelatedTrack
 from burntrack.cataloging.reports import PINNED, Verdict
-from burntrack.cataloging.state import Desk
+from burntrack.cataloging.state import WorkingCatalog
 
 
-def discover(desk: Desk, anchors: Sequence[Loose], roster: Roster) -> None:
+def discover(
+    catalog: WorkingCatalog, anchors: Sequence[UncorrelatedTrack], predicted_catalog: PredictedCatalog
+) -> None:
     """Links are searched side by side, each among earlier tracks, and are then taken up in time order."""
-    searches = _searches(desk, anchors, roster.epoch)
-    links = [link for result in (desk.bench.run_tasks(searches) if searches else []) for link in result]
-    heads, started = desk.heads, dict[str, Head]()
+    searches = _searches(catalog, anchors, predicted_catalog.epoch)
+    links = [link for result in (catalog.executor.run_tasks(searches) if searches else []) for link in result]
+    track_hypotheses, started = catalog.track_hypotheses, dict[str, TrackHypothesis]()
     for link in sorted(links, key=lambda link: link.orbit.epoch):
-        if any(entry.track_key not in desk.pool for entry in link.founders):
+        if any(entry.track_key not in catalog.pool for entry in link.tracks):
             continue
-        if any(_is_near(link, head) and same_orbit(link, head, desk.settings) for head in started.values()):
+        if any(
+            _is_near(link, track_hypothesis) and same_orbit(link, track_hypothesis, catalog.settings)
+            for track_hypothesis in started.values()
+        ):
             continue
-        name = desk.name_for(owner_of(link, heads, roster, desk.settings))
-        if name in started or name in desk.inputs.retired:
+        name = catalog.name_for(owner_of(link, track_hypotheses, predicted_catalog, catalog.settings))
+        if name in started or name in catalog.inputs.retired:
             continue
-        desk.decide({entry.track_key for entry in link.founders})
-        if name in heads and not is_silent(heads[name], link):
-            _attach(desk, name, link)
+        catalog.decide({entry.track_key for entry in link.tracks})
+        if name in track_hypotheses and not is_silent(track_hypotheses[name], link):
+            _attach(catalog, name, link)
             continue
-        started[name], founding, report = found(name, link, heads.get(name), desk.bench)
-        heads[name] = started[name]
-        desk.replace_head(name, started[name])
-        desk.foundings.append(founding)
-        desk.report.absorb(report)
-        for entry in link.founders:
-            del desk.pool[entry.track_key]
+        started[name], initiation, report = found(name, link, track_hypotheses.get(name), catalog.executor)
+        track_hypotheses[name] = started[name]
+        catalog.restart_object(name, started[name])
+        catalog.initiations.append(initiation)
+        catalog.report.absorb(report)
+        for entry in link.tracks:
+            del catalog.pool[entry.track_key]
     if started:
-        _offer_later_tracks(desk, started, roster.epoch)
+        _gated_later_tracks(catalog, started, predicted_catalog.epoch)
 
 
-def _searches(desk: Desk, anchors: Sequence[Loose], day_start: float) -> list[LinkSearch]:
-    settings, heads, sensors, searches = desk.settings.discovery, desk.heads, desk.network.sensors, []
-    neighbourhoods = Neighbourhoods(list(desk.pool.values()), heads, settings)
+def _searches(catalog: WorkingCatalog, anchors: Sequence[UncorrelatedTrack], day_start: float) -> list[LinkSearch]:
+    settings, track_hypotheses, sensors, searches = (
+        catalog.settings.discovery,
+        catalog.track_hypotheses,
+        catalog.network.sensors,
+        [],
+    )
+    neighbourhoods = Neighbourhoods(list(catalog.pool.values()), track_hypotheses, settings)
     # With too many, the latest have the most earlier tracks to be linked to.
     for anchor in [anchor for anchor in anchors if not anchor.held][-settings.most_searches :]:
         partners = neighbourhoods.partners(anchor, max(anchor.epoch, day_start))
         if len(partners) + 1 >= min(settings.tracks_alone, settings.tracks_in_crowd):
             entries = (anchor, *partners)
             used = {entry.sensor_id: sensors[entry.sensor_id] for entry in entries}
-            known = sorted({entry.label for entry in entries if entry.label is not None and entry.label in heads})
+            known = sorted(
+                {entry.label for entry in entries if entry.label is not None and entry.label in track_hypotheses}
+            )
             searches.append(LinkSearch(anchor, tuple(partners), used, tuple(known)))
     return searches
 
 
-def _is_near(link: Link, head: Head) -> bool:
+def _is_near(link: Link, track_hypothesis: TrackHypothesis) -> bool:
     """A cheap test before the dear one: within a degree in plane and a hundredth in period."""
     return bool(
-        (abs(link.orbit.mean - head.sketch.mean)[:5] < [0.01 * head.sketch.mean[0], 0.1, 0.1, 0.01, 0.01]).all()
+        (
+            abs(link.orbit.mean - track_hypothesis.moments.mean)[:5]
+            < [0.01 * track_hypothesis.moments.mean[0], 0.1, 0.1, 0.01, 0.01]
+        ).all()
     )
 
 
-def _attach(desk: Desk, name: str, link: Link) -> None:
+def _attach(catalog: WorkingCatalog, name: str, link: Link) -> None:
     """The object has had other tracks since, so these cannot move it."""
-    for entry, fit in zip(link.founders, link.fits, strict=True):
-        del desk.pool[entry.track_key]
+    for entry, fit in zip(link.tracks, link.fits, strict=True):
+        del catalog.pool[entry.track_key]
         reason = PINNED if entry.pinned else "linked with others to this object's orbit; not used in the estimate"
-        desk.report.verdicts[entry.track_key] = Verdict(entry.track_key, "correlated", name, 1.0, reason, fit=fit)
+        catalog.report.verdicts[entry.track_key] = Verdict(entry.track_key, "correlated", name, 1.0, reason, fit=fit)
 
 
-def _offer_later_tracks(desk: Desk, started: dict[str, Head], day_start: float) -> None:
-    first = min(head.last_epoch for head in started.values())
-    later = [desk.bench.track(key) for key, entry in desk.pool.items() if entry.epoch > first and not entry.held]
+def _gated_later_tracks(catalog: WorkingCatalog, started: dict[str, TrackHypothesis], day_start: float) -> None:
+    first = min(track_hypothesis.last_epoch for track_hypothesis in started.values())
+    later = [
+        catalog.executor.track(key) for key, entry in catalog.pool.items() if entry.epoch > first and not entry.held
+    ]
     if later:
-        alone = [Tangle.alone(name, head) for name, head in started.items()]
-        night, others = desk.screen(later, Roster.of(alone, Carried(), day_start, desk.bench)), list(desk.tangles)
-        offers = [
+        alone = [Cluster.alone(name, track_hypothesis) for name, track_hypothesis in started.items()]
+        night, others = (
+            catalog.screen(later, PredictedCatalog.of(alone, CarriedMeans(), day_start, catalog.executor)),
+            list(catalog.clusters),
+        )
+        gated_tracks = [
             replace(
-                offer,
-                candidates=tuple(name for name in offer.candidates if started[name].last_epoch < offer.glimpse.epoch),
+                gated,
+                candidates=tuple(name for name in gated.candidates if started[name].last_epoch < gated.reduced.epoch),
             )
-            for offer in make_offers(night, desk.pins, desk.settings)
+            for gated in gate_tracks(night, catalog.pins, catalog.settings)
         ]
-        report = desk.assign(offers, day_start + DAY_S)
-        wanted = {claim.track_key for tangle in desk.tangles if tangle.names[0] in started for claim in tangle.claims()}
+        report = catalog.assign(gated_tracks, day_start + DAY_S)
+        wanted = {
+            association.track_key
+            for cluster in catalog.clusters
+            if cluster.names[0] in started
+            for association in cluster.associations()
+        }
         taken = {key for key, verdict in report.verdicts.items() if verdict.status != "uncorrelated"}
-        desk.decide(wanted | taken, among=others)
-        desk.pool = {key: entry for key, entry in desk.pool.items() if key not in taken}
-    for key, entry in list(desk.pool.items()):
+        catalog.decide(wanted | taken, among=others)
+        catalog.pool = {key: entry for key, entry in catalog.pool.items() if key not in taken}
+    for key, entry in list(catalog.pool.items()):
         if entry.pinned and entry.label in started:
-            desk.report.verdicts[key] = Verdict(key, "correlated", entry.label, 1.0, PINNED)
-            del desk.pool[key]
+            catalog.report.verdicts[key] = Verdict(key, "correlated", entry.label, 1.0, PINNED)
+            del catalog.pool[key]

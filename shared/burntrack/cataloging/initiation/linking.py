@@ -13,14 +13,14 @@ from burntrack.astro import elements
 from burntrack.astro.elements import MOTION
 from burntrack.astro.propagation import unservable_reason
 from burntrack.beliefs.outcomes import TrackFit
-from burntrack.cataloging.execution.executor import Workbench
-from burntrack.cataloging.gating.reduced_tracks import glimpse_of, is_round
+from burntrack.cataloging.execution.executor import Executor
+from burntrack.cataloging.gating.reduced_tracks import is_round, reduce_track
 from burntrack.cataloging.initiation.admissible_region import circular_start, first_guesses, region_starts
-from burntrack.cataloging.initiation.uct_pool import Loose
+from burntrack.cataloging.initiation.uct_pool import UncorrelatedTrack
 from burntrack.codec import fingerprint
 from burntrack.estimation.attributable import Measurement, measure
-from burntrack.estimation.attributable_batch import Views
-from burntrack.estimation.least_squares import OrbitFit, fit_orbit, flown
+from burntrack.estimation.attributable_batch import AttributableBatch
+from burntrack.estimation.least_squares import OrbitFit, fit_orbit, propagate_orbit
 from burntrack.filters.prior import track_fit
 from burntrack.inputs import Sensor
 
@@ -32,7 +32,7 @@ _LEAST_FREEDOM = 4
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    founders: tuple[Loose, ...]
+    tracks: tuple[UncorrelatedTrack, ...]
     """In time order."""
     fits: tuple[TrackFit, ...]
     orbit: OrbitFit
@@ -43,8 +43,8 @@ class Link:
 
 @dataclass(frozen=True, eq=False)
 class LinkSearch:
-    anchor: Loose
-    partners: tuple[Loose, ...]
+    anchor: UncorrelatedTrack
+    partners: tuple[UncorrelatedTrack, ...]
     sensors: dict[str, Sensor]
     known_labels: tuple[str, ...]
     """Those of these tracks that name a catalogued object."""
@@ -53,10 +53,10 @@ class LinkSearch:
     def key(self) -> str:
         return fingerprint("link", self)
 
-    def run(self, bench: Workbench) -> list[Link]:
+    def run(self, executor: Executor) -> list[Link]:
         """The link, if there is one fit to start an object."""
-        with bench.working_on(self.anchor.track_key):
-            search = _Search(self, bench)
+        with executor.working_on(self.anchor.track_key):
+            search = _Search(self, executor)
             link = search.link(search.near_circular_guesses()) or search.link(search.region_guesses())
         return [link] if link else []
 
@@ -70,32 +70,36 @@ class _Chain:
 class _Search:
     """The anchor has the index zero."""
 
-    def __init__(self, task: LinkSearch, bench: Workbench) -> None:
+    def __init__(self, task: LinkSearch, executor: Executor) -> None:
         self.entries, self.known_labels = (task.anchor, *task.partners), task.known_labels
-        self.settings, self.tracking = bench.settings.discovery, bench.settings.tracking
-        self.tracks = [bench.track(entry.track_key) for entry in self.entries]
+        self.settings, self.tracking = executor.settings.discovery, executor.settings.tracking
+        self.tracks = [executor.track(entry.track_key) for entry in self.entries]
         self.sensors = [task.sensors[track.sensor_id] for track in self.tracks]
         pairs = zip(self.tracks, self.sensors, strict=True)
-        self.glimpses = [glimpse_of(track, sensor, self.tracking.measurement) for track, sensor in pairs]
-        self.views = Views.of([each.attributable for each in self.glimpses], self.settings.floor_arcsec)
-        self.sizes = np.array([each.attributable.size for each in self.glimpses])
+        self.reduced_tracks = [reduce_track(track, sensor, self.tracking.measurement) for track, sensor in pairs]
+        self.batch = AttributableBatch.of(
+            [each.attributable for each in self.reduced_tracks], self.settings.floor_arcsec
+        )
+        self.sizes = np.array([each.attributable.size for each in self.reduced_tracks])
 
     def near_circular_guesses(self) -> list[tuple[int, Floats]]:
-        anchor, others = self.glimpses[0], self._free((0,))
+        anchor, others = self.reduced_tracks[0], self._free((0,))
         if self.sizes[0] == 2:
             return [(int(other), anchor.circle) for other in others]
         return self._guesses(others, circular_start(anchor), 1)
 
     def region_guesses(self) -> list[tuple[int, Floats]]:
-        anchor, others = self.glimpses[0], self._free((0,))
+        anchor, others = self.reduced_tracks[0], self._free((0,))
         if self.sizes[0] == 2:
             return []
-        nearest = sorted(others, key=lambda other: abs(self.glimpses[other].epoch - anchor.epoch))[:_REGION_PARTNERS]
+        nearest = sorted(others, key=lambda other: abs(self.reduced_tracks[other].epoch - anchor.epoch))[
+            :_REGION_PARTNERS
+        ]
         guesses = self._guesses(nearest, region_starts(anchor, self.settings.region_samples), _REGION_ORBITS)
         return [guess for guess in guesses if not is_round(guess[1])]
 
     def _guesses(self, others: Sequence[int], starts: Floats, most: int) -> list[tuple[int, Floats]]:
-        found = first_guesses(self.glimpses[0], self.views[np.array(others)], starts, most) if others else []
+        found = first_guesses(self.reduced_tracks[0], self.batch[np.array(others)], starts, most) if others else []
         return [(others[index], orbit) for index, orbit in found]
 
     def link(self, guesses: Sequence[tuple[int, Floats]]) -> Link | None:
@@ -112,20 +116,20 @@ class _Search:
 
     def _free(self, members: Sequence[int]) -> list[int]:
         """The tracks that the object of these could also have made."""
-        taken = [self.glimpses[member] for member in members]
-        return [index for index, each in enumerate(self.glimpses) if not any(map(each.excludes, taken))]
+        taken = [self.reduced_tracks[member] for member in members]
+        return [index for index, each in enumerate(self.reduced_tracks) if not any(map(each.excludes, taken))]
 
     def _grown(self, chains: Sequence[_Chain]) -> list[_Chain]:
         hopes: dict[tuple[int, ...], tuple[float, Floats]] = {}
         for chain in chains:
             if not (others := self._free(chain.members)):
                 continue
-            views = self._views(others, chain.fit.mean)
-            means, transitions = chain.fit.along(views.epochs)
-            misses, jacobians = views.linearised(means)
+            batch = self._batch(others, chain.fit.mean)
+            means, transitions = chain.fit.along(batch.epochs)
+            residuals, jacobians = batch.linearised(means)
             rows = jacobians @ transitions
             spreads = rows @ chain.fit.covariance @ np.swapaxes(rows, 1, 2)
-            distances, densities = views.distances_and_densities(misses, spreads[:, None], means)
+            distances, densities = batch.distances_and_densities(residuals, spreads[:, None], means)
             for other, distance, density in zip(others, distances[:, 0], densities[:, 0], strict=True):
                 members, hope = tuple(sorted((*chain.members, other))), chain.fit.log_evidence + density
                 if distance <= self._limit(self.sizes[other]) and hope > hopes.get(members, (-math.inf,))[0]:
@@ -140,7 +144,7 @@ class _Search:
         return sorted((chain for chain in chains if chain), key=lambda chain: -chain.fit.log_evidence)[:most]
 
     def _fitted(self, members: tuple[int, ...], guess: Floats) -> _Chain | None:
-        fit = fit_orbit(guess, self.glimpses[0].epoch, self._views(members, guess), self.tracking.first_orbit)
+        fit = fit_orbit(guess, self.reduced_tracks[0].epoch, self._batch(members, guess), self.tracking.first_orbit)
         passes = fit is not None and fit.chi_squared <= self._limit(self._freedom(members))
         return _Chain(members, fit) if fit and passes else None
 
@@ -150,13 +154,17 @@ class _Search:
     def _limit(self, freedom: int) -> float:
         return float(chdtri(max(freedom, 1), 1.0 - self.settings.fit_probability))
 
-    def _views(self, indices: Sequence[int], orbit: Floats) -> Views:
+    def _batch(self, indices: Sequence[int], orbit: Floats) -> AttributableBatch:
         if is_round(orbit):
-            return self.views[np.array(indices)]
-        return Views.of([each.attributable for each in self._measured(indices, orbit)], self.settings.floor_arcsec)
+            return self.batch[np.array(indices)]
+        return AttributableBatch.of(
+            [each.attributable for each in self._measured(indices, orbit)], self.settings.floor_arcsec
+        )
 
     def _measured(self, indices: Sequence[int], orbit: Floats) -> list[Measurement]:
-        states = elements.to_states(flown(orbit, self.glimpses[0].epoch, self.views.epochs[list(indices)])[0])
+        states = elements.to_states(
+            propagate_orbit(orbit, self.reduced_tracks[0].epoch, self.batch.epochs[list(indices)])[0]
+        )
         return [
             measure(self.tracks[index], self.sensors[index], state, self.tracking.measurement)
             for index, state in zip(indices, states, strict=True)
@@ -164,11 +172,11 @@ class _Search:
 
     def _promoted(self, chain: _Chain, lonely: bool) -> Link | None:
         settings, fit = self.settings, chain.fit
-        members = sorted(chain.members, key=lambda member: (self.glimpses[member].epoch, self.tracks[member].key))
-        founders = tuple(self.entries[member] for member in members)
-        label, votes = Counter(entry.label for entry in founders).most_common(1)[0]
-        vouched = votes == len(founders) and label is not None
-        vouched &= label not in self.known_labels or all(entry.pinned for entry in founders)
+        members = sorted(chain.members, key=lambda member: (self.reduced_tracks[member].epoch, self.tracks[member].key))
+        tracks = tuple(self.entries[member] for member in members)
+        label, votes = Counter(entry.label for entry in tracks).most_common(1)[0]
+        vouched = votes == len(tracks) and label is not None
+        vouched &= label not in self.known_labels or all(entry.pinned for entry in tracks)
         if len(members) < (settings.tracks_alone if vouched or lonely else settings.tracks_in_crowd):
             return None
         if self._freedom(members) < (1 if vouched else _LEAST_FREEDOM):
@@ -177,10 +185,13 @@ class _Search:
             return None
         if unservable_reason(elements.to_state(fit.mean)):
             return None
-        clouds = fit.clouds(self.views.epochs[members])
-        pairs = zip(self._measured(members, fit.mean), clouds, strict=True)
+        mixtures = fit.mixtures(self.batch.epochs[members])
+        pairs = zip(self._measured(members, fit.mean), mixtures, strict=True)
         last = replace(
-            fit, epoch=self.glimpses[members[-1]].epoch, mean=clouds[-1].mean, covariance=clouds[-1].covariance
+            fit,
+            epoch=self.reduced_tracks[members[-1]].epoch,
+            mean=mixtures[-1].mean,
+            covariance=mixtures[-1].covariance,
         )
-        fits = tuple(track_fit(measurement, cloud, cloud) for measurement, cloud in pairs)
-        return Link(founders, fits, last, label if 2 * votes > len(founders) else None)
+        fits = tuple(track_fit(measurement, mixture, mixture) for measurement, mixture in pairs)
+        return Link(tracks, fits, last, label if 2 * votes > len(tracks) else None)

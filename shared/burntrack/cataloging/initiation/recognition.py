@@ -11,11 +11,11 @@ from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import LONGITUDE, MOTION
 from burntrack.astro.frames import rtn_axes
 from burntrack.beliefs.outcomes import Burn
-from burntrack.cataloging.assignment.clusters import Head
+from burntrack.cataloging.assignment.clusters import TrackHypothesis
 from burntrack.cataloging.gating.likelihood import orbital_speeds_mps
-from burntrack.cataloging.gating.predicted_catalog import Roster
+from burntrack.cataloging.gating.predicted_catalog import PredictedCatalog
 from burntrack.cataloging.initiation.linking import Link
-from burntrack.estimation.least_squares import flown
+from burntrack.estimation.least_squares import propagate_orbit
 from burntrack.settings.cataloging import Settings
 
 # Squared distances: of two orbits that are one (six degrees of freedom), and of two paths that cross (three).
@@ -38,52 +38,57 @@ class Approach:
     """Of the burn, and of closing what distance is left."""
 
 
-def same_orbit(link: Link, head: Head, settings: Settings) -> bool:
-    sketch = head.sketch.at(link.orbit.epoch, settings.tracking)
-    apart = elements.difference(link.orbit.mean, sketch.mean)[:6]
-    spread = settings.screening.spread_factor**2 * (link.orbit.covariance + sketch.covariance)[:6, :6]
+def same_orbit(link: Link, track_hypothesis: TrackHypothesis, settings: Settings) -> bool:
+    moments = track_hypothesis.moments.at(link.orbit.epoch, settings.tracking)
+    apart = elements.difference(link.orbit.mean, moments.mean)[:6]
+    spread = settings.screening.spread_factor**2 * (link.orbit.covariance + moments.covariance)[:6, :6]
     return bool(apart @ np.linalg.solve(spread, apart) < _SAME_ORBIT)
 
 
-def is_silent(head: Head, link: Link) -> bool:
-    return (head.tracks == 0 and not head.discovered) or head.last_epoch < link.founders[0].epoch
+def is_silent(track_hypothesis: TrackHypothesis, link: Link) -> bool:
+    return (
+        track_hypothesis.tracks == 0 and not track_hypothesis.discovered
+    ) or track_hypothesis.last_epoch < link.tracks[0].epoch
 
 
-def suspects(link: Link, roster: Roster, settings: Settings) -> list[str]:
+def suspects(link: Link, predicted_catalog: PredictedCatalog, settings: Settings) -> list[str]:
     """By a lower bound on the delta-v between the two orbits, the nearest first."""
-    means = roster.means.copy()
-    means[:, LONGITUDE] += means[:, MOTION] * (link.orbit.epoch - roster.epoch) / DAY_S
+    means = predicted_catalog.means.copy()
+    means[:, LONGITUDE] += means[:, MOTION] * (link.orbit.epoch - predicted_catalog.epoch) / DAY_S
     changes = elements.difference(means, link.orbit.mean)
-    turned = means[:, MOTION] * np.abs(link.orbit.epoch - roster.spreads.last_epochs) / DAY_S
+    turned = means[:, MOTION] * np.abs(link.orbit.epoch - predicted_catalog.spreads.last_epochs) / DAY_S
     scales = np.array([1.0 / (3.0 * link.orbit.mean[MOTION]), 0.5, 0.5, 2.0, 2.0])
     shape = np.linalg.norm(changes[:, :LONGITUDE] * scales, axis=1)
     costs = orbital_speeds_mps(link.orbit.mean) * np.hypot(shape, changes[:, LONGITUDE] / (3.0 * turned + 4.0))
     ranked = [
-        roster.names[row]
+        predicted_catalog.names[row]
         for row in np.argsort(costs, kind="stable")
         if costs[row] < 2 * settings.discovery.recovery_mps
     ]
     return list(dict.fromkeys(ranked))[:_SUSPECTS]
 
 
-def was_lost(head: Head, link: Link, approach: Approach, settings: Settings) -> bool:
+def was_lost(track_hypothesis: TrackHypothesis, link: Link, approach: Approach, settings: Settings) -> bool:
     """A crossing proves little for an object that was never in custody: the belt has too many of those."""
-    discovery, in_custody = settings.discovery, head.tracks >= _CUSTODY_TRACKS or head.discovered
+    discovery, in_custody = (
+        settings.discovery,
+        track_hypothesis.tracks >= _CUSTODY_TRACKS or track_hypothesis.discovered,
+    )
     if not in_custody:
         return approach.cost_mps <= discovery.nearby_mps
     if approach.crossed:
         return bool(np.linalg.norm(approach.burn.dv_rtn_mps) <= discovery.recovery_mps)
-    usual_gap_s = (head.last_epoch - head.first_epoch) / max(head.tracks, 1)
-    overdue = link.orbit.epoch - head.last_epoch > discovery.overdue_revisits * usual_gap_s
+    usual_gap_s = (track_hypothesis.last_epoch - track_hypothesis.first_epoch) / max(track_hypothesis.tracks, 1)
+    overdue = link.orbit.epoch - track_hypothesis.last_epoch > discovery.overdue_revisits * usual_gap_s
     return overdue and approach.cost_mps <= discovery.nearby_mps
 
 
-def nearest_approach(link: Link, head: Head, settings: Settings) -> Approach:
-    start, end = sorted((head.last_epoch, link.founders[0].epoch))
+def nearest_approach(link: Link, track_hypothesis: TrackHypothesis, settings: Settings) -> Approach:
+    start, end = sorted((track_hypothesis.last_epoch, link.tracks[0].epoch))
     epochs = np.linspace(start, end, min(_MOST_CELLS, 2 + int((end - start) / _CELL_S)))
     cell_s = max(float(epochs[1] - epochs[0]), 1.0)
     (old, old_spread), (new, new_spread) = (
-        _path(orbit.mean, orbit.covariance, orbit.epoch, epochs) for orbit in (head.sketch, link.orbit)
+        _path(orbit.mean, orbit.covariance, orbit.epoch, epochs) for orbit in (track_hypothesis.moments, link.orbit)
     )
     apart, closing = (new - old)[:, :3], (new - old)[:, 3:]
     spreads = (old_spread + new_spread)[:, :3, :3] + settings.discovery.crossing_km**2 * np.eye(3)
@@ -103,6 +108,6 @@ def nearest_approach(link: Link, head: Head, settings: Settings) -> Approach:
 
 def _path(mean: Floats, covariance: Floats, epoch: float, epochs: Floats) -> tuple[Floats, Floats]:
     """States and their covariances."""
-    means, transitions = flown(mean, epoch, epochs)
+    means, transitions = propagate_orbit(mean, epoch, epochs)
     jacobians = np.array([elements.state_jacobian(each) for each in means]) @ transitions[:, :6]
     return elements.to_states(means), jacobians @ covariance @ np.swapaxes(jacobians, 1, 2)

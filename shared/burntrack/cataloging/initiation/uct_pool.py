@@ -16,7 +16,7 @@ _CIRCLE_SIGMA_RAD, _CIRCLE_MOTION_SIGMA = 1e-3, 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Loose:
+class UncorrelatedTrack:
     track_key: str
     sensor_id: str
     epoch: float
@@ -29,8 +29,10 @@ class Loose:
     """Its sensor is in doubt. It is linked to nothing, and is assigned again if the fault is found."""
 
 
-def trimmed(pool: Sequence[Loose], now: float, known: Collection[str], settings: DiscoverySettings) -> list[Loose]:
-    def life_days(entry: Loose) -> float:
+def trimmed(
+    pool: Sequence[UncorrelatedTrack], now: float, known: Collection[str], settings: DiscoverySettings
+) -> list[UncorrelatedTrack]:
+    def life_days(entry: UncorrelatedTrack) -> float:
         return settings.pool_days if entry.label is None or entry.label in known else settings.labelled_pool_days
 
     alive = [entry for entry in pool if now - entry.epoch <= life_days(entry) * DAY_S]
@@ -40,13 +42,13 @@ def trimmed(pool: Sequence[Loose], now: float, known: Collection[str], settings:
 class Neighbourhoods:
     """Finds the tracks that are most worth trying with a given one."""
 
-    def __init__(self, pool: Sequence[Loose], known: Collection[str], settings: DiscoverySettings) -> None:
+    def __init__(self, pool: Sequence[UncorrelatedTrack], known: Collection[str], settings: DiscoverySettings) -> None:
         self._pool, self._known, self._settings = [entry for entry in pool if not entry.held], known, settings
         self._epochs = np.array([entry.epoch for entry in self._pool])
         self._circles = np.array([entry.circle for entry in self._pool])
         self._labels = np.array([entry.label or "" for entry in self._pool])
 
-    def partners(self, anchor: Loose, before: float) -> list[Loose]:
+    def partners(self, anchor: UncorrelatedTrack, before: float) -> list[UncorrelatedTrack]:
         """Those with its label, if that names a new object or is an operator's and there are enough; else any."""
         allowed = (self._epochs < before) & (self._epochs != anchor.epoch)
         if anchor.label is not None and (anchor.pinned or anchor.label not in self._known):

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from burntrack.astro import angles
-from burntrack.cataloging.execution.executor import Workbench
+from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.gating.nearest_objects import pair_up
-from burntrack.cataloging.gating.night import Night
-from burntrack.cataloging.gating.reduced_tracks import Glimpse
+from burntrack.cataloging.gating.night import GatedNight
+from burntrack.cataloging.gating.reduced_tracks import ReducedTrack
 from burntrack.cataloging.sensors.faults import Fault
 from burntrack.cataloging.sensors.network import SensorRecord
 from burntrack.inputs import Sensor
@@ -21,10 +21,10 @@ _SUSPECT_SHARE, _EXPLAINED_SHARE = 0.3, 0.6
 _TIME_ZONES_H = [hours for size in range(1, 15) for hours in (size, -size)]
 
 
-def likeliest_blunder(record: SensorRecord, night: Night, bench: Workbench) -> Fault | None:
-    sensor, diagnosis, pairs = record.used.sensor, bench.settings.diagnosis, night.pairs
+def likeliest_blunder(record: SensorRecord, night: GatedNight, executor: Executor) -> Fault | None:
+    sensor, diagnosis, pairs = record.used.sensor, executor.settings.diagnosis, night.pairs
     own = night.of_sensor(sensor.id)
-    if not night.roster.names or pairs.expected[own].mean() > _SUSPECT_SHARE:
+    if not night.predicted_catalog.names or pairs.expected[own].mean() > _SUSPECT_SHARE:
         return None
     explained = pairs.log_density[own] > pairs.log_clutter[own] + math.log(2.0)
     if len(own) < diagnosis.least_objects and explained.any():
@@ -32,20 +32,23 @@ def likeliest_blunder(record: SensorRecord, night: Night, bench: Workbench) -> F
     sample = own[np.unique(np.linspace(0, len(own) - 1, _SAMPLE_TRACKS).astype(int))]
     faults = []
     for other in _blunders(sensor):
-        glimpses = [_seen_from(night.glimpses[track], sensor, other) for track in sample]
-        if min(each.elevation_deg for each in glimpses) < diagnosis.horizon_deg:
+        reduced_tracks = [_seen_from(night.reduced_tracks[track], sensor, other) for track in sample]
+        if min(each.elevation_deg for each in reduced_tracks) < diagnosis.horizon_deg:
             continue
-        tried = Night(
-            glimpses, night.labels, night.roster, pair_up(glimpses, night.labels, night.roster, bench, far=False)
+        tried = GatedNight(
+            reduced_tracks,
+            night.labels,
+            night.predicted_catalog,
+            pair_up(reduced_tracks, night.labels, night.predicted_catalog, executor, far=False),
         )
         matched = [
             track
             for track in np.flatnonzero(tried.pairs.expected).tolist()
-            if not tried.pairs.rough.surprised[tried.matches[track]]
+            if not tried.pairs.likelihoods.surprised[tried.matches[track]]
         ]
         names = {tried.match_name(track) for track in matched}
-        vouched = any(night.labels.get(glimpses[track].track_key) in names for track in matched)
-        enough = vouched or len(names) >= min(diagnosis.least_objects, len(night.roster.rows_of))
+        vouched = any(night.labels.get(reduced_tracks[track].track_key) in names for track in matched)
+        enough = vouched or len(names) >= min(diagnosis.least_objects, len(night.predicted_catalog.rows_of))
         if enough and len(matched) >= _EXPLAINED_SHARE * len(sample):
             gain = float(np.sum(tried.pairs.log_density - pairs.log_density[sample]))
             faults.append(Fault(other, gain - math.log(len(_TIME_ZONES_H))))
@@ -56,8 +59,8 @@ def mirrored(sensor: Sensor) -> Sensor:
     return replace(sensor, longitude_deg=-sensor.longitude_deg)
 
 
-def elevation_from(glimpse: Glimpse, sensor: Sensor, epoch: float) -> float:
-    line = angles.directions(*glimpse.attributable.angles[:2, None])
+def elevation_from(reduced: ReducedTrack, sensor: Sensor, epoch: float) -> float:
+    line = angles.directions(*reduced.attributable.angles[:2, None])
     return float(angles.elevations_deg(sensor, np.array([epoch]), line)[0])
 
 
@@ -70,7 +73,7 @@ def _blunders(sensor: Sensor) -> Iterator[Sensor]:
         yield replace(sensor, time_bias_s=sensor.time_bias_s + 3600.0 * hours)
 
 
-def _seen_from(glimpse: Glimpse, sensor: Sensor, other: Sensor) -> Glimpse:
-    epoch = glimpse.epoch + other.time_bias_s - sensor.time_bias_s
-    attributable = replace(glimpse.attributable, epoch=epoch, observer=angles.observers(other, np.array([epoch]))[0])
-    return replace(glimpse, attributable=attributable, elevation_deg=elevation_from(glimpse, other, epoch))
+def _seen_from(reduced: ReducedTrack, sensor: Sensor, other: Sensor) -> ReducedTrack:
+    epoch = reduced.epoch + other.time_bias_s - sensor.time_bias_s
+    attributable = replace(reduced.attributable, epoch=epoch, observer=angles.observers(other, np.array([epoch]))[0])
+    return replace(reduced, attributable=attributable, elevation_deg=elevation_from(reduced, other, epoch))

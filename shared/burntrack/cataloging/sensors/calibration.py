@@ -11,7 +11,7 @@ from burntrack.astro.constants import DAY_S
 from burntrack.cataloging.reports import Measured
 from burntrack.cataloging.sensors.biases import Biases
 from burntrack.cataloging.sensors.network import SHARED_FRACTIONS, Network, SensorRecord, Tally
-from burntrack.cataloging.sensors.residuals import Residual, SensorInUse
+from burntrack.cataloging.sensors.residuals import BiasResidual, SensorInUse
 from burntrack.inputs import Sensor
 from burntrack.settings.sensors import CalibrationSettings
 
@@ -52,7 +52,9 @@ def restarted(network: Network, record: SensorRecord, settings: CalibrationSetti
     return network.anew(record, settings)
 
 
-def calibrated(network: Network, residuals: Sequence[Residual], epoch: float, settings: CalibrationSettings) -> Network:
+def calibrated(
+    network: Network, residuals: Sequence[BiasResidual], epoch: float, settings: CalibrationSettings
+) -> Network:
     if not residuals:
         return network
     network = _learnt(_faded(network, epoch, settings), residuals, settings)
@@ -98,7 +100,7 @@ def _faded(network: Network, epoch: float, settings: CalibrationSettings) -> Net
     return Network(epoch, records, keep * network.information, keep * network.evidence)
 
 
-def _learnt(network: Network, residuals: Sequence[Residual], settings: CalibrationSettings) -> Network:
+def _learnt(network: Network, residuals: Sequence[BiasResidual], settings: CalibrationSettings) -> Network:
     """Each residual is judged by what was known before the day."""
     known, information, evidence = network.biases(settings), network.information.copy(), network.evidence.copy()
     columns = {names: network.columns(names) for names in dict.fromkeys(each.sensor_ids for each in residuals)}
@@ -110,11 +112,11 @@ def _learnt(network: Network, residuals: Sequence[Residual], settings: Calibrati
             design[:, columns[each.sensor_ids]] = each.design
         offsets, predicted = np.array([each.offset for each in own]), np.array([each.covariance for each in own])
         shared = (record.used.sensor.track_sigma_arcsec or 0.0) ** 2 * np.eye(2)
-        misses, spreads = (
+        innovations, spreads = (
             offsets - designs @ known.means,
             predicted + designs @ known.covariance @ np.swapaxes(designs, 1, 2),
         )
-        distances = _distances(misses, spreads + shared)
+        distances = _distances(innovations, spreads + shared)
         weights = np.minimum(1.0, (_FREEDOM + 2.0) / (_FREEDOM + distances)) * (
             distances < settings.outlier_distance_squared
         )
@@ -122,19 +124,19 @@ def _learnt(network: Network, residuals: Sequence[Residual], settings: Calibrati
         information += np.einsum("nai,naj->ij", designs, weighted)
         evidence += np.einsum("na,nai->i", offsets, weighted)
         sharp = np.einsum("nii->n", predicted) < (_SHARP_SIGMAS * record.used.sensor.sigma_arcsec) ** 2
-        tally = _tallied(record, own, misses, spreads)
+        tally = _tallied(record, own, innovations, spreads)
         tally = replace(tally, sharp_tracks=tally.sharp_tracks + int(np.sum(sharp & (distances < _MET))))
         network = network.with_record(replace(record, tally=tally))
     return replace(network, information=information, evidence=evidence)
 
 
-def _tallied(record: SensorRecord, own: Sequence[Residual], misses: Floats, spreads: Floats) -> Tally:
+def _tallied(record: SensorRecord, own: Sequence[BiasResidual], innovations: Floats, spreads: Floats) -> Tally:
     old, widest = record.tally, _WIDEST_SCATTER * record.used.sensor.sigma_arcsec
     trials = spreads[:, None] + (SHARED_FRACTIONS[:, None, None] * record.registered.sigma_arcsec) ** 2 * np.eye(2)
     log_peaks = -0.5 * np.linalg.slogdet(trials)[1]
     # A maneuver scatters a track over a far wider patch, whatever the shared error.
     maneuvered = log_peaks[:, -1:] + _MANEUVERED
-    log_likelihoods = np.logaddexp(log_peaks - 0.5 * _distances(misses[:, None], trials), maneuvered)
+    log_likelihoods = np.logaddexp(log_peaks - 0.5 * _distances(innovations[:, None], trials), maneuvered)
     weight = old.weight + len(own)
     ra_rate, dec_rate = (old.weight * np.array(old.rates_arcsec_s) + sum(each.rates for each in own)) / weight
     return replace(
@@ -148,8 +150,8 @@ def _tallied(record: SensorRecord, own: Sequence[Residual], misses: Floats, spre
     )
 
 
-def _distances(misses: Floats, covariances: Floats) -> Floats:
-    return np.asarray(np.sum(misses * np.linalg.solve(covariances, misses[..., None])[..., 0], axis=-1))
+def _distances(innovations: Floats, covariances: Floats) -> Floats:
+    return np.asarray(np.sum(innovations * np.linalg.solve(covariances, innovations[..., None])[..., 0], axis=-1))
 
 
 def _shared_in_use(record: SensorRecord, cautious: bool, settings: CalibrationSettings) -> float | None:

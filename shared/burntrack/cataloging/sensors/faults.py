@@ -14,7 +14,7 @@ from burntrack.arrays import Booleans, Floats
 from burntrack.astro import angles
 from burntrack.astro.constants import ARCSEC_RAD, DAY_S, EARTH_RADIUS_KM
 from burntrack.astro.elements import LONGITUDE, MOTION
-from burntrack.estimation.attributable_batch import Views
+from burntrack.estimation.attributable_batch import AttributableBatch
 from burntrack.estimation.mixture import matrix_root
 from burntrack.inputs import Sensor
 from burntrack.settings.sensors import DiagnosisSettings
@@ -65,33 +65,41 @@ def changed(sensor: Sensor, unknowns: Floats, settings: DiagnosisSettings) -> Se
     )
 
 
-def fault_effects(sensor: Sensor, views: Views, means: Floats, own: Booleans, settings: DiagnosisSettings) -> Floats:
+def fault_effects(
+    sensor: Sensor, batch: AttributableBatch, means: Floats, own: Booleans, settings: DiagnosisSettings
+) -> Floats:
     """How each unknown moves the angles of the sensor's `own` tracks: shape (tracks, 4, unknowns)."""
-    effects, misses = np.zeros((len(means), 4, _UNKNOWNS)), views.misses(means)
+    effects, residuals = np.zeros((len(means), 4, _UNKNOWNS)), batch.residuals(means)
     for column in (_ABERRATION, *_CLOCK, *_SITE):
         size = 1.0 if column == _ABERRATION else _NUDGE
         other = changed(sensor, size * np.eye(_UNKNOWNS)[column], settings)
         late_s, moved = other.time_bias_s - sensor.time_bias_s, means.copy()
         moved[:, LONGITUDE] += moved[:, MOTION] * late_s / DAY_S
-        seen_so = replace(views, observers=angles.observers(other, views.epochs + late_s))
-        effects[..., column] = (misses - seen_so.misses(moved)) / size
+        seen_so = replace(batch, observers=angles.observers(other, batch.epochs + late_s))
+        effects[..., column] = (residuals - seen_so.residuals(moved)) / size
     effects[:, (0, 1), _POINTING] = settings.pointing_sigma_arcsec * ARCSEC_RAD
     effects[~own] = 0.0
     return effects
 
 
 def witness(
-    views: Views, misses: Floats, jacobians: Floats, prior: Floats, effects: Floats, catalog_rad: float, weight: float
+    batch: AttributableBatch,
+    residuals: Floats,
+    jacobians: Floats,
+    prior: Floats,
+    effects: Floats,
+    catalog_rad: float,
+    weight: float,
 ) -> Witness:
     """`jacobians` are with respect to the elements whose covariance is `prior`."""
-    columns = np.concatenate([misses[..., None], effects], axis=2)
+    columns = np.concatenate([residuals[..., None], effects], axis=2)
     columns[..., 1 + _CATALOG] = catalog_rad * jacobians[..., LONGITUDE]
-    columns = (views.whitening @ columns).reshape(-1, 1 + _UNKNOWNS)
-    absorbing = (views.whitening @ jacobians).reshape(len(columns), -1) @ matrix_root(prior)
+    columns = (batch.whitening @ columns).reshape(-1, 1 + _UNKNOWNS)
+    absorbing = (batch.whitening @ jacobians).reshape(len(columns), -1) @ matrix_root(prior)
     axes, gains, _ = np.linalg.svd(absorbing, full_matrices=False)
     shares = gains**2 / (1.0 + gains**2)
     left = columns - axes @ ((1.0 - np.sqrt(1.0 - shares))[:, None] * (axes.T @ columns))
-    return Witness(left.T @ left, int(np.count_nonzero(views.to_sky)), weight)
+    return Witness(left.T @ left, int(np.count_nonzero(batch.to_sky)), weight)
 
 
 def likeliest_fault(

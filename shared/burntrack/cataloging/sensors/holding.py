@@ -3,7 +3,7 @@
 import numpy as np
 
 from burntrack.astro.constants import DAY_S
-from burntrack.cataloging.gating.night import Night
+from burntrack.cataloging.gating.night import GatedNight
 from burntrack.cataloging.sensors.blunders import elevation_from, mirrored
 from burntrack.cataloging.sensors.network import SensorRecord
 from burntrack.settings.cataloging import Settings
@@ -14,13 +14,13 @@ _BELOW_SHARE = 0.25
 _KNOWN_TRACKS, _RECENT_SHARE = 4, 0.2
 
 
-def held_tracks(record: SensorRecord, night: Night, settings: Settings) -> tuple[list[int], str]:
+def held_tracks(record: SensorRecord, night: GatedNight, settings: Settings) -> tuple[list[int], str]:
     """Their indices in the night, and the warning."""
     sensor, diagnosis = record.used.sensor, settings.diagnosis
     own = night.of_sensor(sensor.id).tolist()
-    if below := [track for track in own if night.glimpses[track].elevation_deg < diagnosis.horizon_deg]:
-        glimpses = [night.glimpses[track] for track in own]
-        risen = all(elevation_from(each, mirrored(sensor), each.epoch) > 0.0 for each in glimpses)
+    if below := [track for track in own if night.reduced_tracks[track].elevation_deg < diagnosis.horizon_deg]:
+        reduced_tracks = [night.reduced_tracks[track] for track in own]
+        risen = all(elevation_from(each, mirrored(sensor), each.epoch) > 0.0 for each in reduced_tracks)
         advice = "the longitude's sign (east is positive)" if risen else "the site's coordinates and the clock"
         warning = (
             f"wrong site or clock: {len(below)} of {len(own)} tracks in a night are below the horizon; check {advice}"
@@ -31,11 +31,15 @@ def held_tracks(record: SensorRecord, night: Night, settings: Settings) -> tuple
     for track in own:
         if (pair := night.matches[track]) < 0:
             continue
-        glimpse, head, name = night.glimpses[track], night.roster.heads[pairs.rows[pair]], night.match_name(track)
-        recent = glimpse.epoch - head.last_epoch < _RECENT_SHARE * settings.screening.routine_days * DAY_S
-        near = night.labels.get(glimpse.track_key) == name or pairs.rough.total[pair] > pairs.log_clutter[track]
-        if near and recent and head.tracks >= _KNOWN_TRACKS and not head.thrusting:
-            surprised[name] = surprised.get(name, True) and bool(pairs.rough.surprised[pair])
+        reduced, track_hypothesis, name = (
+            night.reduced_tracks[track],
+            night.predicted_catalog.track_hypotheses[pairs.rows[pair]],
+            night.match_name(track),
+        )
+        recent = reduced.epoch - track_hypothesis.last_epoch < _RECENT_SHARE * settings.screening.routine_days * DAY_S
+        near = night.labels.get(reduced.track_key) == name or pairs.likelihoods.total[pair] > pairs.log_clutter[track]
+        if near and recent and track_hypothesis.tracks >= _KNOWN_TRACKS and not track_hypothesis.thrusting:
+            surprised[name] = surprised.get(name, True) and bool(pairs.likelihoods.surprised[pair])
     count = int(np.sum(list(surprised.values())))
     if count >= max(diagnosis.held_objects, diagnosis.held_share * len(surprised)):
         return own, (

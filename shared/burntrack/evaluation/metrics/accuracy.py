@@ -38,7 +38,7 @@ def track_errors(timeline: Timeline, bounds: Floats, run: Run) -> list[TrackErro
         if estimate is None or run.owners.get(track.key) != timeline.object_id:
             continue
         true, found = timeline.trajectory.elements_at(estimate.epoch)[:6], elements.from_state(estimate.state)[:6]
-        miss, state_miss = elements.difference(found, true), estimate.state - elements.to_state(true)
+        residual, state_residual = elements.difference(found, true), estimate.state - elements.to_state(true)
         # The estimate's covariance is Cartesian, so the miss in elements is taken there by the same linear map.
         jacobian = elements.state_jacobian(found)
         variances = np.diag(jacobian @ bound @ jacobian.T)
@@ -47,12 +47,12 @@ def track_errors(timeline: Timeline, bounds: Floats, run: Run) -> list[TrackErro
                 timeline.object_id,
                 track.epoch,
                 timeline.tracks_since_burn(index),
-                km=math.hypot(*state_miss[:3]),
-                mps=1e3 * math.hypot(*state_miss[3:]),
+                km=math.hypot(*state_residual[:3]),
+                mps=1e3 * math.hypot(*state_residual[3:]),
                 bound_km=math.sqrt(variances[:3].sum()),
                 bound_mps=1e3 * math.sqrt(variances[3:].sum()),
-                d2_own=_squared_distance(jacobian @ miss, estimate.covariance),
-                d2_bound=_squared_distance(miss, bound),
+                d2_own=_squared_distance(jacobian @ residual, estimate.covariance),
+                d2_bound=_squared_distance(residual, bound),
             )
         )
     return errors
@@ -64,5 +64,5 @@ def rms_at(errors: Iterable[TrackError], figure: str, tracks_since_burn: int) ->
     return math.sqrt(np.mean(np.square(values))) if values else math.nan
 
 
-def _squared_distance(miss: Floats, covariance: Floats) -> float:
-    return float(miss @ np.linalg.solve(covariance, miss))
+def _squared_distance(residual: Floats, covariance: Floats) -> float:
+    return float(residual @ np.linalg.solve(covariance, residual))

@@ -15,8 +15,8 @@ from burntrack.astro.impulses import impulse_effects
 from burntrack.beliefs.first_orbit import first_gaussian
 from burntrack.estimation.attributable import measure
 from burntrack.estimation.measurement_update import update
-from burntrack.estimation.mixture import Cloud
-from burntrack.estimation.time_update import plan_coast
+from burntrack.estimation.mixture import GaussianMixture
+from burntrack.estimation.time_update import plan_time_update
 from burntrack.evaluation.metrics.timeline import Timeline
 from burntrack.evaluation.simulation.recipe import Satellite
 from burntrack.evaluation.simulation.truth import Scenario
@@ -50,7 +50,7 @@ def cramer_rao_bounds(scenario: Scenario, timeline: Timeline) -> Floats:
         covariance = first_gaussian(FirstOrbit(name, epoch, trajectory.states[0]), _UNCATALOGUED).covariance
     orbit, bounds = trajectory.elements_at(epoch), []
     for track in timeline.tracks:
-        covariance = plan_coast(orbit, epoch, track.epoch, dynamics).carry(covariance)
+        covariance = plan_time_update(orbit, epoch, track.epoch, dynamics).carry(covariance)
         orbit = trajectory.elements_at(track.epoch)
         for burn in timeline.burns:
             if epoch < burn.epoch <= track.epoch:
@@ -59,6 +59,9 @@ def cramer_rao_bounds(scenario: Scenario, timeline: Timeline) -> Floats:
         attributable = measure(
             track, sensors[track.sensor_id], elements.to_state(orbit), MeasurementSettings()
         ).attributable
-        epoch, covariance = track.epoch, update(Cloud.gaussian(orbit, covariance), attributable).cloud.covariance
+        epoch, covariance = (
+            track.epoch,
+            update(GaussianMixture.gaussian(orbit, covariance), attributable).mixture.covariance,
+        )
         bounds.append(covariance[:6, :6])
     return np.array(bounds)

@@ -10,7 +10,7 @@ from burntrack.astro.constants import SIDEREAL_DAY_S
 from burntrack.astro.slots import SlotFigures, describe
 from burntrack.beliefs.outcomes import ManeuverKind, OrbitChange
 from burntrack.beliefs.past_maneuvers import orbit_change
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.evaluation.metrics.detection import Detection
 from burntrack.evaluation.metrics.timeline import Timeline
 from burntrack.evaluation.runs import Run
@@ -47,7 +47,9 @@ def compare(timeline: Timeline, detection: Detection, run: Run) -> Reconstructio
         true.kind,
         any(report.kind == true.kind for report in detection.reports),
         *_burn_errors(detection),
-        true_change=orbit_change(after, before, Cloud.gaussian(change, np.zeros((elements.SIZE, elements.SIZE)))),
+        true_change=orbit_change(
+            after, before, GaussianMixture.gaussian(change, np.zeros((elements.SIZE, elements.SIZE)))
+        ),
         changes=[report.change for report in detection.reports if report.change],
         true_slot=describe(last.epoch, true_state, np.zeros((6, 6))),
         slot=describe(estimate.epoch, estimate.state, estimate.covariance) if estimate else None,
@@ -61,8 +63,8 @@ def _burn_errors(detection: Detection) -> tuple[float | None, float | None]:
     flown, found = (np.array([burn.dv_rtn_mps for burn in each]) for each in (true.burns, burns))
     late_s = [burn.epoch - true.burns[true.main].epoch for burn in burns]
     if true.kind == "NS":
-        miss_mps = np.abs(found[:, _NORMAL]).sum() - np.abs(flown[:, _NORMAL]).sum()
+        residual_mps = np.abs(found[:, _NORMAL]).sum() - np.abs(flown[:, _NORMAL]).sum()
         late_s = [math.remainder(late, SIDEREAL_DAY_S / 2.0) for late in late_s]
     else:
-        miss_mps = found[:, _TRANSVERSE].sum() - flown[:, _TRANSVERSE].sum()
-    return float(abs(miss_mps) / np.linalg.norm(flown, axis=1).sum()), min(map(abs, late_s)) / 60.0
+        residual_mps = found[:, _TRANSVERSE].sum() - flown[:, _TRANSVERSE].sum()
+    return float(abs(residual_mps) / np.linalg.norm(flown, axis=1).sum()), min(map(abs, late_s)) / 60.0

@@ -9,7 +9,7 @@ from burntrack.astro import elements
 from burntrack.astro.angles import RANGE, RANGE_RATE
 from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.estimation.attributable import measure
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.evaluation.metrics.timeline import Timeline
 from burntrack.evaluation.simulation.truth import Scenario
 from burntrack.maneuvers.hypotheses.admissible_region import AdmissibleRegion, admissible_region
@@ -40,7 +40,7 @@ def region_cases(scenario: Scenario, timeline: Timeline, settings: TrackingSetti
         ballistic = timeline.without(maneuver, track.epoch)
         measured = measure(track, sensors[track.sensor_id], elements.to_state(ballistic), settings.measurement)
         region = admissible_region(
-            Cloud.gaussian(ballistic, np.zeros((elements.SIZE, elements.SIZE))),
+            GaussianMixture.gaussian(ballistic, np.zeros((elements.SIZE, elements.SIZE))),
             measured.attributable,
             track.epoch - timeline.epochs[maneuver.gaps[0] - 1],
             settings.control.max_distance_mps,

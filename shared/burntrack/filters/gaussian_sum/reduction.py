@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Sequence
 from msgspec.structs import replace
 
 from burntrack.beliefs.belief import Hypothesis, normalised, pooled, probabilities
-from burntrack.estimation.mixture import Cloud, log_sum
+from burntrack.estimation.mixture import GaussianMixture, log_sum
 from burntrack.estimation.seeding import generator
 from burntrack.maneuvers.hypotheses.births import SOURCES
 from burntrack.settings.gaussian_sum import MixtureSettings
@@ -26,7 +26,7 @@ def parents(hypotheses: Sequence[Hypothesis], settings: MixtureSettings) -> tupl
     )
     return normalised(
         [
-            replace(group[0], cloud=pooled(group), log_weight=log_weight)
+            replace(group[0], mixture=pooled(group), log_weight=log_weight)
             for rank, (log_weight, group) in enumerate(weighed[: settings.most_parents])
             if rank == 0 or log_weight >= math.log(settings.parent_probability)
         ]
@@ -54,27 +54,27 @@ def _grouped(hypotheses: Sequence[Hypothesis], key: Callable[[Hypothesis], Hasha
 def _merged(group: list[Hypothesis]) -> Hypothesis:
     if len(group) == 1:
         return group[0]
-    cloud = Cloud.mixture([each.cloud for each in group], probabilities(group))
-    return replace(group[0], cloud=cloud, log_weight=log_sum([each.log_weight for each in group]))
+    mixture = GaussianMixture.combined([each.mixture for each in group], probabilities(group))
+    return replace(group[0], mixture=mixture, log_weight=log_sum([each.log_weight for each in group]))
 
 
 def _thinned(
     hypothesis: Hypothesis, number: int, particles: int, stream: tuple[str, int], settings: MixtureSettings
 ) -> Hypothesis:
-    cloud = hypothesis.cloud
+    mixture = hypothesis.mixture
     if not hypothesis.marks:
-        return replace(hypothesis, cloud=cloud.collapsed, source="ballistic", note="")
+        return replace(hypothesis, mixture=mixture.collapsed, source="ballistic", note="")
     converged = number - hypothesis.marks[-1].number >= _CONVERGED_TRACKS
     if hypothesis.source in SOURCES:
-        matters = len(cloud) > 1 and hypothesis.probability >= settings.parent_probability and not converged
-        return hypothesis.revised(cloud.regularised(particles, generator(*stream)) if matters else cloud.collapsed)
+        matters = len(mixture) > 1 and hypothesis.probability >= settings.parent_probability and not converged
+        return hypothesis.revised(mixture.regularised(particles, generator(*stream)) if matters else mixture.collapsed)
     most = math.ceil(settings.most_kernels * math.sqrt(hypothesis.probability) / (4.0 if converged else 1.0))
-    if len(cloud) <= most:
+    if len(mixture) <= most:
         return hypothesis
     if most == 1:
-        return hypothesis.revised(cloud.collapsed)
-    heavy = cloud.weights >= _LEAST_KERNEL_SHARE * cloud.weights.max()
-    weights = cloud.weights[heavy]
+        return hypothesis.revised(mixture.collapsed)
+    heavy = mixture.weights >= _LEAST_KERNEL_SHARE * mixture.weights.max()
+    weights = mixture.weights[heavy]
     return hypothesis.revised(
-        Cloud(cloud.particles[heavy], weights / weights.sum(), cloud.kernels[heavy]).coarsened(most)
+        GaussianMixture(mixture.particles[heavy], weights / weights.sum(), mixture.kernels[heavy]).coarsened(most)
     )

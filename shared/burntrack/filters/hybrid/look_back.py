@@ -8,8 +8,8 @@ from burntrack.beliefs.belief import Announcement, Belief, Hypothesis, Mark
 from burntrack.beliefs.outcomes import Diagnosis, Maneuver, RegionMap, ResidualPair
 from burntrack.beliefs.past_maneuvers import PastManeuver, kind_of, orbit_change, remember
 from burntrack.estimation.measurement_update import update
-from burntrack.estimation.mixture import Cloud
-from burntrack.estimation.time_update import fly_gaussian
+from burntrack.estimation.mixture import GaussianMixture
+from burntrack.estimation.time_update import propagate_gaussian
 from burntrack.maneuvers.announcing import new_id, publish
 from burntrack.settings.tracking import TrackingSettings
 
@@ -23,7 +23,7 @@ def review_maneuvers(
     for index, mark in enumerate(active.marks):
         # Each maneuver is judged by the tracks up to the next one.
         last = numbers[index + 1] - 1 if index + 1 < len(numbers) else belief.tracks
-        after = active.cloud if last == belief.tracks else belief.leg(last).orbit
+        after = active.mixture if last == belief.tracks else belief.leg(last).orbit
         earliest = max(mark.number - settings.hybrid.look_back_tracks, numbers[index - 1] + 1 if index else 1)
         standing.append(_characterise(belief, mark, earliest, last, after, region, settings))
     settled_before = belief.tracks + 2 - settings.hybrid.settle_tracks
@@ -35,23 +35,25 @@ def _characterise(
     mark: Mark,
     earliest: int,
     last: int,
-    after: Cloud,
+    after: GaussianMixture,
     region: RegionMap | None,
     settings: TrackingSettings,
 ) -> tuple[Announcement, PastManeuver]:
     first, last_epoch = mark.number, belief.leg(last).epoch
     while first > earliest:
         earlier = belief.leg(first - 1)
-        seen_from_after = fly_gaussian(after, last_epoch, earlier.epoch, settings.dynamics)
+        seen_from_after = propagate_gaussian(after, last_epoch, earlier.epoch, settings.dynamics)
         if update(seen_from_after, earlier.attributable).log_evidence <= earlier.log_likelihood:
             break
         first -= 1
     leg, (before_epoch, before) = belief.leg(first), belief.orbit_after(first - 1)
-    before = fly_gaussian(before, before_epoch, leg.epoch, settings.dynamics)
-    after = fly_gaussian(after, last_epoch, leg.epoch, settings.dynamics)
-    change = Cloud.gaussian(elements.difference(after.mean, before.mean), after.covariance + before.covariance)
-    misses = (leg.attributable.on_sky(leg.attributable.miss(orbit.mean[None])[0])[:2] for orbit in (after, before))
-    residuals = (ResidualPair(leg.track_key, leg.epoch, *(miss / ARCSEC_RAD for miss in misses)),)
+    before = propagate_gaussian(before, before_epoch, leg.epoch, settings.dynamics)
+    after = propagate_gaussian(after, last_epoch, leg.epoch, settings.dynamics)
+    change = GaussianMixture.gaussian(
+        elements.difference(after.mean, before.mean), after.covariance + before.covariance
+    )
+    on_sky = (leg.attributable.on_sky(leg.attributable.residual(orbit.mean[None])[0])[:2] for orbit in (after, before))
+    residuals = (ResidualPair(leg.track_key, leg.epoch, *(residual / ARCSEC_RAD for residual in on_sky)),)
 
     known = next((each.maneuver for each in belief.announced if each.number == mark.number), None)
     probability = min(1.0, sum(each.probability for each in belief.hypotheses if mark in each.marks))

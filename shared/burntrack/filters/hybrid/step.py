@@ -12,10 +12,10 @@ from burntrack.beliefs.belief import Belief, Hypothesis, Leg, Mark, normalised, 
 from burntrack.beliefs.outcomes import Outcome, RegionMap
 from burntrack.estimation.jobs import JobRunner
 from burntrack.estimation.measurement_update import passes_gate, update
-from burntrack.estimation.mixture import Cloud, log_sum
+from burntrack.estimation.mixture import GaussianMixture, log_sum
 from burntrack.estimation.seeding import generator, seed_for
 from burntrack.filters.hybrid.look_back import review_maneuvers
-from burntrack.filters.prior import Arrival, accepted, refused
+from burntrack.filters.prior import Prior, accepted, refused
 from burntrack.maneuvers.hypotheses.admissible_region import admissible_region, region_map
 from burntrack.maneuvers.hypotheses.births import sample_births
 from burntrack.maneuvers.hypotheses.source import Surprise
@@ -23,36 +23,43 @@ from burntrack.settings.tracking import HybridSettings, TrackingSettings
 
 
 def hybrid_step(
-    belief: Belief, arrival: Arrival, settings: TrackingSettings, run_jobs: JobRunner
+    belief: Belief, prior: Prior, settings: TrackingSettings, run_jobs: JobRunner
 ) -> tuple[Belief, Outcome]:
-    hybrid, attributable, number = settings.hybrid, arrival.attributable, belief.tracks + 1
+    hybrid, attributable, number = settings.hybrid, prior.attributable, belief.tracks + 1
     seed = seed_for(settings.seed, belief.object_id, attributable.epoch, "hybrid")
-    log_fade = math.log(hybrid.fading_per_day) * abs(arrival.gap_s) / DAY_S
-    predicted = [structs.replace(each, log_fading=each.log_fading + log_fade) for each in arrival.hypotheses]
+    log_fade = math.log(hybrid.fading_per_day) * abs(prior.gap_s) / DAY_S
+    predicted = [structs.replace(each, log_fading=each.log_fading + log_fade) for each in prior.hypotheses]
 
-    updates = [update(each.cloud, attributable) for each in predicted]
-    candidates = [_scored(each, new.cloud, new.log_evidence) for each, new in zip(predicted, updates, strict=True)]
+    updates = [update(each.mixture, attributable) for each in predicted]
+    candidates = [_scored(each, new.mixture, new.log_evidence) for each, new in zip(predicted, updates, strict=True)]
     ballistic_log_likelihood = log_sum([each.log_weight for each in candidates])
-    gated = [passes_gate(each.cloud, attributable, hybrid.gate_probability) for each in predicted]
+    gated = [passes_gate(each.mixture, attributable, hybrid.gate_probability) for each in predicted]
     region = None
     if not gated[_active(predicted)]:
-        born, region = _maneuver_hypotheses(belief, predicted[_active(predicted)], arrival, seed, settings, run_jobs)
+        born, region = _maneuver_hypotheses(belief, predicted[_active(predicted)], prior, seed, settings, run_jobs)
         if not born and not any(gated):
-            return belief, refused(belief, arrival)
+            return belief, refused(belief, prior)
         candidates += born
 
     rng = generator(seed)
     survivors = _merged(_pruned(candidates, hybrid), hybrid)
-    hypotheses = tuple(structs.replace(each, cloud=each.cloud.regularised(hybrid.particles, rng)) for each in survivors)
+    hypotheses = tuple(
+        structs.replace(each, mixture=each.mixture.regularised(hybrid.particles, rng)) for each in survivors
+    )
     leg = Leg(
-        number, arrival.measurement.track_key, attributable, pooled(hypotheses), ballistic_log_likelihood, arrival.coast
+        number,
+        prior.measurement.track_key,
+        attributable,
+        pooled(hypotheses),
+        ballistic_log_likelihood,
+        prior.time_update,
     )
     legs = (*belief.legs, leg)[-(hybrid.settle_tracks + hybrid.look_back_tracks + 2) :]
     belief = replace(belief, epoch=attributable.epoch, hypotheses=hypotheses, tracks=number, legs=legs)
     belief, maneuvers = review_maneuvers(belief, hypotheses[_active(hypotheses)], region, settings)
 
     log_likelihood = log_sum([each.log_weight for each in candidates])
-    outcome = accepted(belief, arrival, log_likelihood, -math.expm1(ballistic_log_likelihood - log_likelihood))
+    outcome = accepted(belief, prior, log_likelihood, -math.expm1(ballistic_log_likelihood - log_likelihood))
     return belief, replace(outcome, maneuvers=maneuvers)
 
 
@@ -61,16 +68,18 @@ def _active(hypotheses: Sequence[Hypothesis]) -> int:
     return int(np.argmax([each.log_fading for each in hypotheses]))
 
 
-def _scored(parent: Hypothesis, cloud: Cloud, log_likelihood: float) -> Hypothesis:
+def _scored(parent: Hypothesis, mixture: GaussianMixture, log_likelihood: float) -> Hypothesis:
     log_fading = float(np.logaddexp(parent.log_fading, log_likelihood))
-    return structs.replace(parent, cloud=cloud, log_weight=parent.log_weight + log_likelihood, log_fading=log_fading)
+    return structs.replace(
+        parent, mixture=mixture, log_weight=parent.log_weight + log_likelihood, log_fading=log_fading
+    )
 
 
 def _maneuver_hypotheses(
-    belief: Belief, parent: Hypothesis, arrival: Arrival, seed: str, settings: TrackingSettings, run_jobs: JobRunner
+    belief: Belief, parent: Hypothesis, prior: Prior, seed: str, settings: TrackingSettings, run_jobs: JobRunner
 ) -> tuple[list[Hypothesis], RegionMap | None]:
     limit_mps = belief.max_delta_v_mps or settings.control.max_distance_mps
-    region = admissible_region(parent.cloud, arrival.attributable, arrival.gap_s, limit_mps, settings.control)
+    region = admissible_region(parent.mixture, prior.attributable, prior.gap_s, limit_mps, settings.control)
     if region is None:
         return [], None
     sources = ("control", "history") if settings.method == "shf2" else ("control",)
@@ -81,12 +90,12 @@ def _maneuver_hypotheses(
     born = [
         _scored(
             structs.replace(parent, source=each.source, marks=marks, note=each.note),
-            each.cloud,
+            each.mixture,
             each.log_evidence + log_prior,
         )
         for each in births
     ]
-    return born, region_map(region, np.concatenate([each.cloud.particles for each in births]), settings.control)
+    return born, region_map(region, np.concatenate([each.mixture.particles for each in births]), settings.control)
 
 
 def _pruned(candidates: Sequence[Hypothesis], settings: HybridSettings) -> list[Hypothesis]:
@@ -98,12 +107,12 @@ def _merged(ranked: Sequence[Hypothesis], settings: HybridSettings) -> tuple[Hyp
     kept: list[Hypothesis] = []
     for each in ranked:
         for index, likelier in enumerate(kept):
-            apart = each.cloud.mean - likelier.cloud.mean
-            distance = apart @ np.linalg.solve(each.cloud.covariance + likelier.cloud.covariance, apart)
+            apart = each.mixture.mean - likelier.mixture.mean
+            distance = apart @ np.linalg.solve(each.mixture.covariance + likelier.mixture.covariance, apart)
             if each.marks == likelier.marks and distance <= settings.merge_distance_squared:
                 kept[index] = structs.replace(
                     likelier,
-                    cloud=Cloud.mixture([likelier.cloud, each.cloud], probabilities([likelier, each])),
+                    mixture=GaussianMixture.combined([likelier.mixture, each.mixture], probabilities([likelier, each])),
                     log_weight=log_sum([likelier.log_weight, each.log_weight]),
                     log_fading=max(likelier.log_fading, each.log_fading),
                 )

@@ -10,10 +10,10 @@ from burntrack.beliefs.belief import Belief, Hypothesis, Leg, Mark
 from burntrack.beliefs.horizon import Horizon, Restart
 from burntrack.beliefs.outcomes import Outcome
 from burntrack.estimation.measurement_update import passes_gate, update
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.filters.hybrid.look_back import review_maneuvers
 from burntrack.filters.moving_horizon.window_fit import WindowFit, fit_window
-from burntrack.filters.prior import Arrival, accepted, refused
+from burntrack.filters.prior import Prior, accepted, refused
 from burntrack.maneuvers.hypotheses.admissible_region import admissible_region, region_map
 from burntrack.settings.tracking import TrackingSettings
 
@@ -22,48 +22,48 @@ _FORGOTTEN_SIGMA = 0.01
 
 
 def horizon_step(
-    belief: Belief, arrival: Arrival, settings: TrackingSettings, told_of_maneuver: bool | None = None
+    belief: Belief, prior: Prior, settings: TrackingSettings, told_of_maneuver: bool | None = None
 ) -> tuple[Belief, Outcome]:
     """`mhe`, or `mhe2` when it is told whether the object maneuvered since its previous track."""
-    attributable, number, hybrid = arrival.attributable, belief.tracks + 1, settings.hybrid
-    ballistic = update(arrival.predicted, attributable)
+    attributable, number, hybrid = prior.attributable, belief.tracks + 1, settings.hybrid
+    ballistic = update(prior.predicted, attributable)
     maneuvered = told_of_maneuver
     if maneuvered is None:
-        maneuvered = not passes_gate(arrival.predicted, attributable, hybrid.gate_probability)
+        maneuvered = not passes_gate(prior.predicted, attributable, hybrid.gate_probability)
     marks, log_likelihood, region, shown = belief.hypotheses[0].marks, ballistic.log_evidence, None, None
     if maneuvered:
         limit_mps = belief.max_delta_v_mps or settings.control.max_distance_mps
-        region = admissible_region(arrival.predicted, attributable, arrival.gap_s, limit_mps, settings.control)
+        region = admissible_region(prior.predicted, attributable, prior.gap_s, limit_mps, settings.control)
         if region is None:
-            return belief, refused(belief, arrival)
-        restart = Restart(arrival.gap_s, region.centroid_cost_mps)
-        horizon = Horizon((attributable,), (), arrival.predicted, region.centroid, restart)
+            return belief, refused(belief, prior)
+        restart = Restart(prior.gap_s, region.centroid_cost_mps)
+        horizon = Horizon((attributable,), (), prior.predicted, region.centroid, restart)
         marks = (*marks, Mark(number, "other"))
     elif belief.horizon is None:
-        horizon = Horizon((attributable,), (), arrival.predicted, ballistic.cloud.mean)
+        horizon = Horizon((attributable,), (), prior.predicted, ballistic.mixture.mean)
     else:
         kept = belief.horizon
         horizon = replace(
-            kept, attributables=(*kept.attributables, attributable), noises=(*kept.noises, arrival.coast.noise)
+            kept, attributables=(*kept.attributables, attributable), noises=(*kept.noises, prior.time_update.noise)
         )
 
     if told_of_maneuver is None and _was_false_alarm(horizon, settings):
         horizon, marks = replace(horizon, restart=None), marks[:-1]
     horizon, fit = _fitted(horizon, settings)
     if not np.isfinite(fit.last.covariance).all():
-        return belief, refused(belief, arrival)
+        return belief, refused(belief, prior)
     if region is not None:
         shown = region_map(region, fit.first[None], settings.control)
         log_likelihood = float(np.logaddexp(log_likelihood, fit.log_evidence + math.log(hybrid.maneuver_probability)))
 
     hypothesis = Hypothesis("least squares", fit.last, 0.0, marks)
-    leg = Leg(number, arrival.measurement.track_key, attributable, fit.last, ballistic.log_evidence, arrival.coast)
+    leg = Leg(number, prior.measurement.track_key, attributable, fit.last, ballistic.log_evidence, prior.time_update)
     legs = (*belief.legs, leg)[-(hybrid.settle_tracks + hybrid.look_back_tracks + 2) :]
     belief = replace(belief, epoch=attributable.epoch, hypotheses=(hypothesis,), tracks=number, legs=legs)
     belief, maneuvers = review_maneuvers(
         replace(belief, horizon=_moved_on(horizon, fit, settings)), hypothesis, shown, settings
     )
-    return belief, replace(accepted(belief, arrival, log_likelihood, float(maneuvered)), maneuvers=maneuvers)
+    return belief, replace(accepted(belief, prior, log_likelihood, float(maneuvered)), maneuvers=maneuvers)
 
 
 def _fitted(horizon: Horizon, settings: TrackingSettings) -> tuple[Horizon, WindowFit]:
@@ -92,5 +92,5 @@ def _moved_on(horizon: Horizon, fit: WindowFit, settings: TrackingSettings) -> H
     prior = fit.next_prior
     if not settings.horizon.arrival_cost:
         variances = np.where(np.arange(SIZE) == SRP, prior.covariance[SRP, SRP], _FORGOTTEN_SIGMA**2)
-        prior = Cloud.gaussian(prior.mean, np.diag(variances))
+        prior = GaussianMixture.gaussian(prior.mean, np.diag(variances))
     return Horizon(horizon.attributables[1:], horizon.noises[1:], prior, fit.second)

@@ -16,7 +16,7 @@ from burntrack.astro.element_propagation import propagate_linearised
 from burntrack.astro.elements import SHAPE, SIZE
 from burntrack.astro.impulses import impulse_effects
 from burntrack.beliefs.horizon import Horizon, Restart
-from burntrack.estimation.mixture import Cloud, matrix_root
+from burntrack.estimation.mixture import GaussianMixture, matrix_root
 from burntrack.maneuvers.hypotheses.control_distance import ControlDistance, control_distance
 from burntrack.settings.tracking import TrackingSettings
 
@@ -33,7 +33,7 @@ _SEARCH_TOLERANCE = 0.01
 class WindowFit:
     first: Floats
     """The orbit at the first track."""
-    last: Cloud
+    last: GaussianMixture
     """The Gaussian at the last."""
     squares: float
     """The sum of all squares. Without a maneuver it is chi-squared, with a degree of freedom per measured value."""
@@ -41,7 +41,7 @@ class WindowFit:
     """The tracks' log density, with a Gaussian for the maneuver."""
     control_distance_mps: float
     second: Floats
-    next_prior: Cloud
+    next_prior: GaussianMixture
     """The orbit at the second track and its arrival cost, for when the first leaves the window."""
 
 
@@ -57,8 +57,8 @@ def fit_window(horizon: Horizon, settings: TrackingSettings) -> WindowFit:
         path, transitions = propagate_linearised(guess, epochs[0], epochs)
         centres = path + transitions @ elements.difference(horizon.prior.mean, guess)
         effects = _effects(horizon, transitions, maneuver_root)
-        rows, misses = _whitened(horizon, path, centres, effects)
-        unknowns, root = _solve(np.vstack(rows), np.concatenate(misses))
+        rows, residuals = _whitened(horizon, path, centres, effects)
+        unknowns, root = _solve(np.vstack(rows), np.concatenate(residuals))
         shift = np.zeros_like(unknowns)
         if restart:
             shift = _towards_least_control(unknowns, root, maneuver_root[:SHAPE, :SHAPE], distance, kappa)
@@ -70,20 +70,20 @@ def fit_window(horizon: Horizon, settings: TrackingSettings) -> WindowFit:
 
     # P has no curvature to invert, so the covariance is that of the Gaussian in its place, taken about the estimate.
     spread = effects[-1] @ np.column_stack([root, shift])
-    residuals = np.concatenate(misses) - np.vstack(rows) @ unknowns
-    squares = float(residuals @ residuals + unknowns @ unknowns)
+    post_fit = np.concatenate(residuals) - np.vstack(rows) @ unknowns
+    squares = float(post_fit @ post_fit + unknowns @ unknowns)
     log_peak = sum(each.log_scale for each in horizon.attributables) + float(np.log(np.abs(np.diag(root))).sum())
     second = min(1, len(epochs) - 1)
-    early, early_root = _solve(rows[0], misses[0])
+    early, early_root = _solve(rows[0], residuals[0])
     early_spread = effects[second] @ early_root
     return WindowFit(
         first=guess,
-        last=Cloud.gaussian(orbits[-1], spread @ spread.T),
+        last=GaussianMixture.gaussian(orbits[-1], spread @ spread.T),
         squares=squares,
         log_evidence=log_peak - squares / 2.0,
         control_distance_mps=float(distance((maneuver_root @ best[:_MANEUVER])[None])[0]) if restart else 0.0,
         second=orbits[second],
-        next_prior=Cloud.gaussian(centres[second] + effects[second] @ early, early_spread @ early_spread.T),
+        next_prior=GaussianMixture.gaussian(centres[second] + effects[second] @ early, early_spread @ early_spread.T),
     )
 
 
@@ -106,19 +106,19 @@ def _effects(horizon: Horizon, transitions: Floats, maneuver_root: Floats) -> Fl
 
 def _whitened(horizon: Horizon, path: Floats, centres: Floats, effects: Floats) -> tuple[list[Floats], list[Floats]]:
     """For each track, its sensitivity to the unknowns and its miss when they are all zero."""
-    rows, misses = [], []
+    rows, residuals = [], []
     for attributable, orbit, centre, effect in zip(horizon.attributables, path, centres, effects, strict=True):
-        miss, jacobian = attributable.linearised(orbit)
+        residual, jacobian = attributable.linearised(orbit)
         rows.append(attributable.whitening @ jacobian @ effect)
-        misses.append(attributable.whitening @ (miss - jacobian @ (centre - orbit)))
-    return rows, misses
+        residuals.append(attributable.whitening @ (residual - jacobian @ (centre - orbit)))
+    return rows, residuals
 
 
-def _solve(rows: Floats, misses: Floats) -> tuple[Floats, Floats]:
+def _solve(rows: Floats, residuals: Floats) -> tuple[Floats, Floats]:
     """The unknowns under their unit prior, and a root of their covariance."""
     orthogonal, triangular = np.linalg.qr(np.vstack([rows, np.eye(rows.shape[1])]))
     root = np.linalg.inv(triangular)
-    return root @ (orthogonal[: len(rows)].T @ misses), root
+    return root @ (orthogonal[: len(rows)].T @ residuals), root
 
 
 def _towards_least_control(

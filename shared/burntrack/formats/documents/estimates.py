@@ -5,7 +5,7 @@ from typing import Self
 from burntrack.astro import slots
 from burntrack.beliefs.belief import estimate_of
 from burntrack.beliefs.outcomes import Estimate, HypothesisSummary
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.formats.documents.base import Document, Matrix, StateTime, Vector
 
 
@@ -49,7 +49,7 @@ class HypothesisDocument(Document):
 
     @classmethod
     def of(cls, summary: HypothesisSummary, epoch: float) -> Self:
-        estimate = estimate_of(Cloud.gaussian(summary.mean, summary.covariance), epoch)
+        estimate = estimate_of(GaussianMixture.gaussian(summary.mean, summary.covariance), epoch)
         return cls(
             source=summary.source,
             description=summary.description,

@@ -17,7 +17,7 @@ from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION
 from burntrack.astro.impulses import speed_mps
 from burntrack.beliefs.past_maneuvers import from_sun_frame
 from burntrack.compiling import compiled
-from burntrack.estimation.time_update import Coast
+from burntrack.estimation.time_update import TimeUpdate
 from burntrack.maneuvers.habits.learning import LearnedHabit
 from burntrack.settings.habits import HabitSettings
 
@@ -54,33 +54,41 @@ class Steering:
         return _alignments(longitudes, self.needed_mps, self.sigma_mps, self.usual_direction, self.other_side_share)
 
 
-def longitudes_at(coast: Coast, epochs: Floats) -> Floats:
-    return np.asarray(coast.arrival[LONGITUDE] + coast.arrival[MOTION] * (epochs - coast.end) / DAY_S)
+def longitudes_at(time_update: TimeUpdate, epochs: Floats) -> Floats:
+    return np.asarray(
+        time_update.prior_mean[LONGITUDE] + time_update.prior_mean[MOTION] * (epochs - time_update.end) / DAY_S
+    )
 
 
-def mean_eccentricity(coast: Coast, epoch: float) -> Floats:
+def mean_eccentricity(time_update: TimeUpdate, epoch: float) -> Floats:
     """Of the ballistic orbit, over the revolution around an epoch, which removes the ripple of J2 and the Moon."""
-    period_s = math.tau / coast.arrival[MOTION] * DAY_S
+    period_s = math.tau / time_update.prior_mean[MOTION] * DAY_S
     epochs = epoch + period_s * _TURN_SAMPLES
-    return np.asarray(propagate_elements(coast.arrival[None], coast.end, epochs)[:, 0, ECCENTRICITY].mean(axis=0))
+    return np.asarray(
+        propagate_elements(time_update.prior_mean[None], time_update.end, epochs)[:, 0, ECCENTRICITY].mean(axis=0)
+    )
 
 
-def learn_steering(habit: LearnedHabit, coast: Coast, settings: HabitSettings) -> Steering | None:
+def learn_steering(habit: LearnedHabit, time_update: TimeUpdate, settings: HabitSettings) -> Steering | None:
     pasts = [past for past in habit.usual if past.eccentricity_after is not None]
     if len(pasts) < _LEAST_MANEUVERS:
         return None
-    to_mps, middle, count = speed_mps(coast.arrival) / 2.0, (coast.start + coast.end) / 2.0, len(pasts)
+    to_mps, middle, count = (
+        speed_mps(time_update.prior_mean) / 2.0,
+        (time_update.start + time_update.end) / 2.0,
+        len(pasts),
+    )
     targets = to_mps * np.array([past.eccentricity_after for past in pasts])
     changes = to_mps * np.array([past.change[ECCENTRICITY] for past in pasts])
     target_variance, change_variance = (
         _variance(each) * (1.0 + 1.0 / count) + settings.target_spread_mps**2 / count for each in (targets, changes)
     )
-    target_variance += (_WANDER_MPS_DAY * (coast.end - coast.start) / DAY_S) ** 2 / 12.0
+    target_variance += (_WANDER_MPS_DAY * (time_update.end - time_update.start) / DAY_S) ** 2 / 12.0
     rotation = from_sun_frame(middle)[ECCENTRICITY, ECCENTRICITY]
-    needed = rotation @ targets.mean(axis=0) - to_mps * mean_eccentricity(coast, middle)
+    needed = rotation @ targets.mean(axis=0) - to_mps * mean_eccentricity(time_update, middle)
     share = change_variance**2 / (change_variance**2 + target_variance**2) * (1.0 - settings.off_habit_share)
     # Each past first burn at its own hour of the coming day.
-    hours = longitudes_at(coast, middle + (np.array([past.epoch for past in pasts]) - middle) % DAY_S)
+    hours = longitudes_at(time_update, middle + (np.array([past.epoch for past in pasts]) - middle) % DAY_S)
     direction = np.array([np.cos(hours).sum(), np.sin(hours).sum()])
     return Steering(needed, math.sqrt(target_variance), share, direction, settings.off_habit_share)
 

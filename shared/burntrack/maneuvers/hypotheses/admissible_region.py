@@ -17,7 +17,7 @@ from burntrack.beliefs.outcomes import RegionMap
 from burntrack.compiling import compiled
 from burntrack.estimation.attributable import Attributable
 from burntrack.estimation.measurement_update import update
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.maneuvers.hypotheses.control_distance import ControlDistance, control_distance
 from burntrack.settings.tracking import ControlSettings
 
@@ -55,7 +55,7 @@ class AdmissibleRegion:
 
 
 def admissible_region(
-    ballistic: Cloud, attributable: Attributable, gap_s: float, limit_mps: float, settings: ControlSettings
+    ballistic: GaussianMixture, attributable: Attributable, gap_s: float, limit_mps: float, settings: ControlSettings
 ) -> AdmissibleRegion | None:
     """None if even the centroid is beyond the limit."""
     orbit, distance = ballistic.mean, control_distance(ballistic.mean, gap_s, settings)
@@ -102,7 +102,9 @@ def region_map(region: AdmissibleRegion, samples: Floats, settings: ControlSetti
     return RegionMap(ranges.copy(), rates * 1e3, costs, region.admissible_mps, shown)
 
 
-def _centroid(ballistic: Cloud, attributable: Attributable, limit_mps: float, settings: ControlSettings) -> Floats:
+def _centroid(
+    ballistic: GaussianMixture, attributable: Attributable, limit_mps: float, settings: ControlSettings
+) -> Floats:
     """The ballistic orbit with its phase and inclination vector fitted to the track.
 
     A short track's rates are noisy, so the plane turns only as far as the evidence asks: the fit is made under priors
@@ -112,8 +114,10 @@ def _centroid(ballistic: Cloud, attributable: Attributable, limit_mps: float, se
     variances = np.zeros((len(widths), SIZE))
     variances[:, INCLINATION], variances[:, LONGITUDE] = widths[:, None] ** 2, 0.1**2
     kernels = variances[:, :, None] * np.eye(SIZE)
-    trials = Cloud(np.tile(ballistic.mean, (len(widths), 1)), np.full(len(widths), 1.0 / len(widths)), kernels)
-    return update(trials, attributable).cloud.mean
+    trials = GaussianMixture(
+        np.tile(ballistic.mean, (len(widths), 1)), np.full(len(widths), 1.0 / len(widths)), kernels
+    )
+    return update(trials, attributable).mixture.mean
 
 
 @compiled

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from burntrack.estimation.jobs import JobRunner
-from burntrack.estimation.mixture import Cloud, log_sum
+from burntrack.estimation.mixture import GaussianMixture, log_sum
 from burntrack.estimation.seeding import generator, seed_for
 from burntrack.maneuvers.hypotheses.control import control_runs
 from burntrack.maneuvers.hypotheses.history import history_runs
@@ -29,8 +29,10 @@ def sample_births(
     for name in sources:
         if own := [run for run in runs if run is not None and run.source == name]:
             log_total = log_sum([run.log_evidence for run in own])
-            mixture = Cloud.mixture([run.cloud for run in own], np.exp([run.log_evidence - log_total for run in own]))
-            cloud = mixture.regularised(settings.hybrid.particles, generator(seeded[name].seed, settings.dream.runs))
+            of_runs = GaussianMixture.combined(
+                [run.mixture for run in own], np.exp([run.log_evidence - log_total for run in own])
+            )
+            mixture = of_runs.regularised(settings.hybrid.particles, generator(seeded[name].seed, settings.dream.runs))
             log_share = math.log((history_share if name == "history" else 1.0 - history_share) / settings.dream.runs)
-            births.append(Birth(name, cloud, log_total + log_share, all(run.converged for run in own)))
+            births.append(Birth(name, mixture, log_total + log_share, all(run.converged for run in own)))
     return births

@@ -13,7 +13,7 @@ from burntrack.astro.elements import LONGITUDE, MOTION, SHAPE, SIZE, SRP
 from burntrack.compiling import compiled
 from burntrack.estimation.dream import Target, dream
 from burntrack.estimation.measurement_update import update
-from burntrack.estimation.mixture import Cloud, log_sum, matrix_root
+from burntrack.estimation.mixture import GaussianMixture, log_sum, matrix_root
 from burntrack.maneuvers.hypotheses.admissible_region import AdmissibleRegion, changes_to
 from burntrack.maneuvers.hypotheses.source import Birth
 from burntrack.settings.tracking import DreamSettings
@@ -44,7 +44,7 @@ def sample_region(
 ) -> Birth | None:
     """The density is a `log_posterior`. `rough_prior`, Gaussians near its prior, only places the chains."""
     attributable = region.attributable
-    rough = update(_with_phase(region, *rough_prior), attributable).cloud
+    rough = update(_with_phase(region, *rough_prior), attributable).mixture
     first = region.sightings(rough.sample(settings.chains, rng))
     outside = ~((first >= region.low) & (first <= region.high))
     first[outside] = rng.uniform(region.low, region.high, first.shape)[outside]
@@ -57,10 +57,10 @@ def sample_region(
     log_evidence = _log_integral(log_density, samples, rng) + _log_jacobian(region, samples.mean(axis=0))
     if not math.isfinite(log_evidence):
         return None
-    return Birth(source, Cloud.around(orbits), log_evidence + attributable.log_scale, run.converged)
+    return Birth(source, GaussianMixture.around(orbits), log_evidence + attributable.log_scale, run.converged)
 
 
-def _with_phase(region: AdmissibleRegion, means: Floats, covariances: Floats) -> Cloud:
+def _with_phase(region: AdmissibleRegion, means: Floats, covariances: Floats) -> GaussianMixture:
     """Gaussian changes of shape as orbits, with the phase prior's first two moments."""
     gap_days = region.gap_s / DAY_S
     lift = np.eye(SIZE, SHAPE)
@@ -68,7 +68,7 @@ def _with_phase(region: AdmissibleRegion, means: Floats, covariances: Floats) ->
     kernels = lift @ covariances @ lift.T + region.ballistic_covariance
     squares = means**2 + np.diagonal(covariances, axis1=1, axis2=2)
     kernels[:, LONGITUDE, LONGITUDE] += squares[:, :3] @ [gap_days**2 / 12.0, *[_PHASE_PER_ECCENTRICITY**2] * 2]
-    return Cloud(region.ballistic + means @ lift.T, np.full(len(means), 1.0 / len(means)), kernels)
+    return GaussianMixture(region.ballistic + means @ lift.T, np.full(len(means), 1.0 / len(means)), kernels)
 
 
 def _log_integral(log_density: Callable[[Floats], Floats], samples: Floats, rng: np.random.Generator) -> float:
@@ -114,10 +114,10 @@ def log_posterior(seen: Floats, box: Box, rows: Integers, changes: Floats, log_p
         variance = phase_variance + drifted**2 / 12.0 + _PHASE_PER_ECCENTRICITY**2 * stretched
         squares = (changes[index, LONGITUDE] - drifted / 2.0) ** 2 / variance + np.log(math.tau * variance)
         for item in range(len(whitening)):
-            miss = 0.0
+            residual = 0.0
             for column in range(4):
-                miss += whitening[item, column] * (seen[rows[index], column] - observed[column])
-            squares += miss * miss
+                residual += whitening[item, column] * (seen[rows[index], column] - observed[column])
+            squares += residual * residual
         if math.isfinite(squares + log_priors[index]):
             levels[rows[index]] = log_priors[index] - 0.5 * squares
     return levels

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from burntrack.beliefs.past_maneuvers import PastManeuver
 from burntrack.estimation.jobs import Job
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.maneuvers.hypotheses.admissible_region import AdmissibleRegion
 from burntrack.settings.tracking import TrackingSettings
 
@@ -15,7 +15,7 @@ class Birth:
     """The orbit after a supposed maneuver, with the track that suggested it already absorbed."""
 
     source: str
-    cloud: Cloud
+    mixture: GaussianMixture
     log_evidence: float
     """The track's log density under this source's prior."""
     converged: bool = True

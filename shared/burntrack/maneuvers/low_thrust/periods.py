@@ -39,7 +39,7 @@ def follow_thrusting(belief: Belief, full: FullSettings) -> tuple[Belief, tuple[
     if period is None or not belief.thrusting:
         if probability < settings.declared_probability:
             return belief, ()
-        earliest = max(belief.legs[0].coast.start, period.end if period else -math.inf)
+        earliest = max(belief.legs[0].time_update.start, period.end if period else -math.inf)
         belief, start = _taking_over(belief, thrusting[0].regime_since or earliest, full)
         start = max(start, earliest)
         period = ThrustPeriod(new_id(belief, -1), belief.object_id, "ongoing", start, start, 0.0)
@@ -73,8 +73,8 @@ def _tallied(tally: ThrustTally, belief: Belief, since: float, stretch_days: flo
     """Adds the corrections that the tracks since then made to ballistic flight, as vectors so that noise cancels."""
     for leg in belief.legs:
         if leg.epoch > since:
-            change = elements.difference(leg.orbit.mean, leg.coast.arrival)
-            change[LONGITUDE] -= change[MOTION] * (leg.coast.end - leg.coast.start) / DAY_S / 2.0
+            change = elements.difference(leg.orbit.mean, leg.time_update.prior_mean)
+            change[LONGITUDE] -= change[MOTION] * (leg.time_update.end - leg.time_update.start) / DAY_S / 2.0
             tally = replace(tally, change=tally.change + change)
     if belief.epoch - tally.counted_until < stretch_days * DAY_S:
         return tally

@@ -6,20 +6,20 @@ from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import LONGITUDE, SIZE
 from burntrack.beliefs.belief import ThrustTally
-from burntrack.estimation.time_update import Coast
+from burntrack.estimation.time_update import TimeUpdate
 from burntrack.settings.regimes import RegimeSettings
 
 
-def regime_noises(coast: Coast, tally: ThrustTally | None, settings: RegimeSettings) -> Floats:
-    """What each regime adds to the covariance over the coast."""
+def regime_noises(time_update: TimeUpdate, tally: ThrustTally | None, settings: RegimeSettings) -> Floats:
+    """What each regime adds to the covariance over the time update."""
     levels = (
         np.array([[each.radial, each.transverse, each.normal, each.paired_radial] for each in settings.ladder]) ** 2
     )
-    noises = (levels[:, :3] @ coast.unit_noise.reshape(3, -1)).reshape(-1, SIZE, SIZE)
-    noises[:, LONGITUDE, LONGITUDE] += levels[:, 3] * coast.unit_noise[0, LONGITUDE, LONGITUDE]
+    noises = (levels[:, :3] @ time_update.unit_noise.reshape(3, -1)).reshape(-1, SIZE, SIZE)
+    noises[:, LONGITUDE, LONGITUDE] += levels[:, 3] * time_update.unit_noise[0, LONGITUDE, LONGITUDE]
     if tally is not None:
         # Canted thrusters move plane and longitude in a fixed ratio; what is unknown is on which days they fired.
-        days = abs(coast.end - coast.start) / DAY_S
+        days = abs(time_update.end - time_update.start) / DAY_S
         habitual = (days**2 + days) * np.outer(tally.usual_per_day, tally.usual_per_day)
         noises[[each.habitual for each in settings.ladder]] += habitual
     return np.asarray(noises)

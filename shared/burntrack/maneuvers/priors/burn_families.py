@@ -13,7 +13,7 @@ from burntrack.astro.elements import MOTION
 from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.beliefs.past_maneuvers import PastManeuver
 from burntrack.beliefs.station import Station
-from burntrack.estimation.time_update import Coast
+from burntrack.estimation.time_update import TimeUpdate
 from burntrack.maneuvers.habits.learning import learn_habit
 from burntrack.maneuvers.priors.burn_grid import BurnFamily
 from burntrack.maneuvers.priors.habitual_families import habitual_families, with_cross_axes
@@ -33,13 +33,17 @@ def burn_families(
     watched_days: float,
     limit_mps: float,
     station: Station,
-    coast: Coast,
+    time_update: TimeUpdate,
     settings: FullSettings,
 ) -> list[BurnFamily]:
     burns, rarer = settings.burns, 1.0 if station.synchronous else settings.burns.other_orbit_factor
-    north_south, broad = _learned("NS", rarer * burns.north_south_days, history, watched_days, station, coast, settings)
+    north_south, broad = _learned(
+        "NS", rarer * burns.north_south_days, history, watched_days, station, time_update, settings
+    )
     north_south.append(_along_axis("north-south", "NS", broad, burns.north_south_mps, 1, burns))
-    east_west, broad = _learned("EW", rarer * burns.east_west_days, history, watched_days, station, coast, settings)
+    east_west, broad = _learned(
+        "EW", rarer * burns.east_west_days, history, watched_days, station, time_update, settings
+    )
     east_west += [
         _along_axis("east-west", "EW", broad * (1.0 - burns.paired_share), burns.east_west_mps, 1, burns),
         _along_axis("east-west pair", "EW", broad * burns.paired_share, burns.east_west_mps, 2, burns),
@@ -49,13 +53,13 @@ def burn_families(
         _along_axis("plane change", "NS", rare, widest / 2.0, 1, burns),
         _along_axis("relocation", "EW", rare / 2.0, burns.relocation_mps, 1, burns),
         _along_axis("relocation pair", "EW", rare, burns.relocation_mps, 2, burns),
-        _with_east_west(north_south[0], east_west, coast, burns),
+        _with_east_west(north_south[0], east_west, time_update, burns),
         _any_direction("small burn", rare / 2.0, widest / _SIZE_STEP**2),
         _any_direction("medium burn", rare / 2.0, widest / _SIZE_STEP),
         _any_direction("large burn", rare / 4.0, widest),
         replace(_any_direction("several burns", rare / 8.0, widest / 3.0), companion_mps=np.full(3, widest / 3.0)),
     ]
-    usual = [*north_south, *east_west, *_second_halves(history, coast, burns)]
+    usual = [*north_south, *east_west, *_second_halves(history, time_update, burns)]
     return usual + [replace(family, coarseness=_RARE_COARSENESS) for family in unusual]
 
 
@@ -65,7 +69,7 @@ def _learned(
     history: Sequence[PastManeuver],
     watched_days: float,
     station: Station,
-    coast: Coast,
+    time_update: TimeUpdate,
     settings: FullSettings,
 ) -> tuple[list[BurnFamily], float]:
     """The habit's families, if there is one, and the rate per day that is left for the broad ones."""
@@ -78,15 +82,17 @@ def _learned(
     if habit is None:
         return [], rate
     share = habits.trust * len(habit.usual) / (len(habit.usual) + weight)
-    return habitual_families(habit, share, rate, station, coast, settings), (1.0 - share) * rate
+    return habitual_families(habit, share, rate, station, time_update, settings), (1.0 - share) * rate
 
 
 def _with_east_west(
-    north_south: BurnFamily, east_west: Sequence[BurnFamily], coast: Coast, settings: BurnSettings
+    north_south: BurnFamily, east_west: Sequence[BurnFamily], time_update: TimeUpdate, settings: BurnSettings
 ) -> BurnFamily:
     """Both kinds in one gap."""
-    epochs = coast.start + (np.arange(_QUADRATURE_NODES) + 0.5) / _QUADRATURE_NODES * (coast.end - coast.start)
-    cell_days = abs(coast.end - coast.start) / DAY_S / _QUADRATURE_NODES
+    epochs = time_update.start + (np.arange(_QUADRATURE_NODES) + 0.5) / _QUADRATURE_NODES * (
+        time_update.end - time_update.start
+    )
+    cell_days = abs(time_update.end - time_update.start) / DAY_S / _QUADRATURE_NODES
     expected = cell_days * sum(float(each.rate_per_day(epochs).sum()) for each in east_west)
     return replace(
         north_south,
@@ -116,14 +122,16 @@ def _broad_sizes(kind: ManeuverKind, sigma_mps: float, count: int, leak_fraction
     return with_cross_axes(kind, np.zeros(count), sigma_mps**2 * np.eye(count), leak_fraction)
 
 
-def _second_halves(history: Sequence[PastManeuver], coast: Coast, settings: BurnSettings) -> list[BurnFamily]:
+def _second_halves(
+    history: Sequence[PastManeuver], time_update: TimeUpdate, settings: BurnSettings
+) -> list[BurnFamily]:
     """A track may fall between the two burns of a pair. The second is then due, at a known time."""
     if not history or history[-1].kind != "EW" or len(history[-1].burns) != 1:
         return []
     (first,) = history[-1].burns
-    due = first.epoch + math.pi / coast.arrival[MOTION] * DAY_S
+    due = first.epoch + math.pi / time_update.prior_mean[MOTION] * DAY_S
     sigma_s = math.hypot(first.epoch_sigma_s, settings.cell_minutes * 60.0)
-    if not coast.start - 2.0 * sigma_s < due < coast.end + 2.0 * sigma_s:
+    if not time_update.start - 2.0 * sigma_s < due < time_update.end + 2.0 * sigma_s:
         return []
 
     def rate_per_day(epochs: Floats) -> Floats:

@@ -17,8 +17,8 @@ from burntrack.astro.simd.lane_math import across
 from burntrack.astro.simd.lanes import WIDTH, lane, load, spread, store
 from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.compiling import compiled
-from burntrack.estimation.mixture import Cloud
-from burntrack.estimation.time_update import Coast
+from burntrack.estimation.mixture import GaussianMixture
+from burntrack.estimation.time_update import TimeUpdate
 
 _NO_COMPANION = np.zeros((SIZE, SIZE))
 # After weeks of drift the longitude's variance dwarfs the rest; this keeps rounding from making it indefinite.
@@ -66,15 +66,15 @@ class BurnKernels(Struct, frozen=True, eq=False):
     companion_covariance: Floats
     """The share of them that is the companion's."""
 
-    def after(self, parent: Cloud, total: float) -> Cloud:
+    def after(self, parent: GaussianMixture, total: float) -> GaussianMixture:
         """`total` is the sum of `expected`."""
-        return Cloud(parent.mean + self.shifts, self.expected / total, parent.covariance + self.covariances)
+        return GaussianMixture(parent.mean + self.shifts, self.expected / total, parent.covariance + self.covariances)
 
 
 class BurnGrid(Struct, frozen=True, eq=False):
     """Epochs across a gap, and what a burn at each does to the orbit at its end. Families share one."""
 
-    coast: Coast
+    time_update: TimeUpdate
     epochs: Floats
     cell_s: float
     half_turn_s: float
@@ -85,20 +85,20 @@ class BurnGrid(Struct, frozen=True, eq=False):
     """How much they change with the burn's place in its cell."""
 
     @staticmethod
-    def of(orbit: Floats, coast: Coast, start: float, end: float, cells: int) -> "BurnGrid":
-        """`orbit` is at the coast's end; the cells lie between `start` and `end`, within the coast."""
+    def of(orbit: Floats, time_update: TimeUpdate, start: float, end: float, cells: int) -> "BurnGrid":
+        """`orbit` is at the time update's end; the cells lie between `start` and `end`, within the time update."""
         epochs = start + (np.arange(cells, dtype=np.float64) + 0.5) * ((end - start) / cells)
         cell_s = abs(end - start) / cells
         half_turn_s = float(math.pi / orbit[MOTION] * DAY_S)
         nudge_s = min(cell_s / math.sqrt(12.0), half_turn_s / math.pi)
-        effects, timing = _effects(orbit, coast.end - epochs, nudge_s, half_turn_s)
-        return BurnGrid(coast, epochs, cell_s, half_turn_s, speed_mps(orbit), effects, timing)
+        effects, timing = _effects(orbit, time_update.end - epochs, nudge_s, half_turn_s)
+        return BurnGrid(time_update, epochs, cell_s, half_turn_s, speed_mps(orbit), effects, timing)
 
     def kernels(self, family: BurnFamily) -> BurnKernels:
-        companion, coast = _NO_COMPANION, self.coast
+        companion, time_update = _NO_COMPANION, self.time_update
         if family.companion_mps is not None:
-            gap_days = max(abs(coast.end - coast.start) / DAY_S, 1e-9)
-            companion = (family.companion_mps**2 @ coast.unit_noise.reshape(3, -1)).reshape(SIZE, SIZE) / gap_days
+            gap_days = max(abs(time_update.end - time_update.start) / DAY_S, 1e-9)
+            companion = (family.companion_mps**2 @ time_update.unit_noise.reshape(3, -1)).reshape(SIZE, SIZE) / gap_days
         means = family.aim(self.epochs) if family.aim else family.mean_mps[None].repeat(len(self.epochs), axis=0)
         moments = _moments(self.effects, self.timing, means, family.covariance, companion, self.speed_mps)
         expected = family.rate_per_day(self.epochs) * (max(self.cell_s, 1e-3) / DAY_S) + 1e-30

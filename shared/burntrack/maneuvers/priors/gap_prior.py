@@ -8,21 +8,26 @@ from burntrack.astro.constants import DAY_S
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.past_maneuvers import PastManeuver
 from burntrack.beliefs.station import Station
-from burntrack.estimation.mixture import Cloud
-from burntrack.estimation.time_update import Coast
+from burntrack.estimation.mixture import GaussianMixture
+from burntrack.estimation.time_update import TimeUpdate
 from burntrack.maneuvers.priors.burn_families import burn_families
 from burntrack.maneuvers.priors.burn_grid import BurnGrid, BurnKernels, cell_count
 from burntrack.settings.gaussian_sum import FullSettings
 
 
 def gap_kernels(
-    belief: Belief, history: Sequence[PastManeuver], number: int, coast: Coast, orbit: Cloud, settings: FullSettings
+    belief: Belief,
+    history: Sequence[PastManeuver],
+    number: int,
+    time_update: TimeUpdate,
+    orbit: GaussianMixture,
+    settings: FullSettings,
 ) -> tuple[BurnKernels, ...]:
     """For the gap before the track with this number."""
     history = tuple(_without_thrusting(history, belief.thrusting, settings))
-    watched_days = max(0.0, coast.start - belief.remembered_since) / DAY_S
+    watched_days = max(0.0, time_update.start - belief.remembered_since) / DAY_S
     limit_mps = belief.max_delta_v_mps or settings.burns.max_delta_v_mps
-    return _laid_out(history, watched_days, limit_mps, belief.station_after(number - 1), coast, orbit, settings)
+    return _laid_out(history, watched_days, limit_mps, belief.station_after(number - 1), time_update, orbit, settings)
 
 
 @lru_cache(maxsize=8)
@@ -31,19 +36,21 @@ def _laid_out(
     watched_days: float,
     limit_mps: float,
     station: Station,
-    coast: Coast,
-    orbit: Cloud,
+    time_update: TimeUpdate,
+    orbit: GaussianMixture,
     settings: FullSettings,
 ) -> tuple[BurnKernels, ...]:
     """Each track after a maneuver scans the same gaps again."""
     burns, families, grids = (
         settings.burns,
-        burn_families(history, watched_days, limit_mps, station, coast, settings),
+        burn_families(history, watched_days, limit_mps, station, time_update, settings),
         {},
     )
     for coarseness in {family.coarseness for family in families}:
-        cells = cell_count(coast.end - coast.start, 60.0 * burns.cell_minutes * coarseness, burns.most_cells)
-        grids[coarseness] = BurnGrid.of(orbit.mean, coast, coast.start, coast.end, cells)
+        cells = cell_count(
+            time_update.end - time_update.start, 60.0 * burns.cell_minutes * coarseness, burns.most_cells
+        )
+        grids[coarseness] = BurnGrid.of(orbit.mean, time_update, time_update.start, time_update.end, cells)
     return tuple(grids[family.coarseness].kernels(family) for family in families)
 
 

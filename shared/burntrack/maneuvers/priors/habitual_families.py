@@ -10,7 +10,7 @@ from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import MOTION
 from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.beliefs.station import Station
-from burntrack.estimation.time_update import Coast
+from burntrack.estimation.time_update import TimeUpdate
 from burntrack.maneuvers.habits.eccentricity_steering import Steering, learn_steering, longitudes_at
 from burntrack.maneuvers.habits.learning import LearnedHabit
 from burntrack.maneuvers.priors.burn_grid import BurnFamily
@@ -32,11 +32,16 @@ def with_cross_axes(kind: ManeuverKind, mean: Floats, covariance: Floats, leak: 
 
 
 def habitual_families(
-    habit: LearnedHabit, share: float, mean_rate_per_day: float, station: Station, coast: Coast, settings: FullSettings
+    habit: LearnedHabit,
+    share: float,
+    mean_rate_per_day: float,
+    station: Station,
+    time_update: TimeUpdate,
+    settings: FullSettings,
 ) -> list[BurnFamily]:
     """`share` is the habit's part of all maneuvers of its kind."""
     habits, spacing = settings.habits, habit.spacing
-    steering = learn_steering(habit, coast, habits) if habit.kind == "EW" else None
+    steering = learn_steering(habit, time_update, habits) if habit.kind == "EW" else None
 
     hour_weights = habit.hour_weights(habits)
 
@@ -55,14 +60,14 @@ def habitual_families(
     if habit.kind == "NS":
 
         def towards_node(epochs: Floats) -> Floats:
-            longitudes = longitudes_at(coast, epochs)
+            longitudes = longitudes_at(time_update, epochs)
             return np.outer(np.sign(habit.node @ [np.cos(longitudes), np.sin(longitudes)]), mean)
 
         return [BurnFamily("habitual north-south", "NS", at_its_hour, mean, covariance, aim=towards_node)]
     pairs = [BurnFamily("habitual east-west", "EW", at_its_hour, mean, covariance)]
     if steering:
-        pairs.append(_steered(steering, due, *sizes, coast, settings.burns))
-    return [*pairs, _lone_second(pairs, coast, habits.lone_second_share)]
+        pairs.append(_steered(steering, due, *sizes, time_update, settings.burns))
+    return [*pairs, _lone_second(pairs, time_update, habits.lone_second_share)]
 
 
 def _steered(
@@ -70,18 +75,18 @@ def _steered(
     due: Callable[[Floats], Floats],
     usual: Floats,
     scatter: Floats,
-    coast: Coast,
+    time_update: TimeUpdate,
     settings: BurnSettings,
 ) -> BurnFamily:
     """The two burns' sum is the habit's; their difference and their hour are what the target asks for."""
 
     def rate_per_day(epochs: Floats) -> Floats:
-        return steering.share * due(epochs) * steering.weights(longitudes_at(coast, epochs))
+        return steering.share * due(epochs) * steering.weights(longitudes_at(time_update, epochs))
 
     def aim(epochs: Floats) -> Floats:
         means = np.zeros((len(epochs), 6))
         means[:, 1::3] = usual.sum() * _SUM + np.outer(
-            steering.difference_mps(longitudes_at(coast, epochs)), _DIFFERENCE
+            steering.difference_mps(longitudes_at(time_update, epochs)), _DIFFERENCE
         )
         return means
 
@@ -90,13 +95,13 @@ def _steered(
     return BurnFamily("steered east-west", "EW", rate_per_day, *sizes, aim=aim)
 
 
-def _lone_second(pairs: list[BurnFamily], coast: Coast, share: float) -> BurnFamily:
+def _lone_second(pairs: list[BurnFamily], time_update: TimeUpdate, share: float) -> BurnFamily:
     """A pair's second burn alone, its first having gone unseen before the gap."""
-    half_turn_s = math.pi / coast.arrival[MOTION] * DAY_S
+    half_turn_s = math.pi / time_update.prior_mean[MOTION] * DAY_S
 
     def rate_per_day(epochs: Floats) -> Floats:
         firsts = epochs - half_turn_s
-        rates, early = np.zeros(len(epochs)), firsts < coast.start
+        rates, early = np.zeros(len(epochs)), firsts < time_update.start
         rates[early] = share * sum(pair.rate_per_day(firsts[early]) for pair in pairs)
         return rates
 

@@ -17,7 +17,7 @@ from burntrack.astro.constants import ARCSEC_RAD
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.outcomes import Burn, BurnAlternative, Diagnosis, ResidualPair
 from burntrack.beliefs.past_maneuvers import PastManeuver
-from burntrack.estimation.mixture import Cloud, log_sum
+from burntrack.estimation.mixture import GaussianMixture, log_sum
 from burntrack.maneuvers.priors.burn_grid import BurnGrid, BurnKernels
 from burntrack.maneuvers.priors.gap_prior import gap_kernels
 from burntrack.maneuvers.reconstruction.claims import Claim
@@ -43,7 +43,7 @@ class Reconstruction:
     """Of the first track after it."""
     burns: tuple[Burn, ...]
     alternatives: tuple[BurnAlternative, ...]
-    change: Cloud
+    change: GaussianMixture
     diagnosis: Diagnosis
 
 
@@ -85,7 +85,7 @@ def reconstruct(
         for claim in claims
     ]
     kernels = {
-        number: gap_kernels(belief, history, number, belief.leg(number).coast, belief.leg(number).orbit, settings)
+        number: gap_kernels(belief, history, number, belief.leg(number).time_update, belief.leg(number).orbit, settings)
         for number in {number for numbers in gaps for number in numbers}
     }
     window, readings = window_since(belief, min(kernels)), []
@@ -102,9 +102,10 @@ def reconstruct(
 def _vague_jump(claim: Claim, kernels: Sequence[BurnKernels]) -> Jump:
     """Any burn of the claimed kind: what the other claims are weighed against until this one is known."""
     own = [each for each in kernels if each.family.kind == claim.likeliest.kind]
-    clouds = [Cloud(each.shifts, each.expected / each.expected.sum(), each.covariances) for each in own]
+    mixtures = [GaussianMixture(each.shifts, each.expected / each.expected.sum(), each.covariances) for each in own]
     return Jump(
-        claim.likeliest.number, Cloud.mixture(clouds, np.array([each.expected.sum() for each in own])).collapsed
+        claim.likeliest.number,
+        GaussianMixture.combined(mixtures, np.array([each.expected.sum() for each in own])).collapsed,
     )
 
 
@@ -112,10 +113,10 @@ def _refined(window: Window, readings: list[_Reading]) -> list[_Reading]:
     """Each in turn given the rest; twice over where there are several."""
     readings = list(readings)
     for index in list(range(len(readings))) * min(len(readings), 2):
-        misses, whitening = window.given([other.jump for other in readings if other is not readings[index]])
+        residuals, whitening = window.given([other.jump for other in readings if other is not readings[index]])
         options = readings[index].options
         evidence = {
-            number: Evidence.of(number, whitening @ window.response(number), whitening @ misses)
+            number: Evidence.of(number, whitening @ window.response(number), whitening @ residuals)
             for number in {number for number, _ in options}
         }
         scans = [scan(evidence[number], kernels) for number, kernels in options]
@@ -133,7 +134,9 @@ def _separated(reading: _Reading) -> list[_Reading]:
     number = best.evidence.number
     plain = [(gap, each) for gap, each in reading.options if gap == number and each.family.companion_mps is None]
     # The companion goes second: at first it is the whole uncertain jump, less its mean.
-    loose = Jump(number, Cloud.gaussian(np.zeros_like(reading.jump.change.mean), best.kernels.companion_covariance))
+    loose = Jump(
+        number, GaussianMixture.gaussian(np.zeros_like(reading.jump.change.mean), best.kernels.companion_covariance)
+    )
     return [_Reading(reading.claim, plain, reading.jump), _Reading(reading.claim, plain, loose)]
 
 
@@ -163,10 +166,10 @@ def _sharpened(belief: Belief, peak: _Peak) -> _Peak:
     kernels, leg, burn = peak.scan.kernels, belief.leg(peak.scan.evidence.number), peak.burns[0]
     if burn.epoch_sigma_s > kernels.cell_s:
         return peak
-    start, end = sorted([leg.coast.start, leg.coast.end])
+    start, end = sorted([leg.time_update.start, leg.time_update.end])
     reach_s = 3.0 * burn.epoch_sigma_s
     start, end = max(start, burn.epoch - reach_s), min(end, burn.epoch + reach_s)
-    fine = BurnGrid.of(leg.orbit.mean, leg.coast, start, end, _FINE_CELLS).kernels(kernels.family)
+    fine = BurnGrid.of(leg.orbit.mean, leg.time_update, start, end, _FINE_CELLS).kernels(kernels.family)
     return _Peak(peak.probability, scan(peak.scan.evidence, fine), np.ones(_FINE_CELLS, dtype=np.bool_))
 
 
@@ -180,16 +183,16 @@ def _described(
         for peak in reading.peaks[1:]
         if peak.probability >= settings.reports.least_alternative_probability
     )
-    misses, whitening = window.given([other.jump for other in readings if other is not reading])
+    residuals, whitening = window.given([other.jump for other in readings if other is not reading])
     explained = window.response(number) @ change.mean
-    left = whitening.T @ (whitening @ (misses - explained))
-    residuals = []
+    left = whitening.T @ (whitening @ (residuals - explained))
+    pairs = []
     for leg, rows in zip(belief.legs[window.first - belief.tracks - 1 :], window.rows, strict=True):
         to_arcsec = np.linalg.cholesky(leg.attributable.covariance)[:2] / ARCSEC_RAD
-        residuals.append(
+        pairs.append(
             ResidualPair(leg.track_key, leg.epoch, to_arcsec @ left[rows], to_arcsec @ (left + explained)[rows])
         )
-    diagnosis = Diagnosis(tuple(residuals), *_epoch_profile(reading.scans))
+    diagnosis = Diagnosis(tuple(pairs), *_epoch_profile(reading.scans))
     return Reconstruction(reading.claim, number, best.burns, alternatives, change, diagnosis)
 
 

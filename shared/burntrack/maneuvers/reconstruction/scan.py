@@ -11,7 +11,7 @@ from burntrack.astro.simd.lane_math import gather_rows
 from burntrack.astro.simd.lanes import WIDTH, if_less, lane, load, root, spread, store
 from burntrack.beliefs.outcomes import Burn
 from burntrack.compiling import compiled
-from burntrack.estimation.mixture import Cloud
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.maneuvers.priors.burn_grid import BurnKernels
 from burntrack.maneuvers.reconstruction.window import Jump
 
@@ -22,12 +22,12 @@ class Evidence:
 
     number: int
     design: Floats
-    misses: Floats
+    residuals: Floats
 
     @staticmethod
-    def of(number: int, response: Floats, misses: Floats) -> "Evidence":
+    def of(number: int, response: Floats, residuals: Floats) -> "Evidence":
         basis, design = np.linalg.qr(response)
-        return Evidence(number, np.ascontiguousarray(design), basis.T @ misses)
+        return Evidence(number, np.ascontiguousarray(design), basis.T @ residuals)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,33 +53,33 @@ class Scan:
             if weights @ effects[:, :, part].any(axis=(1, 2)) > 0.5
         )
 
-    def change(self, cells: Booleans, weights: Floats) -> Cloud:
+    def change(self, cells: Booleans, weights: Floats) -> GaussianMixture:
         """The posterior change of orbit."""
         priors = self.kernels.covariances[cells]
         gains, pulls = self._gains(cells, priors)
         covariances = priors - gains @ self.evidence.design @ priors
         shifts = self.kernels.shifts[cells] + (gains @ pulls)[..., 0]
-        return Cloud(shifts, weights, (covariances + np.swapaxes(covariances, 1, 2)) / 2.0).collapsed
+        return GaussianMixture(shifts, weights, (covariances + np.swapaxes(covariances, 1, 2)) / 2.0).collapsed
 
     def jump(self, cells: Booleans, weights: Floats) -> Jump:
         """The change of orbit before the tracks are seen, given these epochs: for weighing other burns beside it."""
-        cloud = Cloud(self.kernels.shifts[cells], weights, self.kernels.covariances[cells])
-        return Jump(self.evidence.number, cloud.collapsed)
+        mixture = GaussianMixture(self.kernels.shifts[cells], weights, self.kernels.covariances[cells])
+        return Jump(self.evidence.number, mixture.collapsed)
 
     def _gains(self, cells: Booleans, cross_covariances: Floats) -> tuple[Floats, Floats]:
         design = self.evidence.design
         spreads = design @ self.kernels.covariances[cells] @ design.T + np.eye(len(design))
         gains = np.swapaxes(np.linalg.solve(spreads, design @ cross_covariances), 1, 2)
-        return gains, (self.evidence.misses - self.kernels.shifts[cells] @ design.T)[..., None]
+        return gains, (self.evidence.residuals - self.kernels.shifts[cells] @ design.T)[..., None]
 
 
 def scan(evidence: Evidence, kernels: BurnKernels) -> Scan:
-    log_ratios = _log_likelihood_ratios(evidence.design, evidence.misses, kernels.shifts, kernels.covariances)
+    log_ratios = _log_likelihood_ratios(evidence.design, evidence.residuals, kernels.shifts, kernels.covariances)
     return Scan(evidence, kernels, log_ratios + np.log(kernels.expected))
 
 
 @compiled
-def _log_likelihood_ratios(design: Floats, misses: Floats, shifts: Floats, covariances: Floats) -> Floats:
+def _log_likelihood_ratios(design: Floats, residuals: Floats, shifts: Floats, covariances: Floats) -> Floats:
     size, ratios, entries = len(design), np.empty(len(shifts)), covariances.reshape(len(shifts), SIZE * SIZE)
     # Rows of lanes, a cell to a lane.
     shift, covariance = np.empty((SIZE, WIDTH)), np.empty((SIZE * SIZE, WIDTH))
@@ -89,9 +89,9 @@ def _log_likelihood_ratios(design: Floats, misses: Floats, shifts: Floats, covar
         gather_rows(entries, first, covariance)
         squares, inverse_determinant = spread(0.0), spread(1.0)
         for row in range(size):
-            miss = spread(misses[row])
+            residual = spread(residuals[row])
             for column in range(SIZE):
-                miss -= design[row, column] * load(shift, column)
+                residual -= design[row, column] * load(shift, column)
                 total = spread(0.0)
                 for other in range(row, SIZE):  # the design is upper triangular
                     total += design[row, other] * load(covariance, SIZE * other + column)
@@ -105,12 +105,12 @@ def _log_likelihood_ratios(design: Floats, misses: Floats, shifts: Floats, covar
                     total -= load(factor, size * row + earlier) * load(factor, size * other + earlier)
                 if other < row:
                     total *= load(factor, size * other + other)
-                    miss -= total * load(left, other)
+                    residual -= total * load(left, other)
                 else:
                     total = 1.0 / root(if_less(total, 1.0, 1.0, total))
                 store(factor, size * row + other, total)
-            store(left, row, miss * total)
-            squares += miss * total * miss * total - misses[row] ** 2
+            store(left, row, residual * total)
+            squares += residual * total * residual * total - residuals[row] ** 2
             inverse_determinant *= total
         for index in range(min(WIDTH, len(shifts) - first)):
             ratios[first + index] = np.log(lane(inverse_determinant, index)) - 0.5 * lane(squares, index)
