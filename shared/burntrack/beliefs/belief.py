@@ -1,4 +1,12 @@
-"""All that the filter knows of one object after a track."""
+"""All that the filter knows of one object after a track.
+
+A `Belief` is a weighted set of hypotheses. Each is one history of maneuvers and process noise, with a Gaussian mixture
+over the orbit that this history leaves: p(x | tracks) = sum_h P(h) p(x | h, tracks). Beside them it keeps what later
+steps look back on: the last few tracks, the maneuvers that may still change, and those that have settled.
+
+Orbits are in the seven coordinates of `astro.elements`, and epochs in TT seconds since J2000. An object's tracks are
+numbered from 1; number 0 stands for its first orbit.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -29,25 +37,33 @@ class Mark(Struct, frozen=True):
 
 
 class Hypothesis(Struct, frozen=True, eq=False):
-    """Hundreds are made for each track, and a struct is made ten times as fast as a dataclass."""
+    """One history of maneuvers and noise regimes, and the orbit that follows from it.
+
+    A struct, since hundreds are made for each track and a dataclass takes ten times as long.
+    """
 
     source: str
+    """What proposed its latest maneuver, or "ballistic"."""
     mixture: GaussianMixture
     log_weight: float
+    """The logarithm of its probability, once `normalised`."""
     marks: tuple[Mark, ...] = ()
     """Its maneuvers that are not yet settled."""
     log_fading: float = -math.inf
-    """The paper's fading sum of likelihoods."""
+    """Log of the sum of its tracks' likelihoods, each faded by its age: the paper's L(r), in its section 4."""
     note: str = ""
+    """For users: the family of burns, or a sampler's warning."""
     regime: int = 0
-    """Its place on the ladder of unexplained acceleration."""
+    """Its level of unexplained acceleration, as an index into the `ladder` setting. Zero is plain coasting."""
     regime_since: float | None = None
+    """The start of the gap in which it entered that regime."""
 
     @property
     def probability(self) -> float:
         return math.exp(self.log_weight)
 
     def revised(self, mixture: GaussianMixture, log_factor: float = 0.0) -> "Hypothesis":
+        """The same history with another mixture, and its weight multiplied by exp(`log_factor`)."""
         return replace(self, mixture=mixture, log_weight=self.log_weight + log_factor)
 
     def child(self, source: str, mixture: GaussianMixture, log_weight: float, mark: Mark, note: str) -> "Hypothesis":
@@ -57,23 +73,24 @@ class Hypothesis(Struct, frozen=True, eq=False):
         )
 
     def with_marks(self, kept: Callable[[Mark], bool]) -> "Hypothesis":
+        """With only the marks for which `kept` is true."""
         marks = tuple(filter(kept, self.marks))
         return self if marks == self.marks else replace(self, marks=marks)
 
 
 @dataclass(frozen=True, eq=False)
 class Leg:
-    """A recent track, kept for looking back."""
+    """A recent track and the gap before it, kept so that maneuvers can be placed and refined with later tracks."""
 
     number: int
     track_key: str
     attributable: Attributable
     orbit: GaussianMixture
-    """The Gaussian after it."""
+    """The moment-matched posterior after this track."""
     log_likelihood: float
-    """Its density under the orbit before it, without a maneuver."""
+    """Log density of the attributable, given earlier tracks and no maneuver in this gap."""
     time_update: TimeUpdate
-    """From the Gaussian after the previous track."""
+    """Across the gap, linearised about the previous leg's `orbit`."""
 
     @property
     def epoch(self) -> float:
@@ -89,45 +106,59 @@ class Announcement:
     """A maneuver that has been reported and may still change."""
 
     number: int
+    """Of the first track after it."""
     maneuver: Maneuver
 
 
 @dataclass(frozen=True, eq=False)
 class ThrustTally:
-    """A period's delta-v up to an epoch, and the summed change of orbit since."""
+    """The running count of a thrust period's delta-v.
+
+    Changes of orbit are summed as vectors for some days, so that their noise cancels, and only then priced.
+    """
 
     counted_mps: float
     counted_until: float
     change: Floats
+    """(7,): the change of the elements since `counted_until`, which is not yet priced."""
     usual_per_day: Floats
-    """How the thrust moved the plane and the longitude in the stretch before."""
+    """(7,): how the thrust moved the plane and the longitude each day, over the span that was priced last."""
 
 
 @dataclass(frozen=True, eq=False)
 class Belief:
+    """The filter's whole state. A step reads one and returns the next; none is ever changed."""
+
     object_id: str
     epoch: float
+    """Of the latest track, or of the first orbit."""
     hypotheses: tuple[Hypothesis, ...]
     """The most probable first; their probabilities sum to one."""
     first_epoch: float
     first_orbit: GaussianMixture
     max_delta_v_mps: float | None = None
+    """The object's own limit for one gap, in place of the settings'."""
     tracks: int = 0
+    """How many it has absorbed, and so the number of the latest."""
     legs: tuple[Leg, ...] = ()
+    """The last few tracks, the oldest first."""
     announced: tuple[Announcement, ...] = ()
     history: tuple[PastManeuver, ...] = ()
+    """Recent maneuvers, open and settled, from which habits are learned."""
     forgotten_until: float | None = None
     """The epoch of the latest maneuver that the history has dropped."""
     thrust_period: ThrustPeriod | None = None
-    """The latest."""
+    """The latest one, which may have ended."""
     thrust_tally: ThrustTally | None = None
     slot: Slot | None = None
     longitudes: tuple[tuple[float, float], ...] = ()
-    """Recent epochs and degrees east."""
+    """Pairs of epoch and degrees east, from which the slot is learned."""
     horizon: Horizon | None = None
+    """Used by the moving-horizon method only."""
 
     @property
     def remembered_since(self) -> float:
+        """The epoch from which `history` is complete."""
         return self.first_epoch if self.forgotten_until is None else self.forgotten_until
 
     @property
@@ -135,10 +166,12 @@ class Belief:
         return self.thrust_period is not None and self.thrust_period.status == "ongoing"
 
     def mixture(self) -> GaussianMixture:
+        """The whole posterior: every kernel of every hypothesis."""
         return GaussianMixture.combined([each.mixture for each in self.hypotheses], probabilities(self.hypotheses))
 
     @cached_property
     def gaussian(self) -> GaussianMixture:
+        """The one Gaussian with the posterior's mean and covariance."""
         return pooled(self.hypotheses)
 
     def estimate(self) -> Estimate:
@@ -158,13 +191,18 @@ class Belief:
         )
 
     def describe(self, hypothesis: Hypothesis) -> str:
+        """What the hypothesis claims, in words for users."""
+
         def when(mark: Mark) -> str:
             since = self.tracks - mark.number
             return f"{since + 1} tracks ago" if since else "before the latest track"
 
         claims = [f"{mark.kind} maneuver {when(mark)}" for mark in hypothesis.marks] or ["no recent maneuver"]
-        claims += ["unexplained acceleration"] * (hypothesis.regime > 0)
-        return "; ".join([*claims, hypothesis.note] if hypothesis.note else claims)
+        if hypothesis.regime > 0:
+            claims.append("unexplained acceleration")
+        if hypothesis.note:
+            claims.append(hypothesis.note)
+        return "; ".join(claims)
 
     def orbit_after(self, number: int) -> tuple[float, GaussianMixture]:
         """The epoch and the Gaussian after a recent track. Number zero is the first orbit."""
@@ -183,33 +221,32 @@ class Belief:
 
 
 def probabilities(hypotheses: Sequence[Hypothesis]) -> Floats:
+    """(n,): their weights, scaled to sum to one."""
     log_weights = np.array([each.log_weight for each in hypotheses])
     return np.exp(log_weights - log_sum(log_weights))
 
 
 def pooled(hypotheses: Sequence[Hypothesis]) -> GaussianMixture:
-    """One Gaussian for all of them."""
+    """Moment matching: m = sum_h p_h m_h and P = sum_h p_h (P_h + (m_h - m)(m_h - m)^T)."""
     parts = [each.mixture.collapsed for each in hypotheses]
     if len(parts) == 1:
         return parts[0]
-    means, covariances = (
-        np.concatenate([part.particles for part in parts]),
-        np.concatenate([part.kernels for part in parts]),
-    )
+    means = np.concatenate([part.particles for part in parts])
+    covariances = np.concatenate([part.kernels for part in parts])
     return GaussianMixture(means, probabilities(hypotheses), covariances).collapsed
 
 
 def normalised(hypotheses: Sequence[Hypothesis]) -> tuple[Hypothesis, ...]:
-    """The most probable first."""
+    """With probabilities that sum to one, the most probable first."""
     total = log_sum([each.log_weight for each in hypotheses])
     ranked = sorted(hypotheses, key=lambda each: -each.log_weight)
     return tuple(each.revised(each.mixture, -total) for each in ranked)
 
 
 def estimate_of(mixture: GaussianMixture, epoch: float) -> Estimate:
-    """A Gaussian in the elements as one in position and velocity.
+    """A Gaussian in the elements as one in GCRF position and velocity: J P J^T, plus a term for the orbit's curvature.
 
-    A long mixture bends round the orbit, so the curvature's share of the covariance is added to the linear one.
+    An error d in longitude also pulls the state x inwards, by x d^2 / 2. The mean square of that is 3/4 var(d)^2 x x^T.
     """
     mean, covariance = mixture.mean, mixture.covariance
     state, jacobian = elements.to_state(mean), elements.state_jacobian(mean)

@@ -1,4 +1,8 @@
-"""What a filter step says about an object. Small values, kept for every track; the particles stay in the belief."""
+"""What a filter step says about an object: its estimate, how the track fits, and its maneuvers.
+
+These values are small and are kept for every track, while the mixtures stay in the belief. Epochs are TT seconds since
+J2000. RTN is radial, transverse, normal.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -15,8 +19,11 @@ class Estimate:
 
     epoch: float
     state: Floats
+    """(6,): position and velocity."""
     covariance: Floats
+    """(6, 6)."""
     srp_m2_kg: float
+    """B, the radiation pressure coefficient: reflectivity times area over mass."""
     srp_sigma_m2_kg: float
 
 
@@ -27,20 +34,23 @@ class TrackFit:
     residuals_arcsec: Floats
     """Observed minus updated orbit; one row (RA, Dec) per point."""
     rejected_points: Integers
+    """Indices of the outliers among them."""
     scatter_arcsec: float | None
     """Noise per point and axis about the track's own line. None below three points."""
     innovation_arcsec: Floats
     """Observed minus predicted without a new maneuver: RA, Dec and, with two points or more, their rates per second."""
     prediction_covariance: Floats
-    """The orbit's share of the innovation's covariance."""
+    """The orbit's share of the innovation's covariance, H P H^T: (4, 4) or (2, 2), in the innovation's units."""
     noise_covariance: Floats
-    """The sensor's share of it."""
+    """The sensor's share of it, R."""
     rates_arcsec_s: Floats
     """How fast the target crossed the stars, in RA and Dec."""
 
 
 @dataclass(frozen=True, eq=False)
 class Burn:
+    """One impulse, with the standard deviations of its epoch and of its three components."""
+
     epoch: float
     epoch_sigma_s: float
     dv_rtn_mps: Floats
@@ -57,6 +67,8 @@ class BurnAlternative:
 
 @dataclass(frozen=True, eq=False)
 class OrbitChange:
+    """The orbit after a maneuver minus the orbit that it would have had without."""
+
     semi_major_axis_km: float
     drift_deg_day: float
     eccentricity: float
@@ -98,6 +110,7 @@ class Diagnosis:
     residuals: tuple[ResidualPair, ...] = ()
     epochs: Floats | None = None
     epoch_probabilities: Floats | None = None
+    """The posterior over the burn's epoch, one value for each of `epochs`."""
     region: RegionMap | None = None
 
 
@@ -156,6 +169,8 @@ class Habit:
 
 @dataclass(frozen=True, eq=False)
 class Slot:
+    """The band of longitude that an object has been keeping, and whether it is in it now."""
+
     longitude_deg: float
     half_width_deg: float
     inside: bool
@@ -163,6 +178,8 @@ class Slot:
 
 @dataclass(frozen=True, eq=False)
 class PatternOfLife:
+    """What has been learned of how an object is flown."""
+
     habits: tuple[Habit, ...] = ()
     slot: Slot | None = None
     thrusting: bool = False
@@ -176,6 +193,7 @@ class HypothesisSummary:
     description: str
     probability: float
     particles: int
+    """How many kernels its mixture has."""
     mean: Floats
     covariance: Floats
 

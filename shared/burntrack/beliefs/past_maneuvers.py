@@ -1,4 +1,8 @@
-"""An object's past maneuvers, as its filter remembers them."""
+"""An object's past maneuvers, as its filter remembers them.
+
+A maneuver is remembered by the change of orbit that it made, since that is what angles measure and what an operator
+repeats. This module also prices such a change in delta-v, names its kind, and puts it in an operator's terms.
+"""
 
 import math
 from collections.abc import Sequence
@@ -28,13 +32,14 @@ class PastManeuver:
     kind: ManeuverKind
     epoch: float
     change: Floats
-    """In the five shape elements, with the eccentricity vector measured from the Sun: see `from_sun_frame`."""
+    """(5,): in the shape elements, with the eccentricity vector measured from the Sun: see `from_sun_frame`."""
     covariance: Floats
+    """(5, 5), of `change`."""
     burns: tuple[Burn, ...] = ()
     station: Station | None = None
     """Just before the first burn."""
     eccentricity_after: Floats | None = None
-    """The mean eccentricity vector that it left, measured from the Sun."""
+    """(2,): the mean eccentricity vector that it left, measured from the Sun."""
 
     @cached_property
     def size_mps(self) -> float:
@@ -42,11 +47,12 @@ class PastManeuver:
 
 
 def size_mps(burns: Sequence[Burn]) -> float:
+    """The delta-v that the burns spend together."""
     return sum(math.hypot(*burn.dv_rtn_mps) for burn in burns)
 
 
 def from_sun_frame(epoch: float) -> Floats:
-    """Turns a remembered change into one at this epoch.
+    """The (5, 5) rotation that turns a remembered change into one in GCRF elements at this epoch.
 
     Radiation pressure drives the eccentricity vector round with the Sun, so its corrections repeat against the Sun,
     while those of the inclination vector repeat against the stars.
@@ -58,19 +64,23 @@ def from_sun_frame(epoch: float) -> Floats:
 
 
 def remember(maneuver_id: str, kind: ManeuverKind, epoch: float, change: GaussianMixture) -> PastManeuver:
+    """`change` is a Gaussian over the difference in the seven elements."""
     to_sun = from_sun_frame(epoch).T
     covariance = to_sun @ change.covariance[:SHAPE, :SHAPE] @ to_sun.T
     return PastManeuver(maneuver_id, kind, epoch, to_sun @ change.mean[:SHAPE], covariance)
 
 
 def costs_mps(change: Floats, orbit: Floats) -> tuple[float, float]:
-    """The least delta-v for a change's part within the plane, and for its part across it."""
+    """The least delta-v for a change of the elements: for its part within the plane, and for its part across it.
+
+    On a near-circular orbit of speed v these are v max(|dn| / 3n, |de| / 2) and v |di|, with e and i as vectors.
+    """
     scaled = change[:SHAPE] * mps_per_element(orbit)
     return max(abs(scaled[MOTION]), math.hypot(*scaled[ECCENTRICITY])), math.hypot(*scaled[INCLINATION])
 
 
 def kind_of(change: GaussianMixture, orbit: Floats) -> ManeuverKind:
-    """By the part of the change that stands clear of its own uncertainty."""
+    """North-south, east-west or neither, by the cost of what is left of each element's change beyond two sigmas."""
     sigmas = np.sqrt(np.diag(change.covariance))
     in_plane, across = costs_mps(np.maximum(np.abs(change.mean) - 2.0 * sigmas, 0.0), orbit)
     if across > DOMINANCE * in_plane:
@@ -79,9 +89,13 @@ def kind_of(change: GaussianMixture, orbit: Floats) -> ManeuverKind:
 
 
 def orbit_change(epoch: float, before: Floats, change: GaussianMixture) -> OrbitChange:
-    """The sizes are against the equator of date, as an object's figures are; the vectors are in GCRF."""
+    """A change of the elements from `before`, (7,), in an operator's terms.
+
+    The sizes are against the equator of date, as an object's figures are; the vectors are in GCRF.
+    """
     after = before + change.mean
     orbits = np.vstack([before, after, after + _DIFFERENCE_STEP * np.eye(elements.SIZE)])
+    # The last three figures, reversed: semi-major axis, eccentricity, inclination.
     old, new, *nudged = slot_figures(epoch, elements.to_states(orbits))[:, :1:-1]
     jacobian = (np.array(nudged) - new).T / _DIFFERENCE_STEP
     axis_km, eccentricity, inclination_deg = (new - old).tolist()

@@ -1,4 +1,8 @@
-"""An object's place along the belt, and when its drift will take it to a given longitude."""
+"""An object's place along the belt, and when its drift will take it to a given longitude.
+
+The equator's ellipticity pulls a geosynchronous object along the belt. Within a slot that acceleration a is nearly
+constant, so the longitude follows a parabola: l(t) = l0 + d t + a t^2 / 2, for a drift d.
+"""
 
 import math
 from dataclasses import dataclass
@@ -14,6 +18,8 @@ _SYNCHRONOUS_DRIFT_DEG_DAY = 10.0
 
 @dataclass(frozen=True)
 class Station:
+    """Longitude and drift, both positive to the east."""
+
     epoch: float
     longitude_deg: float
     drift_deg_day: float
@@ -31,13 +37,13 @@ class Station:
         return abs(self.drift_deg_day) < _SYNCHRONOUS_DRIFT_DEG_DAY
 
     def at(self, epoch: float) -> "Station":
-        """Good for some weeks, within a slot."""
+        """Moved along the parabola, which holds for some weeks within a slot."""
         days, pull = (epoch - self.epoch) / DAY_S, drift_acceleration_deg_day2(self.longitude_deg)
         longitude = self.longitude_deg + (self.drift_deg_day + pull * days / 2.0) * days
         return Station(epoch, east_of(longitude, 0.0), self.drift_deg_day + pull * days, self.drift_sigma_deg_day)
 
     def crossing(self, longitude_deg: float, eastwards: bool) -> "Station | None":
-        """When it passes, or has passed, that longitude in that direction."""
+        """Where the parabola passes that longitude in that direction, be it in the past; None if it never does."""
         pull, ahead = drift_acceleration_deg_day2(self.longitude_deg), east_of(longitude_deg, self.longitude_deg)
         drift_squared = self.drift_deg_day**2 + 2.0 * pull * ahead
         if drift_squared <= 0.0:
