@@ -1,4 +1,8 @@
-"""A maneuver's life in the reports: announced, confirmed, refined, retracted, and remembered."""
+"""A maneuver's life in the reports: announced, confirmed, refined, retracted, and remembered.
+
+A maneuver stays open for a few tracks, in which every step describes it anew under the same id. After that it is
+settled: it leaves the hypotheses, and only the object's history keeps it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +14,7 @@ from burntrack.codec import fingerprint
 
 
 def new_id(belief: Belief, ordinal: int) -> str:
-    """From the object and the track that raised it, so that a replay gives the same id."""
+    """An id made from the object and the track that raised the maneuver, so that a replay gives the same one."""
     return fingerprint(belief.object_id, belief.legs[-1].track_key, ordinal)[:16]
 
 
@@ -20,7 +24,10 @@ def publish(
     settled_before: int,
     history_length: int,
 ) -> tuple[Belief, tuple[Maneuver, ...]]:
-    """Replace the open maneuvers by those that stand now, retract the rest, and close those that have settled."""
+    """Replace the open maneuvers by those that stand now, and retract the rest.
+
+    Those before track number `settled_before` are closed. Returns the new belief and the maneuvers to report.
+    """
     standing_ids = {announcement.maneuver.id for announcement, _ in standing}
     gone = [each.maneuver for each in belief.announced if each.maneuver.id not in standing_ids]
     reopened = {each.maneuver.id for each in belief.announced}

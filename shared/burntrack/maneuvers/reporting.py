@@ -51,7 +51,8 @@ def report_maneuvers(
         if settles:
             maneuver = replace(maneuver, status="confirmed")
         standing.append((Announcement(each.claim.likeliest.number, maneuver), _remembered(belief, maneuver, each)))
-        closing += [each] * settles
+        if settles:
+            closing.append(each)
     belief, maneuvers = publish(belief, standing, oldest_open, settings.control.history_length)
     return _without_marks_of(belief, closing), maneuvers
 

@@ -18,7 +18,7 @@ class HybridSettings(SettingsGroup):
     gate_probability: Probability = 0.9973
     """Three sigma: a squared distance of 16.25 at four degrees of freedom."""
     fading_per_day: Probability = 0.95
-    """The paper's memory factor for the likelihood that promotes a hypothesis."""
+    """The paper's phi (eq. 18): how much of a hypothesis's past likelihood is left after a day."""
     maneuver_probability: Probability = 0.07
     """Prior for a gap between tracks: station keeping every two weeks, seen nightly."""
     prune_probability: Probability = 1e-4
@@ -37,11 +37,11 @@ class ControlSettings(SettingsGroup):
     max_distance_mps: PositiveFloat = 10.0
     """The paper's P_max, for mhe, shf and shf2, where the object has no limit of its own."""
     min_distance_mps: PositiveFloat = 1.0
-    """The paper's P_min."""
+    """The paper's P_min (eq. 31): the region always admits this much delta-v."""
     region_factor: PositiveFloat = 3.0
-    """The paper's k_P."""
+    """The paper's k_P (eq. 31): the region admits this many times the cost of its centroid."""
     injection_weight: PositiveFloat = 1e6
-    """The paper's c1, with elements scaled to m/s: a miss then adds 0.1 % to P."""
+    """The paper's c1 (eq. 23), with elements scaled to m/s: the injection error then adds 0.1 % to P."""
     longitude_steps: Annotated[int, Field(ge=4)] = 25
     """Burn positions tried per revolution. Odd, so that the two halves interleave; P is then good to 2 %."""
     kappa_factor: PositiveFloat = 3.0

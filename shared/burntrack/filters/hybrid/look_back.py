@@ -1,4 +1,9 @@
-"""The paper's look back: which track was the first after a maneuver, and how the orbit changed."""
+"""The paper's look back: which track was the first after a maneuver, and how the orbit changed.
+
+A small burn may pass the gate at one track and fail it only at the next. So the orbit after the maneuver is flown
+backwards, and the maneuver moves before each earlier track which that orbit explains better than the old one did. The
+change is the difference of the two orbits at the first track after it. No burns are estimated.
+"""
 
 from dataclasses import replace
 
@@ -17,7 +22,7 @@ from burntrack.settings.tracking import TrackingSettings
 def review_maneuvers(
     belief: Belief, active: Hypothesis, region: RegionMap | None, settings: TrackingSettings
 ) -> tuple[Belief, tuple[Maneuver, ...]]:
-    """The maneuvers that stand are those of the active hypothesis."""
+    """Describe each open maneuver of the active hypothesis, and retract those that it does not hold."""
     numbers = [mark.number for mark in active.marks]
     standing = []
     for index, mark in enumerate(active.marks):
@@ -39,6 +44,7 @@ def _characterise(
     region: RegionMap | None,
     settings: TrackingSettings,
 ) -> tuple[Announcement, PastManeuver]:
+    """Place the maneuver at track number `earliest` or later. `after` is the orbit at track number `last`."""
     first, last_epoch = mark.number, belief.leg(last).epoch
     while first > earliest:
         earlier = belief.leg(first - 1)
@@ -46,7 +52,8 @@ def _characterise(
         if update(seen_from_after, earlier.attributable).log_evidence <= earlier.log_likelihood:
             break
         first -= 1
-    leg, (before_epoch, before) = belief.leg(first), belief.orbit_after(first - 1)
+    leg = belief.leg(first)
+    before_epoch, before = belief.orbit_after(first - 1)
     before = propagate_gaussian(before, before_epoch, leg.epoch, settings.dynamics)
     after = propagate_gaussian(after, last_epoch, leg.epoch, settings.dynamics)
     change = GaussianMixture.gaussian(

@@ -1,4 +1,14 @@
-"""The paper's stochastic hybrid filter: `shf`, and `shf2`, which also samples from the maneuver history."""
+"""The paper's stochastic hybrid filter: `shf`, and `shf2`, which also samples from the maneuver history.
+
+Between two tracks an object either flies ballistically or maneuvers (eq. 9). Each hypothesis is one sequence of those
+modes, followed by a regularised particle filter (section 3.2.2). When a track fails the gate of the active hypothesis,
+new ones are sampled in the admissible control region (section 4). The active hypothesis is the one with the largest
+fading sum of likelihoods,
+
+    L = sum_j phi^(t_k - t_j) p(z_j | x_j)              (eq. 18)
+
+with time in days. Maneuvers are reported from it alone, while the orbit is the mean over all hypotheses.
+"""
 
 import math
 from collections.abc import Sequence
@@ -25,6 +35,7 @@ from burntrack.settings.tracking import HybridSettings, TrackingSettings
 def hybrid_step(
     belief: Belief, prior: Prior, settings: TrackingSettings, run_jobs: JobRunner
 ) -> tuple[Belief, Outcome]:
+    """Absorb one track: update, add maneuver hypotheses if the gate fails, prune, merge, resample, and look back."""
     hybrid, attributable, number = settings.hybrid, prior.attributable, belief.tracks + 1
     seed = seed_for(settings.seed, belief.object_id, attributable.epoch, "hybrid")
     log_fade = math.log(hybrid.fading_per_day) * abs(prior.gap_s) / DAY_S
@@ -64,11 +75,12 @@ def hybrid_step(
 
 
 def _active(hypotheses: Sequence[Hypothesis]) -> int:
-    """The hypothesis that maneuvers are reported from and born of: the one with the highest fading likelihood."""
+    """The index of the hypothesis with the largest fading likelihood."""
     return int(np.argmax([each.log_fading for each in hypotheses]))
 
 
 def _scored(parent: Hypothesis, mixture: GaussianMixture, log_likelihood: float) -> Hypothesis:
+    """The hypothesis after a track: the likelihood multiplies its weight and adds to its fading sum."""
     log_fading = float(np.logaddexp(parent.log_fading, log_likelihood))
     return structs.replace(
         parent, mixture=mixture, log_weight=parent.log_weight + log_likelihood, log_fading=log_fading
@@ -78,6 +90,7 @@ def _scored(parent: Hypothesis, mixture: GaussianMixture, log_likelihood: float)
 def _maneuver_hypotheses(
     belief: Belief, parent: Hypothesis, prior: Prior, seed: str, settings: TrackingSettings, run_jobs: JobRunner
 ) -> tuple[list[Hypothesis], RegionMap | None]:
+    """Children of `parent` that maneuvered in the last gap, and a map of the region that they were drawn from."""
     limit_mps = belief.max_delta_v_mps or settings.control.max_distance_mps
     region = admissible_region(parent.mixture, prior.attributable, prior.gap_s, limit_mps, settings.control)
     if region is None:
@@ -104,6 +117,7 @@ def _pruned(candidates: Sequence[Hypothesis], settings: HybridSettings) -> list[
 
 
 def _merged(ranked: Sequence[Hypothesis], settings: HybridSettings) -> tuple[Hypothesis, ...]:
+    """Fold each hypothesis into a likelier one that has the same maneuvers and nearly the same orbit."""
     kept: list[Hypothesis] = []
     for each in ranked:
         for index, likelier in enumerate(kept):

@@ -30,20 +30,23 @@ _ROUND_THE_ORBIT = np.linspace(0.0, math.tau, 180, endpoint=False)
 
 @dataclass(frozen=True, eq=False)
 class Steering:
+    """What the next pair must do to bring the eccentricity vector back to its usual target."""
+
     needed_mps: Floats
-    """The change of the eccentricity vector, as the first burn minus the second."""
+    """(2,): the change of the eccentricity vector, times half the orbital speed."""
     sigma_mps: float
     share: float
-    """Of the habit, by how much better the target has repeated than the change."""
+    """The part of the habit that steers. It is larger the better the target has repeated, against the change."""
     usual_direction: Floats
-    """Of the first burn from the Earth. The same pair could start half a revolution later, but seldom does."""
+    """(2,): where in the orbit the first burn has been. The same pair could start opposite, but seldom does."""
     other_side_share: float
 
     def difference_mps(self, longitudes: Floats) -> Floats:
+        """The first burn minus the second, for a first burn at each mean longitude (rad)."""
         return np.asarray(self.needed_mps[0] * np.cos(longitudes) + self.needed_mps[1] * np.sin(longitudes))
 
     def weights(self, longitudes: Floats) -> Floats:
-        """For a first burn at each mean longitude; they average to one round the orbit."""
+        """How well a first burn at each mean longitude lines up with the need. They average to one round the orbit."""
         return np.asarray(self._aligned(longitudes) / self._mean_alignment)
 
     @cached_property
@@ -55,13 +58,14 @@ class Steering:
 
 
 def longitudes_at(time_update: TimeUpdate, epochs: Floats) -> Floats:
+    """The ballistic orbit's mean longitude (rad) at epochs in or near the gap."""
     return np.asarray(
         time_update.prior_mean[LONGITUDE] + time_update.prior_mean[MOTION] * (epochs - time_update.end) / DAY_S
     )
 
 
 def mean_eccentricity(time_update: TimeUpdate, epoch: float) -> Floats:
-    """Of the ballistic orbit, over the revolution around an epoch, which removes the ripple of J2 and the Moon."""
+    """The ballistic eccentricity vector, (2,), averaged over a revolution to remove the ripple of J2 and the Moon."""
     period_s = math.tau / time_update.prior_mean[MOTION] * DAY_S
     epochs = epoch + period_s * _TURN_SAMPLES
     return np.asarray(
@@ -70,14 +74,13 @@ def mean_eccentricity(time_update: TimeUpdate, epoch: float) -> Floats:
 
 
 def learn_steering(habit: LearnedHabit, time_update: TimeUpdate, settings: HabitSettings) -> Steering | None:
+    """The steering for one gap, or None until two maneuvers have shown a target."""
     pasts = [past for past in habit.usual if past.eccentricity_after is not None]
     if len(pasts) < _LEAST_MANEUVERS:
         return None
-    to_mps, middle, count = (
-        speed_mps(time_update.prior_mean) / 2.0,
-        (time_update.start + time_update.end) / 2.0,
-        len(pasts),
-    )
+    count = len(pasts)
+    to_mps = speed_mps(time_update.prior_mean) / 2.0
+    middle = (time_update.start + time_update.end) / 2.0
     targets = to_mps * np.array([past.eccentricity_after for past in pasts])
     changes = to_mps * np.array([past.change[ECCENTRICITY] for past in pasts])
     target_variance, change_variance = (
@@ -94,7 +97,7 @@ def learn_steering(habit: LearnedHabit, time_update: TimeUpdate, settings: Habit
 
 
 def _variance(vectors: Floats) -> float:
-    """Per component."""
+    """The sample variance of (n, 2) vectors, per component."""
     offsets = vectors - vectors.sum(axis=0) / len(vectors)
     return float(np.vdot(offsets, offsets)) / (2 * (len(vectors) - 1))
 

@@ -1,4 +1,9 @@
-"""What an object's past maneuvers say of its next: size, time of day and spacing."""
+"""What an object's past maneuvers say of its next: size, time of day and spacing.
+
+Each kind of maneuver has a habit of its own, learned from the latest few. The spacing follows either the calendar or a
+trigger (the longitude reaching a limit), whichever has been the better guide. The hour is a sum of von Mises kernels on
+past hours. The size is a Gaussian, which for east-west maneuvers is regressed on the drift to be reversed.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -36,6 +41,8 @@ _LOGISTIC_SCALE_PER_SIGMA = math.sqrt(3.0) / math.pi
 
 @dataclass(frozen=True)
 class Spacing:
+    """When the next maneuver is due: `usual_s` seconds after the epoch `last`, give or take `sigma_s`."""
+
     last: float
     usual_s: float
     sigma_s: float
@@ -43,16 +50,22 @@ class Spacing:
     """How many values the sigma rests on."""
 
     def hazard_per_day(self, epochs: Floats, off_habit_share: float) -> Floats:
-        """Logistic about the usual spacing, mixed with a memoryless wait so that a missed date is no alarm."""
+        """The rate of maneuvers at each epoch, given that none has come since the last.
+
+        The wait is logistic about the usual spacing, mixed with an exponential one so that a missed date is no alarm.
+        """
         return hazards_per_day(epochs - self.last, self.usual_s, self.sigma_s, off_habit_share)
 
     def window(self, probability: float) -> tuple[float, float]:
+        """The epochs between which the next maneuver falls with this probability, by Student's t."""
         half = self.sigma_s * float(stdtrit(self.samples, (1.0 + probability) / 2.0))
         return self.last + max(self.usual_s - half, 0.0), self.last + self.usual_s + half
 
 
 @dataclass(frozen=True, eq=False)
 class LearnedHabit:
+    """The recent maneuvers of one kind that are of the usual size, and their rhythm."""
+
     kind: ManeuverKind
     usual: tuple[PastManeuver, ...]
     """Oldest first."""
@@ -60,21 +73,22 @@ class LearnedHabit:
 
     @property
     def clock_s(self) -> float:
-        """North-south burns keep to a line of nodes, at either end; east-west burns keep to the Sun."""
+        """The period at which the hour repeats: north-south burns keep to either node, east-west burns to the Sun."""
         return SIDEREAL_DAY_S / 2.0 if self.kind == "NS" else DAY_S
 
     @cached_property
     def recency(self) -> Floats:
+        """Weights of the usual maneuvers, rising linearly to the latest. They sum to one."""
         weights = np.arange(1.0, len(self.usual) + 1.0)
         return np.asarray(weights / weights.sum())
 
     def hour_weights(self, settings: HabitSettings) -> Callable[[Floats], Floats]:
-        """Of epochs; they average to one over the clock."""
+        """A function that weighs epochs by how usual their hour is. It averages to one over `clock_s`."""
         burns = [past.burns[0] for past in self.usual]
         epochs, sigmas_s = np.array([[burn.epoch for burn in burns], [burn.epoch_sigma_s for burn in burns]])
         sharpness = (self.clock_s / math.tau) ** 2 / ((settings.hour_spread * 3600.0) ** 2 + sigmas_s**2)
-        heights, floor = (1.0 - settings.off_habit_share) * self.recency / i0e(sharpness), settings.off_habit_share
-        return partial(_von_mises_sum, epochs, sharpness, heights, self.clock_s, floor)
+        heights = (1.0 - settings.off_habit_share) * self.recency / i0e(sharpness)
+        return partial(_von_mises_sum, epochs, sharpness, heights, self.clock_s, settings.off_habit_share)
 
     def delta_v(self, station: Station, settings: HabitSettings) -> tuple[Floats, Floats]:
         """Mean and covariance of the main components: one normal burn's size, or two transverse burns."""
@@ -102,16 +116,19 @@ class LearnedHabit:
 
     @cached_property
     def node(self) -> Floats:
+        """The usual change of the inclination vector, (2,), which gives a normal burn its sign at each longitude."""
         return np.asarray(self.recency @ np.array([past.change[INCLINATION] for past in self.usual]))
 
 
 def largest(burns: Sequence[Burn]) -> Burn:
+    """The burn with the most delta-v."""
     return max(burns, key=lambda burn: math.hypot(*burn.dv_rtn_mps))
 
 
 def learn_habit(
     history: Sequence[PastManeuver], kind: ManeuverKind, station: Station, settings: HabitSettings
 ) -> LearnedHabit | None:
+    """The habit of one kind, or None before the first such maneuver. `station` is where the object is now."""
     recent = [past for past in history if past.kind == kind and past.burns][-settings.remembered :]
     return _learned(tuple(recent), kind, station if kind == "EW" else None, settings) if recent else None
 
@@ -120,7 +137,7 @@ def learn_habit(
 def _learned(
     recent: tuple[PastManeuver, ...], kind: ManeuverKind, station: Station | None, settings: HabitSettings
 ) -> LearnedHabit:
-    """Each track asks twice, and between maneuvers only the station changes."""
+    """Cached, because each track asks twice and only the station changes between maneuvers."""
     sizes = [past.size_mps for past in recent]
     typical, factor = sorted(sizes)[(len(sizes) - 1) // 2], settings.unusual_size_factor
     usual = tuple(
@@ -139,7 +156,7 @@ def _learned(
 def _by_trigger(
     usual: Sequence[PastManeuver], last: float, station: Station, eastwards: bool, settings: HabitSettings
 ) -> Spacing | None:
-    """For an operator who burns when the longitude reaches a limit, not on a date."""
+    """The spacing for an operator who burns when the longitude reaches a limit, not on a date."""
     stations = [past.station for past in usual if past.station and (past.station.drift_deg_day > 0.0) == eastwards]
     if len(stations) < 2 or station.epoch < last:
         return None
@@ -157,6 +174,7 @@ def _by_trigger(
 
 
 def _by_calendar(epochs: list[float], settings: HabitSettings) -> Spacing | None:
+    """The median of past spacings, with a robust spread."""
     spacings = [end - start for start, end in pairwise(epochs) if end - start > settings.shortest_spacing_days * DAY_S]
     if not spacings:
         return None

@@ -25,6 +25,7 @@ _SLOT_SHARE = 1.0 / 3.0
 
 
 def follow_pattern(belief: Belief, settings: HabitSettings) -> tuple[Belief, PatternOfLife]:
+    """Update the object's slot after a track, and sum up its habits, the one due soonest first."""
     station = belief.station_after(belief.tracks)
     belief = _follow_slot(belief, station.longitude_deg, settings)
     kinds: tuple[ManeuverKind, ...] = ("NS", "EW")
@@ -44,6 +45,7 @@ def habit_breaks(
     settled: Sequence[PastManeuver],
     settings: HabitSettings,
 ) -> tuple[str, ...]:
+    """In words, how a maneuver departs from the `settled` ones: in kind, size or timing, or by leaving the slot."""
     breaks, size = [], size_mps(burns)
     habit = learn_habit(settled, kind, before, settings)
     if habit is None and len(settled) >= 2 * _ESTABLISHED:

@@ -1,4 +1,14 @@
-"""The admissible control region: the orbits that fit a track and lie within a control distance of the ballistic one."""
+"""The admissible control region: the orbits that fit a track and lie within a control distance of the ballistic one.
+
+Section 4.2 of the paper. A track fixes two angles and their rates, and leaves range and range rate open. A limit on
+delta-v bounds those two:
+
+    C = {x : h(x) = z, P(x) <= P_adm}                   (eq. 28)
+    P_adm = min(P_max, max(P_min, k_P P(x*)))           (eq. 31)
+
+where the centroid x* is a cheap orbit through the track (eq. 30). The region is replaced by a box around x*, in the
+coordinates of a sighting: RA, Dec (rad), their rates (rad/s), range (km) and range rate (km/s).
+"""
 
 import math
 from dataclasses import dataclass
@@ -31,6 +41,8 @@ _MAP_SAMPLES = 200
 
 @dataclass(frozen=True, eq=False)
 class AdmissibleRegion:
+    """The box of sightings to sample for one track. Orbits are in the seven elements, at the track's epoch."""
+
     attributable: Attributable
     ballistic: Floats
     ballistic_covariance: Floats
@@ -39,32 +51,39 @@ class AdmissibleRegion:
     centroid_cost_mps: float
     """P at the centroid, or what its change of phase costs if that is more."""
     admissible_mps: float
+    """P_adm."""
     low: Floats
     high: Floats
-    """The box, as sightings."""
+    """With `low`, the corners of the box: sightings, (6,)."""
 
     def changes(self, seen: Floats) -> Floats:
+        """The change of elements, (n, 7), from the ballistic orbit to that of each sighting, (n, 6)."""
         return changes_to(seen, self.attributable.observer, self.ballistic)
 
     def distance(self, settings: ControlSettings) -> ControlDistance:
         return control_distance(self.ballistic, self.gap_s, settings)
 
     def sightings(self, orbits: Floats) -> Floats:
-        """With right ascensions in the box's turn."""
+        """Orbits, (n, 7), as sightings, (n, 6), with right ascension unwrapped to lie near the box."""
         return _sightings_near(orbits, self.attributable)
 
 
 def admissible_region(
     ballistic: GaussianMixture, attributable: Attributable, gap_s: float, limit_mps: float, settings: ControlSettings
 ) -> AdmissibleRegion | None:
-    """None if even the centroid is beyond the limit."""
-    orbit, distance = ballistic.mean, control_distance(ballistic.mean, gap_s, settings)
+    """The region for a track `gap_s` seconds after the last, or None if even its centroid costs more than the limit.
+
+    `ballistic` is the prediction at the track's epoch, and `limit_mps` is P_max. Range and range rate are bounded where
+    P crosses P_adm along a line through the centroid; the observed axes, at three sigmas of the track.
+    """
+    orbit = ballistic.mean
+    distance = control_distance(orbit, gap_s, settings)
     centroid = _centroid(ballistic, attributable, limit_mps, settings)
     change = elements.difference(centroid, orbit)
     plane_cost = float(distance(change[None])[0])
     # Drifting for the whole gap is the cheapest way to change phase; a typical burn has had half of it.
-    speed, turned = speed_mps(orbit), orbit[MOTION] * abs(gap_s) / DAY_S
-    least_phase_cost = abs(change[LONGITUDE]) * speed / (3.0 * turned + 4.0 * min(turned, 1.0) + 1e-9)
+    turned = orbit[MOTION] * abs(gap_s) / DAY_S
+    least_phase_cost = abs(change[LONGITUDE]) * speed_mps(orbit) / (3.0 * turned + 4.0 * min(turned, 1.0) + 1e-9)
     if not max(plane_cost, least_phase_cost) <= limit_mps:
         return None
     cost = min(limit_mps, max(plane_cost, 2.0 * least_phase_cost, settings.least_cost_mps))
@@ -75,8 +94,10 @@ def admissible_region(
     for axis, per_mps in ((RANGE, DAY_S / orbit[MOTION] / 1e3), (RANGE_RATE, 1e-3)):
         offsets = _SEARCH_LINE * admissible * per_mps
         costs = distance(changes_to(centre + np.outer(offsets, np.eye(6)[axis]), attributable.observer, orbit))
-        inside, step = np.append(offsets[costs <= admissible], 0.0), offsets[1] - offsets[0]
-        low[axis], high[axis] = centre[axis] + inside.min() - step, centre[axis] + inside.max() + step
+        inside = np.append(offsets[costs <= admissible], 0.0)
+        step = offsets[1] - offsets[0]
+        low[axis] = centre[axis] + inside.min() - step
+        high[axis] = centre[axis] + inside.max() + step
     # A short track's rates may be known less well than the limit confines them, and a single point's not at all.
     rate_reach = 3.0 * limit_mps / 1e3 / centre[RANGE] / np.array([math.cos(centre[angles.DEC]), 1.0])
     low[2:4], high[2:4] = centre[2:4] - rate_reach, centre[2:4] + rate_reach
@@ -91,7 +112,7 @@ def admissible_region(
 
 
 def region_map(region: AdmissibleRegion, samples: Floats, settings: ControlSettings) -> RegionMap:
-    """P over range and range rate, for people to look at. `samples` are orbits."""
+    """P on a grid of range and range rate, for plotting, with some of the orbits `samples`, (n, 7), marked on it."""
     centre = region.sightings(region.centroid[None])[0]
     ranges, rates = np.linspace(region.low - centre, region.high - centre, _MAP_CELLS).T[RANGE:]
     grid = np.tile(centre, (_MAP_CELLS, _MAP_CELLS, 1))
@@ -105,7 +126,7 @@ def region_map(region: AdmissibleRegion, samples: Floats, settings: ControlSetti
 def _centroid(
     ballistic: GaussianMixture, attributable: Attributable, limit_mps: float, settings: ControlSettings
 ) -> Floats:
-    """The ballistic orbit with its phase and inclination vector fitted to the track.
+    """x* of eq. 30: the ballistic orbit with its phase and inclination vector fitted to the track.
 
     A short track's rates are noisy, so the plane turns only as far as the evidence asks: the fit is made under priors
     of several widths and averaged.
@@ -122,7 +143,7 @@ def _centroid(
 
 @compiled
 def changes_to(seen: Floats, observer: Floats, ballistic: Floats) -> Floats:
-    """From the ballistic orbit to the orbit of each sighting."""
+    """The change of elements, (n, 7), from `ballistic` to the orbit of each sighting in `seen`, (n, 6)."""
     changes, seen_from = np.zeros((len(seen), SIZE)), gather_observers(observer.reshape(1, 9), 0)
     for first in range(0, len(seen), WIDTH):
         orbit = orbit_of(state_of_sighting(gather_six(seen, first), seen_from))

@@ -1,4 +1,8 @@
-"""Runs the sampling sources side by side, and makes one hypothesis of each."""
+"""Runs the sampling sources side by side, and makes one hypothesis of each.
+
+A source is sampled by several independent DREAM runs, which may settle on different peaks. Their samples are pooled in
+proportion to each run's evidence, and the source's evidence is the mean of theirs.
+"""
 
 import math
 from collections.abc import Sequence
@@ -20,7 +24,7 @@ SOURCES: dict[str, Source] = {"control": control_runs, "history": history_runs}
 def sample_births(
     surprise: Surprise, sources: Sequence[str], settings: TrackingSettings, run_jobs: JobRunner
 ) -> list[Birth]:
-    """Each birth's evidence includes its source's share of the prior."""
+    """One birth for each named source that found an orbit. Its evidence includes the source's share of the prior."""
     seeded = {name: replace(surprise, seed=seed_for(0, surprise.seed, 0.0, name)) for name in sources}
     runs = run_jobs([job for name in sources for job in SOURCES[name](seeded[name], settings)])
     remembered = len(surprise.history) if "history" in sources else 0

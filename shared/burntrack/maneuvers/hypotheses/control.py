@@ -1,4 +1,10 @@
-"""Maneuvers are cheap: a prior of exp(-kappa P)."""
+"""The source `control`: operators save fuel, so a cheap maneuver is likelier than a dear one.
+
+    p(x | z, maneuver) ~ p(z | x) exp(-kappa P(x))      (eq. 16 of the paper)
+
+kappa is set from the cost of the region's centroid. The prior is normalised, which sampling alone would not need, so
+that this source's evidence can be weighed against every other explanation of the track.
+"""
 
 import math
 from dataclasses import dataclass
@@ -21,6 +27,8 @@ _Model = tuple[Box, Floats, Floats, float, float]
 
 @dataclass(frozen=True, eq=False)
 class ControlRun:
+    """One DREAM run, as a job that any process can carry out."""
+
     region: AdmissibleRegion
     seed: str
     number: int
@@ -32,13 +40,15 @@ class ControlRun:
         kappa = settings.control.kappa_factor / self.region.centroid_cost_mps
         log_peak = SHAPE * math.log(kappa) - math.log(math.factorial(SHAPE)) - distance.log_volume
         target = Target((box_of(self.region), distance.costs, distance.burns, kappa, log_peak), _log_density, _walk)
-        rough = np.zeros((1, SHAPE)), (SHAPE / kappa**2 * distance.reach @ distance.reach.T)[None]
+        rough_covariance = SHAPE / kappa**2 * distance.reach @ distance.reach.T
+        rough = np.zeros((1, SHAPE)), rough_covariance[None]
         count = settings.hybrid.particles // settings.dream.runs
         rng = generator(self.seed, self.number)
         return sample_region("control", self.region, target, rough, count, rng, settings.dream)
 
 
 def control_runs(surprise: Surprise, settings: TrackingSettings) -> list[ControlRun]:
+    """The independent runs that together sample this source."""
     settings_json = settings.model_dump_json()
     return [ControlRun(surprise.region, surprise.seed, number, settings_json) for number in range(settings.dream.runs)]
 

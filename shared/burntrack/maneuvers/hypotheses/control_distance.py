@@ -1,7 +1,15 @@
-"""The paper's control distance P: the cost of the best two-burn transfer between two nearby orbits, phase aside.
+"""The control distance P: the delta-v of the best two-burn transfer between two nearby orbits, phase aside.
 
-The two burns' effects add, so the sensitivity is [A(L1) A(L2)]. It is taken on the ballistic orbit for both, which
-lets every pair of burn longitudes be solved once for all the orbits that a sampler will try.
+Section 4.1 of the paper. Burns u = (dv1, dv2) at true longitudes L1 and L2 change the five shape elements by A u, with
+A = [A(L1) A(L2)] from Gauss's equations (eq. 21). For a wanted change d,
+
+    J = |u|^2 + c1 |d - A u|^2                  (eq. 23)
+    u* = A^T (A A^T + I / c1)^-1 d              (eq. 24, rearranged)
+    P = |dv1*| + |dv2*|                         (eq. 27), at the longitudes with the least J (eq. 26)
+
+Two things differ from the paper. A is taken on the ballistic orbit for both burns, so that a grid of (L1, L2) is solved
+once for all the orbits that a sampler will try. And the weighted injection error sqrt(c1) |d - A u*| is added to P, so
+that a change which no two burns can make does not look cheap.
 """
 
 import math
@@ -21,27 +29,32 @@ from burntrack.settings.tracking import ControlSettings
 
 _ROWS, _COLUMNS = np.triu_indices(SHAPE)
 _TERMS = len(_ROWS)
-# The last row of each burn, and of the miss.
+# The last row of each burn, and of the injection error.
 _ENDS_OF_PARTS = (2, 5, 5 + SHAPE)
 _VOLUME_DIRECTIONS = 512
 
 
 @dataclass(frozen=True, eq=False)
 class ControlDistance:
+    """P about one ballistic orbit, solved for every pair of burn longitudes on a grid."""
+
     costs: Floats
-    """The cost J of each pair of longitudes (rows), as a quadratic form in the change (columns: its 15 terms)."""
+    """(pairs, 15): the least J at each pair of longitudes, as the upper triangle of a quadratic form in d."""
     burns: Floats
-    """For each pair, the change to its two burns and its weighted miss: (pairs, 11, 5)."""
+    """(pairs, 11, 5): takes d to dv1 (3 rows), dv2 (3) and the weighted injection error (5), all in m/s."""
     reach: Floats
-    """Takes unit vectors to typical changes per m/s."""
+    """(5, 5): takes unit vectors to typical changes of the shape elements per m/s."""
 
     def __call__(self, changes: Floats) -> Floats:
-        """P in m/s for each row of element changes."""
+        """P in m/s, (n,), for changes of the elements, (n, 5) or (n, 7)."""
         return distances_mps(np.ascontiguousarray(changes), self.costs, self.burns)
 
     @cached_property
     def log_volume(self) -> float:
-        """Of the changes within 1 m/s. P is homogeneous, so this normalises exp(-kappa P) for every kappa."""
+        """The log of the volume V of the changes with P <= 1 m/s, from the mean of P^-5 over directions.
+
+        P is homogeneous in d, so exp(-kappa P) integrates to 5! V / kappa^5 for every kappa.
+        """
         directions = np.random.default_rng(0).standard_normal((_VOLUME_DIRECTIONS, SHAPE))
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
         unit_ball = 8.0 * math.pi**2 / 15.0
@@ -50,13 +63,16 @@ class ControlDistance:
 
 
 def control_distance(ballistic: Floats, gap_s: float, settings: ControlSettings) -> ControlDistance:
-    """From the ballistic prediction at the track's epoch, so that natural drift is not counted as control."""
+    """P for burns within the `gap_s` seconds before a track.
+
+    `ballistic`, (7,), is the orbit predicted to the track's epoch, so that natural drift is not counted as control.
+    """
     return _solved(ballistic.tobytes(), gap_s, settings)
 
 
 @lru_cache(maxsize=2)
 def _solved(orbit: bytes, gap_s: float, settings: ControlSettings) -> ControlDistance:
-    """A region and each of its samplers ask for the same one."""
+    """Cached on the orbit's bytes, because a region and each of its samplers ask for the same solution."""
     ballistic = np.frombuffer(orbit).copy()
     f, g, now = ballistic[1], ballistic[2], ballistic[LONGITUDE]
     last = true_longitude(f, g, now)
@@ -77,6 +93,7 @@ def _solved(orbit: bytes, gap_s: float, settings: ControlSettings) -> ControlDis
 
 @compiled
 def distances_mps(changes: Floats, costs: Floats, burns: Floats) -> Floats:
+    """For each change, find the pair of longitudes with the least J, and add up the norms of its three parts."""
     distances, change, products = np.empty(len(changes)), np.empty((SHAPE, WIDTH)), np.empty((_TERMS, WIDTH))
     for first in range(0, len(changes), WIDTH):
         gather_rows(changes, first, change)

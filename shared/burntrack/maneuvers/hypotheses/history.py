@@ -1,4 +1,12 @@
-"""Maneuvers repeat: a kernel estimate of the object's past changes of orbit as the prior."""
+"""The source `history`: maneuvers repeat, so the object's past changes of orbit are the prior for its next.
+
+    p(x | z, maneuver) ~ p(z | x) M(x)                  (eq. 17 of the paper)
+    M(x) = (1 / n) sum_j N(d(x); d_j, S_j)              (eq. 32, section 4.3)
+
+d_j is the change that past maneuver j made, and S_j its covariance plus a bandwidth. The paper's d holds the changes of
+a, e and i. Here it holds all five shape elements, with the eccentricity vector measured from the Sun, so that a kernel
+also says in which direction the orbit changes.
+"""
 
 import math
 from dataclasses import dataclass
@@ -25,6 +33,8 @@ _NEGLIGIBLE_LOG_SHARE = -20.0
 
 @dataclass(frozen=True, eq=False)
 class HistoryRun:
+    """One DREAM run, as a job that any process can carry out. `means` is (n, 5) and `covariances` (n, 5, 5)."""
+
     region: AdmissibleRegion
     means: Floats
     covariances: Floats
@@ -43,6 +53,7 @@ class HistoryRun:
 
 
 def history_runs(surprise: Surprise, settings: TrackingSettings) -> list[HistoryRun]:
+    """The independent runs that together sample this source; none for an object with no past maneuver."""
     if not surprise.history:
         return []
     region, control = surprise.region, settings.control
@@ -62,7 +73,7 @@ def history_runs(surprise: Surprise, settings: TrackingSettings) -> list[History
 
 @compiled
 def _log_mixture(changes: Floats, means: Floats, whitenings: Floats, log_peaks: Floats) -> Floats:
-    """The whitenings are lower triangular."""
+    """log M at each change. `whitenings` are the inverse Cholesky factors of the kernels, so lower triangular."""
     found, levels, change = np.empty(len(changes)), np.empty((len(means), WIDTH)), np.empty((SHAPE, WIDTH))
     for first in range(0, len(changes), WIDTH):
         gather_rows(changes, first, change)

@@ -1,4 +1,9 @@
-"""One DREAM run in the admissible region's box, on the track's likelihood times a prior over the change of orbit."""
+"""One DREAM run in the admissible region's box, on the track's likelihood times a prior over the change of orbit.
+
+The chains move in the coordinates of a sighting, where the likelihood is Gaussian and the region is a box. The samples
+become a Gaussian mixture in the elements. MCMC gives no normalising constant, so the evidence that the hypothesis needs
+is found afterwards, by importance sampling.
+"""
 
 import math
 from collections.abc import Callable
@@ -28,6 +33,9 @@ Box = tuple[Floats, Floats, Floats, Floats, Floats, Floats, float, float]
 
 
 def box_of(region: AdmissibleRegion) -> Box:
+    """The attributable, its whitening and observer; the ballistic orbit; the corners; the gap in days; phase
+    variance.
+    """
     seen, phase_variance = region.attributable, float(region.ballistic_covariance[LONGITUDE, LONGITUDE])
     fixed = seen.angles, seen.whitening, seen.observer, region.ballistic, region.low, region.high
     return *fixed, region.gap_s / DAY_S, phase_variance
@@ -42,7 +50,11 @@ def sample_region(
     rng: np.random.Generator,
     settings: DreamSettings,
 ) -> Birth | None:
-    """The density is a `log_posterior`. `rough_prior`, Gaussians near its prior, only places the chains."""
+    """Draw `count` orbits from a density built on `log_posterior`. None if the chains found no support in the box.
+
+    `rough_prior` holds the means, (k, 5), and covariances, (k, 5, 5), of Gaussians that resemble the prior. It only
+    chooses where the chains start.
+    """
     attributable = region.attributable
     rough = update(_with_phase(region, *rough_prior), attributable).mixture
     first = region.sightings(rough.sample(settings.chains, rng))
@@ -61,7 +73,7 @@ def sample_region(
 
 
 def _with_phase(region: AdmissibleRegion, means: Floats, covariances: Floats) -> GaussianMixture:
-    """Gaussian changes of shape as orbits, with the phase prior's first two moments."""
+    """Lift Gaussian changes of shape to whole orbits, with the mean and variance of `log_posterior`'s phase prior."""
     gap_days = region.gap_s / DAY_S
     lift = np.eye(SIZE, SHAPE)
     lift[LONGITUDE, MOTION] = gap_days / 2.0
@@ -72,7 +84,7 @@ def _with_phase(region: AdmissibleRegion, means: Floats, covariances: Floats) ->
 
 
 def _log_integral(log_density: Callable[[Floats], Floats], samples: Floats, rng: np.random.Generator) -> float:
-    """By importance sampling from a Gaussian a little wider than the samples."""
+    """The log of the density's integral, by importance sampling from a Gaussian a little wider than the samples."""
     sigmas = samples.std(axis=0) + 1e-300
     root = _EVIDENCE_INFLATION * sigmas[:, None] * matrix_root(np.cov((samples / sigmas).T))
     normal = rng.standard_normal((_EVIDENCE_DRAWS, 6))
@@ -81,7 +93,7 @@ def _log_integral(log_density: Callable[[Floats], Floats], samples: Floats, rng:
 
 
 def _log_jacobian(region: AdmissibleRegion, seen: Floats) -> float:
-    """Of elements over sightings; it is all but constant across the box."""
+    """log |d(elements) / d(sighting)| at one sighting. It is all but constant across the box."""
     steps = 1e-3 * (region.high - region.low)
     changes = region.changes(np.vstack([seen, seen + np.diag(steps)]))
     return float(np.linalg.slogdet(elements.difference(changes[1:], changes[0])[:, :6] / steps[:, None])[1])
@@ -89,7 +101,7 @@ def _log_jacobian(region: AdmissibleRegion, seen: Floats) -> float:
 
 @compiled
 def within(seen: Floats, box: Box) -> tuple[Integers, Floats]:
-    """Which sightings lie in the box, and the change of orbit that each of those is."""
+    """The rows of `seen`, (n, 6), that lie in the box, and the change of elements that each of them implies."""
     _, _, observer, ballistic, low, high, _, _ = box
     rows, inside, count = np.empty(len(seen), dtype=np.int64), np.empty((len(seen), 6)), 0
     for index in range(len(seen)):
@@ -103,9 +115,11 @@ def within(seen: Floats, box: Box) -> tuple[Integers, Floats]:
 
 @compiled
 def log_posterior(seen: Floats, box: Box, rows: Integers, changes: Floats, log_priors: Floats) -> Floats:
-    """`log_priors`, of the changes `within` the box, are normalised over the shape elements.
+    """The log of likelihood times prior for each sighting, (n,); minus infinity outside the box.
 
-    They ignore phase, but a new drift has acted for some part of the gap, and that ties the two together.
+    `rows` and `changes` come from `within`, and `log_priors` are the densities of those changes over the five shape
+    elements. Phase gets its own prior here: a new drift has acted for a uniform share of the gap, so the longitude has
+    moved by half of drift x gap on average, with a variance of a twelfth of its square.
     """
     observed, whitening, _, _, _, _, gap_days, phase_variance = box
     levels = np.full(len(seen), -math.inf)

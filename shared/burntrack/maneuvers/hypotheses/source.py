@@ -22,6 +22,7 @@ class Birth:
 
     @property
     def note(self) -> str:
+        """A caveat for whoever reads the hypothesis; empty where there is none."""
         return "" if self.converged else "its sampler had not converged"
 
 

@@ -1,6 +1,12 @@
-"""Maneuvers are burns: particles over the burn's epoch and family, with the delta-v Gaussian inside each kernel.
+"""A family of burns as a Gaussian mixture over the orbit: one component for each cell of a grid of epochs.
 
-Given its epoch a burn acts almost linearly, so it moves the orbit by G m and adds G S G^T to its covariance.
+Given its epoch t, a burn acts almost linearly on the elements at the gap's end, through G(t): Gauss's equations and the
+drift in longitude since. A delta-v distributed as N(m, S) therefore changes the orbit by
+
+    N(G m, G S G^T + T (S + m m^T) T^T)
+
+where T is the change of G over one standard deviation of the epoch within its cell. Only the epoch needs a grid; the
+delta-v is integrated exactly.
 """
 
 import math
@@ -33,9 +39,9 @@ class BurnFamily(Struct, frozen=True, eq=False):
     name: str
     kind: ManeuverKind
     rate_per_day: Callable[[Floats], Floats]
-    """At each epoch of its first burn."""
+    """How many such maneuvers to expect per day, at each epoch of the first burn."""
     mean_mps: Floats
-    """Three components per burn."""
+    """Radial, transverse and normal delta-v of each burn in turn: (3,) or (6,)."""
     covariance: Floats
     coarseness: int = 1
     """Rare families are tried on cells this many times wider."""
@@ -56,18 +62,19 @@ class BurnKernels(Struct, frozen=True, eq=False):
     epochs: Floats
     cell_s: float
     expected: Floats
-    """Maneuvers to expect in each cell."""
+    """(cells,): the number of maneuvers to expect in each cell."""
     second_after_s: float
     means_mps: Floats
     effects: Floats
     """(cells, 7, 3 per burn); zero for a second burn that falls after the gap."""
     shifts: Floats
+    """(cells, 7): with `covariances`, (cells, 7, 7), the change of the elements."""
     covariances: Floats
     companion_covariance: Floats
     """The share of them that is the companion's."""
 
     def after(self, parent: GaussianMixture, total: float) -> GaussianMixture:
-        """`total` is the sum of `expected`."""
+        """The orbit after a burn of this family, from the ballistic one. `total` is the sum of `expected`."""
         return GaussianMixture(parent.mean + self.shifts, self.expected / total, parent.covariance + self.covariances)
 
 
@@ -82,7 +89,7 @@ class BurnGrid(Struct, frozen=True, eq=False):
     effects: Floats
     """(cells, 7, 6): of a first burn, and of a second half a revolution later."""
     timing: Floats
-    """How much they change with the burn's place in its cell."""
+    """(cells, 7, 6): T, the change of `effects` over one standard deviation of the epoch within a cell."""
 
     @staticmethod
     def of(orbit: Floats, time_update: TimeUpdate, start: float, end: float, cells: int) -> "BurnGrid":
@@ -95,6 +102,7 @@ class BurnGrid(Struct, frozen=True, eq=False):
         return BurnGrid(time_update, epochs, cell_s, half_turn_s, speed_mps(orbit), effects, timing)
 
     def kernels(self, family: BurnFamily) -> BurnKernels:
+        """Lay a family on this grid."""
         companion, time_update = _NO_COMPANION, self.time_update
         if family.companion_mps is not None:
             gap_days = max(abs(time_update.end - time_update.start) / DAY_S, 1e-9)
@@ -109,12 +117,14 @@ class BurnGrid(Struct, frozen=True, eq=False):
 
 
 def cell_count(gap_s: float, cell_s: float, most_cells: int) -> int:
+    """How many cells of about `cell_s` seconds cover a gap; a long gap gets fewer and wider ones."""
     cells = math.ceil(abs(gap_s) / cell_s)
     return max(1, round(most_cells / _GOLDEN_STRETCH) if cells > most_cells else cells)
 
 
 @compiled
 def _effects(orbit: Floats, before_s: Floats, nudge_s: float, half_turn_s: float) -> tuple[Floats, Floats]:
+    """G and T for burns `before_s` seconds before the gap's end, and for second burns half a revolution later."""
     cells = len(before_s)
     effects, timing, times = np.zeros((cells, SIZE, 6)), np.zeros((cells, SIZE, 6)), np.empty(2 * cells)
     for burn in range(2):
@@ -137,6 +147,7 @@ def _effects(orbit: Floats, before_s: Floats, nudge_s: float, half_turn_s: float
 def _moments(
     effects: Floats, timing: Floats, means: Floats, covariance: Floats, companion: Floats, speed: float
 ) -> tuple[Floats, Floats]:
+    """The mean and covariance of the change of orbit in each cell, by the equation at the top of this module."""
     cells, size = means.shape
     shifts, covariances = np.empty((cells, SIZE)), np.empty((cells, SIZE, SIZE))
     # Rows of lanes, with the elements along the lanes: each axis's effect, its timing, and both times the covariance.

@@ -1,4 +1,9 @@
-"""A learned habit as families of burns."""
+"""A learned habit as families of burns.
+
+A habit says when the next maneuver is due, at what hour and how large. The first two make a family's rate, and the
+third its Gaussian delta-v. These narrow families take most of the prior of their kind from the broad ones, so an
+expected burn is recognised from less evidence than a new one.
+"""
 
 import math
 from collections.abc import Callable
@@ -23,7 +28,10 @@ _OF_SUM, _OF_DIFFERENCE = np.outer(_SUM, _SUM), np.outer(_DIFFERENCE, _DIFFERENC
 
 
 def with_cross_axes(kind: ManeuverKind, mean: Floats, covariance: Floats, leak: float) -> tuple[Floats, Floats]:
-    """From each burn's main component to all three, each of which gets this share of it besides."""
+    """Expand a Gaussian over each burn's main component, (n,), to one over all three axes, (3 n,), in m/s.
+
+    Every axis gains independent noise of `leak` times the burn's root-mean-square size.
+    """
     main, all_means = slice(_AXES[kind], None, 3), np.zeros(3 * len(mean))
     all_covariances = np.diag((leak**2 * (mean * mean + covariance.diagonal())).repeat(3))
     all_means[main] = mean
@@ -39,7 +47,7 @@ def habitual_families(
     time_update: TimeUpdate,
     settings: FullSettings,
 ) -> list[BurnFamily]:
-    """`share` is the habit's part of all maneuvers of its kind."""
+    """The habit's families for one gap. `share` is its part of all maneuvers of its kind."""
     habits, spacing = settings.habits, habit.spacing
     steering = learn_steering(habit, time_update, habits) if habit.kind == "EW" else None
 
@@ -78,7 +86,7 @@ def _steered(
     time_update: TimeUpdate,
     settings: BurnSettings,
 ) -> BurnFamily:
-    """The two burns' sum is the habit's; their difference and their hour are what the target asks for."""
+    """Pairs whose sum is the habit's, and whose difference and hour take the eccentricity to its target."""
 
     def rate_per_day(epochs: Floats) -> Floats:
         return steering.share * due(epochs) * steering.weights(longitudes_at(time_update, epochs))

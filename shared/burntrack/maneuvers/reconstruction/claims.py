@@ -1,4 +1,8 @@
-"""From hypotheses, each with its own list of maneuvers, to maneuvers, each with its probability."""
+"""From hypotheses, each with its own list of maneuvers, to maneuvers, each with its probability.
+
+Hypotheses that agree on a maneuver often put it a track apart, or give it another kind. So the best supported mark is
+taken first, each hypothesis adds its probability through its own nearest mark, and the rest are gathered likewise.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -19,7 +23,7 @@ class Claim:
 
 
 def gather_claims(hypotheses: Sequence[Hypothesis], settings: ReportSettings) -> list[Claim]:
-    """In time order. A hypothesis backs a claim with one mark at most, so two close maneuvers stay two."""
+    """The claims, in time order. A hypothesis backs each with one mark at most, so two close maneuvers stay two."""
     unclaimed = [(each.probability, list(each.marks)) for each in hypotheses if each.marks]
     claims = []
     while any(marks for _, marks in unclaimed):
