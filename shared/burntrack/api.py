@@ -93,7 +93,7 @@ class Catalog:
     """What `track` found."""
 
     def __init__(self, kept: KeptCatalog, executor: Executor, names: dict[str, str | None]) -> None:
-        self._kept, self._bench, self._names = kept, executor, names
+        self._kept, self._executor, self._names = kept, executor, names
 
     @property
     def object_ids(self) -> list[str]:
@@ -143,7 +143,7 @@ class Catalog:
         report = self._kept.report.objects.get(object_id)
         if report is None or report.withdrawn:
             raise InputError(f"there is no object {object_id!r}; the catalog's first ids are {self.object_ids[:5]}")
-        return _KeptObject(Identity(object_id, self._names.get(object_id)), self._kept, self._bench)
+        return _KeptObject(Identity(object_id, self._names.get(object_id)), self._kept, self._executor)
 
 
 @dataclass(frozen=True)

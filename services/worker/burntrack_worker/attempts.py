@@ -1,4 +1,8 @@
-"""Tell which track a failure or a crash belongs to, and set aside one that keeps causing them."""
+"""Tell which track a failure or a crash belongs to, and set aside one that keeps causing them.
+
+An exception is caught around the work on one track. A crash leaves none, so after a run has broken off, sessions turn
+*wary*: they note in the database which track they are on, and a note whose connection is gone names the suspect.
+"""
 
 import logging
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""Answer a wake-up: fold the days if nobody else does, or else help the process that does."""
+"""What a process does when it is woken: replay the changed days if nobody else does, or else help the one that does.
+
+Each day starts from the state that the day before left, so one process at a time, the coordinator, runs them. It is
+whichever holds an advisory lock, and it is replaced as soon as its connection ends.
+"""
 
 import logging
 import time

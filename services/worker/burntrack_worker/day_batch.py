@@ -1,4 +1,7 @@
-"""Days that are committed together, and the record of what they rest on."""
+"""Days that are committed together, and the record of the checkpoints, tasks and steps that they rest on.
+
+That record is how `thinning` can tell what no day needs any more.
+"""
 
 from dataclasses import dataclass, field
 
@@ -19,7 +22,9 @@ class DayBatch:
     last_day: int
     reports: list[tuple[int, Report]] = field(default_factory=list)
     pending_keys: list[str] = field(default_factory=list)
+    """Of the tracks that were waiting for a verdict."""
     states: dict[int, CatalogState] = field(default_factory=dict)
+    """The checkpoints, by day."""
     belief_keys: set[str] = field(default_factory=set)
     """Those that the states name."""
     tasks: set[tuple[int, str]] = field(default_factory=set)
@@ -56,7 +61,7 @@ def _drop_unused_answers(db: Connection, batch: DayBatch) -> None:
 
 
 def _claim_steps(db: Connection, batch: DayBatch) -> None:
-    """A step belongs to the first day that rests on it. One that has no day when the fold ends is an orphan."""
+    """A step belongs to the first day that rests on it. One that has no day when the replay ends is an orphan."""
     within = steps.c.day.between(batch.after_day + 1, batch.last_day)
     db.execute(update(steps).where(within, ~among(steps.c.key, batch.step_days)).values(day=None))
     if not batch.step_days:

@@ -1,4 +1,4 @@
-"""Read what the fold needs from the database."""
+"""Read each day's inputs from the database: its tracks, the sensors, entering orbits, and what operators decided."""
 
 from bisect import bisect_left, bisect_right
 from itertools import accumulate
@@ -26,7 +26,7 @@ _ANSWERED = select(task_results.c.key).where(task_results.c.day == bindparam("da
 
 
 class DayReader:
-    """Whatever changes while it reads is marked as changed, and is folded again."""
+    """Whatever changes while it reads is marked as changed, and is replayed."""
 
     def __init__(self, db: Connection, after_day: int) -> None:
         self._db = db
@@ -54,7 +54,7 @@ class DayReader:
         if day not in self._read_ahead:
             self._read_from(day)
         rows = self._read_ahead.pop(day)
-        # A sensor that is newer than this reader belongs to a change that is still to be folded.
+        # A sensor that is newer than this reader belongs to a change that is still to be replayed.
         rows = [row for row in rows if row.track.sensor_id in self._sensors]
         if not rows:
             return None

@@ -1,4 +1,4 @@
-"""The catalog keeper's workbench: its stored memory, and a pool of workers for its tasks and jobs."""
+"""The pipeline's `Executor` in a worker: a step cache in PostgreSQL, and the other processes for its tasks and jobs."""
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext

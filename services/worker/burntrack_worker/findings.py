@@ -55,7 +55,7 @@ class _Entry:
 
 @dataclass
 class Revision:
-    """How a batch of days of days differs from what is stored for them."""
+    """How a batch of days differs from what is stored for those days."""
 
     added: list[dict[str, Any]] = field(default_factory=list)
     dropped: list[tuple[str, str, int]] = field(default_factory=list)
@@ -71,6 +71,7 @@ class Revision:
 
 
 def compare(db: Connection, batch: DayBatch) -> Revision:
+    """By digests, so that an entry which came out the same is neither read nor written."""
     new, old, revision = _entries(batch), _stored_digests(db, batch), Revision()
     # A restored track may come out just as before, and must still be told its verdict.
     pending = {Subject("verdicts", key) for key in batch.pending_keys}
@@ -122,8 +123,7 @@ def _stored_digests(db: Connection, batch: DayBatch) -> dict[Subject, dict[int, 
 def _latest_elsewhere(
     db: Connection, batch: DayBatch, subjects: list[Subject], renewed: Container[Subject]
 ) -> dict[Subject, tuple[int, bytes]]:
-    """For each subject, its latest entry outside the batch of days; not an earlier one, if the batch of days has a new
-    one."""
+    """For each subject, its latest entry outside the batch. For a `renewed` one, only later entries count."""
     rows = [(*each, batch.last_day if each in renewed else FIRST_DAY) for each in subjects]
     if not (rows := [row for row in rows if row[-1] < LAST_DAY]):
         return {}

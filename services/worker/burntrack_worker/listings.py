@@ -1,4 +1,4 @@
-"""Findings as the rows that readers see."""
+"""The rows that readers see: a finding, beside the columns by which lists are filtered and sorted."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -22,6 +22,7 @@ def track_row(verdict: Verdict, figures: Figures) -> tuple[Any, ...]:
 
 
 def judge(db: Connection, rows: Sequence[tuple[Any, ...]]) -> None:
+    """Give each track its verdict. `rows` come from `track_row`."""
     new = table_of(rows, key=Text, status=Text, object_id=Text, figures=Text)
     judged = update(tracks).where(tracks.c.key == new.c.key)
     db.execute(

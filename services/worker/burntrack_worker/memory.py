@@ -1,4 +1,8 @@
-"""What the catalog keeper remembers, in PostgreSQL: steps, beliefs and the answers to tasks."""
+"""The step cache in PostgreSQL: filter steps, beliefs and the answers to tasks.
+
+Each is stored under a key that names all it depends on. So a replay finds whatever a change did not reach, and an
+entry can be missing but never stale.
+"""
 
 import time
 from collections.abc import Container, Iterable, Sequence

@@ -1,4 +1,8 @@
-"""One run over the days, from the last checkpoint before a change to the end of the catalog."""
+"""One run over the days, from the last checkpoint before a change to the end of the catalog.
+
+Each day goes through `advance_day`, as it does offline. Days are committed in batches, each with its checkpoint, so a
+run that is killed loses a second or two of work.
+"""
 
 import logging
 import time
@@ -39,7 +43,7 @@ class Replay:
         self._day: int = start.day if start else FIRST_DAY
         self._state = decode(start.state, CatalogState) if start else CatalogState()
         self._reader = DayReader(session.db, self._day)
-        self._bench = StoredExecutor(session, Context(settings_json, self._day))
+        self._executor = StoredExecutor(session, Context(settings_json, self._day))
         self._newest = thinning.newest_day(session)
         self._kept_days = thinning.worth_keeping(self._reader.days, self._newest, self._config.checkpoints_per_doubling)
         self._batch = DayBatch(self._day, self._day)
@@ -68,7 +72,7 @@ class Replay:
     def _compute_day(self, day: int) -> None:
         if (found := self._reader.inputs(day, self._day)) is None:
             return
-        (inputs, pending_keys), executor, batch = found, self._bench, self._batch
+        (inputs, pending_keys), executor, batch = found, self._executor, self._batch
         is_recent = day > self._newest - self._config.remembered_days
         executor.begin_day(day, inputs.tracks, self._reader.answered_tasks(day) if is_recent else None)
         if inputs.orbits:
@@ -87,7 +91,7 @@ class Replay:
 
     def _advance(self, inputs: DayInputs) -> tuple[CatalogState, Report]:
         try:
-            return advance_day(self._state, inputs, self._bench)
+            return advance_day(self._state, inputs, self._executor)
         except (TrackFailedError, SQLAlchemyError):
             raise
         except Exception as error:
@@ -105,7 +109,7 @@ class Replay:
 
     def _fails(self, inputs: DayInputs, track_count: int) -> bool:
         try:
-            advance_day(self._state, replace(inputs, tracks=inputs.tracks[:track_count]), self._bench)
+            advance_day(self._state, replace(inputs, tracks=inputs.tracks[:track_count]), self._executor)
         except SQLAlchemyError:
             raise
         except Exception:
@@ -116,19 +120,19 @@ class Replay:
         """Orbits that no day has taken in yet are in the catalog all the same."""
         for orbit in self._reader.orbits_entering(self._day, LAST_DAY):
             day = entry_day(orbit)
-            self._bench.begin_day(day, [], None)
-            self._batch.reports.append((day, Report(objects={orbit.object_id: first_report(orbit, self._bench)})))
-            self._batch.rests_on(day, self._bench.step_keys)
+            self._executor.begin_day(day, [], None)
+            self._batch.reports.append((day, Report(objects={orbit.object_id: first_report(orbit, self._executor)})))
+            self._batch.rests_on(day, self._executor.step_keys)
 
     def _commit(self, to_the_end: bool = False) -> int | None:
-        """Publish the batch of days. Returns the earliest day that has changed since this run began."""
-        self._bench.write()
+        """Publish the batch. Returns the earliest day that has changed since this run began."""
+        self._executor.write()
         batch, self._batch = self._batch, DayBatch(self._day, self._day)
         batch.last_day = LAST_DAY if to_the_end else self._day
         if self._day > batch.after_day:
             batch.states[self._day] = self._state
         revision = findings.compare(self._session.db, batch)
-        publication = Publication(revision.versions, self._bench.run_jobs)
+        publication = Publication(revision.versions, self._executor.run_jobs)
         tidy_at = func.coalesce(progress.c.tidy_at, func.now() + timedelta(seconds=self._config.tidy_interval_s))
         moved = update(progress).values(resume_from=self._day + 1, stalled_by=None, tidy_at=tidy_at)
         with self._session.transaction() as db:
@@ -150,5 +154,5 @@ class Replay:
         for key in self._session.db.scalars(
             select(objects.c.belief_key).where(objects.c.belief_key.is_not(None), missing)
         ).all():
-            self._bench.keep(recorded_step(self._bench, key), belief_of(self._bench, key))
-        self._bench.write()
+            self._executor.keep(recorded_step(self._executor, key), belief_of(self._executor, key))
+        self._executor.write()

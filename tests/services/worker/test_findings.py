@@ -1,4 +1,4 @@
-"""Reports become tables and events, with made-up reports in the keeper's place."""
+"""Reports become tables and events, with made-up reports in the pipeline's place."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ def test_later_days_revise_earlier_ones_and_a_replay_falls_back(api, monkeypatch
     first, last = bodies["tracks"][0], bodies["tracks"][-1]
     thrust, keys = ThrustPeriod("P", "KEEPER", "ongoing", 0.0, 1.0, 0.5), {}
 
-    def keeper(state, inputs, executor):
+    def pipeline(state, inputs, executor):
         (track,) = inputs.tracks
         keys[track.name], sensor = track.key, inputs.sensors["TENERIFE"]
         if track.name == first["track_id"]:
@@ -31,7 +31,7 @@ def test_later_days_revise_earlier_ones_and_a_replay_falls_back(api, monkeypatch
         owner = api.get(f"tracks/{first['track_id']}")["object_id"]
         return (owner, period["status"], sensor["report"]["warnings"]), [event["type"] for event in api.new_events()]
 
-    monkeypatch.setattr(replay, "advance_day", keeper)
+    monkeypatch.setattr(replay, "advance_day", pipeline)
     api.submit(sensors=bodies["sensors"], tracks=[first, last])
     api.new_events()
     assert settled() == (

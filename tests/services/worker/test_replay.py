@@ -122,7 +122,7 @@ def test_other_settings_recompute_the_catalog(api):
     assert api.get("status")["idle"]
 
 
-def test_a_track_that_arrives_during_the_fold_is_not_missed(start, monkeypatch):
+def test_a_track_that_arrives_during_a_replay_is_not_missed(start, monkeypatch):
     api, bodies, real = start(commit_interval_s=0), fleet(8), step_cache.filter_step
     first, *rest = bodies["tracks"]
 
