@@ -20,6 +20,8 @@ def save_result(result: Json, path: Path) -> None:
 
 def print_result(result: Json) -> None:
     statuses = Counter(track["status"] for track in result["tracks"])
+    for note in result["notes"]:
+        tell(f"note: {note['text']}")
     print_warnings(result["sensors"], statuses)
     objects, maneuvers = counted(len(result["objects"]), "object"), counted(len(result["maneuvers"]), "maneuver")
     print(f"{tracks_by_status(statuses)}, {objects}, {maneuvers}")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Maneuver, ThrustPeriod
-from burntrack.cataloging.reports import ObjectReport, SensorReport, Verdict
+from burntrack.cataloging.reports import Note, ObjectReport, SensorReport, Verdict
 from burntrack.formats.documents.maneuvers import maneuver_epoch
 from burntrack.store.events import Event, EventType
 
@@ -72,6 +72,10 @@ def of_sensor(sensor_id: str, before: SensorReport | None, after: SensorReport |
         yield Event("sensor.cleared", f"Sensor {sensor_id} has no warnings any more", sensor_id=sensor_id)
     if before and after and before.applied != after.applied:
         yield Event("sensor.calibrated", f"The calibration of sensor {sensor_id} changed", sensor_id=sensor_id)
+
+
+def of_note(note: Note) -> Event:
+    return Event("catalog.noted", note.text, note.object_id)
 
 
 def _whose(verdict: Verdict) -> str:

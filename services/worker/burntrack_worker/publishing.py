@@ -50,6 +50,7 @@ class Publication:
             *_replace(db, maneuvers.c.maneuver, found, listings.maneuver_row, feed_events.of_maneuver),
             *_replace(db, thrust_periods.c.period, periods, listings.thrust_row, feed_events.of_thrust),
             *self._write_sensors(db),
+            *(feed_events.of_note(each[-1]) for each in self._versions["notes"].values() if each),
         ]
 
     def _write_tracks(self, db: Connection) -> tuple[list[Event], set[str | None]]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from burntrack.beliefs.outcomes import Estimate, HypothesisSummary, Maneuver, PatternOfLife, ThrustPeriod, TrackFit
+from burntrack.codec import fingerprint
 from burntrack.inputs import Sensor, Track
 
 TrackStatus = Literal["correlated", "doubtful", "uncorrelated"]
@@ -67,6 +68,18 @@ class SensorReport:
 
 
 @dataclass(frozen=True, eq=False)
+class Note:
+    """Something that a user should know, and that belongs to no one track, maneuver or sensor's report."""
+
+    id: str
+    """Made from its subject, so that computing the day again gives the same note and not a second."""
+    epoch: float
+    text: str
+    """A whole sentence or two: what happened, and what to do about it."""
+    object_id: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Report:
     """Entries by track key or id. In a day's report each replaces its namesake from earlier days."""
 
@@ -75,6 +88,12 @@ class Report:
     maneuvers: dict[str, Maneuver] = field(default_factory=dict)
     thrust_periods: dict[str, ThrustPeriod] = field(default_factory=dict)
     sensors: dict[str, SensorReport] = field(default_factory=dict)
+    notes: dict[str, Note] = field(default_factory=dict)
+
+    def add_note(self, subject: str, epoch: float, text: str, object_id: str | None = None) -> None:
+        """`subject` names what the note is about. A later note on the same subject replaces it."""
+        note = Note(fingerprint(subject, object_id)[:16], epoch, text, object_id)
+        self.notes[note.id] = note
 
     def absorb(self, later: "Report") -> None:
         self.verdicts.update(later.verdicts)
@@ -82,6 +101,7 @@ class Report:
         self.maneuvers.update(later.maneuvers)
         self.thrust_periods.update(later.thrust_periods)
         self.sensors.update(later.sensors)
+        self.notes.update(later.notes)
 
 
 @dataclass(frozen=True, eq=False)

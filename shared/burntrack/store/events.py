@@ -42,6 +42,7 @@ EventType = Literal[
     "sensor.warned",
     "sensor.cleared",
     "settings.changed",
+    "catalog.noted",
     "catalog.restored",
 ]
 

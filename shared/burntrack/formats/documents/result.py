@@ -8,6 +8,7 @@ from pydantic_core import from_json
 from burntrack.cataloging.reports import KeptCatalog, Report
 from burntrack.formats.documents.base import Document
 from burntrack.formats.documents.maneuvers import ManeuverDocument, ThrustPeriodDocument
+from burntrack.formats.documents.notes import NoteDocument
 from burntrack.formats.documents.objects import ObjectDocument
 from burntrack.formats.documents.sensors import SensorReportDocument
 from burntrack.formats.documents.tracks import TrackDocument
@@ -21,11 +22,14 @@ class ResultDocument(Document):
     thrust_periods: list[ThrustPeriodDocument]
     objects: list[ObjectDocument]
     sensors: list[SensorReportDocument]
+    notes: list[NoteDocument]
+    """In time order."""
 
     @classmethod
     def of(cls, tracks: list[TrackDocument], report: Report, track_names: Mapping[str, str]) -> Self:
         maneuvers = sorted(report.maneuvers.values(), key=lambda each: (each.latest, each.object_id, each.id))
         periods = sorted(report.thrust_periods.values(), key=lambda each: (each.start, each.object_id, each.id))
+        notes = sorted(report.notes.values(), key=lambda each: (each.epoch, each.id))
         return cls(
             tracks=tracks,
             maneuvers=[ManeuverDocument.of(each, track_names) for each in maneuvers if each.status != "retracted"],
@@ -34,6 +38,7 @@ class ResultDocument(Document):
             ],
             objects=[ObjectDocument.of(each) for _, each in sorted(report.objects.items()) if not each.withdrawn],
             sensors=[SensorReportDocument.model_validate(each) for _, each in sorted(report.sensors.items())],
+            notes=[NoteDocument.model_validate(each) for each in notes],
         )
 
 
