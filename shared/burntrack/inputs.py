@@ -1,6 +1,7 @@
 """What users give: sensors, tracks and first orbits. An epoch is TT seconds since J2000 (see `astro.time`)."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -33,6 +34,18 @@ class Sensor:
     """Error per axis that all points of one track share. None: not known, and left to calibration."""
     time_sigma_s: float = 0.0
     """What is not known of the clock offset."""
+    angles_stated: bool = True
+    """False: `angles` is only the default, and gives way to what a track's file says."""
+    sigma_stated: bool = True
+    """False: `sigma_arcsec` is only a starting value, to be learned, and gives way to what a track's file says."""
+
+    def for_track(self, track: "Track") -> "Sensor":
+        """This sensor as it took one track: the file's word where the registration is silent, and its rounding."""
+        angles = self.angles if self.angles_stated else track.angles or self.angles
+        sigma_arcsec = self.sigma_arcsec if self.sigma_stated else track.sigma_arcsec or self.sigma_arcsec
+        if (angles, sigma_arcsec, track.rounding_arcsec) == (self.angles, self.sigma_arcsec, 0.0):
+            return self
+        return replace(self, angles=angles, sigma_arcsec=math.hypot(sigma_arcsec, track.rounding_arcsec))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +60,12 @@ class Track:
     """The submitter's name for it, unique per sensor at best."""
     label: str | None = None
     """The object that the submitter believes it to be."""
+    angles: AngleConvention | None = None
+    """What its file says of the annual aberration, if anything. See `Sensor.for_track`."""
+    sigma_arcsec: float | None = None
+    """What its file says of the noise per point and axis, if anything."""
+    rounding_arcsec: float = 0.0
+    """The standard deviation that a format's few digits, of angles and of times, add to each point."""
 
     @cached_property
     def key(self) -> str:

@@ -91,6 +91,7 @@ def measure(
     Where that is not to be trusted, a polynomial of more `terms` than a line's takes the curvature from the points.
     """
     epoch, epochs = filter_epoch(track, sensor), track.epochs + sensor.time_bias_s
+    sensor = sensor.for_track(track)
     observers = angles.observers(sensor, np.concatenate([epochs, [epoch]]))
     measurement, expected = _against_arc(track, sensor, predicted, observers, settings, terms)
     found = measurement.attributable

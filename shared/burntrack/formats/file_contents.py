@@ -7,7 +7,7 @@ from burntrack.astro.element_sets import ElementSet
 from burntrack.astro.frames import Frame
 from burntrack.errors import InputError
 from burntrack.formats.parsing.values import shown
-from burntrack.inputs import FirstOrbit, Sensor
+from burntrack.inputs import AngleConvention, FirstOrbit, Sensor
 
 _FRAMES: dict[str, Frame] = {
     "GCRF": "GCRF",
@@ -53,6 +53,8 @@ class Series:
     """The file says which participant is the sensor."""
     units_stated: bool = False
     """The angles cannot be radians or hours mistaken for degrees."""
+    angles: AngleConvention | None = None
+    """What the file says of the annual aberration, if anything."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from burntrack.formats.file_contents import Found, UnusableError
 from burntrack.formats.folders import expand, read_file
-from burntrack.formats.orbits.first_orbits import fit_element_sets, latest_of_each
+from burntrack.formats.orbits.first_orbits import fit_element_sets, without_repeats
 from burntrack.formats.parsing.limits import MOST_NOTES
 from burntrack.formats.parsing.values import at
 from burntrack.formats.recognition import find
@@ -58,7 +58,7 @@ def _joined(files: list[tuple[str, Found]], sensor_ids: set[str] | None, notes: 
         notes += _first(MOST_NOTES, [f"{source}: {note}" for note in dict.fromkeys(found.notes)])
     if not (sensors or orbits or tracks):
         raise UnusableError("nothing usable was given. " + "; ".join(_first(_REASONS_IN_AN_ERROR, notes)))
-    return Inputs(list(sensors.values()), latest_of_each(orbits, notes), tracks, notes)
+    return Inputs(list(sensors.values()), without_repeats(orbits), tracks, notes)
 
 
 def _first(count: int, notes: list[str]) -> list[str]:

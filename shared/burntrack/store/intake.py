@@ -1,5 +1,6 @@
 """Store sensors, first orbits and tracks. Giving the same thing again changes nothing."""
 
+import dataclasses
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
@@ -43,7 +44,7 @@ def register_sensors(change: Change, given: Sequence[Sensor], key: ApiKey) -> li
     known = dict(change.db.execute(select(sensors.c.id, sensors.c.sensor).where(among(sensors.c.id, by_id))).all())
     found = []
     for sensor in by_id.values():
-        if sensor == known.get(sensor.id):
+        if sensor.id in known and _says_nothing_new(sensor, known[sensor.id]):
             found.append(Registration(sensor.id, "unchanged"))
         elif sensor.id in known:
             _check_may_correct(key, f"sensor {sensor.id!r}")
@@ -97,6 +98,11 @@ def accept_tracks(change: Change, given: Sequence[Track], key: ApiKey) -> list[R
         receipts.append(Receipt(track.key, *known[track.key], repeat))
     append(change.db, tracks, rows)
     return receipts
+
+
+def _says_nothing_new(sensor: Sensor, known: Sensor) -> bool:
+    """Leaving out `angles` does not take back a stated default. Sensors from release 0.1.0 all count as stated."""
+    return known in (sensor, dataclasses.replace(sensor, angles_stated=True))
 
 
 def _registration(orbit: FirstOrbit, before: Row[*tuple[Any, ...]] | None, replace: bool) -> Registration:

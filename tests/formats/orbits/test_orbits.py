@@ -111,10 +111,9 @@ def test_a_low_orbit_is_refused_by_name_and_the_rest_go_in():
     assert inputs.notes[0].startswith("sample: line 2: object '7' (LOW ONE) is refused: its mean height is 4")
 
 
-def test_of_several_sets_for_one_object_the_latest_is_used():
-    inputs = read(tle(epoch="26118.00000000") + tle())
-    assert [to_iso(orbit.epoch, 0) for orbit in inputs.orbits] == ["2026-04-28T00:00:00Z"]
-    assert "has 2 orbits" in inputs.notes[0]
+def test_of_several_sets_for_one_object_each_is_passed_on_once():
+    inputs = read(tle(epoch="26118.00000000") + tle() + tle())
+    assert [to_iso(orbit.epoch, 0) for orbit in inputs.orbits] == ["2026-04-28T00:00:00Z", "2026-04-27T06:00:00Z"]
 
 
 def test_json_gives_an_element_set_an_id_and_limits():

@@ -15,7 +15,8 @@ from tests.formats.samples import POINTS, SENSORS, assert_is_the_track, read, re
 
 TIMES = [time for time, _, _ in POINTS]
 FLAT_ROWS = [{"sensor": "HILL", **point} for point in track_json()["points"]]
-HILL = Sensor("HILL", 28.3009, -16.5118, 2445.5, 1.0)
+HILL = Sensor("HILL", 28.3009, -16.5118, 2445.5, 1.0, angles_stated=False)
+HILL_JSON = {"id": "HILL", "latitude_deg": 28.3009, "longitude_deg": -16.5118, "altitude_m": 2445.5, "sigma": 1}
 
 
 def with_angles(header, ra, dec):
@@ -150,12 +151,35 @@ def test_refusals(text, reason):
         SENSORS.replace("-16.5118", "343.4882"),
         "Site;Lat;Lon;Height (m);Sigma\nHILL;28,3009 N;16,5118 W;2.445,5;1\n",
         "name,latitude,longitude,altitude_km,noise_arcsec,angles\nHILL,28 18 03.24,-16:30:42.48,2.4455,1\n",
-        json.dumps(vars(HILL)),
+        json.dumps(HILL_JSON),
     ],
 )
 def test_one_sensor_however_written(text):
     (sensor,) = read(text).sensors
     assert vars(sensor) == pytest.approx(vars(HILL), abs=1e-10)
+
+
+def test_a_sensor_without_noise_is_marked_and_noted():
+    inputs = read("id,lat,lon,alt_m\nHILL,28.3,-16.5,2445\n")
+    assert [(each.sigma_stated, each.sigma_arcsec) for each in inputs.sensors] == [(False, 2.0)]
+    assert "has no sigma_arcsec" in inputs.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("column", "heights", "metres", "note"),
+    [
+        ("altitude", ["0.95", "2.4"], [950.0, 2400.0], "look like km"),
+        ("altitude", ["2.445"], [2445.0], "look like km"),
+        ("altitude", ["2.5"], [2.5], "if they are km"),
+        ("altitude_m", ["0.95", "2.4"], [0.95, 2.4], "if they are km"),
+        ("altitude", ["2.5", "950"], [2.5, 950.0], None),
+        ("altitude", ["0"], [0.0], None),
+    ],
+)
+def test_heights_that_look_like_km(column, heights, metres, note):
+    inputs = read(f"id,lat,lon,sigma,{column}\n" + "".join(f"S{n},1.0,2,1,{each}\n" for n, each in enumerate(heights)))
+    assert [sensor.altitude_m for sensor in inputs.sensors] == metres
+    assert note in inputs.notes[0] if note else not inputs.notes
 
 
 def test_every_optional_field_of_a_sensor_is_read():

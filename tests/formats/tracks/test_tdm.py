@@ -115,3 +115,20 @@ def test_a_message_cut_off_anywhere_is_refused(whole):
 )
 def test_refusals(text, reason):
     assert reason in refusal(text, {"HILL"})
+
+
+@pytest.mark.parametrize(
+    ("yearly", "applied", "registered", "used"),
+    [
+        (0.0057, "NO", "", "astrometric"),
+        (0.0057, None, "", "astrometric"),
+        (0.0057, "YES", "", "corrected"),
+        (0.0, "NO", "", "corrected"),
+        (0.0057, "NO", "corrected", "corrected"),
+        (0.0057, "YES", "astrometric", "astrometric"),
+    ],
+)
+def test_the_files_word_on_aberration_holds_unless_the_sensor_states_its_own(yearly, applied, registered, used):
+    (sensor,) = read(f"id,lat,lon,alt,sigma,angles\nHILL,28.3,-16.5,2445,1,{registered}\n").sensors
+    (track,) = read(tdm(CORRECTION_ABERRATION_YEARLY=yearly, CORRECTIONS_APPLIED=applied)).tracks
+    assert sensor.for_track(track).angles == used

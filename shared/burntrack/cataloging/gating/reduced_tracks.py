@@ -92,7 +92,7 @@ def reduce_track(track: Track, sensor: Sensor, settings: MeasurementSettings) ->
     """The search for a sensor's faults goes over an object's latest tracks again and again."""
     middle, line, turning = straight_motion(np.array([track.epochs, track.ra_rad, track.dec_rad]), track.epoch)
     epochs = np.array([middle + sensor.time_bias_s])
-    circle = elements.from_state(circular_state(line, turning, angles.observers(sensor, epochs)[0]))
+    circle = elements.from_state(circular_state(line, turning, angles.observers(sensor.for_track(track), epochs)[0]))
     circle[elements.LONGITUDE] += circle[elements.MOTION] * (filter_epoch(track, sensor) - epochs[0]) / DAY_S
     attributable = _reduced(track, sensor, elements.to_state(circle), settings)
     elevation = float(angles.elevations_deg(sensor, epochs, line[None])[0])
@@ -104,7 +104,8 @@ def _reduced(track: Track, sensor: Sensor, circular: Floats, settings: Measureme
     """An eccentric orbit's track bends away from the circle's arc, and a line through that is biased."""
     straight = measure(track, sensor, circular, settings)
     scatter_arcsec = math.sqrt(np.vdot(straight.scatter, straight.scatter) / straight.scatter.size) / ARCSEC_RAD
-    if scatter_arcsec < _BENT_SCATTER * sensor.sigma_arcsec or len(np.unique(track.epochs)) < _LEAST_CURVED_POINTS:
+    sigma_arcsec = sensor.for_track(track).sigma_arcsec
+    if scatter_arcsec < _BENT_SCATTER * sigma_arcsec or len(np.unique(track.epochs)) < _LEAST_CURVED_POINTS:
         return straight.attributable
     curved = measure(track, sensor, circular, settings, _CURVE_TERMS)
     is_bent = (straight.scatter_arcsec or 0.0) > _BENT_SCATTER * (curved.scatter_arcsec or math.inf)

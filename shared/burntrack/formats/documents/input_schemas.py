@@ -47,9 +47,9 @@ SENSORS_SCHEMA = _body(
             "latitude_deg": _number("WGS84.", -90, 90),
             "longitude_deg": _number("East.", -180, 360),
             "altitude_m": _number("Above the WGS84 ellipsoid.", *ALTITUDE_RANGE_M),
-            "sigma_arcsec": _number("Noise per point and axis, on the sky.", *SIGMA_RANGE_ARCSEC),
         },
         {
+            "sigma_arcsec": _number("Noise per point and axis, on the sky. Learned if left out.", *SIGMA_RANGE_ARCSEC),
             "angles": {
                 "enum": ["corrected", "astrometric"],
                 "default": "corrected",

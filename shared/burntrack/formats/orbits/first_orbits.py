@@ -10,6 +10,7 @@ from burntrack.astro.element_sets import NoOrbitError, fit_dynamics
 from burntrack.astro.frames import Frame, state_transform_to_gcrf
 from burntrack.astro.propagation import unservable_reason
 from burntrack.astro.time import to_iso
+from burntrack.codec import fingerprint
 from burntrack.errors import InputError
 from burntrack.formats.file_contents import NamedElementSet, UnusableError
 from burntrack.formats.parsing.values import shown
@@ -81,9 +82,14 @@ def latest_of_each(orbits: Iterable[Orbit], notes: list[str]) -> list[Orbit]:
     return latest
 
 
+def without_repeats(orbits: Iterable[FirstOrbit]) -> list[FirstOrbit]:
+    """Every different orbit, in the order given. Which of an object's orbits it starts from depends on its tracks."""
+    return list({fingerprint(orbit): orbit for orbit in orbits}.values())
+
+
 def fit_element_sets(element_sets: list[NamedElementSet], notes: list[str]) -> list[FirstOrbit]:
     orbits, usual_srp = [], FirstOrbitSettings().srp_m2_kg
-    for each in latest_of_each(element_sets, notes):
+    for each in element_sets:
         try:
             state, covariance = fit_dynamics(each.elements, each.srp_m2_kg or usual_srp)
         except NoOrbitError as reason:

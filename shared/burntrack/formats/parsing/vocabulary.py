@@ -55,7 +55,7 @@ SENSOR = {
     **spellings("id", f"id {_SENSOR} code name"),
     **spellings("latitude_deg", "latitude lat", _DEGREES),
     **spellings("longitude_deg", "longitude lon long lng east_longitude longitude_east lon_east", _DEGREES),
-    **spellings("altitude_m", "altitude alt height elevation elev", {"m": "m - meters metres", "km": "km"}),
+    **spellings("altitude_m", "altitude alt height elevation elev", {"m": "m meters metres", "": "-", "km": "km"}),
     **spellings("sigma_arcsec", "sigma noise", _ARCSECONDS),
     **spellings("angles", "angles"),
     **spellings("time_bias_s", "time_bias", _SECONDS),

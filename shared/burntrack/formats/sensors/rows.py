@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from burntrack.errors import InputError
 from burntrack.formats.file_contents import Found
@@ -16,6 +17,10 @@ ALTITUDE_RANGE_M = (-500.0, 9000.0)
 SIGMA_RANGE_ARCSEC = (0.001, 3600.0)
 LARGEST_ANGLE_BIAS_ARCSEC = 3600.0
 LARGEST_TIME_BIAS_S = 100.0
+# Where learning starts for a sensor with no stated noise: a small telescope with a plate solution, on the safe side.
+STARTING_SIGMA_ARCSEC = 2.0
+# The highest observatory stands at 5.6 km.
+_HIGHEST_SITE_KM = 6.0
 
 _CONVENTIONS: dict[str, AngleConvention] = {"corrected": "corrected", "astrometric": "astrometric"}
 _TO_BASE_UNIT = {"km": 1e3, "ms": 1e-3}
@@ -24,12 +29,34 @@ _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]([.,])\d{3}")
 
 def read_sensors(records: Iterable[Record], found: Found) -> None:
     columns, by_id = Columns(SENSOR), {sensor.id: sensor for sensor in found.sensors}
+    unit_stated = False
     for record in records:
         with at(record.where):
-            add_sensor(by_id, _sensor(columns.read(record)))
+            fields = columns.read(record)
+            add_sensor(by_id, _sensor(fields))
+        unit_stated |= bool(fields.unit("altitude_m"))
         check_count(len(by_id), MOST_SENSORS, "sensors")
-    found.sensors = list(by_id.values())
-    found.notes += columns.notes()
+    found.sensors = _with_heights_in_metres(list(by_id.values()), unit_stated, found.notes)
+    found.notes += columns.notes() + [noise_note(sensor) for sensor in found.sensors if not sensor.sigma_stated]
+
+
+def noise_note(sensor: Sensor) -> str:
+    return f"sensor {shown(sensor.id)} has no sigma_arcsec, so its noise is taken from its tracks"
+
+
+def _with_heights_in_metres(sensors: list[Sensor], unit_stated: bool, notes: list[str]) -> list[Sensor]:
+    """Heights that are all below 6 and carry decimals are likelier to be km than to be telescopes on a beach.
+
+    They are converted where the column names no unit and several sites, or three decimals, bear it out.
+    """
+    fractional = {sensor.altitude_m for sensor in sensors if not sensor.altitude_m.is_integer()}
+    if not fractional or not all(-0.5 < sensor.altitude_m < _HIGHEST_SITE_KM for sensor in sensors):
+        return sensors
+    if unit_stated or (len(fractional) == 1 and all(height == round(height, 2) for height in fractional)):
+        notes.append("every height is below 6 m, and is used so; if they are km, name the column altitude_km")
+        return sensors
+    notes.append("the heights look like km, and are read so; if they are metres, name the column altitude_m")
+    return [replace(sensor, altitude_m=round(sensor.altitude_m * 1e3, 9)) for sensor in sensors]
 
 
 def add_sensor(by_id: dict[str, Sensor], sensor: Sensor) -> None:
@@ -43,7 +70,8 @@ def _sensor(fields: Fields) -> Sensor:
         for field, hemispheres in (("latitude_deg", "NS"), ("longitude_deg", "EW"))
     )
     check_range(longitude, "longitude_deg", -180.0, 360.0)
-    angles = (fields.optional_text("angles") or "corrected").lower()
+    sigma_arcsec, stated_angles = _optional(fields, "sigma_arcsec", *SIGMA_RANGE_ARCSEC), fields.optional_text("angles")
+    angles = (stated_angles or "corrected").lower()
     if angles not in _CONVENTIONS:
         raise InputError(
             f"angles is {shown(angles)}; write corrected, or astrometric if measured against catalog stars"
@@ -54,20 +82,22 @@ def _sensor(fields: Fields) -> Sensor:
         latitude_deg=check_range(latitude, "latitude_deg", -90.0, 90.0),
         longitude_deg=round(longitude - 360.0, 12) if longitude > 180.0 else longitude,
         altitude_m=_altitude_m(fields),
-        sigma_arcsec=_quantity(fields, "sigma_arcsec", *SIGMA_RANGE_ARCSEC),
+        sigma_arcsec=sigma_arcsec or STARTING_SIGMA_ARCSEC,
         angles=_CONVENTIONS[angles],
         time_bias_s=_optional(fields, "time_bias_s", -time_bias, time_bias) or 0.0,
         ra_bias_arcsec=_optional(fields, "ra_bias_arcsec", -angle_bias, angle_bias) or 0.0,
         dec_bias_arcsec=_optional(fields, "dec_bias_arcsec", -angle_bias, angle_bias) or 0.0,
         track_sigma_arcsec=_optional(fields, "track_sigma_arcsec", 0.0, angle_bias),
         time_sigma_s=_optional(fields, "time_sigma_s", 0.0, time_bias) or 0.0,
+        angles_stated=stated_angles is not None,
+        sigma_stated=sigma_arcsec is not None,
     )
 
 
 def _altitude_m(fields: Fields) -> float:
     text = fields.text("altitude_m")
     doubtful = _THOUSANDS_OR_DECIMALS.fullmatch(text)
-    if doubtful and fields.unit("altitude_m") == "m" and doubtful[1] not in fields.text("latitude_deg"):
+    if doubtful and fields.unit("altitude_m") != "km" and doubtful[1] not in fields.text("latitude_deg"):
         raise InputError(
             f"altitude_m {shown(text)} could be thousands or decimals; write {text.replace(doubtful[1], '')}, or use "
             "the latitude's decimal mark"

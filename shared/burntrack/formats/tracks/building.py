@@ -175,4 +175,4 @@ def _track(series: Series, table: Floats, number: int) -> Track:
         x, y, z = rotation_to_gcrf(series.frame, np.mean(epochs, keepdims=True))[0] @ directions(ra, dec).T
         ra, dec = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
     track_id = f"{series.track_id}.{number}" if series.track_id and number > 1 else series.track_id
-    return Track(series.participants[0], epochs, ra % math.tau, dec, track_id, series.label)
+    return Track(series.participants[0], epochs, ra % math.tau, dec, track_id, series.label, series.angles)

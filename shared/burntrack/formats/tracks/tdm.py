@@ -11,7 +11,8 @@ from burntrack.formats.parsing.ccsds import MARKERS, Entry, Message
 from burntrack.formats.parsing.ccsds_keywords import HEADER_KEYWORDS, Keywords, quantity, unknown_keyword
 from burntrack.formats.parsing.limits import MOST_TRACKS, check_count
 from burntrack.formats.parsing.times import parse_scale, parse_time_tag
-from burntrack.formats.parsing.values import at, parse_label, parse_name, shown
+from burntrack.formats.parsing.values import at, parse_label, parse_name, plain_number, shown
+from burntrack.inputs import AngleConvention
 
 
 def _numbered(names: str) -> set[str]:
@@ -23,11 +24,11 @@ _NUMERIC_METADATA = _numbered(
     "DOPPLER_COUNT_BIAS DOPPLER_COUNT_SCALE TRANSMIT_DELAY_# RECEIVE_DELAY_# CORRECTION_ANGLE_1 CORRECTION_ANGLE_2 "
     "CORRECTION_DOPPLER CORRECTION_MAG CORRECTION_RANGE CORRECTION_RCS CORRECTION_RECEIVE CORRECTION_TRANSMIT"
 )
-_ABERRATION = ("CORRECTION_ABERRATION_YEARLY", "CORRECTION_ABERRATION_DIURNAL")
-_METADATA = _NUMERIC_METADATA.union(_ABERRATION) | _numbered(
+_METADATA = _NUMERIC_METADATA | _numbered(
     "TRACK_ID DATA_TYPES TIME_SYSTEM START_TIME STOP_TIME PARTICIPANT_# MODE PATH PATH_1 PATH_2 EPHEMERIS_NAME_# "
     "EPHEMERIS_NAME TRANSMIT_BAND RECEIVE_BAND TIMETAG_REF INTEGRATION_REF RANGE_MODE RANGE_UNITS ANGLE_TYPE "
-    "REFERENCE_FRAME INTERPOLATION DOPPLER_COUNT_ROLLOVER DATA_QUALITY CORRECTIONS_APPLIED"
+    "REFERENCE_FRAME INTERPOLATION DOPPLER_COUNT_ROLLOVER DATA_QUALITY CORRECTIONS_APPLIED "
+    "CORRECTION_ABERRATION_YEARLY CORRECTION_ABERRATION_DIURNAL"
 )
 _RADIO_DATA = _numbered(
     "DOPPLER_COUNT DOPPLER_INSTANTANEOUS DOPPLER_INTEGRATED RECEIVE_FREQ RECEIVE_FREQ_# RECEIVE_PHASE_CT_# "
@@ -64,6 +65,7 @@ def read_tdm(message: Message, found: Found) -> None:
             label=parse_label(participants[1], "participant") if len(participants) > 1 else None,
             frame=meta.parsed("REFERENCE_FRAME", parse_sky_frame),
             roles_stated="PATH" in meta or len(participants) == 1,
+            angles=_angle_convention(meta),
         )
         series.points = _corrected(_points(data, meta.parsed("TIME_SYSTEM", parse_scale)), meta, kinds, found.notes)
         found.series.append(series)
@@ -178,8 +180,6 @@ def _corrected(points: list[Point], meta: Keywords, kinds: set[str], notes: list
             )
     if shift_s:
         notes.append(f"time tags moved by {shift_s:+g} s, as INTEGRATION_REF and CORRECTION_RECEIVE say")
-    if any(keyword in meta for keyword in _ABERRATION):
-        notes.append("CORRECTION_ABERRATION_* is not applied; the sensor's `angles` says whether aberration is left in")
     if any(f"RECEIVE_DELAY_{n}" in meta and meta.number(f"RECEIVE_DELAY_{n}") for n in range(1, 6)):
         notes.append("RECEIVE_DELAY_* is not applied; put a camera's delay in the sensor's time_bias_s")
     if not (shift_s or ra_deg or dec_deg):
@@ -187,6 +187,17 @@ def _corrected(points: list[Point], meta: Keywords, kinds: set[str], notes: list
     if beyond := [point.where for point in points if abs(point.dec_deg + dec_deg) > 90.0]:
         raise InputError(f"{beyond[0]}: with CORRECTION_ANGLE_2 the declination is beyond 90 degrees")
     return [Point(epoch + shift_s, ra + ra_deg, dec + dec_deg, where) for epoch, ra, dec, where in points]
+
+
+def _angle_convention(meta: Keywords) -> AngleConvention | None:
+    """Whether the annual aberration is still in the angles, if the segment says.
+
+    CORRECTION_ABERRATION_YEARLY is one number, which cannot correct two angles, so it is read as a flag: the correction
+    is due, or by CORRECTIONS_APPLIED has been made. Writers put zero for a correction that they do not know.
+    """
+    if plain_number(meta.text("CORRECTION_ABERRATION_YEARLY", "0").partition("[")[0].strip()) == 0.0:
+        return None
+    return "corrected" if _choice(meta, "CORRECTIONS_APPLIED", ("NO", "YES")) == "YES" else "astrometric"
 
 
 def _choice(meta: Keywords, keyword: str, choices: tuple[str, ...]) -> str:
