@@ -1,4 +1,4 @@
-"""A belief carried to a track's epoch, and the outcome of the meeting: what every method shares."""
+"""What every method shares: the prior at a track's epoch, and the outcome once the track is accepted or refused."""
 
 from dataclasses import dataclass
 
@@ -17,11 +17,13 @@ from burntrack.settings.tracking import TrackingSettings
 
 @dataclass(frozen=True, eq=False)
 class Prior:
+    """A belief after the time update, beside the track that it is about to be weighed against."""
+
     time_update: TimeUpdate
     hypotheses: tuple[Hypothesis, ...]
     """Predicted without a new maneuver."""
     predicted: GaussianMixture
-    """Their one Gaussian."""
+    """The one Gaussian with their mean and covariance."""
     measurement: Measurement
 
     @property
@@ -34,6 +36,7 @@ class Prior:
 
 
 def prior_at_track(belief: Belief, track: Track, sensor: Sensor, settings: TrackingSettings) -> Prior:
+    """Propagate every hypothesis to the track, and reduce the track to an attributable along the predicted arc."""
     time_update = plan_time_update(belief.gaussian.mean, belief.epoch, filter_epoch(track, sensor), settings.dynamics)
     mixtures = propagate_mixtures([each.mixture for each in belief.hypotheses], time_update, settings.dynamics)
     hypotheses = tuple(each.revised(mixture) for each, mixture in zip(belief.hypotheses, mixtures, strict=True))
@@ -42,17 +45,19 @@ def prior_at_track(belief: Belief, track: Track, sensor: Sensor, settings: Track
 
 
 def accepted(belief: Belief, prior: Prior, log_likelihood: float, maneuver_probability: float) -> Outcome:
-    """`belief` has absorbed the track."""
+    """The outcome of a track that `belief` has absorbed. `log_likelihood` is the attributable's log density."""
     fit = track_fit(prior.measurement, prior.predicted, belief.gaussian)
     return Outcome(True, log_likelihood, maneuver_probability, belief.estimate(), fit, belief.summaries())
 
 
 def refused(belief: Belief, prior: Prior) -> Outcome:
+    """The outcome of a track that nothing explains. Its estimate is the prediction."""
     fit = track_fit(prior.measurement, prior.predicted, prior.predicted)
     return Outcome(False, -np.inf, 0.0, estimate_of(prior.predicted, prior.time_update.end), fit, belief.summaries())
 
 
 def track_fit(measurement: Measurement, predicted: GaussianMixture, updated: GaussianMixture) -> TrackFit:
+    """The innovation against the `predicted` orbit, and each point's residual against the `updated` one, in arcsec."""
     attributable = measurement.attributable
     innovation, jacobian = (attributable.on_sky(part) for part in attributable.linearised(predicted.mean))
     line = attributable.on_sky(attributable.residual(updated.mean[None])[0]).reshape(-1, 2)

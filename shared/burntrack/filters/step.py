@@ -1,4 +1,8 @@
-"""The filter step: a pure function, the same offline and in the workers."""
+"""The filter step: a belief and a track in, a new belief and an outcome out.
+
+It is a pure function, and so gives the same bits offline and in any worker. The time update and the attributable are
+common to all methods (`prior`); they differ in how they explain a track that the prediction misses.
+"""
 
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.outcomes import Outcome

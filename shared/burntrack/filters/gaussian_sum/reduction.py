@@ -1,4 +1,9 @@
-"""Keeps the set of hypotheses small: which may have children, which merge, and how many kernels each keeps."""
+"""Mixture reduction: keeps a Gaussian sum from growing without bound.
+
+Each track multiplies the histories by their branches. Unlikely ones are pruned. Those that agree on every open maneuver
+and on the regime have the same future, and merge. Within one, neighbouring kernels merge with their mean and covariance
+kept, until a history without open maneuvers is a single Gaussian again.
+"""
 
 import math
 from collections import defaultdict
@@ -18,26 +23,27 @@ _LEAST_KERNEL_SHARE = 1e-5
 _CONVERGED_TRACKS = 3
 
 
+def log_total(hypotheses: Sequence[Hypothesis]) -> float:
+    """The logarithm of their summed weights."""
+    return log_sum([each.log_weight for each in hypotheses])
+
+
 def parents(hypotheses: Sequence[Hypothesis], settings: MixtureSettings) -> tuple[Hypothesis, ...]:
-    """The likeliest histories, each as one Gaussian, standing in for all."""
+    """The likeliest histories, each as one Gaussian. Their weights are scaled to sum to one, to stand in for all."""
     groups = _grouped(hypotheses, lambda each: (each.marks, each.regime))
-    weighed = sorted(
-        ((log_sum([each.log_weight for each in group]), group) for group in groups), key=lambda pair: -pair[0]
-    )
-    return normalised(
-        [
-            replace(group[0], mixture=pooled(group), log_weight=log_weight)
-            for rank, (log_weight, group) in enumerate(weighed[: settings.most_parents])
-            if rank == 0 or log_weight >= math.log(settings.parent_probability)
-        ]
-    )
+    best, *rivals = sorted(groups, key=log_total, reverse=True)[: settings.most_parents]
+    likely = [best, *(group for group in rivals if log_total(group) >= math.log(settings.parent_probability))]
+    return normalised([replace(group[0], mixture=pooled(group), log_weight=log_total(group)) for group in likely])
 
 
 def reduced(
     candidates: Sequence[Hypothesis], number: int, particles: int, seed: str, settings: MixtureSettings
 ) -> tuple[Hypothesis, ...]:
-    """`number` is the latest track's."""
-    floor = log_sum([each.log_weight for each in candidates]) + math.log(settings.prune_probability)
+    """Pruned, merged and thinned, the likeliest first, with weights that sum to one.
+
+    `number` is the latest track's. `particles` and `seed` are for resampling the hypotheses that MCMC gave.
+    """
+    floor = log_total(candidates) + math.log(settings.prune_probability)
     alive = sorted((each for each in candidates if each.log_weight >= floor), key=lambda each: -each.log_weight)
     groups = _grouped(alive, lambda each: (each.marks, each.regime, (each.source, each.note) if each.marks else None))
     kept = normalised([_merged(group) for group in groups])[: settings.most_hypotheses]
@@ -55,12 +61,13 @@ def _merged(group: list[Hypothesis]) -> Hypothesis:
     if len(group) == 1:
         return group[0]
     mixture = GaussianMixture.combined([each.mixture for each in group], probabilities(group))
-    return replace(group[0], mixture=mixture, log_weight=log_sum([each.log_weight for each in group]))
+    return replace(group[0], mixture=mixture, log_weight=log_total(group))
 
 
 def _thinned(
     hypothesis: Hypothesis, number: int, particles: int, stream: tuple[str, int], settings: MixtureSettings
 ) -> Hypothesis:
+    """With no more kernels than its probability earns. `stream` seeds any resampling."""
     mixture = hypothesis.mixture
     if not hypothesis.marks:
         return replace(hypothesis, mixture=mixture.collapsed, source="ballistic", note="")

@@ -1,4 +1,9 @@
-"""The prior over an object's next burn: broad families for all, and narrow ones from its habits."""
+"""The prior over an object's next maneuver, as a sum of families.
+
+A family is a Poisson rate over the burn's epoch and a Gaussian over its delta-v (radial, transverse, normal, in m/s).
+Broad families hold for any satellite: station keeping, relocations, a burn in any direction. As an object's own
+maneuvers are seen, most of the routine rate moves to narrow families that repeat its habits.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -36,7 +41,9 @@ def burn_families(
     time_update: TimeUpdate,
     settings: FullSettings,
 ) -> list[BurnFamily]:
-    burns, rarer = settings.burns, 1.0 if station.synchronous else settings.burns.other_orbit_factor
+    """For the gap that `time_update` spans. `history` holds all maneuvers of the last `watched_days`."""
+    burns = settings.burns
+    rarer = 1.0 if station.synchronous else burns.other_orbit_factor
     north_south, broad = _learned(
         "NS", rarer * burns.north_south_days, history, watched_days, station, time_update, settings
     )
@@ -72,7 +79,11 @@ def _learned(
     time_update: TimeUpdate,
     settings: FullSettings,
 ) -> tuple[list[BurnFamily], float]:
-    """The habit's families, if there is one, and the rate per day that is left for the broad ones."""
+    """The habit's families, if there is one, and the rate per day that is left for the broad ones.
+
+    The kind's whole rate is the mean of a gamma posterior: (seen + w) / (watched days + w spacing), for a prior that is
+    worth w maneuvers.
+    """
     habits = settings.habits
     if not habits.enabled:
         return [], 1.0 / spacing_days
@@ -88,7 +99,7 @@ def _learned(
 def _with_east_west(
     north_south: BurnFamily, east_west: Sequence[BurnFamily], time_update: TimeUpdate, settings: BurnSettings
 ) -> BurnFamily:
-    """Both kinds in one gap."""
+    """A north-south burn with an east-west one anywhere in the same gap. The two rates multiply."""
     epochs = time_update.start + (np.arange(_QUADRATURE_NODES) + 0.5) / _QUADRATURE_NODES * (
         time_update.end - time_update.start
     )

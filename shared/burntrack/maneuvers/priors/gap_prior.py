@@ -1,4 +1,4 @@
-"""The burn families of one object, laid on the grid of one gap."""
+"""The prior over burns in one gap between tracks: each of an object's families, laid on a grid of epochs."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -23,7 +23,7 @@ def gap_kernels(
     orbit: GaussianMixture,
     settings: FullSettings,
 ) -> tuple[BurnKernels, ...]:
-    """For the gap before the track with this number."""
+    """For the gap before the track with this number, given the maneuvers in `history`. `orbit` is at the gap's end."""
     history = tuple(_without_thrusting(history, belief.thrusting, settings))
     watched_days = max(0.0, time_update.start - belief.remembered_since) / DAY_S
     limit_mps = belief.max_delta_v_mps or settings.burns.max_delta_v_mps
@@ -40,22 +40,18 @@ def _laid_out(
     orbit: GaussianMixture,
     settings: FullSettings,
 ) -> tuple[BurnKernels, ...]:
-    """Each track after a maneuver scans the same gaps again."""
-    burns, families, grids = (
-        settings.burns,
-        burn_families(history, watched_days, limit_mps, station, time_update, settings),
-        {},
-    )
+    """Cached, since reconstruction scans the same gaps again at each track after a maneuver."""
+    families = burn_families(history, watched_days, limit_mps, station, time_update, settings)
+    burns, gap_s = settings.burns, time_update.end - time_update.start
+    grids = {}
     for coarseness in {family.coarseness for family in families}:
-        cells = cell_count(
-            time_update.end - time_update.start, 60.0 * burns.cell_minutes * coarseness, burns.most_cells
-        )
+        cells = cell_count(gap_s, 60.0 * burns.cell_minutes * coarseness, burns.most_cells)
         grids[coarseness] = BurnGrid.of(orbit.mean, time_update, time_update.start, time_update.end, cells)
     return tuple(grids[family.coarseness].kernels(family) for family in families)
 
 
 def _without_thrusting(history: Sequence[PastManeuver], thrusting: bool, settings: FullSettings) -> list[PastManeuver]:
-    """Small north-south burns on neighbouring days are low thrust in the making, and must not become a habit."""
+    """The history without small north-south burns on neighbouring days: they are low thrust, and no habit."""
     small = [past for past in history if past.kind == "NS" and past.size_mps <= settings.regimes.run_delta_v_mps]
     crowded = {
         past.id
