@@ -1,10 +1,13 @@
-"""Connected components, in a fixed order."""
+"""Connected components by union-find, in an order that depends only on the order of the items."""
 
 from collections.abc import Hashable, Iterable, Sequence
 
 
 def components(ties: Sequence[Iterable[Hashable]]) -> list[list[int]]:
-    """The indices of the items that share a tie, directly or through others; each list, and all, in rising order."""
+    """Groups of the indices of items that share a tie, directly or through others. `ties` has those of each item.
+
+    Each group is in rising order, and so are their first members.
+    """
     roots = list(range(len(ties)))
 
     def root_of(index: int) -> int:

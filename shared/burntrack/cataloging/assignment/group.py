@@ -1,19 +1,17 @@
-"""One day of the objects that compete for tracks: a task that depends on nothing outside it."""
+"""One day's assignment for a group: the clusters that the day's tracks tie together, and those tracks.
+
+A group depends on nothing outside it, so groups run side by side. Within one, the scans are assigned in time order.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from burntrack.astro.constants import DAY_S
-from burntrack.cataloging.assignment.clusters import (
-    Association,
-    Cluster,
-    TrackHypothesis,
-    leading_track_hypotheses,
-    split_cluster,
-)
+from burntrack.cataloging.assignment.clusters import Association, Cluster, TrackHypothesis, leading_track_hypotheses
 from burntrack.cataloging.assignment.components import components
 from burntrack.cataloging.assignment.revision import revised
 from burntrack.cataloging.assignment.scans import assign_scan, scans_of
+from burntrack.cataloging.assignment.splitting import split_cluster
 from burntrack.cataloging.assignment.verdicts import judge
 from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import object_report, recorded_update
@@ -37,8 +35,9 @@ class Group:
     clusters: tuple[Cluster, ...]
     gated_tracks: tuple[GatedTrack, ...]
     sensors: dict[str, SensorInUse]
-    """Of the gated tracks and of the open tracks."""
+    """Of the day's tracks and of the open ones."""
     public_ids: dict[str, dict[str, str]]
+    """Per object: see `revision`."""
     day_end: float
 
     @property
@@ -46,68 +45,63 @@ class Group:
         return fingerprint("group", self)
 
     def run(self, executor: Executor) -> GroupResult:
-        settings = executor.settings.assignment
+        clusters, settled = self._assign(executor)
+        standing = settled + [each for cluster in clusters for each in cluster.leader.associations()]
+        report, public_ids = self._changes(standing, leading_track_hypotheses(clusters), executor)
+        open_before = [each.track_key for cluster in self.clusters for each in cluster.associations()]
+        report.verdicts.update(judge(open_before, self.gated_tracks, standing, clusters, self.sensors, executor))
+        refreshed = [each.with_track_hypotheses(lambda own: self._at_day_end(own, executor)) for each in clusters]
+        return GroupResult(tuple(refreshed), report, tuple(each.residual for each in settled), public_ids)
+
+    def _assign(self, executor: Executor) -> tuple[list[Cluster], list[Association]]:
+        """The clusters after the day's last scan, and the associations that were settled on the way."""
+        closed_before = closing_epoch(self.day_end, executor)
         cluster_of: dict[str, Cluster] = {}
         settled: list[Association] = []
 
-        def take_up(clusters: Sequence[Cluster]) -> None:
-            for cluster in clusters:
-                parts, associations = split_cluster(cluster, closing_epoch(self.day_end, executor), settings)
-                cluster_of.update({name: part for part in parts for name in part.names})
-                settled.extend(associations)
+        def split_and_keep(cluster: Cluster) -> None:
+            parts, agreed = split_cluster(cluster, closed_before, executor.settings.assignment)
+            cluster_of.update({name: part for part in parts for name in part.names})
+            settled.extend(agreed)
 
-        take_up(
-            [
-                cluster.with_track_hypotheses(lambda track_hypothesis: self._at_day_start(track_hypothesis, executor))
-                for cluster in self.clusters
-            ]
-        )
+        for cluster in self.clusters:
+            split_and_keep(cluster.with_track_hypotheses(lambda each: self._at_day_start(each, executor)))
         for scan in scans_of(self.gated_tracks):
-            involved = dict.fromkeys(cluster_of[name] for gated in scan for name in gated.candidates)
-            take_up(assign_scan(scan, list(involved), self.sensors[scan[0].reduced.sensor_id], executor))
+            involved = dict.fromkeys(cluster_of[name] for track in scan for name in track.candidates)
+            for cluster in assign_scan(scan, list(involved), self.sensors[scan[0].sensor_id], executor):
+                split_and_keep(cluster)
+        return list(dict.fromkeys(cluster_of[name] for name in sorted(cluster_of))), settled
 
-        clusters = list(dict.fromkeys(cluster for _, cluster in sorted(cluster_of.items())))
-        standing = settled + [association for cluster in clusters for association in cluster.leader.associations()]
-        report, public_ids = self._events(standing, leading_track_hypotheses(clusters), executor)
-        opened = [association.track_key for cluster in self.clusters for association in cluster.associations()]
-        report.verdicts.update(judge(opened, self.gated_tracks, standing, clusters, self.sensors, executor))
-        residuals = tuple(association.residual for association in settled)
-        refreshed = tuple(
-            cluster.with_track_hypotheses(lambda track_hypothesis: self._refreshed(track_hypothesis, executor))
-            for cluster in clusters
-        )
-        return GroupResult(refreshed, report, residuals, public_ids)
-
-    def _at_day_start(self, track_hypothesis: TrackHypothesis, executor: Executor) -> TrackHypothesis:
-        """Or an old moment-matched estimate would be flown all the way for each track that it is tried with."""
+    def _at_day_start(self, hypothesis: TrackHypothesis, executor: Executor) -> TrackHypothesis:
+        """Bring old moments up to the day once, or each track that they are tried with would fly them all the way."""
         day_start = self.day_end - DAY_S
-        if len(self.gated_tracks) > 1 and abs(day_start - track_hypothesis.moments.epoch) > DAY_S:
-            return replace(track_hypothesis, moments=track_hypothesis.moments.at(day_start, executor.settings.tracking))
-        return track_hypothesis
+        if len(self.gated_tracks) > 1 and abs(day_start - hypothesis.moments.epoch) > DAY_S:
+            return replace(hypothesis, moments=hypothesis.moments.at(day_start, executor.settings.tracking))
+        return hypothesis
 
-    def _refreshed(self, track_hypothesis: TrackHypothesis, executor: Executor) -> TrackHypothesis:
-        """Moment-matched estimates that end the day together fly on in one batch."""
-        age_days = (self.day_end - track_hypothesis.moments.epoch) / DAY_S
+    def _at_day_end(self, hypothesis: TrackHypothesis, executor: Executor) -> TrackHypothesis:
+        """Bring moments to a common epoch, from which tomorrow's prediction flies them in one batch."""
+        age_days = (self.day_end - hypothesis.moments.epoch) / DAY_S
         if 0.0 < age_days < 1.0 or age_days > executor.settings.screening.refresh_days:
-            return replace(
-                track_hypothesis, moments=track_hypothesis.moments.at(self.day_end, executor.settings.tracking)
-            )
-        return track_hypothesis
+            return replace(hypothesis, moments=hypothesis.moments.at(self.day_end, executor.settings.tracking))
+        return hypothesis
 
-    def _events(
-        self, standing: Sequence[Association], track_hypotheses: Mapping[str, TrackHypothesis], executor: Executor
+    def _changes(
+        self, standing: Sequence[Association], leading: Mapping[str, TrackHypothesis], executor: Executor
     ) -> tuple[Report, dict[str, dict[str, str]]]:
+        """The entry, maneuvers and thrust periods of each object whose likeliest belief has changed."""
         report, public_ids = Report(), {}
         for name, before in leading_track_hypotheses(self.clusters).items():
-            if (track_hypothesis := track_hypotheses[name]).belief_key == before.belief_key:
+            after = leading[name]
+            if after.belief_key == before.belief_key:
                 continue
-            old = [association.step_key for association in before.open_associations]
-            new = [association.step_key for association in standing if association.object_id == name]
-            abandoned = [recorded_update(executor, key) for key in old if key not in new]
-            adopted = [recorded_update(executor, key) for key in new if key not in old]
+            old_steps = [each.step_key for each in before.open_associations]
+            new_steps = [each.step_key for each in standing if each.object_id == name]
+            abandoned = [recorded_update(executor, key) for key in old_steps if key not in new_steps]
+            adopted = [recorded_update(executor, key) for key in new_steps if key not in old_steps]
             events, public_ids[name] = revised(abandoned, adopted, self.public_ids.get(name, {}), executor)
             report.absorb(events)
-            entry = object_report(track_hypothesis.belief_key, executor, discovered=track_hypothesis.discovered)
+            entry = object_report(after.belief_key, executor, discovered=after.discovered)
             if adopted:
                 entry = replace(entry, estimate=self.sensors[adopted[-1].sensor.id].widened(entry.estimate))
             report.objects[name] = entry
@@ -115,6 +109,7 @@ class Group:
 
 
 def closing_epoch(day_end: float, executor: Executor) -> float:
+    """Disputes over tracks older than this are forced."""
     return day_end - executor.settings.assignment.open_days * DAY_S
 
 
@@ -126,18 +121,17 @@ def form_groups(
     day_end: float,
     executor: Executor,
 ) -> list[Group]:
-    """Those with tracks or with a doubt to close; the largest first, so that workers end together."""
-    gated_tracks = [gated for gated in gated_tracks if gated.candidates]
-    ties = [cluster.names for cluster in clusters] + [list(gated.candidates) for gated in gated_tracks]
-    closing, groups = closing_epoch(day_end, executor), []
-    for members in components(ties):
-        own = tuple(clusters[index] for index in members if index < len(clusters))
-        gated_today = tuple(gated_tracks[index - len(clusters)] for index in members if index >= len(clusters))
-        associations = [association for cluster in own for association in cluster.associations()]
-        if gated_today or any(association.epoch < closing for association in associations):
-            names = {gated.reduced.sensor_id for gated in gated_today} | {
-                association.sensor_id for association in associations
-            }
-            renamed = {name: public_ids[name] for cluster in own for name in cluster.names if name in public_ids}
-            groups.append(Group(own, gated_today, {name: sensors[name] for name in sorted(names)}, renamed, day_end))
+    """The groups that have tracks to assign or a dispute to force. The largest first, so that workers end together."""
+    tracks = [track for track in gated_tracks if track.candidates]
+    objects_named = [cluster.names for cluster in clusters] + [list(track.candidates) for track in tracks]
+    closed_before, groups = closing_epoch(day_end, executor), []
+    for members in components(objects_named):
+        own_clusters = tuple(clusters[index] for index in members if index < len(clusters))
+        own_tracks = tuple(tracks[index - len(clusters)] for index in members if index >= len(clusters))
+        still_open = [each for cluster in own_clusters for each in cluster.associations()]
+        if own_tracks or any(each.epoch < closed_before for each in still_open):
+            sensor_ids = {track.sensor_id for track in own_tracks} | {each.sensor_id for each in still_open}
+            own_sensors = {name: sensors[name] for name in sorted(sensor_ids)}
+            renamed = {name: public_ids[name] for each in own_clusters for name in each.names if name in public_ids}
+            groups.append(Group(own_clusters, own_tracks, own_sensors, renamed, day_end))
     return sorted(groups, key=lambda group: -len(group.gated_tracks))

@@ -1,4 +1,8 @@
-"""The best few ways to give each row its own column (Murty, 1968)."""
+"""The solutions of a linear assignment problem, the best first (Murty, 1968).
+
+Each solution splits what is left into subproblems: the k-th keeps the solution's first k pairs and forbids the next.
+The best solution of any subproblem is the next best of all.
+"""
 
 import heapq
 from collections.abc import Iterator
@@ -10,7 +14,7 @@ from burntrack.arrays import Floats
 
 
 def ranked_assignments(scores: Floats) -> Iterator[tuple[float, tuple[int, ...]]]:
-    """Each total with the column of each row, the highest first. A score of -inf forbids its pair."""
+    """Each total score, with the column that each row takes. `scores` is (rows, columns); -inf forbids a pair."""
     if len(scores) != 1:
         return _murty(scores)
     ranked = sorted(enumerate(scores[0].tolist()), key=lambda each: -each[1])
@@ -29,9 +33,8 @@ def _murty(scores: Floats) -> Iterator[tuple[float, tuple[int, ...]]]:
             rows, columns = linear_sum_assignment(problem, maximize=True)
         except ValueError:  # no assignment is left
             return
-        heapq.heappush(
-            queue, (-float(problem[rows, columns].sum()), next(ticket), tuple(columns.tolist()), fixed, problem)
-        )
+        cost = -float(problem[rows, columns].sum())
+        heapq.heappush(queue, (cost, next(ticket), tuple(columns.tolist()), fixed, problem))
 
     solve(scores.copy(), 0)
     while queue:

@@ -1,4 +1,8 @@
-"""Maneuvers and thrust periods when an object's chain of steps changes: what is new, restored or retracted."""
+"""Which maneuvers and thrust periods are new, restored or retracted when another global hypothesis takes the lead.
+
+The object's filter steps then fork: one chain is abandoned and another adopted. Where both hold the same maneuver under
+different ids, the adopted one goes by the id that users already know, its public id.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -21,36 +25,51 @@ _LOOK_BACK_STEPS = 24
 def revised(
     abandoned: Sequence[Update], adopted: Sequence[Update], public_ids: Mapping[str, str], executor: Executor
 ) -> tuple[Report, dict[str, str]]:
-    """Both chains fork from the same step. `public_ids` names the maneuvers that took over an abandoned one's id."""
-    earlier = list(islice(ancestry(executor, abandoned[0].parent_key), _LOOK_BACK_STEPS))[::-1] if abandoned else []
-    chains, public_ids = (earlier, abandoned, adopted), dict(public_ids)
-    kept, dropped, new = (_latest(chain, lambda outcome: outcome.maneuvers, public_ids) for chain in chains)
+    """The changed events, and the public ids from now on. Both chains are in time order and fork from the same step."""
+    shared = list(islice(ancestry(executor, abandoned[0].parent_key), _LOOK_BACK_STEPS))[::-1] if abandoned else []
+    maneuvers, public_ids = _revised_maneuvers(shared, abandoned, adopted, dict(public_ids))
+    report = Report(maneuvers=maneuvers, thrust_periods=_revised_thrust_periods(shared, abandoned, adopted))
+    return report, dict(list(public_ids.items())[-_RENAMINGS_KEPT:])
+
+
+def _revised_maneuvers(
+    shared: Sequence[Update], abandoned: Sequence[Update], adopted: Sequence[Update], public_ids: dict[str, str]
+) -> tuple[dict[str, Maneuver], dict[str, str]]:
+    def maneuvers_of(chain: Sequence[Update]) -> dict[str, Maneuver]:
+        return _latest(chain, lambda outcome: outcome.maneuvers, public_ids)
+
+    kept, dropped, new = maneuvers_of(shared), maneuvers_of(abandoned), maneuvers_of(adopted)
     orphans = [old for key, old in dropped.items() if key not in new and key not in kept and old.status != "retracted"]
     for key, maneuver in new.items():
-        newborn = key not in dropped and key not in kept and maneuver.status != "retracted"
-        if newborn and (same := next((old for old in orphans if _is_same(old, maneuver)), None)):
+        first_seen = key not in dropped and key not in kept and maneuver.status != "retracted"
+        if first_seen and (same := next((old for old in orphans if _is_same(old, maneuver)), None)):
             public_ids[key] = same.id
             orphans.remove(same)
-    new = _latest(adopted, lambda outcome: outcome.maneuvers, public_ids)
-    maneuvers = {
-        key: kept.get(key) or replace(old, status="retracted", probability=0.0) for key, old in dropped.items()
-    }
+    undone = {key: kept.get(key) or replace(old, status="retracted", probability=0.0) for key, old in dropped.items()}
+    return undone | maneuvers_of(adopted), public_ids
 
-    held, ended, begun = (_latest(chain, lambda outcome: outcome.thrust_periods, {}) for chain in chains)
-    periods = {key: held.get(key) or replace(old, status="retracted") for key, old in ended.items()}
-    report = Report(maneuvers=maneuvers | new, thrust_periods=periods | begun)
-    return report, dict(list(public_ids.items())[-_RENAMINGS_KEPT:])
+
+def _revised_thrust_periods(
+    shared: Sequence[Update], abandoned: Sequence[Update], adopted: Sequence[Update]
+) -> dict[str, ThrustPeriod]:
+    def periods_of(chain: Sequence[Update]) -> dict[str, ThrustPeriod]:
+        return _latest(chain, lambda outcome: outcome.thrust_periods, {})
+
+    kept = periods_of(shared)
+    undone = {key: kept.get(key) or replace(old, status="retracted") for key, old in periods_of(abandoned).items()}
+    return undone | periods_of(adopted)
 
 
 def _latest(
     chain: Iterable[Update], events_of: Callable[[Outcome], Sequence[Event]], public_ids: Mapping[str, str]
 ) -> dict[str, Event]:
+    """The last version of each event in the chain, by public id."""
     events = [event for update in chain for event in events_of(update.outcome)]
     renamed = [replace(event, id=public_ids[event.id]) if event.id in public_ids else event for event in events]
     return {event.id: event for event in renamed}
 
 
 def _is_same(one: Maneuver, other: Maneuver) -> bool:
-    """A global hypothesis with other tracks brackets the same burn differently."""
+    """Loosely, since a chain with other tracks brackets the same burn differently."""
     overlap = max(one.earliest, other.earliest) < min(one.latest, other.latest)
     return one.first_track == other.first_track or (overlap and one.kind == other.kind)

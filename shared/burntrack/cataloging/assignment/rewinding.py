@@ -14,21 +14,23 @@ from burntrack.cataloging.reports import Report
 @dataclass(eq=False)
 class Rewound:
     track_hypothesis: TrackHypothesis | None
-    """None for an object that was discovered since."""
+    """The object as it was. None for one that was discovered since."""
     track_keys: list[str] = field(default_factory=list)
+    """The tracks that it gave up."""
     report: Report = field(default_factory=Report)
+    """The retractions."""
 
 
 def rewound(
     name: str,
-    track_hypothesis: TrackHypothesis,
+    hypothesis: TrackHypothesis,
     since: float,
     initiations: Sequence[Initiation],
     public_ids: dict[str, str],
     executor: Executor,
 ) -> Rewound:
-    """`initiations` are the object's own from `since` on, in time order."""
-    key, result, waiting = track_hypothesis.belief_key, Rewound(track_hypothesis), list(initiations)
+    """Undo an object's filter steps from the epoch `since` on, and its `initiations` since then (in time order)."""
+    key, result, waiting = hypothesis.belief_key, Rewound(hypothesis), list(initiations)
     while True:
         undone: list[Update] = []
         for update in ancestry(executor, key):
@@ -48,13 +50,11 @@ def rewound(
             result.report.objects[name] = replace(object_report(key, executor, discovered=True), withdrawn=True)
             return replace(result, track_hypothesis=None)
         key = initiation.lost_key
-    if key != track_hypothesis.belief_key:
-        earlier = TrackHypothesis.at_step(
-            recorded_step(executor, key), executor.settings.tracking, discovered=track_hypothesis.discovered
-        )
-        tracks = max(0, track_hypothesis.tracks - len(result.track_keys))
-        result.track_hypothesis = replace(
-            earlier, first_epoch=min(track_hypothesis.first_epoch, earlier.first_epoch), tracks=tracks
-        )
-        result.report.objects[name] = object_report(key, executor, discovered=track_hypothesis.discovered)
+    if key != hypothesis.belief_key:
+        step, discovered = recorded_step(executor, key), hypothesis.discovered
+        earlier = TrackHypothesis.at_step(step, executor.settings.tracking, discovered=discovered)
+        first_epoch = min(hypothesis.first_epoch, earlier.first_epoch)
+        tracks = max(0, hypothesis.tracks - len(result.track_keys))
+        result.track_hypothesis = replace(earlier, first_epoch=first_epoch, tracks=tracks)
+        result.report.objects[name] = object_report(key, executor, discovered=discovered)
     return result

@@ -1,4 +1,9 @@
-"""Tracks that one sensor made at the same time are assigned together: each object takes at most one of them."""
+"""Assign one scan: the tracks that one sensor made at the same time, of which each object takes at most one.
+
+Under each global hypothesis this is a linear assignment problem, with a row for each track and log densities as scores.
+Murty's method ranks its solutions, and the best over all global hypotheses become the cluster's new ones. Scores start
+as gating's approximations; the filter replaces them only where that could change the ranking.
+"""
 
 import heapq
 import math
@@ -17,139 +22,135 @@ from burntrack.cataloging.gating.candidates import GatedTrack
 from burntrack.cataloging.sensors.residuals import SensorInUse
 from burntrack.settings.association import AssignmentSettings
 
+# For each of some tracks that compete for objects, its trials.
+_Contest = Sequence[Sequence[Trial]]
+
 
 @dataclass(frozen=True, eq=False)
-class _Option:
-    """One global hypothesis, and the tracks that its objects take."""
+class _Assignment:
+    """A global hypothesis from before the scan, and the tracks that its objects take."""
 
     score: float
-    global_hypothesis: GlobalHypothesis
+    parent: GlobalHypothesis
     trials: list[Trial]
 
 
 def scans_of(gated_tracks: Sequence[GatedTrack]) -> list[list[GatedTrack]]:
-    """Runs of gated tracks, in time order, that all overlap each other. Pinned tracks go first, and each alone."""
+    """Runs of tracks, in time order, that all overlap each other. A pinned track is a scan alone, before its run."""
     runs: list[list[GatedTrack]] = []
-    for gated in gated_tracks:
-        if runs and all(gated.reduced.excludes(other.reduced) for other in runs[-1]):
-            runs[-1].append(gated)
+    for track in gated_tracks:
+        if runs and all(track.reduced.excludes(other.reduced) for other in runs[-1]):
+            runs[-1].append(track)
         else:
-            runs.append([gated])
+            runs.append([track])
     scans = []
     for run in runs:
-        scans += [[gated] for gated in run if gated.pinned] + [[gated for gated in run if not gated.pinned]]
-    return [scan for scan in scans if scan]
+        scans += [[track] for track in run if track.pinned]
+        if free := [track for track in run if not track.pinned]:
+            scans.append(free)
+    return scans
 
 
 def assign_scan(
-    scan: Sequence[GatedTrack], clusters: Sequence[Cluster], used: SensorInUse, executor: Executor
+    scan: Sequence[GatedTrack], clusters: Sequence[Cluster], sensor: SensorInUse, executor: Executor
 ) -> list[Cluster]:
     """`clusters` hold all the scan's candidates. Returns what becomes of those that may have taken a track."""
+    settings = executor.settings.assignment
     cluster_of = {name: cluster for cluster in clusters for name in cluster.names}
-    rivals = {
-        name: list(
-            {
-                global_hypothesis.track_hypotheses[name].belief_key: global_hypothesis.track_hypotheses[name]
-                for global_hypothesis in cluster.global_hypotheses
-            }.values()
-        )
-        for name, cluster in cluster_of.items()
-    }
-    every, settings = approximate_trials(scan, rivals, executor), executor.settings.assignment
-    trials = []
-    for gated in scan:
-        own = [trial for trial in every if trial.gated is gated]
-        best = max((trial.score for trial in own), default=-math.inf)
-        least = max(gated.log_clutter - settings.trial_margin, best - settings.keep_margin)
-        hopeful = {trial.name for trial in own if trial.score >= least}
-        trials.append([trial for trial in own if trial.name in hopeful])
+    hypotheses = {name: cluster.distinct_track_hypotheses(name) for name, cluster in cluster_of.items()}
+    all_trials = approximate_trials(scan, hypotheses, executor)
+    by_track = [_hopeful(track, all_trials, settings) for track in scan]
     grown = []
-    for members in components([[cluster_of[trial.name] for trial in own] for own in trials]):
-        if contest := [trials[index] for index in members if trials[index]]:
-            involved = dict.fromkeys(cluster_of[trial.name] for own in contest for trial in own)
-            grown.append(_grown(joined(list(involved), settings), contest, used, executor))
+    for members in components([[cluster_of[trial.name] for trial in trials] for trials in by_track]):
+        if contest := [by_track[index] for index in members if by_track[index]]:
+            involved = dict.fromkeys(cluster_of[trial.name] for trials in contest for trial in trials)
+            grown.append(_grow(joined(list(involved), settings), contest, sensor, executor))
     return grown
 
 
-def _grown(cluster: Cluster, contest: Sequence[Sequence[Trial]], used: SensorInUse, executor: Executor) -> Cluster:
-    """Run the filter wherever a approximate score is near the lead, then keep the best assignments of what it has
-    seen."""
+def _hopeful(track: GatedTrack, all_trials: Sequence[Trial], settings: AssignmentSettings) -> list[Trial]:
+    """The track's trials with those objects that, under some track hypothesis, are near its best explanation."""
+    trials = [trial for trial in all_trials if trial.track is track]
+    best = max((trial.score for trial in trials), default=-math.inf)
+    least = max(track.log_clutter - settings.trial_margin, best - settings.keep_margin)
+    names = {trial.name for trial in trials if trial.score >= least}
+    return [trial for trial in trials if trial.name in names]
+
+
+def _grow(cluster: Cluster, contest: _Contest, sensor: SensorInUse, executor: Executor) -> Cluster:
+    """Run the filter wherever an approximate score is near the lead, then keep the best assignments of those tried."""
     settings = executor.settings.assignment
-    while untried := _worth_trying(cluster, contest, executor):
+    while untried := _worth_trying(cluster, contest, settings):
         for trial in untried:
-            trial.run_filter(used, executor)
-    tried = [[trial for trial in own if trial.step_key is not None] for own in contest]
-    options = _best_options(cluster, [own for own in tried if own], settings.keep_margin, settings)
-    taken = dict.fromkeys(trial for option in options for trial in option.trials)
-    track_hypotheses = {trial: trial.next_track_hypothesis(used, executor) for trial in taken}
-    return Cluster.of(
-        [
-            GlobalHypothesis(
-                each.score,
-                each.global_hypothesis.track_hypotheses
-                | {trial.name: track_hypotheses[trial] for trial in each.trials},
-            )
-            for each in options
-        ],
-        settings,
-    )
+            trial.run_filter(sensor, executor)
+    tried = [[trial for trial in trials if trial.step_key is not None] for trials in contest]
+    best = _best_assignments(cluster, [trials for trials in tried if trials], settings.keep_margin, settings)
+    taken = dict.fromkeys(trial for each in best for trial in each.trials)
+    updated = {trial: trial.next_track_hypothesis(sensor, executor) for trial in taken}
+    children = [
+        GlobalHypothesis(each.score, each.parent.track_hypotheses | {one.name: updated[one] for one in each.trials})
+        for each in best
+    ]
+    return Cluster.of(children, settings)
 
 
-def _worth_trying(cluster: Cluster, contest: Sequence[Sequence[Trial]], executor: Executor) -> list[Trial]:
-    settings = executor.settings.assignment
-    options = _best_options(cluster, contest, settings.trial_margin, settings)
-    expected = [trial.gated for trial in options[0].trials if not trial.surprised]
-    for option in options:
-        untried = [trial for trial in option.trials if trial.step_key is None]
-        costly = any(trial.surprised and trial.gated in expected for trial in untried)
-        if untried and not (costly and option.score < options[0].score - settings.maneuver_trial_margin):
+def _worth_trying(cluster: Cluster, contest: _Contest, settings: AssignmentSettings) -> list[Trial]:
+    """The approximate trials of the best assignment that still has some.
+
+    A filter step with a maneuver is dear. So an assignment that needs one, for a track which the best explains without,
+    must be nearer the lead.
+    """
+    assignments = _best_assignments(cluster, contest, settings.trial_margin, settings)
+    best = assignments[0]
+    expected = [trial.track for trial in best.trials if not trial.surprised]
+    for each in assignments:
+        untried = [trial for trial in each.trials if trial.step_key is None]
+        costly = any(trial.surprised and trial.track in expected for trial in untried)
+        if untried and not (costly and each.score < best.score - settings.maneuver_trial_margin):
             return untried
     return []
 
 
-def _best_options(
-    cluster: Cluster, contest: Sequence[Sequence[Trial]], margin: float, settings: AssignmentSettings
-) -> list[_Option]:
-    options = (_options(global_hypothesis, contest, settings) for global_hypothesis in cluster.global_hypotheses)
-    best = next(ranked := heapq.merge(*options, key=lambda each: -each.score))
-    return [
-        best,
-        *takewhile(lambda each: each.score >= best.score - margin, islice(ranked, settings.most_branches - 1)),
-    ]
+def _best_assignments(
+    cluster: Cluster, contest: _Contest, margin: float, settings: AssignmentSettings
+) -> list[_Assignment]:
+    """Over all global hypotheses, the best first, down to `margin` behind it."""
+    per_parent = (_ranked(parent, contest, settings) for parent in cluster.global_hypotheses)
+    ranked = heapq.merge(*per_parent, key=lambda each: -each.score)
+    best = next(ranked)
+    others = islice(ranked, settings.most_branches - 1)
+    return [best, *takewhile(lambda each: each.score >= best.score - margin, others)]
 
 
-def _options(
-    global_hypothesis: GlobalHypothesis, contest: Sequence[Sequence[Trial]], settings: AssignmentSettings
-) -> Iterator[_Option]:
-    """A column for each object, then one for each track to stay uncorrelated in."""
-    column_of = {name: column for column, name in enumerate(global_hypothesis.track_hypotheses)}
-    scores, trials = np.full((len(contest), len(column_of) + len(contest)), -np.inf), {}
-    for row, own in enumerate(contest):
-        scores[row, len(column_of) + row] = _log_unowned(global_hypothesis, own, settings)
-        for trial in own:
-            if trial.track_hypothesis.belief_key == global_hypothesis.track_hypotheses[trial.name].belief_key:
-                scores[row, column_of[trial.name]], trials[row, column_of[trial.name]] = trial.score, trial
+def _ranked(parent: GlobalHypothesis, contest: _Contest, settings: AssignmentSettings) -> Iterator[_Assignment]:
+    """The score matrix has a column for each object, then one for each track to stay uncorrelated in."""
+    column_of = {name: column for column, name in enumerate(parent.track_hypotheses)}
+    scores = np.full((len(contest), len(column_of) + len(contest)), -np.inf)
+    trial_in = {}
+    for row, trials in enumerate(contest):
+        scores[row, len(column_of) + row] = _log_uncorrelated(parent, trials, settings)
+        for trial in trials:
+            if trial.hypothesis.belief_key == parent.track_hypotheses[trial.name].belief_key:
+                cell = row, column_of[trial.name]
+                scores[cell] = trial.score
+                trial_in[cell] = trial
     for score, columns in ranked_assignments(scores):
-        yield _Option(
-            global_hypothesis.log_weight + score,
-            global_hypothesis,
-            [trials[cell] for cell in enumerate(columns) if cell in trials],
-        )
+        chosen = [trial_in[cell] for cell in enumerate(columns) if cell in trial_in]
+        yield _Assignment(parent.log_weight + score, parent, chosen)
 
 
-def _log_unowned(global_hypothesis: GlobalHypothesis, trials: Sequence[Trial], settings: AssignmentSettings) -> float:
-    """The density of a track that the global hypothesis gives to no object.
+def _log_uncorrelated(parent: GlobalHypothesis, trials: Sequence[Trial], settings: AssignmentSettings) -> float:
+    """The log density of a track that this global hypothesis gives to no object.
 
-    Where a rival has an object maneuver to tracks that this global hypothesis leaves uncorrelated, they may be a
-    stranger's, whose next
-    track is just as well predicted. Counting each as fresh clutter would hand a newcomer its neighbour's name.
+    Where a rival has an object maneuver to tracks that this one leaves uncorrelated, they may be a stranger's, whose
+    next track is just as well predicted. Counting each as fresh clutter would hand a newcomer its neighbour's name.
     """
-    gated = trials[0].gated
+    track = trials[0].track
     strangers = [
-        trial.score - settings.stranger_margin + gated.log_prior(None, settings)
+        trial.score - settings.stranger_margin + track.log_prior(None, settings)
         for trial in trials
-        if not (trial.surprised or gated.pinned)
-        and (keys := trial.track_hypothesis.keys_since_maneuver())
-        and all(global_hypothesis.owner_of(key) is None for key in keys)
+        if not (trial.surprised or track.pinned)
+        and (keys := trial.hypothesis.keys_since_maneuver())
+        and all(parent.owner_of(key) is None for key in keys)
     ]
-    return max([gated.log_clutter, *strangers])
+    return max([track.log_clutter, *strangers])

@@ -1,4 +1,4 @@
-"""A track under one view of one object: first roughly, then by the filter if that could matter."""
+"""One track tried with one track hypothesis: by gating's approximate density first, by the filter if it matters."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -20,90 +20,82 @@ from burntrack.estimation.attributable_batch import AttributableBatch
 @dataclass(eq=False)
 class Trial:
     name: str
-    track_hypothesis: TrackHypothesis
-    gated: GatedTrack
+    hypothesis: TrackHypothesis
+    track: GatedTrack
     predicted: Moments
+    """The object at the track's epoch, without a maneuver."""
     score: float
     """Log density of the track, with the label's prior."""
     surprised: bool
+    """The track is better explained with a maneuver than without."""
     step_key: str | None = None
     """Set once the filter has run, and the score is its own."""
 
     def run_filter(self, used: SensorInUse, executor: Executor) -> None:
-        track = executor.track(self.gated.reduced.track_key)
-        self.step_key, outcome = advance(executor, self.track_hypothesis.belief_key, track, used.sensor)
-        prior = self.gated.log_prior(self.name, executor.settings.assignment)
+        angles = executor.track(self.track.key)
+        self.step_key, outcome = advance(executor, self.hypothesis.belief_key, angles, used.sensor)
+        prior = self.track.log_prior(self.name, executor.settings.assignment)
         self.score = outcome.log_likelihood + prior if outcome.accepted else -math.inf
 
     def next_track_hypothesis(self, used: SensorInUse, executor: Executor) -> TrackHypothesis:
+        """The object once it has taken the track. The filter must have run."""
         assert self.step_key is not None
-        step, track_hypothesis, reduced = (
-            recorded_step(executor, self.step_key),
-            self.track_hypothesis,
-            self.gated.reduced,
-        )
+        step = recorded_step(executor, self.step_key)
         assert step.update is not None
-        outcome, after = step.update.outcome, Moments.of(step, executor.settings.tracking)
-        gate = executor.settings.calibration.outlier_distance_squared
-        # A reduced track's circular arc would pass for a bias on any orbit but a geostationary one.
-        track, state = executor.track(reduced.track_key), outcome.estimate.state
-        attributable = measure(track, used.sensor, state, executor.settings.tracking.measurement).attributable
-        moments, residual = update_sensitivity(self.predicted, after, attributable, outcome, used, gate)
-        maneuvered = outcome.maneuver_probability > 0.5
-        association = Association(
-            self.name, reduced.track_key, reduced.sensor_id, reduced.epoch, step.key, residual, maneuvered
+        settings, before, track, outcome = executor.settings, self.hypothesis, self.track, step.update.outcome
+        # Reduced afresh: gating's circular arc would pass for a bias on any orbit but a geostationary one.
+        measured = measure(
+            executor.track(track.key), used.sensor, outcome.estimate.state, settings.tracking.measurement
         )
+        updated, gate = Moments.of(step, settings.tracking), settings.calibration.outlier_distance_squared
+        moments, residual = update_sensitivity(self.predicted, updated, measured.attributable, outcome, used, gate)
+        maneuvered = outcome.maneuver_probability > 0.5
+        association = Association(self.name, track.key, track.sensor_id, track.epoch, step.key, residual, maneuvered)
         return replace(
-            track_hypothesis,
+            before,
             belief_key=step.key,
             moments=moments,
-            last_epoch=reduced.epoch,
-            tracks=track_hypothesis.tracks + 1,
+            last_epoch=track.epoch,
+            tracks=before.tracks + 1,
             thrusting=outcome.pattern.thrusting,
-            twin=None if self.gated.label == self.name else track_hypothesis.twin,
-            busy=track_hypothesis.busy | {reduced.sensor_id: (reduced.start, reduced.end)},
-            open_associations=(*track_hypothesis.open_associations, association),
+            twin=None if track.label == self.name else before.twin,
+            busy=before.busy | {track.sensor_id: (track.reduced.start, track.reduced.end)},
+            open_associations=(*before.open_associations, association),
         )
 
 
 def approximate_trials(
-    gated_tracks: Sequence[GatedTrack], track_hypotheses: Mapping[str, Sequence[TrackHypothesis]], executor: Executor
+    tracks: Sequence[GatedTrack], hypotheses_of: Mapping[str, Sequence[TrackHypothesis]], executor: Executor
 ) -> list[Trial]:
-    """For each gated track, under each view of each of its candidates that was free at the time."""
+    """Each track with each track hypothesis of each of its candidates that was free at the time."""
     settings = executor.settings
-    wanted = [
-        (name, track_hypothesis, gated)
-        for gated in gated_tracks
-        for name in gated.candidates
-        for track_hypothesis in track_hypotheses[name]
-        if gated.pinned or not track_hypothesis.was_busy(gated.reduced)
+    pairs = [
+        (name, hypothesis, track)
+        for track in tracks
+        for name in track.candidates
+        for hypothesis in hypotheses_of[name]
+        if track.pinned or not hypothesis.was_busy(track.reduced)
     ]
-    if not wanted:
+    if not pairs:
         return []
-    moments_by_key = {
-        (track_hypothesis.belief_key, gated.reduced.epoch): track_hypothesis.moments
-        for _, track_hypothesis, gated in wanted
-    }
-    propagated = {
-        (key, epoch): moments.at(epoch, settings.tracking) for (key, epoch), moments in moments_by_key.items()
-    }
-    predicted = [propagated[track_hypothesis.belief_key, gated.reduced.epoch] for _, track_hypothesis, gated in wanted]
-    likelihoods = weigh_pairs(
-        AttributableBatch.of([gated.reduced.attributable for *_, gated in wanted], settings.screening.floor_arcsec),
-        np.array([each.mean for each in predicted]),
-        np.array([each.covariance for each in predicted]),
-        np.array([gated.reduced.epoch - track_hypothesis.last_epoch for _, track_hypothesis, gated in wanted]),
+    # The tracks of one exposure share an epoch, and so a prediction.
+    wanted = {(hypothesis.belief_key, track.epoch): hypothesis.moments for _, hypothesis, track in pairs}
+    propagated = {(key, epoch): moments.at(epoch, settings.tracking) for (key, epoch), moments in wanted.items()}
+    predictions = [propagated[hypothesis.belief_key, track.epoch] for _, hypothesis, track in pairs]
+    densities = weigh_pairs(
+        AttributableBatch.of([track.reduced.attributable for *_, track in pairs], settings.screening.floor_arcsec),
+        np.array([each.mean for each in predictions]),
+        np.array([each.covariance for each in predictions]),
+        np.array([track.epoch - hypothesis.last_epoch for _, hypothesis, track in pairs]),
         settings.screening,
         settings.clutter,
     )
     trials = []
-    for (name, track_hypothesis, gated), moments, total, surprised in zip(
-        wanted, predicted, likelihoods.total, likelihoods.surprised, strict=True
-    ):
-        # The filter knows more kinds of maneuver than the approximate density, so a label always earns a hearing.
-        least = gated.log_clutter + 1.0 if name == gated.label else -math.inf
-        score = max(least, float(total) + gated.log_prior(name, settings.assignment))
-        trials.append(
-            Trial(name, track_hypothesis, gated, moments, score, bool(surprised) and not track_hypothesis.thrusting)
-        )
+    for index, (name, hypothesis, track) in enumerate(pairs):
+        score = float(densities.total[index]) + track.log_prior(name, settings.assignment)
+        if name == track.label:
+            # The filter knows more kinds of maneuver than gating, so it always gets to try a label's object.
+            score = max(track.log_clutter + 1.0, score)
+        surprised = bool(densities.surprised[index]) and not hypothesis.thrusting
+        trials.append(Trial(name, hypothesis, track, predictions[index], score, surprised))
     return trials

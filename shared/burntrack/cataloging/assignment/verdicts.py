@@ -1,4 +1,4 @@
-"""The likeliest global hypothesis's word on each track, with its probability and the reason for any doubt."""
+"""What users are told of each track: its owner under the likeliest global hypothesis, and the reason for any doubt."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -13,46 +13,52 @@ from burntrack.settings.association import AssignmentSettings
 
 
 def judge(
-    opened: Sequence[str],
+    open_before: Sequence[str],
     gated_tracks: Sequence[GatedTrack],
     standing: Sequence[Association],
     clusters: Sequence[Cluster],
     sensors: Mapping[str, SensorInUse],
     executor: Executor,
 ) -> dict[str, Verdict]:
-    """On the tracks that were open before the day, and on the day's own."""
-    settings, track_hypotheses = executor.settings.assignment, leading_track_hypotheses(clusters)
-    associations = {association.track_key: association for association in standing}
-    disputes = {association.track_key: cluster for cluster in clusters for association in cluster.associations()}
-    gated_today = {gated.reduced.track_key: gated for gated in gated_tracks}
+    """Verdicts on the tracks that were open before the day, and on the day's own.
+
+    `standing` are the associations that were settled today, and the open ones of the likeliest global hypotheses.
+    """
+    settings, leading = executor.settings.assignment, leading_track_hypotheses(clusters)
+    association_of = {each.track_key: each for each in standing}
+    disputed_in = {each.track_key: cluster for cluster in clusters for each in cluster.associations()}
+    today = {track.key: track for track in gated_tracks}
     verdicts = {}
-    for key in dict.fromkeys([*opened, *gated_today]):
-        association, cluster, gated = associations.get(key), disputes.get(key), gated_today.get(key)
-        owners = [global_hypothesis.owner_of(key) for global_hypothesis in cluster.global_hypotheses] if cluster else []
+    for key in dict.fromkeys([*open_before, *today]):
+        association, cluster, track = association_of.get(key), disputed_in.get(key), today.get(key)
+        owners = [each.owner_of(key) for each in cluster.global_hypotheses] if cluster else []
         rivals = [owner for owner in owners if owner != owners[0]]
         if association is None:
             reason = f"more likely something else than {rivals[0]}" if rivals else NO_FIT
             verdicts[key] = Verdict(key, "uncorrelated", reason=reason)
             continue
-        verdict = undisputed(association, sensors, executor)
-        if gated and gated.pinned:
+        verdict, owner = undisputed(association, sensors, executor), leading[association.object_id]
+        if track and track.pinned:
             verdicts[key] = replace(verdict, reason=PINNED)
             continue
-        if gated and gated.label not in (None, association.object_id):
-            verdict = replace(verdict, reason=f"fits {association.object_id}, though labelled {gated.label}")
+        if track and track.label not in (None, association.object_id):
+            verdict = replace(verdict, reason=f"fits {association.object_id}, though labelled {track.label}")
         if cluster and rivals:
             probability = cluster.probability(key, association.object_id)
             verdict = replace(verdict, probability=probability)
-            alone = association.maneuvered and association.epoch == track_hypotheses[association.object_id].last_epoch
-            if alone or probability < settings.certain_probability:
-                reason = "needs a maneuver; " * association.maneuvered + f"may be {rivals[0] or 'something else'}"
+            # One track alone never proves a maneuver: a stray can lie anywhere.
+            awaits_next_track = association.maneuvered and association.epoch == owner.last_epoch
+            if awaits_next_track or probability < settings.certain_probability:
+                reason = f"may be {rivals[0] or 'something else'}"
+                if association.maneuvered:
+                    reason = f"needs a maneuver; {reason}"
                 verdict = replace(verdict, status="doubtful", reason=reason)
-        twin = track_hypotheses[association.object_id].twin
-        verdicts[key] = _with_twin(verdict, twin, settings) if twin else verdict
+        verdicts[key] = _with_twin(verdict, owner.twin, settings) if owner.twin else verdict
     return verdicts
 
 
 def undisputed(association: Association, sensors: Mapping[str, SensorInUse], executor: Executor) -> Verdict:
+    """The verdict on an association that has no rival, with the filter's estimate after it."""
     outcome = recorded_update(executor, association.step_key).outcome
     estimate = sensors[association.sensor_id].widened(outcome.estimate)
     return Verdict(association.track_key, "correlated", association.object_id, 1.0, "", estimate, outcome.fit)

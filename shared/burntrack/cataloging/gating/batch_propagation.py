@@ -18,8 +18,9 @@ ORBITS_PER_TASK = 2 * BATCH
 @dataclass(frozen=True, eq=False)
 class BatchPropagation:
     means: Floats
+    """(orbits, elements)."""
     starts: Floats
-    """Of each orbit."""
+    """The epoch of each."""
     epochs: Floats
 
     @property
@@ -36,7 +37,10 @@ class BatchPropagation:
 
 
 def propagate_together(means: Floats, starts: Floats, epochs: Floats, executor: Executor) -> Floats:
-    """Shape (epochs, orbits, 7). A batch steps at the pace of its most demanding orbit, so they go by period."""
+    """Mean elements (orbits, elements), each at its epoch in `starts`, flown to (epochs, orbits, elements).
+
+    A batch steps at the pace of its most demanding orbit, so the batches are made by period.
+    """
     order, propagated = np.argsort(means[:, MOTION], kind="stable"), np.empty((len(epochs), *means.shape))
     parts = [order[first : first + ORBITS_PER_TASK] for first in range(0, len(order), ORBITS_PER_TASK)]
     batches = [BatchPropagation(means[rows], starts[rows], epochs) for rows in parts]

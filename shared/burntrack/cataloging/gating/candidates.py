@@ -1,7 +1,7 @@
-"""A track with its few candidates.
+"""What gating hands to assignment: each track with its few candidate objects.
 
-Only names and a rounded density leave the screen, whose last digits depend on the whole catalog. A group's key
-therefore does not.
+Only names and a rounded density are handed on. The last digits of gating's densities depend on the whole catalog, and
+would make every group's cache key depend on it too.
 """
 
 import math
@@ -25,29 +25,43 @@ class GatedTrack:
     reduced: ReducedTrack
     candidates: tuple[str, ...]
     log_clutter: float
-    """The density of something else having made it."""
+    """The log density of something uncatalogued having made it."""
     label: str | None = None
     pinned: bool = False
     """To the label."""
 
+    @property
+    def key(self) -> str:
+        return self.reduced.track_key
+
+    @property
+    def sensor_id(self) -> str:
+        return self.reduced.sensor_id
+
+    @property
+    def epoch(self) -> float:
+        return self.reduced.epoch
+
     def log_prior(self, name: str | None, settings: AssignmentSettings) -> float:
+        """What the label says against this owner."""
         return 0.0 if self.label in (None, name) else math.log(settings.wrong_label_probability)
 
 
 def gate_tracks(night: GatedNight, pinned: Collection[str], settings: Settings) -> list[GatedTrack]:
-    pairs, predicted_catalog, gated_tracks = night.pairs, night.predicted_catalog, []
-    rows, totals, clutters = pairs.rows.tolist(), pairs.likelihoods.total.tolist(), pairs.log_clutter.tolist()
-    for track, reduced in enumerate(night.reduced_tracks):
-        label = night.labels.get(reduced.track_key)
-        named = [label] if label is not None and label in predicted_catalog.rows_of else []
-        if reduced.track_key in pinned:
-            gated_tracks.append(GatedTrack(reduced, tuple(named), _PINNED_CLUTTER, label, pinned=True))
+    """A track's candidates are its label's object, and those within a margin of its best explanation."""
+    pairs, catalog, screening = night.pairs, night.predicted_catalog, settings.screening
+    rows, densities, clutters = pairs.rows.tolist(), pairs.likelihoods.total.tolist(), pairs.log_clutter.tolist()
+    gated_tracks = []
+    for index, track in enumerate(night.reduced_tracks):
+        label = night.labels.get(track.track_key)
+        named = [label] if label is not None and label in catalog.rows_of else []
+        if track.track_key in pinned:
+            gated_tracks.append(GatedTrack(track, tuple(named), _PINNED_CLUTTER, label, pinned=True))
             continue
-        own = pairs.of_track(track)
-        least = max([clutters[track], *totals[own.start : own.stop][:1]]) - settings.screening.margin
-        likely = dict.fromkeys(named + [predicted_catalog.names[rows[pair]] for pair in own if totals[pair] >= least])
-        candidates = tuple(sorted(list(likely)[: settings.screening.most_candidates]))
-        gated_tracks.append(
-            GatedTrack(reduced, candidates, _CLUTTER_STEP * float(np.rint(clutters[track] / _CLUTTER_STEP)), label)
-        )
+        own = pairs.of_track(index)
+        least = max(clutters[index], densities[own[0]] if own else -math.inf) - screening.margin
+        likely = dict.fromkeys(named + [catalog.names[rows[pair]] for pair in own if densities[pair] >= least])
+        candidates = tuple(sorted(list(likely)[: screening.most_candidates]))
+        rounded_clutter = _CLUTTER_STEP * float(np.rint(clutters[index] / _CLUTTER_STEP))
+        gated_tracks.append(GatedTrack(track, candidates, rounded_clutter, label))
     return gated_tracks

@@ -1,4 +1,8 @@
-"""The circular orbit through a short track."""
+"""The circular orbit through a short track.
+
+A track gives a line of sight and its rate. Asking for no radial velocity fixes the range rate at any range, and asking
+for the circular speed, v^2 r = GM, then fixes the range.
+"""
 
 import math
 
@@ -19,9 +23,9 @@ _PASSES, _RANGES = 3, 8 * WIDTH
 
 @compiled
 def straight_motion(points: Floats, epoch: float) -> tuple[float, Floats, Floats]:
-    """From rows of epochs, RA and Dec: an epoch near the given one, the line of sight then, and its rate.
+    """A line through a track: an epoch near the given one, the unit line of sight then, and its rate per second.
 
-    A single point is taken to stand still over the Earth.
+    `points` is (3, n): epochs, RA and Dec in radians. A single point is taken to stand still over the Earth.
     """
     nearest = second = math.inf
     for time in points[0]:
@@ -48,7 +52,10 @@ def straight_motion(points: Floats, epoch: float) -> tuple[float, Floats, Floats
 
 @compiled
 def circular_state(line: Floats, turning: Floats, observer: Floats) -> Floats:
-    """At the farthest range at which the speed is circular, given no radial velocity; or the nearest to that."""
+    """The state (6,), in GCRF, km and km/s, on the line of sight from the `observer`'s state (6,).
+
+    It lies at the farthest range at which the speed is circular, or failing that where it comes nearest to it.
+    """
     (low, high), counting = RANGE_LIMITS_KM, spread(0.0)
     for index in range(WIDTH):
         counting = with_lane(counting, index, float(index))
@@ -69,7 +76,7 @@ def circular_state(line: Floats, turning: Floats, observer: Floats) -> Floats:
 
 @inner
 def _at_ranges(ranges: Lanes, line: Floats, turning: Floats, observer: Floats) -> tuple[Vectors, Vectors, Lanes]:
-    """Position, velocity, and its square over the circular one's."""
+    """At each range: the position, the velocity without a radial part, and v^2 r / GM, which is 1 on a circle."""
     outwards = three_of(line, 0)
     position = along(three_of(observer, 0), ranges, outwards)
     across = along(three_of(observer, 3), ranges, three_of(turning, 0))

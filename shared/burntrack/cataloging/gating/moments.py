@@ -1,4 +1,4 @@
-"""One Gaussian per object: all that screening and calibration need of a belief."""
+"""An object's belief reduced to its mean and covariance: all that gating and calibration need of it."""
 
 from dataclasses import dataclass
 
@@ -18,13 +18,14 @@ class BiasSensitivity:
 
     covariance: Floats
     offsets: Floats
-    """Columns: its mean less the moment-matched estimate's, then how far it was pulled by the trims, and by each
-    sensor's biases."""
+    """Columns: its mean less that of the moments, then how far the trims pulled it, and each sensor's biases."""
     sensor_ids: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Moments:
+    """A Gaussian in the elements of `astro.elements`."""
+
     epoch: float
     mean: Floats
     covariance: Floats
@@ -32,6 +33,7 @@ class Moments:
 
     @staticmethod
     def of(step: Step, settings: TrackingSettings) -> "Moments":
+        """Of the belief after a filter step, over all its hypotheses."""
         if step.update is None:
             assert step.orbit is not None
             epoch, mixture = step.orbit.epoch, first_gaussian(step.orbit, settings.first_orbit)
@@ -42,7 +44,7 @@ class Moments:
         return Moments(epoch, mixture.mean, mixture.covariance)
 
     def at(self, epoch: float, settings: TrackingSettings) -> "Moments":
-        """Without a maneuver, forwards or backwards."""
+        """Propagated without a maneuver, forwards or backwards."""
         time_update = plan_time_update(self.mean, self.epoch, epoch, settings.dynamics)
         sensitivity = self.sensitivity and BiasSensitivity(
             time_update.carry(self.sensitivity.covariance),

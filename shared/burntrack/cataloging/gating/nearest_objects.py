@@ -1,4 +1,9 @@
-"""One hour's tracks against the whole catalog: a task, so that a late track costs only its own hour."""
+"""Pair each track with the objects nearest to its line of sight, and weigh those pairs.
+
+Nearness is the distance from the line over the object's reach: how far its own errors and a routine maneuver could have
+taken it. A track that none of the nearest explains is tried again with the reach of a large burn. Each hour's tracks
+are one task, so that a late track costs only its own hour.
+"""
 
 import math
 from collections import defaultdict
@@ -37,48 +42,34 @@ def pair_up(
     *,
     far: bool = True,
 ) -> Pairs:
-    """A labelled track is paired with its label's object, however far off that is."""
-    batch = AttributableBatch.of(
-        [each.attributable for each in reduced_tracks], executor.settings.screening.floor_arcsec
-    )
-    if not (count := len(predicted_catalog.names)):
+    """A labelled track is also paired with its label's object, however far off. `far` allows the second, wider try."""
+    settings, rows = executor.settings, len(predicted_catalog.names)
+    batch = AttributableBatch.of([each.attributable for each in reduced_tracks], settings.screening.floor_arcsec)
+    if not rows:
         none, likelihoods = np.empty(0, dtype=np.int64), PairLikelihoods(np.empty(0), np.empty(0), np.empty(0))
-        return Pairs(
-            batch, none, none, np.empty((0, SIZE)), likelihoods, log_field_density(batch, executor.settings.clutter)
-        )
+        return Pairs(batch, none, none, np.empty((0, SIZE)), likelihoods, log_field_density(batch, settings.clutter))
     tracks_of = defaultdict(list)
-    for track, each in enumerate(reduced_tracks):
-        tracks_of[each.epoch // _NODE_S].append(track)
-    is_large = count > ORBITS_PER_TASK
-    # With all of the day's spans, one more track finds the same batches, which the host remembers.
-    all_day = (
-        np.arange(predicted_catalog.epoch, predicted_catalog.epoch + DAY_S, _NODE_S) // _NODE_S
-        if is_large
-        else np.empty(0)
-    )
-    spans = sorted({*tracks_of, *all_day.tolist()})
-    means = propagate_together(
-        predicted_catalog.means, np.full(count, predicted_catalog.epoch), (np.array(spans) + 0.5) * _NODE_S, executor
-    )
-    hours, members = [], [np.array(tracks) for tracks in tracks_of.values()]
-    for span, tracks in zip(tracks_of, members, strict=True):
-        named = [
-            index * count + row
+    for index, track in enumerate(reduced_tracks):
+        tracks_of[track.epoch // _NODE_S].append(index)
+    is_large, day_start = rows > ORBITS_PER_TASK, predicted_catalog.epoch
+    # With all of the day's hours, one more track finds the same batches, which the executor remembers.
+    all_day = (np.arange(day_start, day_start + DAY_S, _NODE_S) // _NODE_S).tolist() if is_large else []
+    hours = sorted({*tracks_of, *all_day})
+    nodes = (np.array(hours) + 0.5) * _NODE_S
+    means = propagate_together(predicted_catalog.means, np.full(rows, day_start), nodes, executor)
+    tasks, members = [], [np.array(tracks) for tracks in tracks_of.values()]
+    for hour, tracks in zip(tracks_of, members, strict=True):
+        named = tuple(
+            index * rows + row
             for index, track in enumerate(tracks.tolist())
             for row in predicted_catalog.rows_of.get(labels.get(reduced_tracks[track].track_key, ""), ())
-        ]
-        own = batch if len(members) == 1 else batch[tracks]
-        hours.append(
-            HourOfTracks(
-                own, tuple(named), (span + 0.5) * _NODE_S, means[spans.index(span)], predicted_catalog.spreads, far
-            )
         )
-    parts = executor.run_tasks(hours) if is_large else [hour.run(executor) for hour in hours]
-    return (
-        parts[0]
-        if len(parts) == 1
-        else Pairs.joined(batch, parts, members, log_field_density(batch, executor.settings.clutter))
-    )
+        own, node = batch if len(members) == 1 else batch[tracks], (hour + 0.5) * _NODE_S
+        tasks.append(HourOfTracks(own, named, node, means[hours.index(hour)], predicted_catalog.spreads, far))
+    parts = executor.run_tasks(tasks) if is_large else [task.run(executor) for task in tasks]
+    if len(parts) == 1:
+        return parts[0]
+    return Pairs.joined(batch, parts, members, log_field_density(batch, settings.clutter))
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +78,9 @@ class HourOfTracks:
 
     batch: AttributableBatch
     named: tuple[int, ...]
+    """The codes of the pairs that labels ask for."""
     node: float
+    """The middle of the hour."""
     means: Floats
     """At the node."""
     spreads: PredictedCovariances
@@ -111,8 +104,12 @@ class HourOfTracks:
         return Pairs.joined(self.batch, parts, (everyone, everyone), pairs.log_field)
 
     def _nearest(self, tracks: Integers, along_mps: float, most: int, screening: ScreeningSettings) -> Integers:
-        """In a frame that turns with the Earth, where most objects barely move between nodes."""
-        (positions, reaches), count, found = self._positions_and_reaches(along_mps, screening), len(self.means), []
+        """The codes of each track's `most` nearest objects within reach of a burn of `along_mps`.
+
+        Distances are taken in a frame that turns with the Earth, where most objects barely move within the hour.
+        """
+        positions, reaches = self._positions_and_reaches(along_mps, screening)
+        count, found = len(self.means), []
         for some in np.array_split(tracks, 1 + len(tracks) * count // _CELLS_AT_ONCE):
             turns = EARTH_RATE_RAD_S * (self.node - self.batch.epochs[some])
             ra, dec = self.batch.angles[some, :2].T
@@ -127,7 +124,7 @@ class HourOfTracks:
         return np.concatenate(found)
 
     def _positions_and_reaches(self, along_mps: float, screening: ScreeningSettings) -> tuple[Floats, Floats]:
-        """How far, in km, each object may be from its prediction near the node."""
+        """Each object's position (rows, 3) at the node, and how far from it the object may be in the hour; in km."""
         means, spread = self.means, self.spreads.covariances
         states, days = elements.to_states(means), (self.node - self.spreads.epoch) / DAY_S
         lead = spread[:, LONGITUDE, LONGITUDE] + days * (2 * spread[:, LONGITUDE, MOTION] + days * spread[:, 0, 0])

@@ -1,4 +1,4 @@
-"""One day's tracks, screened against the catalog."""
+"""One day's tracks paired with the predicted catalog: what sensor diagnosis and assignment both start from."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ class GatedNight:
     pairs: Pairs
 
     def of_sensor(self, name: str) -> Integers:
+        """The indices of its tracks."""
         return np.flatnonzero([each.sensor_id == name for each in self.reduced_tracks])
 
     @cached_property
@@ -28,9 +29,9 @@ class GatedNight:
         """For each track, the pair with its label's object or else its likeliest one; -1 if it has no pair."""
         bounds = self.pairs.bounds
         matches = np.where(bounds[:-1] < bounds[1:], bounds[:-1], -1)
-        for track, reduced in enumerate(self.reduced_tracks):
-            if rows := self.predicted_catalog.rows_of.get(self.labels.get(reduced.track_key, "")):
-                matches[track] = next(pair for pair in self.pairs.of_track(track) if self.pairs.rows[pair] in rows)
+        for index, track in enumerate(self.reduced_tracks):
+            if rows := self.predicted_catalog.rows_of.get(self.labels.get(track.track_key, "")):
+                matches[index] = next(pair for pair in self.pairs.of_track(index) if self.pairs.rows[pair] in rows)
         return matches
 
     def match_name(self, track: int) -> str | None:

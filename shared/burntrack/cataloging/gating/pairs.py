@@ -17,22 +17,23 @@ class Pairs:
     """Sorted by track, and for each track the likeliest first."""
 
     batch: AttributableBatch
-    """One per track."""
+    """One attributable per track."""
     tracks: Integers
+    """Each pair's index into `batch`."""
     rows: Integers
-    """Of the predicted catalog."""
+    """Each pair's row of the predicted catalog."""
     means: Floats
-    """The object at the track's epoch."""
+    """(pairs, elements): the object at the track's epoch."""
     likelihoods: PairLikelihoods
     """With the weight of the row's global hypothesis."""
     log_field: Floats
-    """One per track."""
+    """For each track, the log density of uncatalogued objects far from any known one."""
 
     @staticmethod
     def ranked(
         batch: AttributableBatch, tracks: Integers, rows: Integers, means: Floats, densities: Floats, log_field: Floats
     ) -> "Pairs":
-        """`densities` has a row for each field of `PairLikelihoods`."""
+        """Sort unsorted pairs. `densities` is (3, pairs), with a row for each field of `PairLikelihoods`."""
         order = np.lexsort((rows, -densities[1], tracks))
         likelihoods = PairLikelihoods(*(each[order] for each in densities))
         return Pairs(batch, tracks[order], rows[order], means[order], likelihoods, log_field)
@@ -41,7 +42,7 @@ class Pairs:
     def joined(
         batch: AttributableBatch, parts: Sequence["Pairs"], members: Sequence[Integers], log_field: Floats
     ) -> "Pairs":
-        """Each part's tracks are its members among the views."""
+        """All the parts' pairs in one. `members` gives, for each part, where its tracks stand in `batch`."""
         return Pairs.ranked(
             batch,
             np.concatenate([own[part.tracks] for own, part in zip(members, parts, strict=True)]),
@@ -55,6 +56,7 @@ class Pairs:
 
     @cached_property
     def bounds(self) -> Integers:
+        """Where each track's pairs begin, and where the last track's end."""
         return np.searchsorted(self.tracks, np.arange(len(self.log_field) + 1))
 
     def of_track(self, track: int) -> range:
@@ -67,11 +69,12 @@ class Pairs:
 
     @cached_property
     def log_clutter(self) -> Floats:
+        """The log density of each track under all uncatalogued objects, far and near."""
         return np.asarray(np.logaddexp(self.log_field, self._per_track(self.likelihoods.neighbour)))
 
     @cached_property
     def log_density(self) -> Floats:
-        """Of each track, whatever made it."""
+        """The log density of each track, whatever made it."""
         return np.asarray(np.logaddexp(self.log_clutter, self._per_track(self.likelihoods.total)))
 
     @cached_property

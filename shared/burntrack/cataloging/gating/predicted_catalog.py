@@ -1,5 +1,8 @@
-"""Where all objects are on one day. Their means fly together, at a twentieth of the cost of a moment-matched estimate
-each."""
+"""Where all objects are expected at the start of one day.
+
+Only the means are integrated, all together, at a twentieth of the cost of one covariance each. The covariances follow
+by Keplerian drift, which is good enough to choose candidates.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -33,8 +36,11 @@ class PredictedCovariances:
 
     epoch: float
     covariances: Floats
+    """(rows, elements, elements)."""
     last_epochs: Floats
+    """Of each row's latest track: a maneuver may have come at any time since."""
     log_weights: Floats
+    """Of the likeliest global hypothesis that holds the row."""
 
     @cached_property
     def key(self) -> str:
@@ -47,7 +53,7 @@ class PredictedCovariances:
 
 @dataclass(frozen=True, eq=False)
 class PredictedCatalog:
-    """A row for each object, and one more for each rival view of it."""
+    """A row for each track hypothesis: one for most objects, several for one in a dispute."""
 
     epoch: float
     names: list[str]
@@ -57,33 +63,28 @@ class PredictedCatalog:
 
     @staticmethod
     def of(clusters: Sequence[Cluster], carried: CarriedMeans, epoch: float, executor: Executor) -> "PredictedCatalog":
+        """`carried` are yesterday's means, which spare the objects that have not changed all but a day's flight."""
         rows: dict[str, tuple[str, TrackHypothesis, float]] = {}
-        for global_hypothesis in (
-            global_hypothesis for cluster in clusters for global_hypothesis in cluster.global_hypotheses
-        ):
-            for name, track_hypothesis in global_hypothesis.track_hypotheses.items():
-                rows.setdefault(track_hypothesis.belief_key, (name, track_hypothesis, global_hypothesis.log_weight))
-        known = dict(zip(carried.keys, carried.means, strict=True))
+        for cluster in clusters:
+            for rival in cluster.global_hypotheses:
+                for name, hypothesis in rival.track_hypotheses.items():
+                    rows.setdefault(hypothesis.belief_key, (name, hypothesis, rival.log_weight))
+        names = [name for name, _, _ in rows.values()]
+        hypotheses = [hypothesis for _, hypothesis, _ in rows.values()]
+        log_weights = np.array([log_weight for _, _, log_weight in rows.values()])
+
+        carried_means = dict(zip(carried.keys, carried.means, strict=True))
         starts, means = np.empty(len(rows)), np.empty((len(rows), SIZE))
-        for row, (key, (_, track_hypothesis, _)) in enumerate(rows.items()):
-            starts[row], means[row] = (
-                (carried.epoch, known[key])
-                if key in known
-                else (track_hypothesis.moments.epoch, track_hypothesis.moments.mean)
-            )
+        for row, hypothesis in enumerate(hypotheses):
+            if hypothesis.belief_key in carried_means:
+                starts[row], means[row] = carried.epoch, carried_means[hypothesis.belief_key]
+            else:
+                starts[row], means[row] = hypothesis.moments.epoch, hypothesis.moments.mean
         (means,) = propagate_together(means, starts, np.array([epoch]), executor)
-        names, track_hypotheses = (
-            [name for name, _, _ in rows.values()],
-            [track_hypothesis for _, track_hypothesis, _ in rows.values()],
-        )
-        return PredictedCatalog(
-            epoch, names, track_hypotheses, np.array([log_weight for *_, log_weight in rows.values()]), means
-        )
+        return PredictedCatalog(epoch, names, hypotheses, log_weights, means)
 
     def carried(self) -> CarriedMeans:
-        return CarriedMeans(
-            self.epoch, tuple(track_hypothesis.belief_key for track_hypothesis in self.track_hypotheses), self.means
-        )
+        return CarriedMeans(self.epoch, tuple(each.belief_key for each in self.track_hypotheses), self.means)
 
     def without(self, names: Sequence[str]) -> "PredictedCatalog":
         kept = [row for row, name in enumerate(self.names) if name not in names]
@@ -94,7 +95,7 @@ class PredictedCatalog:
 
     @cached_property
     def rows_of(self) -> dict[str, list[int]]:
-        """The likeliest view first."""
+        """Each object's rows, the likeliest first."""
         rows = defaultdict(list)
         for row, name in enumerate(self.names):
             rows[name].append(row)
@@ -103,23 +104,20 @@ class PredictedCatalog:
     @cached_property
     def spreads(self) -> PredictedCovariances:
         """Carried by Keplerian motion, with what an error in B does to the eccentricity up to the day's end."""
-        ages_s = self.epoch - np.array([track_hypothesis.moments.epoch for track_hypothesis in self.track_hypotheses])
+        ages_s = self.epoch - np.array([each.moments.epoch for each in self.track_hypotheses])
         drifts = keplerian_transitions(ages_s)
-        known_covariances = np.array(
-            [track_hypothesis.moments.covariance for track_hypothesis in self.track_hypotheses]
-        ).reshape(-1, SIZE, SIZE)
+        known_covariances = np.array([each.moments.covariance for each in self.track_hypotheses]).reshape(
+            -1, SIZE, SIZE
+        )
         covariances = drifts @ known_covariances @ np.swapaxes(drifts, 1, 2)
         push = 1.5 * SOLAR_PRESSURE_N_M2 * (np.abs(ages_s) + DAY_S) / orbital_speeds_mps(self.means)
         covariances[:, ECCENTRICITY, ECCENTRICITY] += (push**2 * covariances[:, SRP, SRP])[:, None, None] * np.eye(2)
-        return PredictedCovariances(
-            self.epoch,
-            covariances,
-            np.array([track_hypothesis.last_epoch for track_hypothesis in self.track_hypotheses]),
-            self.log_weights,
-        )
+        last_epochs = np.array([each.last_epoch for each in self.track_hypotheses])
+        return PredictedCovariances(self.epoch, covariances, last_epochs, self.log_weights)
 
 
 def keplerian_transitions(spans_s: Floats) -> Floats:
+    """(spans, elements, elements): only the longitude moves, by the mean motion times the span."""
     transitions = np.tile(np.eye(SIZE), (len(spans_s), 1, 1))
     transitions[:, LONGITUDE, MOTION] = spans_s / DAY_S
     return transitions

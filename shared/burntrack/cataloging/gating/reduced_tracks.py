@@ -1,4 +1,7 @@
-"""A track reduced before its object is known: the circular orbit through it supplies the arc's curvature."""
+"""A track reduced to an attributable (two angles and their rates) before its object is known.
+
+The filter takes the arc's curvature from the object's orbit. Here the circular orbit through the track supplies it.
+"""
 
 import math
 from collections import defaultdict
@@ -43,15 +46,18 @@ class ReducedTrack:
         return self.attributable.epoch
 
     def overlaps(self, start: float, end: float) -> bool:
-        """With another track of its sensor: one object cannot have made both. Tracks may meet end to end."""
+        """Whether it shares time with that span of time tags. To meet end to end is no overlap."""
         return (start < self.end and self.start < end) or (start, end) == (self.start, self.end)
 
     def excludes(self, other: "ReducedTrack") -> bool:
+        """Whether one sensor made both at once, so that they are of two objects."""
         return self.sensor_id == other.sensor_id and self.overlaps(other.start, other.end)
 
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
+    """The task of reducing some of one sensor's tracks."""
+
     track_keys: tuple[str, ...]
     sensor: Sensor
 
@@ -89,19 +95,19 @@ def in_time_order(reduced_tracks: Sequence[ReducedTrack]) -> list[ReducedTrack]:
 
 @lru_cache(maxsize=32)
 def reduce_track(track: Track, sensor: Sensor, settings: MeasurementSettings) -> ReducedTrack:
-    """The search for a sensor's faults goes over an object's latest tracks again and again."""
+    """Cached, since the search for a sensor's faults goes over an object's latest tracks again and again."""
     middle, line, turning = straight_motion(np.array([track.epochs, track.ra_rad, track.dec_rad]), track.epoch)
     epochs = np.array([middle + sensor.time_bias_s])
     circle = elements.from_state(circular_state(line, turning, angles.observers(sensor.for_track(track), epochs)[0]))
     circle[elements.LONGITUDE] += circle[elements.MOTION] * (filter_epoch(track, sensor) - epochs[0]) / DAY_S
-    attributable = _reduced(track, sensor, elements.to_state(circle), settings)
+    attributable = _attributable(track, sensor, elements.to_state(circle), settings)
     elevation = float(angles.elevations_deg(sensor, epochs, line[None])[0])
     start, end = track.epochs[[0, -1]].tolist()
     return ReducedTrack(track.key, sensor.id, start, end, attributable, circle, elevation)
 
 
-def _reduced(track: Track, sensor: Sensor, circular: Floats, settings: MeasurementSettings) -> Attributable:
-    """An eccentric orbit's track bends away from the circle's arc, and a line through that is biased."""
+def _attributable(track: Track, sensor: Sensor, circular: Floats, settings: MeasurementSettings) -> Attributable:
+    """From a line about the circle's arc; or from a cubic where the track bends away, as an eccentric orbit's does."""
     straight = measure(track, sensor, circular, settings)
     scatter_arcsec = math.sqrt(np.vdot(straight.scatter, straight.scatter) / straight.scatter.size) / ARCSEC_RAD
     sigma_arcsec = sensor.for_track(track).sigma_arcsec

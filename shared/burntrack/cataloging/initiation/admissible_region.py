@@ -1,7 +1,7 @@
 """First guesses from a track's admissible region (Milani and others, 2004; Tommei and others, 2007).
 
-A track fixes four of an orbit's six numbers. Range and range rate are searched for Keplerian orbits that also pass a
-second track.
+A track fixes four of an orbit's six numbers. The other two, a point (log of the range in km, range rate in km/s), are
+searched by Gauss-Newton from many starts for Keplerian orbits that also pass a second track.
 """
 
 import numpy as np
@@ -28,12 +28,13 @@ _GOLDEN = (5**0.5 - 1.0) / 2.0
 
 
 def circular_start(anchor: ReducedTrack) -> Floats:
+    """The one point (1, 2) of the circular orbit through the track."""
     seen = angles.sightings(elements.to_states(anchor.circle[None]), anchor.attributable.observer)[0]
     return np.array([[np.log(seen[angles.RANGE]), seen[angles.RANGE_RATE]]])
 
 
 def region_starts(anchor: ReducedTrack, count: int) -> Floats:
-    """A Fibonacci lattice over the admissible region."""
+    """About `count` points (n, 2), on a Fibonacci lattice over the admissible region."""
     steps = np.arange(20 * count) + 0.5
     log_ranges = np.interp(steps / len(steps), [0.0, 1.0], np.log(RANGE_LIMITS_KM))
     escape_km_s = np.sqrt(2.0 * EARTH_GM / np.exp(log_ranges))
@@ -61,7 +62,7 @@ def first_guesses(
 
 
 def _distinct(owners: Integers, orbits: Floats, ranked: Integers, most: int) -> list[tuple[int, Floats]]:
-    """Orbits differ when they make a different number of turns between the tracks, and so in mean motion."""
+    """The best of each partner's orbits that differ in their number of turns between the tracks, so in mean motion."""
     kept: list[tuple[int, Floats]] = []
     for index in ranked:
         motions = [orbit[MOTION] for owner, orbit in kept if owner == owners[index]]
@@ -71,6 +72,7 @@ def _distinct(owners: Integers, orbits: Floats, ranked: Integers, most: int) -> 
 
 
 def _step(anchor: ReducedTrack, batch: AttributableBatch, points: Floats) -> Floats:
+    """One damped Gauss-Newton step (n, 2) for each point, towards its partner in `batch`."""
     sigmas = _sigmas(anchor, batch, _orbits(anchor, points))
     residuals = _residuals(anchor, batch, points) / sigmas
     nudged = [_residuals(anchor, batch, points + _NUDGE * axis) / sigmas for axis in np.eye(2)]
@@ -94,7 +96,7 @@ def _residuals(anchor: ReducedTrack, batch: AttributableBatch, points: Floats) -
 
 
 def _sigmas(anchor: ReducedTrack, batch: AttributableBatch, orbits: Floats) -> Floats:
-    """The partner's own errors, those that the anchor's rates cause, and Kepler's."""
+    """Of the residuals (n, 4): the partner's noise, that of the anchor's rates, and what Kepler leaves out."""
     motions = np.nan_to_num(orbits[:, MOTION], nan=_GEO_MOTION)
     days = np.abs(batch.epochs - anchor.epoch) / DAY_S
     from_rates = 3.0 * np.sqrt(anchor.attributable.covariance[3, 3]) * DAY_S / motions

@@ -1,4 +1,9 @@
-"""The largest set of waiting tracks that one orbit joins to a given track: pairs first, then a beam search."""
+"""Link uncorrelated tracks: the largest set that one ballistic orbit joins to a given track, the anchor.
+
+Pairs with the anchor give first guesses (`admissible_region`). A beam search then grows the sets a track at a time,
+refitting by least squares while chi-squared allows. The best set is a link if no rival of its size comes close, and if
+it has enough tracks and measurements to be more than chance.
+"""
 
 import math
 from collections import Counter
@@ -62,13 +67,15 @@ class LinkSearch:
 
 
 @dataclass(frozen=True, eq=False)
-class _Chain:
+class _TrackSet:
+    """Some of a search's tracks, and the orbit through them."""
+
     members: tuple[int, ...]
     fit: OrbitFit
 
 
 class _Search:
-    """The anchor has the index zero."""
+    """Tracks go by their index: zero for the anchor, then its partners."""
 
     def __init__(self, task: LinkSearch, executor: Executor) -> None:
         self.entries, self.known_labels = (task.anchor, *task.partners), task.known_labels
@@ -92,9 +99,8 @@ class _Search:
         anchor, others = self.reduced_tracks[0], self._free((0,))
         if self.sizes[0] == 2:
             return []
-        nearest = sorted(others, key=lambda other: abs(self.reduced_tracks[other].epoch - anchor.epoch))[
-            :_REGION_PARTNERS
-        ]
+        by_time = sorted(others, key=lambda other: abs(self.reduced_tracks[other].epoch - anchor.epoch))
+        nearest = by_time[:_REGION_PARTNERS]
         guesses = self._guesses(nearest, region_starts(anchor, self.settings.region_samples), _REGION_ORBITS)
         return [guess for guess in guesses if not is_round(guess[1])]
 
@@ -103,50 +109,51 @@ class _Search:
         return [(others[index], orbit) for index, orbit in found]
 
     def link(self, guesses: Sequence[tuple[int, Floats]]) -> Link | None:
-        chains = self._best([self._fitted((0, other), orbit) for other, orbit in guesses], 2 * self.settings.beam)
-        while longer := self._grown(chains):
-            chains = longer
-        if not chains:
+        sets = self._best([self._fitted((0, other), orbit) for other, orbit in guesses], 2 * self.settings.beam)
+        while longer := self._grown(sets):
+            sets = longer
+        if not sets:
             return None
-        best, *rivals = chains
+        best, *rivals = sets
         if any(best.fit.log_evidence - rival.fit.log_evidence < self.settings.ambiguity_margin for rival in rivals):
             return None
         lonely = all(other in best.members for other, _ in guesses)
         return self._promoted(best, lonely and not any(self.entries[member].crowded for member in best.members))
 
     def _free(self, members: Sequence[int]) -> list[int]:
-        """The tracks that the object of these could also have made."""
+        """The other tracks that the members' object could also have made."""
         taken = [self.reduced_tracks[member] for member in members]
         return [index for index, each in enumerate(self.reduced_tracks) if not any(map(each.excludes, taken))]
 
-    def _grown(self, chains: Sequence[_Chain]) -> list[_Chain]:
+    def _grown(self, sets: Sequence[_TrackSet]) -> list[_TrackSet]:
+        """The best sets that are one track longer. Only the most promising by prediction are fitted."""
         hopes: dict[tuple[int, ...], tuple[float, Floats]] = {}
-        for chain in chains:
-            if not (others := self._free(chain.members)):
+        for linked in sets:
+            if not (others := self._free(linked.members)):
                 continue
-            batch = self._batch(others, chain.fit.mean)
-            means, transitions = chain.fit.along(batch.epochs)
+            batch = self._batch(others, linked.fit.mean)
+            means, transitions = linked.fit.along(batch.epochs)
             residuals, jacobians = batch.linearised(means)
             rows = jacobians @ transitions
-            spreads = rows @ chain.fit.covariance @ np.swapaxes(rows, 1, 2)
+            spreads = rows @ linked.fit.covariance @ np.swapaxes(rows, 1, 2)
             distances, densities = batch.distances_and_densities(residuals, spreads[:, None], means)
             for other, distance, density in zip(others, distances[:, 0], densities[:, 0], strict=True):
-                members, hope = tuple(sorted((*chain.members, other))), chain.fit.log_evidence + density
+                members, hope = tuple(sorted((*linked.members, other))), linked.fit.log_evidence + density
                 if distance <= self._limit(self.sizes[other]) and hope > hopes.get(members, (-math.inf,))[0]:
-                    hopes[members] = hope, chain.fit.mean
+                    hopes[members] = hope, linked.fit.mean
         # A set that is long enough to be trusted has no rivals left to watch.
-        width = self.settings.beam if chains and len(chains[0].members) <= self.settings.tracks_in_crowd else 1
+        width = self.settings.beam if sets and len(sets[0].members) <= self.settings.tracks_in_crowd else 1
         ranked = sorted(hopes.items(), key=lambda item: -item[1][0])[: 2 * width]
         return self._best([self._fitted(members, guess) for members, (_, guess) in ranked], width)
 
     @staticmethod
-    def _best(chains: Sequence[_Chain | None], most: int) -> list[_Chain]:
-        return sorted((chain for chain in chains if chain), key=lambda chain: -chain.fit.log_evidence)[:most]
+    def _best(sets: Sequence[_TrackSet | None], most: int) -> list[_TrackSet]:
+        return sorted((linked for linked in sets if linked), key=lambda linked: -linked.fit.log_evidence)[:most]
 
-    def _fitted(self, members: tuple[int, ...], guess: Floats) -> _Chain | None:
+    def _fitted(self, members: tuple[int, ...], guess: Floats) -> _TrackSet | None:
         fit = fit_orbit(guess, self.reduced_tracks[0].epoch, self._batch(members, guess), self.tracking.first_orbit)
         passes = fit is not None and fit.chi_squared <= self._limit(self._freedom(members))
-        return _Chain(members, fit) if fit and passes else None
+        return _TrackSet(members, fit) if fit and passes else None
 
     def _freedom(self, members: Sequence[int]) -> int:
         return int(self.sizes[list(members)].sum()) - 6
@@ -170,13 +177,17 @@ class _Search:
             for index, state in zip(indices, states, strict=True)
         ]
 
-    def _promoted(self, chain: _Chain, lonely: bool) -> Link | None:
-        settings, fit = self.settings, chain.fit
-        members = sorted(chain.members, key=lambda member: (self.reduced_tracks[member].epoch, self.tracks[member].key))
+    def _promoted(self, linked: _TrackSet, lonely: bool) -> Link | None:
+        """The set as a link, if it is enough to start an object. A `lonely` one has nothing else near it."""
+        settings, fit = self.settings, linked.fit
+        members = sorted(
+            linked.members, key=lambda member: (self.reduced_tracks[member].epoch, self.tracks[member].key)
+        )
         tracks = tuple(self.entries[member] for member in members)
         label, votes = Counter(entry.label for entry in tracks).most_common(1)[0]
-        vouched = votes == len(tracks) and label is not None
-        vouched &= label not in self.known_labels or all(entry.pinned for entry in tracks)
+        # A known object's label vouches for nothing, since its filter has refused these tracks; an operator's pin does.
+        trusted_label = label not in self.known_labels or all(entry.pinned for entry in tracks)
+        vouched = label is not None and votes == len(tracks) and trusted_label
         if len(members) < (settings.tracks_alone if vouched or lonely else settings.tracks_in_crowd):
             return None
         if self._freedom(members) < (1 if vouched else _LEAST_FREEDOM):

@@ -1,4 +1,7 @@
-"""From a link to an object: a new one, or a lost one started again."""
+"""From a link to an object: a new one, or a lost one started again.
+
+The link's orbit becomes a first orbit at its last track, and the object's filter goes on from there.
+"""
 
 import math
 from collections.abc import Mapping
@@ -29,7 +32,7 @@ _COVARIANCE_MARGIN = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Initiation:
-    """What it takes to undo one."""
+    """A record that an object was started from a link, with what it takes to undo that."""
 
     object_id: str
     epoch: float
@@ -40,50 +43,49 @@ class Initiation:
 
 
 def owner_of(
-    link: Link, track_hypotheses: Mapping[str, TrackHypothesis], predicted_catalog: PredictedCatalog, settings: Settings
+    link: Link, known: Mapping[str, TrackHypothesis], predicted_catalog: PredictedCatalog, settings: Settings
 ) -> str:
     """The id of the object that made the link's tracks: a catalogued one if it can have, or else a new one."""
     label = link.label
-    if label is not None and any(entry.pinned for entry in link.tracks):
+    if label is not None and any(track.pinned for track in link.tracks):
         return label
-    if label is not None and label in track_hypotheses and is_silent(track_hypotheses[label], link):
+    if label is not None and label in known and is_silent(known[label], link):
         return label
-    named_anew, lost = label is not None and label not in track_hypotheses, []
+    new_label = None if label in known else label
+    lost = []
     for name in suspects(link, predicted_catalog, settings):
-        if same_orbit(link, track_hypotheses[name], settings):
+        if same_orbit(link, known[name], settings):
             return name
-        if not named_anew and is_silent(track_hypotheses[name], link):
-            approach = nearest_approach(link, track_hypotheses[name], settings)
-            lost += [(approach.cost_mps, name)] * was_lost(track_hypotheses[name], link, approach, settings)
+        if new_label is None and is_silent(known[name], link):
+            approach = nearest_approach(link, known[name], settings)
+            if was_lost(known[name], link, approach, settings):
+                lost.append((approach.cost_mps, name))
     if lost:
         return min(lost)[1]
     first = link.tracks[0]
-    return (
-        label if label is not None and named_anew else f"NEW-{to_calendar(first.epoch)[0]:%Y%m%d}-{first.track_key[:6]}"
-    )
+    return new_label or f"NEW-{to_calendar(first.epoch)[0]:%Y%m%d}-{first.track_key[:6]}"
 
 
-def found(
+def initiate(
     name: str, link: Link, lost: TrackHypothesis | None, executor: Executor
 ) -> tuple[TrackHypothesis, Initiation, Report]:
-    """Only the last track gets an estimate: the orbit rests on all of them."""
+    """Start the object on the link's orbit. `lost` is what the catalog had of it, if anything.
+
+    Only the link's last track gets an estimate, since the orbit rests on all of them.
+    """
     settings, discovered = executor.settings, lost is None or lost.discovered
     step = start(executor, _first_orbit(name, link, lost, executor))
-    entry, track_hypothesis = (
-        object_report(step.key, executor, discovered=discovered),
-        TrackHypothesis.at_step(step, settings.tracking),
-    )
-    track_hypothesis = replace(
-        track_hypothesis, first_epoch=link.tracks[0].epoch, tracks=len(link.tracks), discovered=discovered
-    )
+    entry = object_report(step.key, executor, discovered=discovered)
+    hypothesis = TrackHypothesis.at_step(step, settings.tracking, discovered=discovered)
+    hypothesis = replace(hypothesis, first_epoch=link.tracks[0].epoch, tracks=len(link.tracks))
     maneuver = _maneuver(name, link, lost, settings) if lost and lost.tracks else None
     reason = f"one of {len(link.tracks)} tracks that {'found the object again' if lost else 'started the object'}"
     report = Report(objects={name: entry}, maneuvers={maneuver.id: maneuver} if maneuver else {})
-    for uct, fit in zip(link.tracks, link.fits, strict=True):
-        estimate = entry.estimate if uct is link.tracks[-1] else None
-        report.verdicts[uct.track_key] = Verdict(uct.track_key, "correlated", name, 1.0, reason, estimate, fit)
+    for track, fit in zip(link.tracks, link.fits, strict=True):
+        estimate = entry.estimate if track is link.tracks[-1] else None
+        report.verdicts[track.track_key] = Verdict(track.track_key, "correlated", name, 1.0, reason, estimate, fit)
     initiation = Initiation(name, link.orbit.epoch, tuple(report.verdicts), lost.belief_key if lost else None, maneuver)
-    return track_hypothesis, initiation, report
+    return hypothesis, initiation, report
 
 
 def _first_orbit(name: str, link: Link, lost: TrackHypothesis | None, executor: Executor) -> FirstOrbit:
@@ -100,7 +102,7 @@ def _first_orbit(name: str, link: Link, lost: TrackHypothesis | None, executor: 
 
 
 def _maneuver(name: str, link: Link, lost: TrackHypothesis, settings: Settings) -> Maneuver | None:
-    """It has a burn where the two orbits cross; otherwise only the change is known."""
+    """What took a lost object to the link's orbit: a burn where the two orbits cross, or else only the change."""
     if same_orbit(link, lost, settings):
         return None
     first, last = link.tracks[0], link.tracks[-1]

@@ -1,4 +1,8 @@
-"""Whether a newly linked orbit is that of an object which the catalog already has."""
+"""Whether a newly linked orbit is that of an object which the catalog already has.
+
+It may be the object's own orbit. Or the object has not been seen since and burned: one impulse changes the velocity and
+not the position, so the two orbits then cross at the burn.
+"""
 
 import math
 from dataclasses import dataclass
@@ -32,27 +36,28 @@ class Approach:
     """The nearest that an object's old orbit and a new one came, while it was unseen."""
 
     burn: Burn
-    """That would take it from the one to the other there."""
+    """The impulse that would take it from the one to the other there."""
     crossed: bool
     cost_mps: float
     """Of the burn, and of closing what distance is left."""
 
 
-def same_orbit(link: Link, track_hypothesis: TrackHypothesis, settings: Settings) -> bool:
-    moments = track_hypothesis.moments.at(link.orbit.epoch, settings.tracking)
+def same_orbit(link: Link, hypothesis: TrackHypothesis, settings: Settings) -> bool:
+    """Whether the two agree within their errors, by Mahalanobis distance in the six elements."""
+    moments = hypothesis.moments.at(link.orbit.epoch, settings.tracking)
     apart = elements.difference(link.orbit.mean, moments.mean)[:6]
     spread = settings.screening.spread_factor**2 * (link.orbit.covariance + moments.covariance)[:6, :6]
     return bool(apart @ np.linalg.solve(spread, apart) < _SAME_ORBIT)
 
 
-def is_silent(track_hypothesis: TrackHypothesis, link: Link) -> bool:
-    return (
-        track_hypothesis.tracks == 0 and not track_hypothesis.discovered
-    ) or track_hypothesis.last_epoch < link.tracks[0].epoch
+def is_silent(hypothesis: TrackHypothesis, link: Link) -> bool:
+    """Whether the object has taken no track since the link's first."""
+    never_seen = hypothesis.tracks == 0 and not hypothesis.discovered
+    return never_seen or hypothesis.last_epoch < link.tracks[0].epoch
 
 
 def suspects(link: Link, predicted_catalog: PredictedCatalog, settings: Settings) -> list[str]:
-    """By a lower bound on the delta-v between the two orbits, the nearest first."""
+    """The few objects nearest to the link's orbit, by a lower bound on the delta-v between the two."""
     means = predicted_catalog.means.copy()
     means[:, LONGITUDE] += means[:, MOTION] * (link.orbit.epoch - predicted_catalog.epoch) / DAY_S
     changes = elements.difference(means, link.orbit.mean)
@@ -68,27 +73,29 @@ def suspects(link: Link, predicted_catalog: PredictedCatalog, settings: Settings
     return list(dict.fromkeys(ranked))[:_SUSPECTS]
 
 
-def was_lost(track_hypothesis: TrackHypothesis, link: Link, approach: Approach, settings: Settings) -> bool:
-    """A crossing proves little for an object that was never in custody: the belt has too many of those."""
-    discovery, in_custody = (
-        settings.discovery,
-        track_hypothesis.tracks >= _CUSTODY_TRACKS or track_hypothesis.discovered,
-    )
+def was_lost(hypothesis: TrackHypothesis, link: Link, approach: Approach, settings: Settings) -> bool:
+    """Whether a silent object is taken to have moved to the link's orbit.
+
+    A crossing proves little for an object that was never in custody: the belt has too many of those.
+    """
+    discovery = settings.discovery
+    in_custody = hypothesis.tracks >= _CUSTODY_TRACKS or hypothesis.discovered
     if not in_custody:
         return approach.cost_mps <= discovery.nearby_mps
     if approach.crossed:
         return bool(np.linalg.norm(approach.burn.dv_rtn_mps) <= discovery.recovery_mps)
-    usual_gap_s = (track_hypothesis.last_epoch - track_hypothesis.first_epoch) / max(track_hypothesis.tracks, 1)
-    overdue = link.orbit.epoch - track_hypothesis.last_epoch > discovery.overdue_revisits * usual_gap_s
+    usual_gap_s = (hypothesis.last_epoch - hypothesis.first_epoch) / max(hypothesis.tracks, 1)
+    overdue = link.orbit.epoch - hypothesis.last_epoch > discovery.overdue_revisits * usual_gap_s
     return overdue and approach.cost_mps <= discovery.nearby_mps
 
 
-def nearest_approach(link: Link, track_hypothesis: TrackHypothesis, settings: Settings) -> Approach:
-    start, end = sorted((track_hypothesis.last_epoch, link.tracks[0].epoch))
+def nearest_approach(link: Link, hypothesis: TrackHypothesis, settings: Settings) -> Approach:
+    """Both orbits are flown over a grid of epochs, from the object's last track to the link's first."""
+    start, end = sorted((hypothesis.last_epoch, link.tracks[0].epoch))
     epochs = np.linspace(start, end, min(_MOST_CELLS, 2 + int((end - start) / _CELL_S)))
     cell_s = max(float(epochs[1] - epochs[0]), 1.0)
     (old, old_spread), (new, new_spread) = (
-        _path(orbit.mean, orbit.covariance, orbit.epoch, epochs) for orbit in (track_hypothesis.moments, link.orbit)
+        _path(orbit.mean, orbit.covariance, orbit.epoch, epochs) for orbit in (hypothesis.moments, link.orbit)
     )
     apart, closing = (new - old)[:, :3], (new - old)[:, 3:]
     spreads = (old_spread + new_spread)[:, :3, :3] + settings.discovery.crossing_km**2 * np.eye(3)
@@ -107,7 +114,7 @@ def nearest_approach(link: Link, track_hypothesis: TrackHypothesis, settings: Se
 
 
 def _path(mean: Floats, covariance: Floats, epoch: float, epochs: Floats) -> tuple[Floats, Floats]:
-    """States and their covariances."""
+    """States (epochs, 6) and their covariances (epochs, 6, 6), in GCRF, km and km/s."""
     means, transitions = propagate_orbit(mean, epoch, epochs)
     jacobians = np.array([elements.state_jacobian(each) for each in means]) @ transitions[:, :6]
     return elements.to_states(means), jacobians @ covariance @ np.swapaxes(jacobians, 1, 2)

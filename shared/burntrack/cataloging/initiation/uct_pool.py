@@ -1,4 +1,4 @@
-"""Uncorrelated tracks that wait for others of the same object."""
+"""The pool of uncorrelated tracks (UCTs), where each waits for others of the same object."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ class UncorrelatedTrack:
     sensor_id: str
     epoch: float
     circle: Floats
+    """Elements of the circular orbit through it."""
     label: str | None = None
     pinned: bool = False
     crowded: bool = False
@@ -32,6 +33,8 @@ class UncorrelatedTrack:
 def trimmed(
     pool: Sequence[UncorrelatedTrack], now: float, known: Collection[str], settings: DiscoverySettings
 ) -> list[UncorrelatedTrack]:
+    """The pool in time order, without the tracks that have waited too long. `known` are the catalog's ids."""
+
     def life_days(entry: UncorrelatedTrack) -> float:
         return settings.pool_days if entry.label is None or entry.label in known else settings.labelled_pool_days
 
@@ -49,7 +52,10 @@ class Neighbourhoods:
         self._labels = np.array([entry.label or "" for entry in self._pool])
 
     def partners(self, anchor: UncorrelatedTrack, before: float) -> list[UncorrelatedTrack]:
-        """Those with its label, if that names a new object or is an operator's and there are enough; else any."""
+        """The tracks from before that epoch whose circular orbits are nearest to the anchor's.
+
+        They all share its label if an operator set that, or if it names a new object and enough tracks bear it.
+        """
         allowed = (self._epochs < before) & (self._epochs != anchor.epoch)
         if anchor.label is not None and (anchor.pinned or anchor.label not in self._known):
             namesakes = allowed & (self._labels == anchor.label)
