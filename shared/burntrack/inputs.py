@@ -11,6 +11,7 @@ from burntrack.arrays import Floats
 from burntrack.codec import fingerprint
 
 AngleConvention = Literal["corrected", "astrometric"]
+ObjectType = Literal["active", "payload", "debris"]
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,9 @@ class FirstOrbit:
     name: str | None = None
     max_delta_v_mps: float | None = None
     """The largest maneuver to consider in one gap. None leaves it to the settings."""
+    object_type: ObjectType | None = None
+    """An `active` satellite maneuvers, `debris` cannot, and a `payload` may be alive or dead. None leaves it to the
+    name, where catalogs mark debris and spent stages, and to the tracks."""
 
 
 @dataclass(frozen=True)

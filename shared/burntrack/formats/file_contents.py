@@ -7,7 +7,7 @@ from burntrack.astro.element_sets import ElementSet
 from burntrack.astro.frames import Frame
 from burntrack.errors import InputError
 from burntrack.formats.parsing.values import shown
-from burntrack.inputs import AngleConvention, FirstOrbit, Sensor
+from burntrack.inputs import AngleConvention, FirstOrbit, ObjectType, Sensor
 
 _FRAMES: dict[str, Frame] = {
     "GCRF": "GCRF",
@@ -65,6 +65,7 @@ class NamedElementSet:
     name: str | None = None
     srp_m2_kg: float | None = None
     max_delta_v_mps: float | None = None
+    object_type: ObjectType | None = None
 
     @property
     def epoch(self) -> float:

@@ -70,6 +70,10 @@ _OF_ANY_OBJECT = {
     "name": _name("For display."),
     "srp_m2_kg": _number("Reflectivity times area over mass.", 0, LARGEST_SRP_M2_KG),
     "max_delta_v_mps": _number("The largest maneuver to consider between two tracks.", *DELTA_V_RANGE_MPS),
+    "object_type": {
+        "enum": ["active", "payload", "debris"],
+        "description": "Debris needs far more evidence for a first maneuver. A payload may be alive or dead.",
+    },
 }
 OBJECTS_SCHEMA = _body(
     "objects",

@@ -95,9 +95,6 @@ def fit_element_sets(element_sets: list[NamedElementSet], notes: list[str]) -> l
         except NoOrbitError as reason:
             notes.append(f"{each.where}: {refusal(each.object_id, each.name, reason)}")
         else:
-            orbits.append(
-                FirstOrbit(
-                    each.object_id, each.epoch, state, covariance, each.srp_m2_kg, each.name, each.max_delta_v_mps
-                )
-            )
+            stated = each.srp_m2_kg, each.name, each.max_delta_v_mps, each.object_type
+            orbits.append(FirstOrbit(each.object_id, each.epoch, state, covariance, *stated))
     return orbits

@@ -19,6 +19,7 @@ from burntrack.formats.orbits.first_orbits import (
     refusal,
     to_gcrf,
 )
+from burntrack.formats.orbits.object_types import parse_object_type
 from burntrack.formats.orbits.tle import catalog_number
 from burntrack.formats.parsing.ccsds import MARKERS, Entry, Message
 from burntrack.formats.parsing.ccsds_keywords import HEADER_KEYWORDS, Keywords
@@ -26,7 +27,7 @@ from burntrack.formats.parsing.limits import MOST_ORBITS, check_count
 from burntrack.formats.parsing.records import Record, squashed
 from burntrack.formats.parsing.times import parse_scale, parse_time_tag
 from burntrack.formats.parsing.values import at, check_range, parse_label, parse_name, parse_object_id, shown
-from burntrack.inputs import FirstOrbit
+from burntrack.inputs import FirstOrbit, ObjectType
 
 STATE_UNITS = {"X": "km", "Y": "km", "Z": "km", "X_DOT": "km/s", "Y_DOT": "km/s", "Z_DOT": "km/s"}
 COVARIANCE_TERMS = {
@@ -36,10 +37,11 @@ COVARIANCE_TERMS = {
     if column <= row
 }
 
+_OBJECT_TYPE = "USER_DEFINED_OBJECT_TYPE"
 _KEPLERIAN = "SEMI_MAJOR_AXIS ECCENTRICITY INCLINATION RA_OF_ASC_NODE ARG_OF_PERICENTER MEAN_ANOMALY TRUE_ANOMALY GM"
 _SHARED = (
     f"OBJECT_NAME OBJECT_ID CENTER_NAME REF_FRAME REF_FRAME_EPOCH TIME_SYSTEM EPOCH {_KEPLERIAN} MASS SOLAR_RAD_AREA "
-    "SOLAR_RAD_COEFF DRAG_AREA DRAG_COEFF COV_REF_FRAME"
+    f"SOLAR_RAD_COEFF DRAG_AREA DRAG_COEFF COV_REF_FRAME {_OBJECT_TYPE}"
 )
 _MEAN = (
     "MEAN_ELEMENT_THEORY MEAN_MOTION EPHEMERIS_TYPE CLASSIFICATION_TYPE NORAD_CAT_ID ELEMENT_SET_NO REV_AT_EPOCH BSTAR "
@@ -79,7 +81,8 @@ def read_opm(message: Message, found: Found) -> None:
     except UnusableError as reason:
         found.notes.append(f"{message.where}: {refusal(object_id, name, reason)}")
         return
-    found.orbits.append(FirstOrbit(object_id, epoch, state, _covariance(keys, epoch, state), srp, name))
+    covariance, object_type = _covariance(keys, epoch, state), _object_type(keys, found)
+    found.orbits.append(FirstOrbit(object_id, epoch, state, covariance, srp, name, object_type=object_type))
     if any(entry.keyword in _MANEUVER for entry in message.entries):
         found.notes.append(f"{message.where}: its maneuvers are not used; burntrack finds them from tracks")
 
@@ -94,7 +97,7 @@ def read_omm(message: Message, found: Found) -> None:
 
 def read_omm_records(records: Iterable[Record], found: Found) -> None:
     """Providers' JSON and CSV, which add fields of their own and leave out those that never change."""
-    keywords = {squashed(keyword): keyword for keyword in _OMM}
+    keywords = {squashed(keyword): keyword for keyword in _OMM} | {squashed("OBJECT_TYPE"): _OBJECT_TYPE}
     for count, (where, cells) in enumerate(records, 1):
         check_count(count, MOST_ORBITS, "element sets")
         texts = ((keywords.get(squashed(name)), value) for name, value in cells.items() if isinstance(value, str))
@@ -129,7 +132,8 @@ def _read_mean_elements(keys: Keywords, found: Found) -> None:
         mean_anomaly_deg=keys.number("MEAN_ANOMALY", "deg", -360.0, 360.0),
         bstar=keys.optional_number("BSTAR", "", -1e9, 1e9) or 0.0,
     )
-    found.element_sets.append(NamedElementSet(keys.where, object_id, elements, name, _srp_m2_kg(keys)))
+    srp, object_type = _srp_m2_kg(keys), _object_type(keys, found)
+    found.element_sets.append(NamedElementSet(keys.where, object_id, elements, name, srp, object_type=object_type))
     if "CX_X" in keys:
         found.notes.append("an OMM's covariance is not used: it leaves out the error of SGP4 itself")
 
@@ -147,6 +151,10 @@ def _catalog_id(text: str, what: str) -> str:
 
 def _name(keys: Keywords) -> str | None:
     return keys.parsed("OBJECT_NAME", parse_name) if keys.parsed("OBJECT_NAME", parse_label, "") else None
+
+
+def _object_type(keys: Keywords, found: Found) -> ObjectType | None:
+    return parse_object_type(keys.text(_OBJECT_TYPE, ""), keys.place(_OBJECT_TYPE), found.notes)
 
 
 def _identity(keys: Keywords) -> tuple[str, str | None]:

@@ -17,6 +17,7 @@ from burntrack.formats.orbits.first_orbits import (
     refusal,
     to_gcrf,
 )
+from burntrack.formats.orbits.object_types import parse_object_type
 from burntrack.formats.orbits.tle import read_tle
 from burntrack.formats.parsing.limits import MOST_ORBITS, check_count
 from burntrack.formats.parsing.records import Columns, Fields, Record
@@ -39,6 +40,7 @@ def _read_object(where: str, fields: Fields, found: Found) -> None:
     name = parse_name(text, "name") if (text := fields.optional_text("name")) else None
     srp = fields.optional_number("srp_m2_kg", 0.0, LARGEST_SRP_M2_KG)
     max_delta_v = fields.optional_number("max_delta_v_mps", *DELTA_V_RANGE_MPS)
+    object_type = parse_object_type(fields.optional_text("object_type") or "", where, found.notes)
     if lines := _element_lines(fields):
         if fields.value("state") is not None or fields.value("covariance") is not None:
             raise InputError("it has an element set and a state or covariance; give one or the other")
@@ -56,6 +58,7 @@ def _read_object(where: str, fields: Fields, found: Found) -> None:
                 name=name or each.name,
                 srp_m2_kg=srp,
                 max_delta_v_mps=max_delta_v,
+                object_type=object_type,
             )
             for each in within.element_sets
         ]
@@ -72,7 +75,7 @@ def _read_object(where: str, fields: Fields, found: Found) -> None:
         found.notes.append(f"{where}: {refusal(object_id, name, reason)}")
         return
     covariance = None if (rows := fields.value("covariance")) is None else checked_covariance(_matrix(rows), transform)
-    found.orbits.append(FirstOrbit(object_id, epoch, state, covariance, srp, name, max_delta_v))
+    found.orbits.append(FirstOrbit(object_id, epoch, state, covariance, srp, name, max_delta_v, object_type))
 
 
 def _element_lines(fields: Fields) -> list[str]:

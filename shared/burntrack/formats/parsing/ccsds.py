@@ -99,7 +99,7 @@ class _XmlReader:
         self._depth = self._elements = 0
         self._message: Message | None = None
         self._text: list[str] | None = None
-        self._unit = ""
+        self._unit = self._parameter = ""
         self._observation: list[Entry] | None = None
 
     @property
@@ -116,6 +116,7 @@ class _XmlReader:
             raise InputError(f"{self._where}: the XML is nested deeper than {MOST_DEPTH} levels")
         check_count(self._elements, MOST_LINES, "elements")
         self._text, self._unit = [], attributes.get("units", "")
+        self._parameter = attributes.get("parameter", "").upper()
         if name in _XML_MESSAGES:
             self._message = Message(name, self._where, closed=True)
             self.messages.append(self._message)
@@ -141,7 +142,8 @@ class _XmlReader:
         elif text is not None and name not in _XML_GROUPS:
             value = "".join(text).strip() + (f" [{self._unit}]" if self._unit else "")
             entries = self._message.entries if self._observation is None else self._observation
-            entries.append(Entry(self._where, name, value))
+            keyword = f"{name}_{self._parameter}" if name == "USER_DEFINED" else name
+            entries.append(Entry(self._where, keyword, value))
 
     def _observed(self) -> list[Entry]:
         entries, self._observation = self._observation or [], None

@@ -37,7 +37,7 @@ class Keywords:
         self.where = where
         self._entries: dict[str, Entry] = {}
         for entry in entries:
-            if entry.keyword == "COMMENT" or entry.keyword.startswith("USER_DEFINED"):
+            if entry.keyword == "COMMENT" or (entry.keyword.startswith("USER_DEFINED") and entry.keyword not in known):
                 continue
             if entry.keyword not in known:
                 raise unknown_keyword(entry, known)

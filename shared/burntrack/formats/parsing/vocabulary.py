@@ -75,6 +75,7 @@ OBJECT = {
     **spellings("time_system", "time_system"),
     **spellings("srp_m2_kg", "srp_m2_kg"),
     **spellings("max_delta_v_mps", "max_delta_v_mps"),
+    **spellings("object_type", "object_type"),
     **spellings("tle", "tle"),
     **spellings("line1", "line1 tle_line1 tle1"),
     **spellings("line2", "line2 tle_line2 tle2"),
