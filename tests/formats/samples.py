@@ -1,11 +1,11 @@
-"""One simulated track, sensor and orbit, written by hand in each format."""
+"""One simulated track, sensor and orbit, written out in each format."""
 
 import json
 
 import numpy as np
 import pytest
 
-from burntrack.astro.time import from_iso
+from burntrack.astro.time import from_iso, to_iso
 from burntrack.errors import InputError
 from burntrack.formats.reading import read_bytes
 
@@ -15,6 +15,7 @@ POINTS = [
     ("2026-04-27T19:54:56.250", 0.067, -0.5005),
 ]
 SENSORS = "id,latitude_deg,longitude_deg,altitude_m,sigma_arcsec\nHILL,28.3009,-16.5118,2445.5,1.0\n"
+HILL_JSON = {"id": "HILL", "latitude_deg": 28.3009, "longitude_deg": -16.5118, "altitude_m": 2445.5, "sigma": 1}
 STATE = [-38910.924117, 16268.914077, 111.255697, -1.18654936, -2.835689801, 0.000478227]
 AXES = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 COVARIANCE = np.diag([0.01, 4.0, 0.09, 1e-8, 4e-10, 9e-10])
@@ -54,6 +55,12 @@ def assert_is_the_track(inputs, points=POINTS, seconds=1e-6, degrees=1e-9):
 
 def table(header="sensor,time,ra_deg,dec_deg", rows=POINTS):
     return "".join(f"{line}\n" for line in [header, *(",".join(map(str, ["HILL", *row])) for row in rows)])
+
+
+def moving(start_s, count, ra_deg, dec_deg=5.0, step_s=20):
+    """A geostationary target's rows."""
+    times = (start_s + step_s * n for n in range(count))
+    return [(to_iso(from_iso("2026-04-27T20:00:00") + time), ra_deg + time / 240, dec_deg) for time in times]
 
 
 def track_json():

@@ -164,7 +164,7 @@ def _components(state: Floats) -> list[str]:
 
 
 def _term(value: float) -> str:
-    """The sixteen digits that the standard allows; with fewer, an orbit's covariance may stop being definite."""
+    """A covariance term, in the sixteen digits that the standard allows. With fewer it may stop being definite."""
     return f"{value:.15e}"
 
 

@@ -1,4 +1,4 @@
-"""What every first orbit must satisfy, whichever file it came from."""
+"""What every first orbit must satisfy, whichever file it came from, and the fit of element sets to first orbits."""
 
 from collections.abc import Iterable
 from typing import Protocol, TypeVar
@@ -36,6 +36,7 @@ Orbit = TypeVar("Orbit", bound=_OfAnObject)
 
 
 def to_gcrf(frame: Frame, epoch: float) -> Floats:
+    """The (6, 6) matrix that takes a state in `frame` to GCRF."""
     return np.asarray(state_transform_to_gcrf(frame, np.array([epoch]))[0])
 
 
@@ -51,7 +52,7 @@ def check_served(state: Floats) -> None:
 
 
 def checked_covariance(covariance: Floats, transform: Floats) -> Floats:
-    """Turned to GCRF by `transform`, and exactly symmetric."""
+    """A (6, 6) covariance in km and km/s, checked, turned to GCRF by `transform`, and made exactly symmetric."""
     not_definite = InputError("the covariance is not positive definite; give it with all its digits, or leave it out")
     if (np.diag(covariance) <= 0.0).any():
         raise not_definite
@@ -69,7 +70,7 @@ def checked_covariance(covariance: Floats, transform: Floats) -> Floats:
 
 
 def latest_of_each(orbits: Iterable[Orbit], notes: list[str]) -> list[Orbit]:
-    """An object starts from one orbit."""
+    """The orbit of the latest epoch for each object."""
     by_object: dict[str, list[Orbit]] = {}
     for orbit in orbits:
         by_object.setdefault(orbit.object_id, []).append(orbit)

@@ -1,4 +1,7 @@
-"""Orbit Parameter and Orbit Mean-Elements Messages (CCSDS 502.0-B) to first orbits and element sets."""
+"""Orbit Parameter and Orbit Mean-Elements Messages (CCSDS 502.0-B) to first orbits and element sets.
+
+An OPM holds a state, which is turned to GCRF with its covariance. An OMM holds SGP4's mean elements, as a TLE does.
+"""
 
 import math
 import re
@@ -180,7 +183,7 @@ def _transform(keys: Keywords, frame: Frame, epoch: float) -> Floats:
 
 
 def _srp_m2_kg(keys: Keywords) -> float | None:
-    """Writers put zero for what they do not know."""
+    """Reflectivity times area over mass. None if any of them is missing, or zero, which writers put for unknown."""
     mass, area, reflectivity = (
         keys.optional_number(keyword, unit, 0.0, LARGEST_COMPONENT)
         for keyword, unit in (("MASS", "kg"), ("SOLAR_RAD_AREA", "m**2"), ("SOLAR_RAD_COEFF", ""))
@@ -209,7 +212,10 @@ def _covariance(keys: Keywords, epoch: float, state: Floats) -> Floats | None:
 
 
 def _local_transform(frame: str, state: Floats) -> Floats | None:
-    """From a frame that follows the orbit. Its axes are frozen at the epoch unless its name says that they rotate."""
+    """The (6, 6) transform to GCRF from a frame that follows the orbit, such as RTN; None for any other frame.
+
+    The axes are frozen at the epoch, unless the frame's name says that they rotate.
+    """
     axes = rtn_axes(state)
     if frame in ("TNW", "TNW_INERTIAL"):
         along = state[3:] / np.linalg.norm(state[3:])

@@ -85,7 +85,7 @@ def _checked_number(line: str, line_number: str) -> str:
 
 
 def _epoch(line: str) -> float | None:
-    """None before the years that are served."""
+    """The epoch on line 1. None if it lies before the years that burntrack serves."""
     year = int(parse_number(line[18:20].strip(), "the year", 0, 99))
     year += 1900 if year >= _FIRST_YEAR_OF_SPACEFLIGHT else 2000
     # Generators let the last day's number run into the next year, so day 366 exists in every year.

@@ -1,4 +1,8 @@
-"""CCSDS messages, KVN or XML, as one stream of keywords and values."""
+"""CCSDS messages, KVN or XML, as one stream of keywords and values.
+
+The two encodings hold the same keywords in the same order. Both are reduced to a list of `Entry` here, so that each
+kind of message needs only one reader.
+"""
 
 import re
 from collections.abc import Iterator

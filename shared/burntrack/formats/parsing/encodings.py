@@ -1,4 +1,7 @@
-"""Bytes to text, however they were saved."""
+"""Bytes to text, however they were saved.
+
+A byte-order mark or an XML declaration is believed. Unmarked text is tried as UTF-8, and then as Windows-1252.
+"""
 
 import codecs
 import re
@@ -38,7 +41,7 @@ _LINE_END = re.compile("\r{1,2}\n|[\r\x85\u2028\u2029]")
 
 
 def decode(data: bytes, notes: list[str]) -> str:
-    """With every line end as a line feed. A guess at the code page goes in the notes."""
+    """The file's text, with every line end as a line feed. A guess at the code page goes in the notes."""
     check_size(len(data))
     for signature, what in _NOT_TEXT.items():
         if data.startswith(signature):
@@ -75,7 +78,11 @@ def _decoded(data: bytes, notes: list[str]) -> str:
 
 
 def _as_western(run: str) -> str:
-    """Western text has an accent here and there. Another script is marked as lost, which only a name will mind."""
+    """A run of bytes that are not ASCII, read as Windows-1252 if it looks like an accent or two.
+
+    A longer run is in another script's code page. It becomes `LOST_CHARACTER`, which passes in a comment but not in a
+    name.
+    """
     strays = _STRAY_BYTE.findall(run)
     if len(strays) > _MOST_ACCENTS_IN_A_ROW or not all(ord(stray) in _WESTERN for stray in strays):
         return LOST_CHARACTER

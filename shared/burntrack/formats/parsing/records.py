@@ -1,4 +1,8 @@
-"""Rows of a table and objects of a JSON document, read through the many names that one field goes by."""
+"""Rows of a table and objects of a JSON document, read through the many names that one field goes by.
+
+A `Record` holds cells under the file's own names. `Columns` matches those names to a vocabulary, once for each header,
+and gives `Fields`, from which a reader takes values by burntrack's names, with the unit that the file's name stated.
+"""
 
 import math
 import re
@@ -10,6 +14,7 @@ from burntrack.formats.parsing.limits import MOST_COLUMNS, MOST_FIELD_SETS, chec
 from burntrack.formats.parsing.values import parse_number, shown
 
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+_MOST_NAMES_LISTED = 20
 
 
 class Record(NamedTuple):
@@ -29,7 +34,10 @@ def squashed(name: str) -> str:
 
 
 def spellings(field: str, stems: str, units: Mapping[str, str] | None = None) -> dict[str, Meaning]:
-    """Each stem with each ending. `units` maps a unit to its endings, where `-` is no ending."""
+    """The vocabulary entries of one field: each of the space-separated `stems`, with each ending.
+
+    `units` maps a unit to the space-separated endings that state it, where `-` is no ending.
+    """
     return {
         squashed(stem + ending): Meaning(field, unit)
         for unit, endings in (units or {"": "-"}).items()
@@ -87,9 +95,10 @@ class Columns:
         return Fields(record.cells, self._matches[names])
 
     def notes(self) -> list[str]:
-        """A misspelt optional column would otherwise be lost in silence."""
+        """Lists the columns that were not used, so that a misspelt optional one is not lost in silence."""
         names = [shown(name) for name in self._unused]
-        return [f"not used: {', '.join(names[:20])}{' and more' * (len(names) > 20)}"] if names else []
+        more = " and more" if len(names) > _MOST_NAMES_LISTED else ""
+        return [f"not used: {', '.join(names[:_MOST_NAMES_LISTED])}{more}"] if names else []
 
     def _match(self, names: tuple[str, ...]) -> dict[str, tuple[str, str]]:
         if len(names) > MOST_COLUMNS:

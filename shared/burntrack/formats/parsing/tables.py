@@ -38,7 +38,8 @@ def find_header(lines: list[str]) -> Header | None:
             if kind := kind_of(names):
                 known = len(fields_among(names, _ANY_FIELD))
                 # Prose may mention fields too, and a comment may describe them.
-                score = known - 0.5 * line.startswith("#") - (len(names) - known) * (delimiter == " ")
+                other_words = len(names) - known if delimiter == " " else 0
+                score = known - other_words - (0.5 if line.startswith("#") else 0.0)
                 if score > most:
                     best, most = Header(kind, index, delimiter, names), score
     return best

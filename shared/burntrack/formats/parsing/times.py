@@ -1,4 +1,7 @@
-"""Times as people write them."""
+"""Times as people write them, to epochs: TT seconds since J2000.
+
+A form is read only if it has one meaning. 03/04/2026 has two, so it is refused with both spelled out.
+"""
 
 import calendar
 import re

@@ -67,7 +67,7 @@ def check_range(value: float, what: str, lowest: float, highest: float) -> float
 
 
 def parse_name(text: str, what: str) -> str:
-    """Names go into URLs, SQL and other files' lines, so they are short and printable."""
+    """An id or a name, trimmed. It must be short and printable, since it goes into URLs and other files' lines."""
     name = text.strip()
     if len(name) > MOST_NAME_CHARACTERS:
         raise InputError(f"{what} {shown(name)} is longer than {MOST_NAME_CHARACTERS} characters; shorten it")
@@ -81,7 +81,7 @@ def parse_name(text: str, what: str) -> str:
 
 
 def parse_object_id(text: str, what: str) -> str:
-    """Five digits are a catalog number, the same without leading zeros or what a spreadsheet adds."""
+    """An object's id. A catalog number loses its leading zeros, and what a spreadsheet adds: `37,258` or `37258.0`."""
     name = parse_name(text, what)
     number = _CATALOG_NUMBER.fullmatch(name)
     return str(int(number[1] + number[2])) if number else name
@@ -93,5 +93,5 @@ def parse_label(text: str | None, what: str) -> str | None:
 
 
 def one_line(text: str) -> str:
-    """A user's text for a written file, where a line end in it would start a line of the user's choosing."""
+    """A user's text with line ends and control characters as spaces, so that it cannot add lines to a written file."""
     return "".join(each if each.isprintable() or each in _JOINERS else " " for each in text)

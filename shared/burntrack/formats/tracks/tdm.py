@@ -1,4 +1,8 @@
-"""Tracking Data Messages (CCSDS 503.0-B-1 and B-2) to series of points."""
+"""Tracking Data Messages (CCSDS 503.0-B-1 and B-2) to series of points.
+
+A message is a run of segments, each a block of metadata and a block of data. A segment with RA/Dec angles becomes one
+series. The metadata say who observed, in which frame and time scale, and which corrections are still to be made.
+"""
 
 import re
 from collections.abc import Iterator
@@ -16,6 +20,7 @@ from burntrack.inputs import AngleConvention
 
 
 def _numbered(names: str) -> set[str]:
+    """The space-separated keywords, with each `#` spelled out for participants 1 to 5."""
     return {name.replace("#", str(number)) for name in names.split() for number in range(1, 6)}
 
 
@@ -93,7 +98,7 @@ def _segments(message: Message) -> Iterator[tuple[str, list[Entry], list[Entry]]
 
 
 def _participants(meta: Keywords) -> tuple[str, ...]:
-    """The receiver, which ends the path; then what it saw."""
+    """The participants' names: first the sensor, which ends the signal's PATH, and then what it saw."""
     names = {str(n): meta.parsed(f"PARTICIPANT_{n}", parse_name) for n in range(1, 6) if f"PARTICIPANT_{n}" in meta}
     if not names:
         meta.text("PARTICIPANT_1")
@@ -118,7 +123,7 @@ def _track_id(meta: Keywords, metadata: list[Entry]) -> str | None:
 
 
 def _check_data(data: list[Entry]) -> set[str]:
-    """The kinds of data present. Damage to any of them casts doubt on the angles too."""
+    """The data keywords present. Unused data are checked too, since damage there casts doubt on the angles."""
     for entry in data:
         if entry.keyword not in ("ANGLE_1", "ANGLE_2", "COMMENT"):
             if entry.keyword not in _DATA:
@@ -201,7 +206,7 @@ def _angle_convention(meta: Keywords) -> AngleConvention | None:
 
 
 def _choice(meta: Keywords, keyword: str, choices: tuple[str, ...]) -> str:
-    """The first choice is the default."""
+    """The keyword's value, which must be one of `choices`. If it is left out, the first of them."""
     if (chosen := meta.text(keyword, choices[0]).upper()) not in choices:
         raise InputError(f"{meta.place(keyword)}: {keyword} is {shown(chosen)}; write {' or '.join(choices)}")
     return chosen
