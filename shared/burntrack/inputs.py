@@ -1,6 +1,7 @@
 """What users give: sensors, tracks and first orbits. An epoch is TT seconds since J2000 (see `astro.time`)."""
 
 import math
+import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -12,6 +13,9 @@ from burntrack.codec import fingerprint
 
 AngleConvention = Literal["corrected", "astrometric"]
 ObjectType = Literal["active", "payload", "debris"]
+
+# How public catalogs name debris, rocket bodies, and apogee and perigee kick motors.
+_DEAD_NAME = re.compile(r"(?<!\S)(DEB|R/B|AKM|PKM)(?![\w-])")
 
 
 @dataclass(frozen=True)
@@ -103,6 +107,11 @@ class FirstOrbit:
     object_type: ObjectType | None = None
     """An `active` satellite maneuvers, `debris` cannot, and a `payload` may be alive or dead. None leaves it to the
     name, where catalogs mark debris and spent stages, and to the tracks."""
+
+    @property
+    def likely_type(self) -> ObjectType | None:
+        """As stated, or else as the name says."""
+        return self.object_type or ("debris" if _DEAD_NAME.search(self.name or "") else None)
 
 
 @dataclass(frozen=True)

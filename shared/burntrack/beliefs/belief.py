@@ -19,6 +19,7 @@ from msgspec.structs import replace
 
 from burntrack.arrays import Floats
 from burntrack.astro import elements
+from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import SRP
 from burntrack.beliefs.horizon import Horizon
 from burntrack.beliefs.outcomes import Estimate, HypothesisSummary, Maneuver, ManeuverKind, Slot, ThrustPeriod
@@ -26,7 +27,12 @@ from burntrack.beliefs.past_maneuvers import PastManeuver
 from burntrack.beliefs.station import Station
 from burntrack.estimation.attributable import Attributable
 from burntrack.estimation.mixture import GaussianMixture, log_sum
+from burntrack.estimation.thrust import Thrust
 from burntrack.estimation.time_update import TimeUpdate
+from burntrack.inputs import ObjectType
+
+NoiseLevels = tuple[tuple[str, int], ...]
+"""The name and the level of each kind of an object's own noise, in order of name. Those at level zero are left out."""
 
 
 class Mark(Struct, frozen=True):
@@ -56,7 +62,10 @@ class Hypothesis(Struct, frozen=True, eq=False):
     regime: int = 0
     """Its level of unexplained acceleration, as an index into the `ladder` setting. Zero is plain coasting."""
     regime_since: float | None = None
-    """The start of the gap in which it entered that regime."""
+    """When it last began to thrust, or ceased to."""
+    noise: NoiseLevels = ()
+    thrust: Thrust | None = None
+    """Under sustained thrust. The mixture is then a single Gaussian, and the regime is zero."""
 
     @property
     def probability(self) -> float:
@@ -155,6 +164,17 @@ class Belief:
     """Pairs of epoch and degrees east, from which the slot is learned."""
     horizon: Horizon | None = None
     """Used by the moving-horizon method only."""
+    object_type: ObjectType | None = None
+    watched_since: float | None = None
+    """The epoch of its first track."""
+    noise: Floats | None = None
+    """(6,): the densities of `estimation.process_noise` to predict with, on top of the settings' own."""
+
+    @property
+    def watched_days(self) -> float:
+        if not self.tracks:
+            return 0.0
+        return abs(self.epoch - (self.first_epoch if self.watched_since is None else self.watched_since)) / DAY_S
 
     @property
     def remembered_since(self) -> float:
@@ -164,6 +184,12 @@ class Belief:
     @property
     def thrusting(self) -> bool:
         return self.thrust_period is not None and self.thrust_period.status == "ongoing"
+
+    @property
+    def thrust(self) -> Thrust | None:
+        """That of the likeliest hypothesis under sustained thrust, if such thrust is more likely than not."""
+        thrusting = [each for each in self.hypotheses if each.thrust is not None]
+        return thrusting[0].thrust if sum(each.probability for each in thrusting) > 0.5 else None
 
     def mixture(self) -> GaussianMixture:
         """The whole posterior: every kernel of every hypothesis."""
@@ -200,6 +226,9 @@ class Belief:
         claims = [f"{mark.kind} maneuver {when(mark)}" for mark in hypothesis.marks] or ["no recent maneuver"]
         if hypothesis.regime > 0:
             claims.append("unexplained acceleration")
+        if hypothesis.thrust is not None:
+            claims.append(f"thrust of {hypothesis.thrust.size_mps_day:.0f} m/s a day")
+        claims += [f"{name} at level {level}" for name, level in hypothesis.noise]
         if hypothesis.note:
             claims.append(hypothesis.note)
         return "; ".join(claims)

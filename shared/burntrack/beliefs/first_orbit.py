@@ -14,7 +14,8 @@ from burntrack.settings.tracking import TrackingSettings
 def first_belief(orbit: FirstOrbit, settings: TrackingSettings) -> Belief:
     mixture = first_gaussian(orbit, settings.first_orbit)
     hypotheses = (Hypothesis("ballistic", mixture, 0.0),)
-    return Belief(orbit.object_id, orbit.epoch, hypotheses, orbit.epoch, mixture, orbit.max_delta_v_mps)
+    limit_mps, object_type = orbit.max_delta_v_mps, orbit.likely_type
+    return Belief(orbit.object_id, orbit.epoch, hypotheses, orbit.epoch, mixture, limit_mps, object_type=object_type)
 
 
 def first_gaussian(orbit: FirstOrbit, settings: FirstOrbitSettings) -> GaussianMixture:

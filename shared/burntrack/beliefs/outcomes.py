@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from burntrack.arrays import Floats, Integers
+from burntrack.estimation.thrust import Thrust
 
 ManeuverKind = Literal["NS", "EW", "other"]
 ManeuverStatus = Literal["suspected", "confirmed", "retracted"]
+ThrustDirection = Literal["prograde", "retrograde", "north-south", "mixed"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +151,8 @@ class ThrustPeriod:
     start: float
     end: float
     delta_v_mps: float
+    direction: ThrustDirection | None = None
+    """Where most of it went. None for a period that was stored without one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,6 +187,10 @@ class PatternOfLife:
     habits: tuple[Habit, ...] = ()
     slot: Slot | None = None
     thrusting: bool = False
+    active_probability: float | None = None
+    """That it can maneuver. None from the methods that do not learn this, and before the first track."""
+    noise: Floats | None = None
+    """(6,): its own process noise, as densities of `estimation.process_noise`. Likewise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -217,3 +225,7 @@ class Outcome:
     thrust_periods: tuple[ThrustPeriod, ...] = ()
     """Likewise."""
     pattern: PatternOfLife = PatternOfLife()
+    thrust: Thrust | None = None
+    """If sustained thrust is more likely than not."""
+    max_delta_v_mps: float | None = None
+    """The object's own limit, for gating."""

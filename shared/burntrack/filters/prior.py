@@ -1,6 +1,6 @@
 """What every method shares: the prior at a track's epoch, and the outcome once the track is accepted or refused."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,7 +47,8 @@ def prior_at_track(belief: Belief, track: Track, sensor: Sensor, settings: Track
 def accepted(belief: Belief, prior: Prior, log_likelihood: float, maneuver_probability: float) -> Outcome:
     """The outcome of a track that `belief` has absorbed. `log_likelihood` is the attributable's log density."""
     fit = track_fit(prior.measurement, prior.predicted, belief.gaussian)
-    return Outcome(True, log_likelihood, maneuver_probability, belief.estimate(), fit, belief.summaries())
+    outcome = Outcome(True, log_likelihood, maneuver_probability, belief.estimate(), fit, belief.summaries())
+    return replace(outcome, thrust=belief.thrust, max_delta_v_mps=belief.max_delta_v_mps)
 
 
 def refused(belief: Belief, prior: Prior) -> Outcome:

@@ -7,8 +7,10 @@ from pydantic import PositiveInt
 from burntrack.settings.burn_priors import BurnSettings
 from burntrack.settings.group import Probability, SettingsGroup
 from burntrack.settings.habits import HabitSettings
+from burntrack.settings.noise import LivenessSettings, NoiseSettings
 from burntrack.settings.regimes import RegimeSettings
 from burntrack.settings.reports import ReportSettings
+from burntrack.settings.thrust import ThrustSettings
 
 SourceName = Literal["burns", "control", "history"]
 
@@ -31,6 +33,9 @@ class FullSettings(SettingsGroup):
     """Where maneuver hypotheses come from."""
     burns: BurnSettings = BurnSettings()
     habits: HabitSettings = HabitSettings()
+    liveness: LivenessSettings = LivenessSettings()
+    noise: NoiseSettings = NoiseSettings()
     regimes: RegimeSettings = RegimeSettings()
+    thrust: ThrustSettings = ThrustSettings()
     reports: ReportSettings = ReportSettings()
     mixture: MixtureSettings = MixtureSettings()

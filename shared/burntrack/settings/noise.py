@@ -1,0 +1,60 @@
+"""An object's own process noise, which the filter learns in size and in kind."""
+
+from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
+
+from burntrack.settings.group import Probability, SettingsGroup
+
+
+class NoiseKind(SettingsGroup):
+    """One kind of random force at its lowest level."""
+
+    name: str
+    levels: PositiveInt
+    """Above none at all."""
+    impulses_mps_sqrt_day: NonNegativeFloat = 0.0
+    """A velocity random walk on every axis."""
+    srp_wander_fraction_sqrt_day: NonNegativeFloat = 0.0
+    """A random walk of B."""
+    srp_flicker_sqrt_day: NonNegativeFloat = 0.0
+    """White noise on B: the share by which its mean over a day varies."""
+    srp_sideways_sqrt_day: NonNegativeFloat = 0.0
+    """Likewise for radiation pressure in any direction."""
+
+
+class NoiseSettings(SettingsGroup):
+    kinds: tuple[NoiseKind, ...] = (
+        NoiseKind(name="small impulses", levels=4, impulses_mps_sqrt_day=2.5e-4),
+        NoiseKind(name="wandering radiation pressure", levels=3, srp_wander_fraction_sqrt_day=0.012),
+        NoiseKind(name="flickering radiation pressure", levels=3, srp_flicker_sqrt_day=0.01),
+        NoiseKind(name="sideways radiation pressure", levels=3, srp_sideways_sqrt_day=0.005),
+    )
+    """Momentum dumps of up to about 10 mm/s a day; a changing attitude; a tumble; a tumbling sheet that reflects
+    sunlight aside. Each kind has a level of its own in every hypothesis."""
+    level_factor: PositiveFloat = 3.0
+    """From one level to the next. No noise is then further than a factor of 1.7 from a level."""
+    lowest_level_probability: Probability = 0.05
+    """For a new object and each kind. Each further level is half as likely."""
+    light_srp_m2_kg: PositiveFloat = 0.2
+    """No satellite has a larger B. What does is a sheet, and all levels of radiation noise are equally likely."""
+    unknown_srp_m2_kg: tuple[PositiveFloat, ...] = (0.3, 1.5, 8.0)
+    """Values of B that are tried for an object that was taken to be much denser."""
+    unknown_srp_probability: Probability = 0.003
+    """Of each, for a new object."""
+    relearning_share: Probability = 0.3
+    """Levels are drawn anew at this rate, over the time that an object has been watched: often while little is
+    known, and then ever more rarely."""
+    change_days: PositiveFloat = 500.0
+    """The expected wait for that grows no longer than this, since satellites are retired and tumbles change."""
+    most_levels: PositiveInt = 6
+    """Combinations of levels kept for one history of maneuvers. Bounds the work per track."""
+    predicting_probability: Probability = 0.02
+    """The noise of hypotheses this likely goes into gating and predictions."""
+
+
+class LivenessSettings(SettingsGroup):
+    active_probability: Probability = 0.5
+    """That an object of unknown type can maneuver. The rates of burns and thrust are those of such an object."""
+    silent_days: PositiveFloat = 40.0
+    """The odds of that fall by a factor of e for so many days without a maneuver: two cycles of station keeping."""
+    waking_share: Probability = 0.003
+    """What a dead object keeps of those rates, since tanks vent, batteries burst and satellites wake."""
