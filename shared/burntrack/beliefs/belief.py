@@ -132,6 +132,12 @@ class ThrustTally:
     """(7,): the change of the elements since `counted_until`, which is not yet priced."""
     usual_per_day: Floats
     """(7,): how the thrust moved the plane and the longitude each day, over the span that was priced last."""
+    counted_parts_mps: Floats | None = None
+    """(4,): what is counted, by direction: net along the track, in the plane, across it, and radial."""
+    summed_until: float | None = None
+    """The epoch of the latest track in `change`."""
+    sustained: bool = False
+    """Whether the latest thrust was estimated as a vector, and not as a regime of noise."""
 
 
 @dataclass(frozen=True, eq=False)
