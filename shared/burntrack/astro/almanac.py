@@ -1,4 +1,8 @@
-"""Sun, Moon, planets and the Earth's attitude: tabled once from ERFA, then interpolated for every particle."""
+"""The Sun, the Moon, two planets and the Earth's attitude, as functions of time.
+
+ERFA's series are too slow to call at every step of an integration. They are evaluated once, at nodes half a day apart,
+and kernels interpolate. All that is known at one epoch is a *row* of `COLUMNS` numbers.
+"""
 
 import math
 from functools import lru_cache
@@ -22,7 +26,10 @@ _NODES_PER_BLOCK = 64
 
 
 def almanac_between(start: float, end: float) -> tuple[Floats, float]:
-    """Rows at the nodes, and the first one's epoch. `start` is not after `end`."""
+    """The rows (nodes, COLUMNS) that interpolation from `start` to `end` needs, and the first node's epoch.
+
+    `start` is not after `end`.
+    """
     warn_outside_orientation_table(end)
     first = math.floor((start / _NODE_SPACING_S - _NODES_USED) / _NODES_PER_BLOCK)
     last = math.floor((end / _NODE_SPACING_S + _NODES_USED) / _NODES_PER_BLOCK)
@@ -31,14 +38,14 @@ def almanac_between(start: float, end: float) -> tuple[Floats, float]:
 
 
 def almanac_rows(epochs: Floats) -> tuple[Floats, Floats]:
-    """The row at each epoch, and the matrix that turns GCRF into ITRF then."""
+    """The rows (n, COLUMNS) at n epochs, and the matrices (n, 3, 3) that turn GCRF into ITRF then."""
     epochs = np.ascontiguousarray(epochs, dtype=np.float64)
     return _rows_and_rotations(*almanac_between(*span_of(epochs, epochs[0])), epochs)
 
 
 @compiled
 def span_of(epochs: Floats, other: float) -> tuple[float, float]:
-    """The first and the last of them all; NaN if any is."""
+    """The earliest and the latest of `epochs` and `other`; NaN if any of them is."""
     first = last = other
     for epoch in epochs:
         first, last = np.minimum(first, epoch), np.maximum(last, epoch)
@@ -46,11 +53,13 @@ def span_of(epochs: Floats, other: float) -> tuple[float, float]:
 
 
 def sun_position(epochs: Floats) -> Floats:
+    """Geocentric, (n, 3), GCRF, in km."""
     return almanac_rows(epochs)[0][:, SUN : SUN + 3]
 
 
 @lru_cache(maxsize=512)
 def _block(index: int) -> Floats:
+    """One run of nodes. Runs lie on a fixed grid, so a row does not depend on which span asked for it."""
     epochs = (index * _NODES_PER_BLOCK + np.arange(_NODES_PER_BLOCK, dtype=np.float64)) * _NODE_SPACING_S
     days = epochs / DAY_S
     heliocentric, barycentric = erfa.epv00(J2000_JD, days)
@@ -63,7 +72,7 @@ def _block(index: int) -> Floats:
 
 @inner
 def interpolate_row(rows: Floats, first_epoch: float, epoch: float, row: Floats) -> None:
-    """Lagrange's polynomial through the six nearest nodes."""
+    """Fills `row` for `epoch`, by Lagrange's polynomial through the six nearest nodes."""
     position = (epoch - first_epoch) / _NODE_SPACING_S
     node = np.uint64(int(position) - 2)
     a = position - node
@@ -79,7 +88,10 @@ def interpolate_row(rows: Floats, first_epoch: float, epoch: float, row: Floats)
 
 @inner
 def fill_terrestrial_matrix(row: Floats, epoch: float, matrix: Floats) -> None:
-    """GCRF to ITRF by the CIO method of the IERS Conventions (2010), with polar motion to first order."""
+    """Fills `matrix` (3, 3) with the rotation from GCRF to ITRF.
+
+    It is the CIO method of the IERS Conventions (2010), chapter 5, with polar motion to first order.
+    """
     ut1_days = (epoch + row[UT1_MINUS_TT]) / DAY_S
     turns = ut1_days - np.floor(ut1_days) + 0.7790572732640 + 0.00273781191135448 * ut1_days
     angle = math.tau * (turns - np.floor(turns))

@@ -1,7 +1,14 @@
 """What a telescope measures: the direction from the site at reception to the object at emission.
 
-An observer is a row of nine: the site's GCRF position and velocity, and the aberration that its angles still hold
-(the Earth's barycentric velocity over c for astrometric angles, zero for corrected ones).
+An *observer* is a row of nine: the site's GCRF position (km) and velocity (km/s), and the aberration that its angles
+still hold (the Earth's barycentric velocity over c for astrometric angles, zero for corrected ones).
+
+A *sighting* is a state in the observer's spherical coordinates, a row of six: RA and Dec (rad), their rates (rad/s),
+range (km) and range rate (km/s). A track measures the first four. With w the unit line of sight and s the site,
+
+    r = s + range w        r' = s' + range w' + range' w        (the paper, section 2.2)
+
+to which light time and aberration are added here.
 """
 
 import math
@@ -37,34 +44,35 @@ _WGS84 = 1
 
 
 def observers(sensor: Sensor, epochs: Floats) -> Floats:
-    """One observer per true epoch: the caller applies the sensor's time bias."""
+    """The sensor as an observer at each of n epochs: (n, 9). The caller has applied its time bias."""
     motion = _site_motion(sensor.longitude_deg, sensor.latitude_deg, sensor.altitude_m)
     return _observers(*almanac_rows(epochs), motion, sensor.angles == "astrometric")
 
 
 @lru_cache(maxsize=1024)
 def _site_motion(longitude_deg: float, latitude_deg: float, altitude_m: float) -> Floats:
-    """Position and inertial velocity, on the Earth's axes."""
+    """The site's position and inertial velocity, (2, 3), on ITRF axes."""
     x, y, z = erfa.gd2gc(_WGS84, math.radians(longitude_deg), math.radians(latitude_deg), altitude_m) / 1e3
     return np.array([[x, y, z], [-EARTH_RATE_RAD_S * y, EARTH_RATE_RAD_S * x, 0.0]])
 
 
 def sightings(states: Floats, seen_from: Floats) -> Floats:
-    """RA, Dec, their rates, range and range rate, for each state from its own observer or from a single one."""
+    """The sightings (n, 6) of GCRF states (n, 6), from one observer each (n, 9) or from a single one (9,)."""
     return _sightings(np.ascontiguousarray(states), np.ascontiguousarray(seen_from.reshape(-1, 9)))
 
 
 def states_from_sightings(seen: Floats, seen_from: Floats) -> Floats:
-    """The inverse of `sightings`."""
+    """GCRF states (n, 6) from sightings (n, 6): the inverse of `sightings`."""
     return _states_from_sightings(np.ascontiguousarray(seen), np.ascontiguousarray(seen_from.reshape(-1, 9)))
 
 
 def directions(ra_rad: Floats, dec_rad: Floats) -> Floats:
+    """Unit vectors (..., 3), on the axes that the angles refer to."""
     return np.stack([np.cos(ra_rad) * np.cos(dec_rad), np.sin(ra_rad) * np.cos(dec_rad), np.sin(dec_rad)], axis=-1)
 
 
 def elevations_deg(sensor: Sensor, epochs: Floats, unit_vectors: Floats) -> Floats:
-    """Of GCRF directions, above the geodetic horizon, without refraction."""
+    """The elevation of each GCRF direction (n, 3) above the geodetic horizon, without refraction."""
     zenith = directions(np.radians([sensor.longitude_deg]), np.radians([sensor.latitude_deg]))[0]
     sines = np.sum(zenith @ almanac_rows(epochs)[1] * unit_vectors, axis=-1)
     return np.asarray(np.degrees(np.arcsin(np.clip(sines, -1.0, 1.0))))
@@ -77,6 +85,7 @@ def gather_observers(rows: Floats, first: int) -> Observers:
 
 @inner
 def sighting_of(state: Six, observer: Observers) -> Six:
+    """`sightings` within a kernel."""
     line, turning = minus(state[:3], observer[0]), minus(state[3:], observer[1])
     distance = root(dot(line, line))
     range_rate = dot(line, turning) / distance
@@ -90,6 +99,7 @@ def sighting_of(state: Six, observer: Observers) -> Six:
 
 @inner
 def state_of_sighting(seen: Six, observer: Observers) -> Six:
+    """`states_from_sightings` within a kernel."""
     ra, dec, ra_rate, dec_rate, distance, range_rate = seen
     (cos_ra, sin_ra), (cos_dec, sin_dec), zero = cos_sin(ra), cos_sin(dec), spread(0.0)
     line = cos_ra * cos_dec, sin_ra * cos_dec, sin_dec
@@ -110,7 +120,10 @@ def state_of_sighting(seen: Six, observer: Observers) -> Six:
 
 @inner
 def _apparent_lag(state: Six, observer: Observers, distance: Lanes, range_rate: Lanes) -> tuple[Vectors, Vectors]:
-    """Light time and aberration as a displacement and its rate. First order is good to a milliarcsecond."""
+    """The true less the apparent position, from light time and aberration, and its rate.
+
+    First order in 1 / c is good to a milliarcsecond.
+    """
     delay, against_light = distance / LIGHT_KM_S, along(state[3:], spread(LIGHT_KM_S), observer[2])
     pulled = scaled(-EARTH_GM * delay / length_cubed(state[:3]), state[:3])
     return scaled(delay, against_light), along(pulled, range_rate / LIGHT_KM_S, against_light)

@@ -1,8 +1,9 @@
-"""Propagation of many nearby orbits at the price of a few.
+"""Propagation in the seven elements: of single orbits, with transition matrices, and of many at the price of a few.
 
-In equinoctial elements the flow is nearly linear, so 36 integrated states fix a quadratic map for all the rest. Four
-more raise it to degree six along the track, where a cloud spreads over the twice-per-orbit ripple of J2 and the Moon.
-The outermost particles are integrated in the same batch to check the map; where it fails, the cloud is cut in two.
+In equinoctial elements the flow is nearly linear, so 36 integrated orbits (the stencil) fix a quadratic map for any
+number of particles near them. Four more raise it to degree six along the track, where particles spread over the
+twice-per-orbit ripple of J2 and the Moon. The outermost particles are integrated in the same batch to check the map;
+where it fails, the particles are split in two and each half gets a map of its own.
 """
 
 import math
@@ -22,7 +23,7 @@ DEFAULT_TOLERANCE_KM = 0.0025
 # The least step of a finite difference: 40 m at GEO, and 5 % of a typical B.
 _LEAST_STEPS = np.array([1e-6] * 6 + [1e-3])
 _NUDGES = np.vstack([np.zeros(SIZE), np.diag(_LEAST_STEPS)])
-# In sigmas of the cloud. A wide stencil shares the cubic error between the middle and the edge.
+# In sigmas of the particles. A wide stencil shares the cubic error between the middle and the edge.
 _STENCIL_REACH = 2.0
 _FIRST, _SECOND = np.triu_indices(SIZE, 1)
 _STENCIL = np.vstack([np.zeros(SIZE), np.eye(SIZE), -np.eye(SIZE), np.eye(SIZE)[_FIRST] + np.eye(SIZE)[_SECOND]])
@@ -31,7 +32,7 @@ _CHECKS = BATCH - len(_STENCIL) - _ALONG_TRACK_NODES
 
 
 def propagate_elements(particles: Floats, start: float, epochs: Floats) -> Floats:
-    """Integrate each row of seven elements: shape (epochs, N, 7), with longitudes that count whole turns."""
+    """Integrates each orbit (n, 7) from `start` through the epochs: (epochs, n, 7). Longitudes count whole turns."""
     states = propagate(to_states(particles), particles[:, SRP], start, epochs)
     moved = from_states(states.reshape(-1, 6)).reshape(len(epochs), len(particles), SIZE)
     _count_turns(moved, np.ascontiguousarray(particles), (epochs - start) / DAY_S)
@@ -39,13 +40,13 @@ def propagate_elements(particles: Floats, start: float, epochs: Floats) -> Float
 
 
 def propagate_linearised(centre: Floats, start: float, epochs: Floats) -> tuple[Floats, Floats]:
-    """One orbit's elements at each epoch, and its transition matrices (epochs, 7, 7)."""
+    """One orbit's elements (epochs, 7) and its transition matrices (epochs, 7, 7), by forward differences."""
     moved = propagate_elements(centre + _NUDGES, start, epochs)
     return moved[:, 0], np.swapaxes(moved[:, 1:] - moved[:, :1], 1, 2) / _LEAST_STEPS
 
 
 def propagate_cloud(particles: Floats, start: float, end: float, tolerance_km: float = DEFAULT_TOLERANCE_KM) -> Floats:
-    """Rows of seven elements from `start` to `end`."""
+    """Nearby orbits (n, 7) from `start` to `end`, through a polynomial map that is checked to `tolerance_km`."""
     if len(particles) <= 2 * BATCH:
         return np.asarray(propagate_elements(particles, start, np.array([end]))[0])
     centre = particles.mean(axis=0)
@@ -66,8 +67,9 @@ def propagate_cloud(particles: Floats, start: float, end: float, tolerance_km: f
     ripple = np.linalg.solve(_ripple_terms(nodes), at_nodes - _quadratic_map(at_stencil, nodes))
     mapped = _quadratic_map(at_stencil, scaled) + _ripple_terms(scaled) @ ripple
     mapped[:, SRP] = particles[:, SRP]
-    misses = np.linalg.norm((mapped[checked] - at_checks)[:, 1:SRP] * [2, 2, 2, 2, 1], axis=1)
-    if misses.max() * semi_major_axis_km(centre) <= tolerance_km:
+    # An error in the eccentricity or the inclination vector displaces an orbit twice as far as one in longitude.
+    errors = np.linalg.norm((mapped[checked] - at_checks)[:, 1:SRP] * [2, 2, 2, 2, 1], axis=1)
+    if errors.max() * semi_major_axis_km(centre) <= tolerance_km:
         return mapped
     in_plane = np.column_stack([along_track, 2.0 * offsets[:, 1:LONGITUDE]])
     widest = in_plane[:, np.ptp(in_plane, axis=0).argmax()]
@@ -81,18 +83,19 @@ def propagate_cloud(particles: Floats, start: float, end: float, tolerance_km: f
 
 
 def _stencil_axes(offsets: Floats, towards_lead: Floats) -> Floats:
-    """Columns that span the cloud, of which only the first moves a particle along the track."""
+    """Axes (7, 7), as columns, that span the particles' spread. Only the first moves one along the track."""
     root = np.linalg.cholesky(_STENCIL_REACH**2 * offsets.T @ offsets / len(offsets) + np.diag(_LEAST_STEPS**2))
     return np.asarray(root @ np.linalg.qr((towards_lead @ root)[:, None], mode="complete")[0])
 
 
 def _ripple_terms(scaled: Floats) -> Floats:
-    """Degrees three to six along the first axis, each zero on the quadratic's stencil."""
+    """The monomials of degree three to six along the first axis, made to vanish on the quadratic's stencil."""
     lead = scaled[:, 0]
     return np.asarray((lead * (lead * lead - 1.0))[:, None] * np.vander(lead, _ALONG_TRACK_NODES))
 
 
 def _quadratic_map(moved: Floats, scaled: Floats) -> Floats:
+    """The quadratic through the propagated stencil `moved`, at points (n, 7) in units of the stencil axes."""
     changes = moved[1:] - moved[0]
     ahead, behind, diagonal = changes[:SIZE], changes[SIZE : 2 * SIZE], changes[2 * SIZE :]
     cross = diagonal - ahead[_FIRST] - ahead[_SECOND]
@@ -103,11 +106,16 @@ def _quadratic_map(moved: Floats, scaled: Floats) -> Floats:
 
 @compiled
 def _count_turns(moved: Floats, particles: Floats, days: Floats) -> None:
-    """Also hands B on. The first particle fixes the turn for all, so that a cloud stays in one piece."""
+    """Adds to each propagated longitude the whole turns that were flown, and copies B over, in place.
+
+    The first particle fixes the turn for all, so that neighbours never end up 2 pi apart.
+    """
     for epoch in range(len(days)):
         common = 0.0
         for row in range(len(particles)):
             lead = moved[epoch, row, LONGITUDE] - (particles[row, LONGITUDE] + particles[row, MOTION] * days[epoch])
             turns = math.tau * np.rint((lead - common) / math.tau)
             moved[epoch, row, LONGITUDE] -= turns
-            moved[epoch, row, SRP], common = particles[row, SRP], common if row else lead - turns
+            moved[epoch, row, SRP] = particles[row, SRP]
+            if row == 0:
+                common = lead - turns

@@ -60,7 +60,7 @@ class FittedElementSet:
 
 
 def teme_states(element_set: ElementSet, offsets_s: Floats) -> Floats:
-    """SGP4's positions and velocities at these times from the set's epoch."""
+    """SGP4's states (n, 6), in TEME, km and km/s, at n times from the set's epoch."""
     day, seconds = to_calendar(element_set.epoch)
     satellite = Satrec()
     satellite.sgp4init(

@@ -1,4 +1,10 @@
-"""Accelerations, on eight particles at once."""
+"""The force model: accelerations in km/s^2 on GCRF axes, for eight particles at once.
+
+    a = -GM r / |r|^3 + the field's harmonics + the Sun's and the Moon's tides + radiation pressure
+
+Radiation pressure is that on a sphere, P B (1 au / d)^2 away from the Sun at distance d, times the share of the Sun's
+disc that is seen. The formulas are those of Montenbruck and Gill, Satellite Orbits (2000), chapter 3.
+"""
 
 import math
 from dataclasses import dataclass
@@ -52,7 +58,11 @@ def field_table(degree: int) -> Floats:
 
 @inner
 def acceleration(position: Vectors, lit_srp_m2_kg: Lanes, row: Floats, to_earth: Floats, field: Floats) -> Vectors:
-    """`lit_srp_m2_kg` is B times the share of the Sun that is seen."""
+    """The sum of the forces above, at GCRF positions in km.
+
+    `lit_srp_m2_kg` is B times the share of the Sun that is seen, `row` the almanac's row, `to_earth` the rotation from
+    GCRF to ITRF, and `field` a `field_table`.
+    """
     x, y, z = position
     fx, fy, fz = _field_in_earth_frame(
         to_earth[0, 0] * x + to_earth[0, 1] * y + to_earth[0, 2] * z,
@@ -72,6 +82,7 @@ def acceleration(position: Vectors, lit_srp_m2_kg: Lanes, row: Floats, to_earth:
 
 @inner
 def with_small_forces(total: Vectors, position: Vectors, velocity: Vectors, row: Floats) -> Vectors:
+    """`total` plus relativity, the tides of Venus and Jupiter, and the solid Earth tide."""
     radius, cubed = root(dot(position, position)), length_cubed(position)
     # Schwarzschild's term: IERS Conventions (2010), equation 10.12.
     scale = EARTH_GM / LIGHT_KM_S**2 / cubed
@@ -92,7 +103,10 @@ def with_small_forces(total: Vectors, position: Vectors, velocity: Vectors, row:
 
 @inner
 def _with_body(total: Vectors, position: Vectors, row: Floats, body: int, gm: float, felt_gm: Lanes) -> Vectors:
-    """Its pull on the particles, which light may lessen, less its pull on the Earth."""
+    """`total` plus a body's pull on the particles, less its pull on the Earth.
+
+    Sunlight falls off as gravity does, so radiation pressure enters as a `felt_gm` below the Sun's `gm`.
+    """
     x, y, z = row[body], row[body + 1], row[body + 2]
     apart, squared = (x - position[0], y - position[1], z - position[2]), x * x + y * y + z * z
     on_earth = gm / (squared * math.sqrt(squared))
@@ -102,6 +116,7 @@ def _with_body(total: Vectors, position: Vectors, row: Floats, body: int, gm: fl
 
 @inner
 def _field_in_earth_frame(x: Lanes, y: Lanes, z: Lanes, field: Floats) -> Vectors:
+    """The acceleration by the harmonics of degree two and up, in ITRF: Cunningham's recursion over `field_table`."""
     scale = EARTH_RADIUS_KM / (x * x + y * y + z * z)
     x, y, z, ratio_squared = scale * x, scale * y, scale * z, scale * EARTH_RADIUS_KM
     v, w, zero = root(ratio_squared), spread(0.0), spread(0.0)

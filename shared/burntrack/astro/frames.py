@@ -1,4 +1,7 @@
-"""Reference frames, each as the rotation that brings it to GCRF."""
+"""Reference frames, each as the rotation that brings it to GCRF.
+
+All work is done in GCRF. The other frames occur only in files that are read or written.
+"""
 
 from typing import Literal
 
@@ -14,7 +17,7 @@ Frame = Literal["GCRF", "EME2000", "TOD", "TEME", "ITRF"]
 
 
 def rotation_to_gcrf(frame: Frame, epochs: Floats) -> Floats:
-    """One 3 x 3 matrix per epoch."""
+    """R (epochs, 3, 3), such that a vector in GCRF is R times the vector in `frame`."""
     days = epochs / DAY_S
     match frame:
         case "GCRF":
@@ -34,7 +37,7 @@ def rotation_to_gcrf(frame: Frame, epochs: Floats) -> Floats:
 
 
 def state_transform_to_gcrf(frame: Frame, epochs: Floats) -> Floats:
-    """One 6 x 6 matrix per epoch, for states and their covariances."""
+    """The same for position and velocity: (epochs, 6, 6). For ITRF it adds the Earth's rotation to the velocity."""
     rotation = rotation_to_gcrf(frame, epochs)
     transform = np.zeros((len(epochs), 6, 6))
     transform[:, :3, :3] = transform[:, 3:, 3:] = rotation
@@ -45,7 +48,7 @@ def state_transform_to_gcrf(frame: Frame, epochs: Floats) -> Floats:
 
 
 def rtn_axes(state: Floats) -> Floats:
-    """Rows: the radial, transverse and normal unit vectors of a state, in its frame."""
+    """The radial, transverse and normal unit vectors of a state (6,), as the rows of a (3, 3) in the state's frame."""
     radial = state[:3] / np.linalg.norm(state[:3])
     normal = np.cross(state[:3], state[3:6])
     normal /= np.linalg.norm(normal)

@@ -1,4 +1,8 @@
-"""What an impulse does to an orbit. Delta-v is radial, transverse, normal, in m/s."""
+"""What an impulse does to an orbit: Gauss's variational equations in the seven elements.
+
+Delta-v is radial, transverse and normal (RTN), in m/s. The change of the elements is taken as linear in it, which holds
+while it is small beside the orbital speed.
+"""
 
 import math
 
@@ -14,22 +18,23 @@ from burntrack.compiling import compiled, inner
 
 
 def speed_mps(orbit: Floats) -> float:
-    """On the circle of the same period."""
+    """The speed on the circular orbit of the same period."""
     return 1e3 * math.cbrt(EARTH_GM * orbit[MOTION] / DAY_S)
 
 
 def mps_per_element(orbit: Floats) -> Floats:
-    """The least delta-v per unit change of each shape element, on a circular orbit."""
+    """The least delta-v per unit change of each of the five shape elements, on a circular orbit: (5,)."""
     return speed_mps(orbit) * np.array([1.0 / (3.0 * orbit[MOTION]), 0.5, 0.5, 2.0, 2.0])
 
 
 def apply_impulse(state: Floats, dv_rtn_mps: Floats) -> Floats:
+    """The GCRF state (6,) just after an impulse (3,). Nothing is linearised here."""
     return np.concatenate([state[:3], state[3:] + dv_rtn_mps @ rtn_axes(state) / 1e3])
 
 
 @compiled
 def gauss_matrices(elements: Floats, true_longitudes: Floats) -> Floats:
-    """d(elements)/d(delta-v) at each true longitude: shape (longitudes, 7, 3)."""
+    """d(elements)/d(delta-v) of one orbit (7,), for an impulse at each of n true longitudes in rad: (n, 7, 3)."""
     count = len(true_longitudes)
     matrices, longitudes = np.zeros((count, 3 * SIZE)), true_longitudes.reshape(count, 1)
     for first in range(0, count, WIDTH):
@@ -57,7 +62,10 @@ def impulse_effects(elements: Floats, seconds_before: Floats) -> Floats:
 
 @inner
 def _fill_effects(elements: Floats, cos: Lanes, sin: Lanes, days_since: Lanes, matrices: Floats, first: int) -> None:
-    """Battin (1999), section 10.7, with the mean motion in place of the semi-major axis."""
+    """Writes Gauss's equations at the true longitudes with this cosine and sine into `matrices`, from row `first` on.
+
+    After Battin (1999), section 10.7, with the mean motion in place of the semi-major axis.
+    """
     motion, f, g, h, k = elements[0], elements[1], elements[2], elements[3], elements[4]
     roundness, zero = math.sqrt(1.0 - f * f - g * g), spread(0.0)
     per_mps = root(axis_of(spread(motion)) / EARTH_GM) * (roundness / 1e3)

@@ -1,9 +1,12 @@
-"""Leapfrog steps extrapolated to length zero (Gragg, Bulirsch and Stoer), of up to twelfth order.
+"""The integrator: Strang steps, extrapolated to length zero (Gragg, Bulirsch and Stoer), of up to twelfth order.
 
-Between kicks a particle swings as on a circular orbit, so the kicks hold only what departs from that (Deuflhard, 1979).
-A batch of particles shares its steps, and so its Sun, Moon and Earth rotation. Steps follow the orbit and the shadows,
-not an error estimate, so the result is a smooth function of the first state and finite differences across a batch are
-clean.
+A Strang step splits the motion into a harmonic oscillation at the rate of the circular orbit through the particle,
+which is solved exactly, and a kick by all that departs from it (Deuflhard, 1979). On a high, round orbit the kicks are
+small, so steps can be long. Each step is flown as 1, 2, ... substeps, and the results are extrapolated.
+
+A batch of particles shares its steps, and so its Sun, Moon and Earth rotation. Step lengths follow the orbit and the
+shadows, not an error estimate, so the result is a smooth function of the first state and finite differences across a
+batch are clean.
 """
 
 import math
@@ -30,10 +33,10 @@ _LEAST_ELLIPTICITY = 3e-4
 _SMOOTH_FIELD_RADIUS_KM = 3.0 * EARTH_RADIUS_KM
 # Bounds the work on a state that falls into the Earth.
 _SHORTEST_STEP_S = 3.0
-# A step is tried in 1, 2, ... leaps, and each try adds two orders. It needs one more above each of these demands, which
-# grow with its length and the orbit's ellipticity: two tries in a penumbra, five at GEO, six on a transfer orbit.
+# A step is tried in 1, 2, ... substeps, and each try adds two orders. It needs one more above each of these demands,
+# which grow with its length and the orbit's ellipticity: two tries in a penumbra, five at GEO, six on a transfer orbit.
 _DEMANDS_FOR_TRIES = (0.0, 0.0, 0.01, 0.1, 0.22, 0.6)
-# [tries - 1, leaps - 1]: Lagrange's weights at zero, for a polynomial in the leap's length squared.
+# [tries - 1, substeps - 1]: Lagrange's weights at zero, for a polynomial in the substep's length squared.
 _TRIES = range(1, len(_DEMANDS_FOR_TRIES) + 1)
 _WEIGHTS = np.array(
     [[math.prod(n * n / (n * n - m * m) for m in _TRIES[:tries] if m != n) for n in _TRIES] for tries in _TRIES]
@@ -49,12 +52,15 @@ def integrate(
     almanac: tuple[Floats, float],
     forces: tuple[Floats, bool],
 ) -> Floats:
-    """A batch of states from `start` through each epoch in turn."""
+    """Up to `BATCH` GCRF states (n, 6), in km and km/s, from `start` through each epoch in turn: (epochs, n, 6).
+
+    `almanac` comes from `almanac_between`. `forces` is a `field_table`, and whether the small forces act.
+    """
     count, (rows, first_epoch) = len(states), almanac
     groups = (count + WIDTH - 1) // WIDTH
     # Six rows for each group of lanes. Spare lanes repeat the last particle.
     current, trial, change = np.empty((6 * groups, WIDTH)), np.empty((6 * groups, WIDTH)), np.empty((6 * groups, WIDTH))
-    srp, swings = np.empty((groups, WIDTH)), np.empty((3 * groups, WIDTH))
+    srp, oscillators = np.empty((groups, WIDTH)), np.empty((3 * groups, WIDTH))
     for p in range(groups * WIDTH):
         srp[p // WIDTH, p % WIDTH] = srp_m2_kg[min(p, count - 1)]
         for component in range(6):
@@ -69,22 +75,24 @@ def integrate(
             orbit_s, shadow_s, light, ellipticity = _longest_steps(current, count, direction, row)
             longest = max(min(orbit_s, shadow_s), _SHORTEST_STEP_S)
             last = abs(goal - elapsed) <= longest
-            step, tries = goal - elapsed if last else direction * longest, 0
+            step = goal - elapsed if last else direction * longest
             demand = abs(step) / orbit_s * ellipticity ** (1.0 / 6.0)
+            tries = 0
             for least in _DEMANDS_FOR_TRIES:
-                tries += demand >= least
+                if demand >= least:
+                    tries += 1
             for item in range(len(current)):
                 store(change, item, spread(0.0))
-            for leaps in range(1, tries + 1):
-                _begin_try(current, step / leaps, trial, swings)
-                for leap in range(leaps):
-                    epoch = start + (elapsed + (leap + 0.5) / leaps * step)
+            for substeps in range(1, tries + 1):
+                _begin_try(current, step / substeps, trial, oscillators)
+                for substep in range(substeps):
+                    epoch = start + (elapsed + (substep + 0.5) / substeps * step)
                     interpolate_row(rows, first_epoch, epoch, row)
                     fill_terrestrial_matrix(row, epoch, to_earth)
-                    _leap(trial, step / leaps, swings, srp, light, row, to_earth, forces)
+                    _strang_step(trial, step / substeps, oscillators, srp, light, row, to_earth, forces)
                 for item in range(len(current)):
                     moved = load(trial, item) - load(current, item)
-                    store(change, item, load(change, item) + _WEIGHTS[tries - 1, leaps - 1] * moved)
+                    store(change, item, load(change, item) + _WEIGHTS[tries - 1, substeps - 1] * moved)
             for item in range(len(current)):
                 store(current, item, load(current, item) + load(change, item))
             elapsed = goal if last else elapsed + step
@@ -95,52 +103,60 @@ def integrate(
 
 
 @inner
-def _begin_try(current: Floats, leap_s: float, trial: Floats, swings: Floats) -> None:
-    """A swing is the squared rate of the circle through a particle, and its cosine and sine / rate over half a leap."""
+def _begin_try(current: Floats, substep_s: float, trial: Floats, oscillators: Floats) -> None:
+    """Copies `current` to `trial`, and sets each particle's oscillator for substeps of this length.
+
+    An oscillator is the squared rate w^2 of the circular orbit through the particle, then cos(w t) and sin(w t) / w for
+    t of half a substep.
+    """
     for item in range(len(current)):
         store(trial, item, load(current, item))
-    for group in range(len(swings) // 3):
+    for group in range(len(oscillators) // 3):
         rate_squared = EARTH_GM / length_cubed(_vectors(current, 6 * group))
-        angle_squared, cos, sinc = rate_squared * (leap_s / 2.0) ** 2, spread(1.0), spread(1.0)
+        angle_squared, cos, sinc = rate_squared * (substep_s / 2.0) ** 2, spread(1.0), spread(1.0)
         for power in range(2 * len(_WEIGHTS) + 2, 0, -2):
             cos = 1.0 - angle_squared * cos * (1.0 / (power * (power - 1)))
             sinc = 1.0 - angle_squared * sinc * (1.0 / (power * (power + 1)))
-        _store_vectors(swings, 3 * group, (rate_squared, cos, sinc * (leap_s / 2.0)))
+        _store_vectors(oscillators, 3 * group, (rate_squared, cos, sinc * (substep_s / 2.0)))
 
 
 @inner
-def _leap(
+def _strang_step(
     states: Floats,
     span_s: float,
-    swings: Floats,
+    oscillators: Floats,
     srp: Floats,
     light: float,
     row: Floats,
     to_earth: Floats,
     forces: tuple[Floats, bool],
 ) -> None:
-    """Swing, kick and swing, in place. `light` is the share of the Sun that all see, or NaN if that varies."""
+    """One Strang step, in place: half a step of oscillation, the remaining forces as a kick, half a step again.
+
+    `light` is the share of the Sun that all particles see, or NaN if it has to be worked out for each.
+    """
     field, small_forces = forces
     for group in range(len(srp)):
-        first, swing, lit = 6 * group, _vectors(swings, 3 * group), spread(light)
-        position, velocity = _swung(_vectors(states, first), _vectors(states, first + 3), swing)
+        first, oscillator, lit = 6 * group, _vectors(oscillators, 3 * group), spread(light)
+        position, velocity = _oscillated(_vectors(states, first), _vectors(states, first + 3), oscillator)
         if math.isnan(light):
             _store_vectors(states, first, position)
             for lane in range(WIDTH):
                 x, y, z = states[first, lane], states[first + 1, lane], states[first + 2, lane]
                 states[first, lane] = sunlit_fraction(x, y, z, row)
             lit = load(states, first)
-        kick = along(acceleration(position, lit * load(srp, group), row, to_earth, field), swing[0], position)
+        kick = along(acceleration(position, lit * load(srp, group), row, to_earth, field), oscillator[0], position)
         if small_forces:
             kick = with_small_forces(kick, position, along(velocity, spread(span_s / 2.0), kick), row)
-        position, velocity = _swung(position, along(velocity, spread(span_s), kick), swing)
+        position, velocity = _oscillated(position, along(velocity, spread(span_s), kick), oscillator)
         _store_vectors(states, first, position)
         _store_vectors(states, first + 3, velocity)
 
 
 @inner
-def _swung(position: Vectors, velocity: Vectors, swing: Vectors) -> tuple[Vectors, Vectors]:
-    rate_squared, cos, span = swing
+def _oscillated(position: Vectors, velocity: Vectors, oscillator: Vectors) -> tuple[Vectors, Vectors]:
+    """Position and velocity after half a substep of r'' = -w^2 r."""
+    rate_squared, cos, span = oscillator
     return along(scaled(cos, position), span, velocity), along(scaled(cos, velocity), -rate_squared * span, position)
 
 
@@ -158,7 +174,11 @@ def _store_vectors(rows: Floats, first: int, vectors: Vectors) -> None:
 
 @inner
 def _longest_steps(current: Floats, count: int, direction: float, row: Floats) -> tuple[float, float, float, float]:
-    """What the orbits allow, what the shadows allow, the light that all have meanwhile, and the largest ellipticity."""
+    """What bounds the batch's next step.
+
+    Returns the longest step in s that the orbits allow, the longest that crosses no shadow's edge, the share of the Sun
+    that all particles see meanwhile (NaN if it varies), and the largest departure from a circular orbit.
+    """
     by_orbit, by_shadow, common_light, most_elliptic = 86400.0, 86400.0, math.nan, _LEAST_ELLIPTICITY
     for p in range(count):
         first, lane = 6 * (p // WIDTH), p % WIDTH

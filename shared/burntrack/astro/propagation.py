@@ -1,4 +1,7 @@
-"""Propagation of states, and the orbits that the force model can serve."""
+"""Propagation of Cartesian states, and the orbits that the force model can serve.
+
+This is the way in to the integrator. `element_propagation` builds on it for orbits in the filter's elements.
+"""
 
 import math
 

@@ -1,4 +1,7 @@
-"""Observed minus computed RA, Dec and their rates, and how the computed ones depend on the elements."""
+"""The measurement model h(orbit) = (RA, Dec, RA rate, Dec rate), as residuals, and its Jacobian.
+
+A residual is observed less computed, in rad and rad/s. Right ascension is not scaled by cos Dec here.
+"""
 
 import math
 
@@ -18,13 +21,14 @@ Four = tuple[Lanes, Lanes, Lanes, Lanes]
 
 @inner
 def angle_residual(orbit: Six, observed: Four, observer: Observers) -> Four:
+    """`angle_residuals` within a kernel."""
     ra, dec, ra_rate, dec_rate, _, _ = sighting_of(state_of(orbit), observer)
     return wrapped(observed[0] - ra), observed[1] - dec, observed[2] - ra_rate, observed[3] - dec_rate
 
 
 @compiled
 def angle_residuals(orbits: Floats, observed: Floats, observers: Floats) -> Floats:
-    """For each row of elements, against its own row of the other two or against a single one."""
+    """The residuals (n, 4) of orbits (n, 7). `observed` is (n, 4) and `observers` (n, 9), or one row each for all."""
     residuals = np.empty((len(orbits), 4))
     for first in range(0, len(orbits), WIDTH):
         ra, dec, ra_rate = gather_vectors(observed, first, 0)
@@ -37,7 +41,7 @@ def angle_residuals(orbits: Floats, observed: Floats, observers: Floats) -> Floa
 
 @compiled
 def linearised_residuals(orbits: Floats, observed: Floats, observers: Floats) -> tuple[Floats, Floats]:
-    """The misses, and d(computed)/d(elements), with a row of each argument for each orbit."""
+    """The residuals (n, 4) and dh/d(elements) (n, 4, 7), with one row of each argument for each orbit."""
     residuals, jacobians, nudged = np.empty((len(orbits), 4)), np.zeros((len(orbits), 4, SIZE)), np.empty((7, SIZE))
     for row in range(len(orbits)):
         for column in range(6):

@@ -1,4 +1,8 @@
-"""Conical shadows of the Earth and the Moon, with penumbra."""
+"""Conical shadows of the Earth and the Moon, with penumbra.
+
+Radiation pressure all but jumps at a shadow's edge, which a long step of high order cannot follow. So besides the share
+of the Sun that is seen, this module tells the integrator how far it may step before it meets an edge.
+"""
 
 import math
 
@@ -17,13 +21,14 @@ _MOON_PENUMBRA_STEP_S = 120.0
 
 
 def sunlit_fractions(positions: Floats, epochs: Floats) -> Floats:
-    """The share of the Sun's disc seen from each position at its epoch."""
+    """The share of the Sun's disc (n,) that is seen from each GCRF position (n, 3), in km, at its epoch."""
     rows = almanac_rows(epochs)[0]
     return np.array([sunlit_fraction(x, y, z, row) for (x, y, z), row in zip(positions, rows, strict=True)])
 
 
 @compiled
 def sunlit_fraction(x: float, y: float, z: float, row: Floats) -> float:
+    """The same for one position, with the almanac's row of its epoch."""
     sun = row[SUN] - x, row[SUN + 1] - y, row[SUN + 2] - z
     moon = row[MOON] - x, row[MOON + 1] - y, row[MOON + 2] - z
     return max(0.0, 1.0 - _hidden(sun, (-x, -y, -z), EARTH_RADIUS_KM) - _hidden(sun, moon, MOON_RADIUS_KM))

@@ -1,4 +1,8 @@
-"""An orbit in an operator's terms: where it sits over the Earth, and how it moves there."""
+"""An orbit in an operator's terms: where it sits over the Earth, and how it moves there.
+
+The filter's elements are osculating and refer to GCRF. Station keeping is planned in mean longitude over Greenwich, its
+drift, and inclination to the equator of date. This module converts the first to the second.
+"""
 
 import math
 from dataclasses import dataclass
@@ -50,6 +54,7 @@ class SlotFigures:
 
 
 def describe(epoch: float, state: Floats, covariance: Floats) -> SlotFigures:
+    """The figures of a GCRF state (6,), with the sigmas that its covariance (6, 6) gives them to first order."""
     figures = slot_figures(epoch, np.vstack([state, state + np.diag(_DIFFERENCE_STEPS)]))
     changes = figures[1:] - figures[0]
     changes[:, 0] = (changes[:, 0] + 180.0) % 360.0 - 180.0
@@ -59,12 +64,13 @@ def describe(epoch: float, state: Floats, covariance: Floats) -> SlotFigures:
 
 
 def slot_figures(epoch: float, states: Floats) -> Floats:
-    """For each GCRF state, the first five fields of `SlotFigures`."""
+    """The first five fields of `SlotFigures` (n, 5), for GCRF states (n, 6)."""
     (row,), (to_earth,) = almanac_rows(np.array([epoch]))
     return _figures(np.ascontiguousarray(states), row, to_earth)
 
 
 def east_of(longitude_deg: float, reference_deg: float) -> float:
+    """How far one longitude lies east of another, within [-180, 180) deg."""
     return (longitude_deg - reference_deg + 180.0) % 360.0 - 180.0
 
 
@@ -76,7 +82,7 @@ def drift_acceleration_deg_day2(longitude_deg: float) -> float:
 
 @cache
 def _resonant_pulls() -> list[tuple[int, float, float]]:
-    """Each harmonic's order, and what it adds in deg/day^2 per cosine and takes per sine."""
+    """(m, a, b) for each harmonic, which adds a cos(m longitude) - b sin(m longitude) in deg/day^2."""
     pulls = []
     for degree, order, at_equator in _RESONANT_HARMONICS:
         slope = order * at_equator * (EARTH_RADIUS_KM / GEO_RADIUS_KM) ** degree
@@ -105,6 +111,7 @@ def _figures(states: Floats, row: Floats, to_earth: Floats) -> Floats:
 
 @inner
 def _of_date(row: Floats, vectors: Vectors) -> Vectors:
+    """GCRF vectors on the axes of the celestial intermediate frame, whose equator is that of date."""
     first, second, third = CELESTIAL_MATRIX, CELESTIAL_MATRIX + 3, CELESTIAL_MATRIX + 6
     return dot(three_of(row, first), vectors), dot(three_of(row, second), vectors), dot(three_of(row, third), vectors)
 

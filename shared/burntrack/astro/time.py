@@ -61,7 +61,7 @@ def to_iso(epoch: float, decimals: int = 3) -> str:
 
 
 def orientation_at(epochs: Floats) -> Floats:
-    """Columns UT1 - TT (s) and the pole's x and y (rad). Outside the table, its nearest row."""
+    """(epochs, 3): UT1 - TT in s, and the pole's x and y in rad. Outside the IERS table, its nearest row."""
     table_epochs, columns = _orientation_table()
     return np.stack([np.interp(epochs, table_epochs, column) for column in columns], axis=-1)
 

@@ -1,7 +1,8 @@
 """A track reduced to an attributable: two angles and their rates at its mean epoch, with a covariance.
 
-The line is fitted to residuals against a predicted arc, since a line through the angles themselves is biased by the
-arc's curvature.
+A few minutes of arc hold little more than a straight line's worth of information, so the filter takes each track as
+these four numbers (the paper, section 2.2). The line is fitted to the residuals against a predicted arc, since a line
+through the angles themselves is biased by the arc's curvature.
 """
 
 import math
@@ -25,17 +26,21 @@ from burntrack.settings.estimation import MeasurementSettings
 
 @dataclass(frozen=True, eq=False)
 class Attributable:
+    """A track as the filter sees it. Angles are in rad and rates in rad/s, on GCRF axes."""
+
     epoch: float
     observer: Floats
+    """(9,): see `astro.angles`."""
     angles: Floats
     """RA, Dec and their rates. A single point has the predicted rates, with no weight."""
     covariance: Floats
     """On the sky; 4 x 4, or 2 x 2 for a single point."""
     whitening: Floats
-    """Takes a difference of `angles` to independent errors of unit variance."""
+    """(size, 4). Takes a difference of `angles` to independent errors of unit variance."""
 
     @property
     def size(self) -> int:
+        """How many values are measured: four, or two for a single point."""
         return len(self.covariance)
 
     @cached_property
@@ -44,22 +49,22 @@ class Attributable:
         return -0.5 * float(np.linalg.slogdet(math.tau * self.covariance)[1])
 
     def seen(self, orbits: Floats) -> Floats:
-        """The sighting of each row of elements."""
+        """The sightings (n, 6) of orbits (n, 7) by this observer: see `astro.angles`."""
         return angles.sightings(elements.to_states(orbits), self.observer)
 
     def residual(self, orbits: Floats) -> Floats:
-        """Observed minus computed, in the units of `angles`."""
+        """Observed less computed (n, 4) for orbits (n, 7), in the units of `angles`."""
         return angle_residuals(np.ascontiguousarray(orbits), self.angles[None], self.observer[None])
 
     def linearised(self, orbit: Floats) -> tuple[Floats, Floats]:
-        """The miss at one orbit, and d(computed)/d(elements)."""
+        """The residual (4,) of one orbit, and d(computed)/d(elements) there, (4, 7)."""
         residuals, jacobians = linearised_residuals(
             np.ascontiguousarray(orbit[None]), self.angles[None], self.observer[None]
         )
         return residuals[0], jacobians[0]
 
     def on_sky(self, differences: Floats) -> Floats:
-        """Rows of RA, Dec and their rates, scaled by cos Dec and cut to what the track measures."""
+        """Differences (4, ...) of `angles`, with RA scaled by cos Dec, cut to the rows that the track measures."""
         cos_dec = math.cos(self.angles[DEC])
         return np.asarray((differences.T * [cos_dec, 1.0, cos_dec, 1.0]).T[: self.size])
 
@@ -75,20 +80,23 @@ class Measurement:
     scatter: Floats
     """Each point's residual from the fitted line, on the sky."""
     rejected: Integers
+    """Indices of the outliers."""
     scatter_arcsec: float | None
+    """Noise per point and axis about the line. None if the line leaves no freedom."""
 
 
 def filter_epoch(track: Track, sensor: Sensor) -> float:
-    """On a whole millisecond, so that the printed time is the true one."""
+    """The track's mean epoch by a true clock, rounded to a millisecond so that the printed time is the one used."""
     return round(track.epoch + sensor.time_bias_s, 3)
 
 
 def measure(
     track: Track, sensor: Sensor, predicted: Floats, settings: MeasurementSettings, terms: int = 2
 ) -> Measurement:
-    """`predicted` is any state near the target's at `filter_epoch`; it supplies the arc's curvature.
+    """Reduces a track to its attributable.
 
-    Where that is not to be trusted, a polynomial of more `terms` than a line's takes the curvature from the points.
+    `predicted` is any GCRF state (6,) near the target's at `filter_epoch`; it supplies the arc's curvature. Where that
+    is not to be trusted, a polynomial of more `terms` than a line's two takes the curvature from the points.
     """
     epoch, epochs = filter_epoch(track, sensor), track.epochs + sensor.time_bias_s
     sensor = sensor.for_track(track)
@@ -106,6 +114,7 @@ def measure(
 def _against_arc(
     track: Track, sensor: Sensor, state: Floats, observers: Floats, settings: MeasurementSettings, terms: int
 ) -> tuple[Measurement, Floats]:
+    """The measurement against the arc through `state`, and that state's own sighting."""
     epoch, epochs = filter_epoch(track, sensor), track.epochs + sensor.time_bias_s
     path = propagate(state[None], np.zeros(1), epoch, epochs)[:, 0]
     seen = angles.sightings(np.concatenate([path, state[None]]), observers)
@@ -127,14 +136,17 @@ def _against_arc(
 
 @compiled
 def _residuals(observed: Floats, arc: Floats, biases: tuple[float, float]) -> tuple[Floats, float]:
-    """On the sky, and the cos Dec that puts them there. `observed` has a row of RA and a row of Dec."""
+    """The points' residuals (n, 2) on the sky, and the cos Dec that scales their RA.
+
+    `observed` is (2, n), a row of RA and a row of Dec. `arc` holds the predicted sightings.
+    """
     count, mean_dec = observed.shape[1], 0.0
     for point in range(count):
         mean_dec += observed[DEC, point] / count
     residuals, cos_dec, first = np.empty((count, 2)), math.cos(mean_dec), 0.0
     for point in range(count):
         apart = observed[RA, point] - arc[point, RA]
-        # All go into the first one's turn. From neighbour to neighbour, one wild point would turn those after it.
+        # Unwrapped against the first point. Unwrapped against its neighbour, one wild point would shift all after it.
         apart -= math.tau * np.rint((apart - first) / math.tau)
         first = first if point else apart
         residuals[point, RA] = apart * cos_dec - biases[RA]

@@ -1,4 +1,8 @@
-"""Many attributables as arrays, and their densities under Gaussian predictions."""
+"""Many attributables as arrays, and their densities under Gaussian predictions.
+
+Gating and orbit fitting weigh thousands of tracks at a time. So that all have the same shape, a single point is given
+rates too, which are masked: their residual is zero, and their variance is one at which that has density one.
+"""
 
 import math
 from collections.abc import Sequence
@@ -23,7 +27,10 @@ _MASKED_NOISE, _ON_ANGLES = np.eye(4) / math.tau, np.diag([1.0, 1.0, 0.0, 0.0])
 
 @dataclass(frozen=True, eq=False)
 class AttributableBatch:
-    """Attributables as arrays. A single point's rates are masked, with a variance whose density is one."""
+    """n attributables. `observers` is (n, 9), `angles` (n, 4) and `noise` (n, 4, 4), on the sky.
+
+    `to_sky` (n, 4) scales a difference of angles: by cos Dec for RA and its rate, and by zero for a masked rate.
+    """
 
     epochs: Floats
     observers: Floats
@@ -33,11 +40,14 @@ class AttributableBatch:
 
     @staticmethod
     def of(attributables: Sequence[Attributable], floor_arcsec: float) -> "AttributableBatch":
+        """`floor_arcsec` is added, in quadrature, to the noise of both angles."""
         observed = np.array([each.angles for each in attributables])
-        to_sky, noise = np.ones_like(observed), np.empty((len(observed), 4, 4))
-        to_sky[:, ::2], noise[:] = np.cos(observed[:, angles.DEC, None]), _MASKED_NOISE
+        to_sky = np.ones_like(observed)
+        to_sky[:, ::2] = np.cos(observed[:, angles.DEC, None])
+        noise = np.tile(_MASKED_NOISE, (len(observed), 1, 1))
         for index, each in enumerate(attributables):
-            to_sky[index, each.size :], noise[index, : each.size, : each.size] = 0.0, each.covariance
+            to_sky[index, each.size :] = 0.0
+            noise[index, : each.size, : each.size] = each.covariance
         noise += (floor_arcsec * ARCSEC_RAD) ** 2 * _ON_ANGLES
         epochs = np.array([each.epoch for each in attributables])
         return AttributableBatch(epochs, np.array([each.observer for each in attributables]), observed, to_sky, noise)
@@ -48,22 +58,25 @@ class AttributableBatch:
         )
 
     def residuals(self, orbits: Floats) -> Floats:
-        """Observed minus computed on the sky, for one orbit each."""
+        """Observed less computed on the sky, (n, 4), for one orbit each (n, 7)."""
         return np.asarray(angle_residuals(np.ascontiguousarray(orbits), self.angles, self.observers) * self.to_sky)
 
     def linearised(self, orbits: Floats) -> tuple[Floats, Floats]:
-        """The misses, and d(computed)/d(elements)."""
+        """The residuals (n, 4), and d(computed)/d(elements) on the sky, (n, 4, 7)."""
         residuals, jacobians = linearised_residuals(np.ascontiguousarray(orbits), self.angles, self.observers)
         return residuals * self.to_sky, jacobians * self.to_sky[..., None]
 
     @cached_property
     def whitening(self) -> Floats:
+        """(n, 4, 4). Takes a residual to independent errors of unit variance."""
         return np.asarray(np.linalg.inv(np.linalg.cholesky(self.noise)), dtype=np.float64)
 
     def distances_and_densities(self, residuals: Floats, spreads: Floats, means: Floats) -> tuple[Floats, Floats]:
-        """Squared and log, under several predicted covariances per view, with the noise and their curvature added.
+        """Squared Mahalanobis distances and log densities of the residuals (n, 4): both (n, cases).
 
-        An orbit that has left the closed ones gives NaN, and so no density.
+        `spreads` (n, cases, 4, 4) holds several predicted covariances on the sky for each attributable, and `means` (n,
+        7) the predicted orbits. The noise is added, and an allowance for the bend of a long, thin Gaussian. An orbit
+        that is no longer closed gives a distance of NaN and a log density of -inf.
         """
         spreads, means = np.ascontiguousarray(spreads), np.ascontiguousarray(means)
         return _distances_and_densities(residuals, spreads, self.noise, self.to_sky, means)
@@ -75,21 +88,22 @@ def _distances_and_densities(
 ) -> tuple[Floats, Floats]:
     shape, whitening = spreads.shape[:2], np.empty((4, 4))
     distances, densities = np.empty(shape), np.empty(shape)
-    for view in range(shape[0]):
+    for track in range(shape[0]):
         for case in range(shape[1]):
-            variance = spreads[view, case, 0, 0] + spreads[view, case, 1, 1]
-            bend, rate = variance * max(_BEND**2, variance / 100.0), means[view, MOTION] / DAY_S
+            variance = spreads[track, case, 0, 0] + spreads[track, case, 1, 1]
+            bend, rate = variance * max(_BEND**2, variance / 100.0), means[track, MOTION] / DAY_S
             for row in range(4):
                 for column in range(row + 1):
-                    whitening[row, column] = spreads[view, case, row, column] + noise[view, row, column]
-                whitening[row, row] += bend * (1.0 if row < 2 else rate**2) * (to_sky[view, row] > 0.0)
+                    whitening[row, column] = spreads[track, case, row, column] + noise[track, row, column]
+                whitening[row, row] += bend * (1.0 if row < 2 else rate**2) * (to_sky[track, row] > 0.0)
             turn_into_whitening(whitening)
             distance, peak = 0.0, 1.0 / math.tau**2
             for row in range(4):
                 whitened = 0.0
                 for column in range(row + 1):
-                    whitened += whitening[row, column] * residuals[view, column]
+                    whitened += whitening[row, column] * residuals[track, column]
                 distance, peak = distance + whitened**2, peak * whitening[row, row]
             density = np.log(peak) - 0.5 * distance
-            distances[view, case], densities[view, case] = distance, -math.inf if math.isnan(density) else density
+            distances[track, case] = distance
+            densities[track, case] = -math.inf if math.isnan(density) else density
     return distances, densities

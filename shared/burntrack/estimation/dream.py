@@ -1,4 +1,10 @@
-"""DiffeRential Evolution Adaptive Metropolis (Vrugt et al., 2009).
+"""DREAM, DiffeRential Evolution Adaptive Metropolis (Vrugt et al., 2009; the paper, section 3.3.1).
+
+Many Markov chains run side by side. Each proposes a jump along the difference between other chains,
+
+    x' = x + gamma * sum over pairs (x_a - x_b),    gamma = 2.38 / sqrt(2 * pairs * dimensions changed),
+
+so proposals take the target's own scale and shape, and with gamma = 1 they hop between its peaks.
 
 Half of the chains move at a time, on differences within the other half. That keeps detailed balance and still lets the
 target be evaluated for many points at once.
@@ -33,13 +39,13 @@ _PER_DIMENSION = _PARTNERS + 2 * _MOST_PAIRS
 
 @dataclass(frozen=True, eq=False)
 class Target(Generic[Model]):
-    """A density, as two kernels and the numbers that they are given."""
+    """A density to sample, as two compiled kernels and the `model` of numbers that they are given."""
 
     model: Model
     log_density: Callable[[Floats, Model], Floats]
-    """Takes rows, and may give -inf."""
+    """From points (n, dimensions) to their log densities (n,), which may be -inf."""
     walk: Callable[[Model, Floats, Floats, Floats, Draws], tuple[Floats, Floats]]
-    """`walk_on` that density."""
+    """`walk_on`, compiled for that density."""
 
     def __call__(self, points: Floats) -> Floats:
         return self.log_density(np.ascontiguousarray(points), self.model)
@@ -47,9 +53,11 @@ class Target(Generic[Model]):
 
 @dataclass(frozen=True, eq=False)
 class DreamRun:
+    """Samples (count, dimensions), and whether the chains that drew them had mixed."""
+
     samples: Floats
     gelman_rubin: float
-    """The worst dimension's."""
+    """R of the dimension that mixed worst; one is perfect."""
     converged: bool
     crossover_probabilities: Floats
     outliers_reset: int
@@ -58,7 +66,11 @@ class DreamRun:
 def dream(
     target: Target[Model], first: Floats, count: int, rng: np.random.Generator, settings: DreamSettings
 ) -> DreamRun:
-    """Draw `count` samples, starting one chain at each row of `first`."""
+    """Draws `count` samples, starting one chain at each row of `first` (chains, dimensions).
+
+    Rounds of burn-in adapt the crossover and reset stray chains. Further rounds are kept, until Gelman and Rubin's R is
+    under the limit or the rounds run out.
+    """
     chains, scale = first.copy(), first.std(axis=0) + 1e-300
     levels = target(chains)
     crossover_odds, outliers_reset = np.full(_CROSSOVERS, 1.0 / _CROSSOVERS), 0
@@ -96,7 +108,7 @@ def _draws(shape: tuple[int, ...], crossover_odds: Floats, rng: np.random.Genera
 
 
 def _mean_jumps(path: Floats, scale: Floats, draws: Draws) -> Floats:
-    """Squared, for each crossover."""
+    """The mean squared jump, in units of the chains' spread, that each crossover achieved."""
     crossovers = np.rint(draws[..., _CROSSOVER].ravel() * _CROSSOVERS).astype(np.int64) - 1
     jumps = np.diff(path, axis=0) ** 2 @ (path[-1].std(axis=0) + _JITTER * scale) ** -2.0
     tries = np.bincount(crossovers, minlength=_CROSSOVERS)
@@ -112,6 +124,7 @@ def _outlier_chains(mean_levels: Floats, dimensions: int) -> list[int]:
 
 
 def _gelman_rubin(history: Floats) -> float:
+    """The largest potential scale reduction R of any dimension. `history` is (generations, chains, dimensions)."""
     within = history.var(axis=0, ddof=1).mean(axis=0)
     between = history.mean(axis=0).var(axis=0, ddof=1)
     length, chains = history.shape[:2]
@@ -127,7 +140,10 @@ def walk_on(
     scale: Floats,
     draws: Draws,
 ) -> tuple[Floats, Floats]:
-    """Moves the chains in place. Returns them at the start and after each generation, and their log densities then."""
+    """One round of generations. It moves `chains` (chains, dimensions) and their log densities `levels` in place.
+
+    Returns both as they were at the start and after each generation.
+    """
     (count, dimensions), half = chains.shape, len(chains) // 2
     path, level_path = np.empty((len(draws) + 1, count, dimensions)), np.empty((len(draws) + 1, count))
     _record(chains, levels, path[0], level_path[0])
@@ -150,6 +166,7 @@ def _record(chains: Floats, levels: Floats, points: Floats, their_levels: Floats
 
 @compiled
 def _propose(moving: Floats, resting: Floats, scale: Floats, draws: Draws) -> Floats:
+    """One proposal for each moving chain, from differences between resting ones."""
     count, dimensions = moving.shape
     proposals, partners = moving.copy(), np.empty(len(resting), dtype=np.int64)
     for chain in range(count):
@@ -179,6 +196,7 @@ def _propose(moving: Floats, resting: Floats, scale: Floats, draws: Draws) -> Fl
 
 @compiled
 def _accept(chains: Floats, levels: Floats, proposals: Floats, proposed_levels: Floats, draws: Draws) -> None:
+    """Metropolis's rule, in place."""
     for chain in range(len(chains)):
         if proposed_levels[chain] > levels[chain] + math.log(1.0 - draws[chain, _ACCEPT]):
             levels[chain] = proposed_levels[chain]

@@ -19,4 +19,5 @@ class JobRunner(Protocol):
 
 
 def run_in_turn(jobs: Sequence[Job[Result]], /) -> list[Result]:
+    """The `JobRunner` that uses this process alone."""
     return [job.run() for job in jobs]

@@ -1,4 +1,7 @@
-"""A polynomial through a track's residuals in RA and Dec, without its outliers."""
+"""A polynomial in time through a track's residuals in RA and Dec, without its outliers.
+
+Both axes share the fit's design matrix, and a point is rejected in both or in neither.
+"""
 
 import math
 from dataclasses import dataclass
@@ -16,26 +19,34 @@ _FEW_POINTS = 8
 
 @dataclass(frozen=True, eq=False)
 class LineFit:
+    """The fit to a track's n points, in the residuals' units."""
+
     coefficients: Floats
-    """A row for each power of the time in seconds, from the constant on."""
+    """(terms, 2): a row for each power of the time in seconds, from the constant on."""
     unit_covariance: Floats
-    """Theirs, for points of unit variance."""
+    """(terms, terms), of one axis's coefficients, for points of unit variance."""
     scatter: Floats
+    """(n, 2): what the polynomial leaves of each point."""
     rejected: Integers
     squares: float
-    """Of the other points' scatter."""
+    """The sum of the kept points' squared scatter."""
 
     @property
     def points(self) -> int:
+        """How many were kept."""
         return len(self.scatter) - len(self.rejected)
 
     @property
     def freedom(self) -> int:
+        """Degrees of freedom, of both axes together."""
         return 2 * (self.points - len(self.coefficients))
 
 
 def fit_line(offsets_s: Floats, residuals: Floats, terms: int, sigma: float, settings: MeasurementSettings) -> LineFit:
-    """Drops the worst point while it is an outlier by the sensor's noise and by the rest of the track's own."""
+    """Fits `terms` coefficients to `residuals` (n, 2) at times `offsets_s` (n,). `sigma` is the sensor's noise.
+
+    The worst point is dropped for as long as it is an outlier both by `sigma` and by the track's own scatter.
+    """
     kept, limit = np.ones(len(offsets_s), dtype=np.bool_), settings.outlier_sigmas**2
     coefficients, covariance, scatter, squares, standardised = _least_squares(offsets_s, residuals, kept, terms)
     for _ in range(int(settings.outlier_share * len(kept))):
@@ -55,7 +66,10 @@ def fit_line(offsets_s: Floats, residuals: Floats, terms: int, sigma: float, set
 def _least_squares(
     offsets_s: Floats, residuals: Floats, kept: Booleans, terms: int
 ) -> tuple[Floats, Floats, Floats, float, Floats]:
-    """As in `LineFit`, and last each kept point's squared scatter over the share of it that the fit leaves."""
+    """The fit to the kept points: coefficients, unit covariance, scatter and squares, as in `LineFit`.
+
+    Last come the points' standardised residuals: each kept point's squared scatter over one less its leverage.
+    """
     count = len(offsets_s)
     powers, whitening = np.ones((count, terms)), np.zeros((terms, terms))
     for point in range(count):

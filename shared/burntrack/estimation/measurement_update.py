@@ -1,6 +1,12 @@
-"""The measurement update: an iterated Kalman update of every kernel, linearised at its own particle.
+"""The measurement update: an iterated extended Kalman update of every kernel, linearised at its own particle.
 
-A particle that is kilometres from the track is moved onto it, not starved of weight, so a mixture cannot collapse.
+For a kernel with mean m, covariance P and weight w, a track z with noise R, and H the Jacobian of h at x,
+
+    v = z - h(x) - H (m - x)        S = H P H' + R        K = P H' / S
+    x <- m + K v                    P <- P - K S K'       w <- w N(v; 0, S)
+
+from x = m until h is linear over the last step. Where a particle filter would only reweigh a particle that lies
+kilometres from the track (the paper, section 3.2.1), this moves it onto the track, so a mixture cannot collapse.
 """
 
 import math
@@ -33,14 +39,17 @@ _Track = tuple[Floats, Floats, Observers]
 
 @dataclass(frozen=True, eq=False)
 class Updated:
+    """A mixture after a track, and how well it foresaw that track."""
+
     mixture: GaussianMixture
     log_evidence: float
     """The track's log density under the mixture before the update."""
     least_distance_squared: float
-    """Mahalanobis distance of the track from the nearest kernel."""
+    """Squared Mahalanobis distance of the track from the nearest kernel."""
 
 
 def update(mixture: GaussianMixture, attributable: Attributable) -> Updated:
+    """The posterior of a mixture that has been propagated to the epoch of the attributable."""
     particles, weights, kernels, log_evidence, nearest = _update_kernels(
         mixture.particles,
         mixture.weights,
@@ -53,7 +62,7 @@ def update(mixture: GaussianMixture, attributable: Attributable) -> Updated:
 
 
 def gate_limit(size: int, probability: float) -> float:
-    """The chi-squared quantile, for the two or four degrees of freedom that a track has."""
+    """The chi-squared quantile at `probability`, for the `size` of two or four values that a track measures."""
     limit = 0.0
     for _ in range(20):
         limit = -2.0 * math.log((1.0 - probability) / (1.0 + (limit / 2.0 if size == 4 else 0.0)))
@@ -61,7 +70,7 @@ def gate_limit(size: int, probability: float) -> float:
 
 
 def passes_gate(mixture: GaussianMixture, attributable: Attributable, probability: float) -> bool:
-    """Against the predicted spread plus the noise."""
+    """Whether the track's squared Mahalanobis distance from the mixture, as one Gaussian, is within the gate."""
     return update(mixture.collapsed, attributable).least_distance_squared <= gate_limit(attributable.size, probability)
 
 
@@ -69,6 +78,7 @@ def passes_gate(mixture: GaussianMixture, attributable: Attributable, probabilit
 def _update_kernels(
     particles: Floats, weights: Floats, kernels: Floats, observed: Floats, whitening: Floats, observer: Floats
 ) -> tuple[Floats, Floats, Floats, float, float]:
+    """The fields of `Updated`, with the mixture as its three arrays. Eight kernels are updated at a time."""
     count, size, priors = len(particles), len(whitening), kernels.reshape(len(kernels), SIZE * SIZE)
     means, covariances, log_weights = np.empty((count, SIZE)), np.empty((count, SIZE * SIZE)), np.empty(count)
     track = observed, whitening, gather_observers(observer.reshape(1, 9), 0)
@@ -120,6 +130,7 @@ def _update_kernels(
 
 @inner
 def _is_near(point: Floats, linearised_at: Floats) -> bool:
+    """Whether the Jacobians of the last eight particles will serve for these eight."""
     near = True
     for row in range(6):
         for index in range(WIDTH):
@@ -129,6 +140,7 @@ def _is_near(point: Floats, linearised_at: Floats) -> bool:
 
 @inner
 def _fill_residual(point: Floats, track: _Track, residual: Floats) -> None:
+    """Writes the whitened z - h(point) into `residual`."""
     observed, whitening, observer = track
     orbit = load(point, 0), load(point, 1), load(point, 2), load(point, 3), load(point, 4), load(point, 5)
     angles = spread(observed[0]), spread(observed[1]), spread(observed[2]), spread(observed[3])
@@ -142,6 +154,7 @@ def _fill_residual(point: Floats, track: _Track, residual: Floats) -> None:
 def _linearise(
     point: Floats, track: _Track, residual: Floats, nudged: Floats, jacobian: Floats, linearised_at: Floats
 ) -> None:
+    """Writes the whitened H at `point` into `jacobian`, by forward differences. `nudged` is scratch space."""
     for column in range(6):
         store(linearised_at, column, load(point, column))
         store(point, column, load(point, column) + DIFFERENCE_STEP)
@@ -155,7 +168,10 @@ def _linearise(
 def _absorb(
     mean: Floats, covariance: Floats, point: Floats, residual: Floats, jacobian: Floats, gain: Floats
 ) -> tuple[Lanes, Lanes]:
-    """One whitened component at a time, in place. Returns the squared distance and the innovations' determinant."""
+    """The Kalman update of `mean` and `covariance` in place, one whitened component at a time.
+
+    Returns the squared Mahalanobis distance of the innovation, and the determinant of its covariance.
+    """
     distance, variances = spread(0.0), spread(1.0)
     for item in range(len(residual)):
         innovation, variance = _linear_residual(point, residual, jacobian, item, mean), spread(1.0)
@@ -180,6 +196,7 @@ def _absorb(
 
 @inner
 def _linear_residual(point: Floats, residual: Floats, jacobian: Floats, item: int, orbit: Floats) -> Lanes:
+    """One component of z - h(orbit), with h linearised at `point`."""
     total = load(residual, item)
     for column in range(6):
         total -= load(jacobian, 6 * item + column) * (load(orbit, column) - load(point, column))
@@ -188,7 +205,7 @@ def _linear_residual(point: Floats, residual: Floats, jacobian: Floats, item: in
 
 @inner
 def _move_on(point: Floats, residual: Floats, jacobian: Floats, new_point: Floats, new_residual: Floats) -> Lanes:
-    """Returns how far the new miss is from the linear one, squared."""
+    """Moves the linearisation point. Returns the squared error of the linear model over that step, in sigmas."""
     nonlinearity = spread(0.0)
     for item in range(len(residual)):
         error = load(new_residual, item) - _linear_residual(point, residual, jacobian, item, new_point)

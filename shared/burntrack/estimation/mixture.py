@@ -1,4 +1,10 @@
-"""Weighted particles in the seven elements, each with a Gaussian kernel."""
+"""The Gaussian mixture: weighted particles in the seven elements, each the centre of a Gaussian kernel.
+
+    p(x) = sum over i of weights[i] N(x; particles[i], kernels[i])
+
+One particle makes it a Kalman filter's Gaussian. A thousand narrow kernels make it the regularised particle filter's
+density (the paper, section 3.2.2), which can follow the curved, many-peaked posterior after a maneuver.
+"""
 
 import math
 from collections.abc import Sequence
@@ -19,11 +25,12 @@ _LEAST_LOG_SHARE = -40.0
 
 
 def log_sum(log_values: Floats | Sequence[float]) -> float:
+    """log(sum(exp(values))), without overflow."""
     return _log_sum(np.ascontiguousarray(log_values, dtype=np.float64))
 
 
 def matrix_root(covariances: Floats) -> Floats:
-    """Cholesky factors, of matrices that rounding may have left barely indefinite."""
+    """L with L L' = C, for covariances (..., n, n): Cholesky's, or by eigenvalues if rounding left one indefinite."""
     try:
         return np.linalg.cholesky(covariances).astype(np.float64, copy=False)
     except np.linalg.LinAlgError:
@@ -32,11 +39,14 @@ def matrix_root(covariances: Floats) -> Floats:
 
 
 def systematic_indices(weights: Floats, count: int, rng: np.random.Generator) -> Integers:
+    """Systematic resampling: `count` indices, each as often as its weight says, to within one."""
     ladder = (rng.random() + np.arange(count)) / count
     return np.minimum(np.searchsorted(np.cumsum(weights), ladder), len(weights) - 1)
 
 
 class GaussianMixture(Struct, frozen=True, eq=False, dict=True):
+    """`particles` is (n, 7), `weights` (n,), and `kernels` (n, 7, 7) or (1, 7, 7)."""
+
     particles: Floats
     weights: Floats
     """They sum to one."""
@@ -45,10 +55,12 @@ class GaussianMixture(Struct, frozen=True, eq=False, dict=True):
 
     @staticmethod
     def gaussian(mean: Floats, covariance: Floats) -> "GaussianMixture":
+        """The mixture of one kernel."""
         return GaussianMixture(mean[None].copy(), np.ones(1), covariance[None].copy())
 
     @staticmethod
     def combined(mixtures: Sequence["GaussianMixture"], shares: Floats) -> "GaussianMixture":
+        """All kernels of these mixtures, with each mixture weighted by its share."""
         weights = np.concatenate([mixture.weights for mixture in mixtures]) * np.repeat(
             shares, list(map(len, mixtures))
         )
@@ -59,7 +71,7 @@ class GaussianMixture(Struct, frozen=True, eq=False, dict=True):
 
     @staticmethod
     def around(samples: Floats) -> "GaussianMixture":
-        """A kernel estimate with the samples' own mean and covariance."""
+        """A kernel density estimate from samples (n, 7), with their own mean and covariance."""
         return _smoothed(samples, samples.mean(axis=0), np.cov(samples.T))
 
     def __len__(self) -> int:
@@ -67,6 +79,7 @@ class GaussianMixture(Struct, frozen=True, eq=False, dict=True):
 
     @property
     def own_kernels(self) -> Floats:
+        """(n, 7, 7), even where one kernel is shared."""
         return self.kernels if len(self.kernels) == len(self) else np.repeat(self.kernels, len(self), axis=0)
 
     @property
@@ -87,13 +100,15 @@ class GaussianMixture(Struct, frozen=True, eq=False, dict=True):
         return cast(Floats, self.collapsed.kernels[0])
 
     def widened(self, covariance: Floats) -> "GaussianMixture":
+        """With independent noise of this covariance (7, 7) added."""
         return GaussianMixture(self.particles, self.weights, self.kernels + covariance)
 
     def coarsened(self, most: int) -> "GaussianMixture":
-        """Runs of neighbouring particles merged, moments kept, until at most `most` are left."""
+        """At most `most` kernels: runs of neighbouring particles are merged, keeping their mean and covariance."""
         return GaussianMixture(*_merge_runs(self.particles, self.weights, self.kernels, most))
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        """Orbits (count, 7) drawn from the density."""
         chosen = systematic_indices(self.weights, count, rng)
         roots = matrix_root(self.kernels if len(self.kernels) == 1 else self.kernels[chosen])
         return np.asarray(self.particles[chosen] + (roots @ rng.standard_normal((count, SIZE, 1)))[..., 0])

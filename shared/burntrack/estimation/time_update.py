@@ -1,4 +1,10 @@
-"""The time update: particles flown, kernels carried along linearly, process noise added."""
+"""The time update: particles are propagated, and their kernels are carried along linearly.
+
+    particle <- f(particle)        kernel <- F kernel F' + Q
+
+f is the full force model. The transition matrix F and the process noise Q are worked out once for a gap, about one
+orbit, and serve every kernel. Q holds a random walk of the velocity, for forces left out, and a random walk of B.
+"""
 
 import math
 from collections.abc import Sequence
@@ -29,18 +35,22 @@ class TimeUpdate:
     start: float
     end: float
     prior_mean: Floats
+    """(7,): that orbit at `end`."""
     transition: Floats
+    """F, (7, 7)."""
     unit_noise: Floats
-    """The covariance that a velocity random walk of 1 m/s per root day leaves, for each of R, T and N."""
+    """(3, 7, 7): the covariance that a velocity random walk of 1 m/s per root day leaves, for each of R, T and N."""
     noise: Floats
-    """Of unpowered flight."""
+    """Q of unpowered flight, (7, 7)."""
 
     def carry(self, covariances: Floats) -> Floats:
+        """F P F' + Q, for covariances P of shape (..., 7, 7)."""
         stacked = np.ascontiguousarray(covariances).reshape(-1, SIZE, SIZE)
         return _carried(stacked, self.transition, self.noise).reshape(covariances.shape)
 
 
 def plan_time_update(departure: Floats, start: float, end: float, settings: DynamicsSettings) -> TimeUpdate:
+    """The time update from `start` to `end`, forwards or backwards, about the orbit `departure` (7,) at `start`."""
     (prior_mean,), (transition,) = propagate_linearised(departure, start, np.array([end]))
     # In the memory order that a stored copy has: BLAS rounds differently on a transposed one.
     transition, days = np.ascontiguousarray(transition), abs(end - start) / DAY_S
@@ -60,7 +70,7 @@ def plan_time_update(departure: Floats, start: float, end: float, settings: Dyna
 def propagate_mixtures(
     mixtures: Sequence[GaussianMixture], time_update: TimeUpdate, settings: DynamicsSettings
 ) -> list[GaussianMixture]:
-    """All mixtures in one batch. Their longitudes stay in the same turn as the time update's."""
+    """The mixtures at the gap's end, propagated in one batch. Longitudes stay in the turn of `prior_mean`."""
     particles = np.concatenate([mixture.particles for mixture in mixtures])
     moved = propagate_cloud(particles, time_update.start, time_update.end, settings.map_tolerance_km)
     ends = np.cumsum([len(mixture) for mixture in mixtures])
@@ -73,13 +83,14 @@ def propagate_mixtures(
 def propagate_gaussian(
     mixture: GaussianMixture, start: float, end: float, settings: DynamicsSettings
 ) -> GaussianMixture:
-    """A mixture's mean and covariance alone, forwards or backwards."""
+    """The one Gaussian with the mean and covariance of a mixture, propagated forwards or backwards."""
     time_update = plan_time_update(mixture.mean, start, end, settings)
     return GaussianMixture.gaussian(time_update.prior_mean, time_update.carry(mixture.covariance))
 
 
 @compiled
 def _unit_noise(prior_mean: Floats, gap_s: float, nodes: int) -> Floats:
+    """The integral of G G' over the gap for each axis, where G is an impulse's effect on the orbit at its end."""
     times, noise = np.empty(nodes), np.zeros((3, SIZE, SIZE))
     for node in range(nodes):
         times[node] = (node + 0.5) / nodes * gap_s
@@ -94,6 +105,7 @@ def _unit_noise(prior_mean: Floats, gap_s: float, nodes: int) -> Floats:
 
 @compiled
 def _noise(unit_noise: Floats, velocity_variance: float, transition: Floats, srp_variance: float) -> Floats:
+    """Q, from the velocity's variance per day and the variance that B gains over the gap."""
     noise = np.empty((SIZE, SIZE))
     for row in range(SIZE):
         for column in range(SIZE):

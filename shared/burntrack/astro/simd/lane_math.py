@@ -1,4 +1,8 @@
-"""Geometry and elementary functions on lanes, each within a few units of the last place, and lanes to and from rows."""
+"""Geometry and elementary functions on lanes, and moves between lanes and the rows of an array.
+
+The processor has no vector instruction for a sine or an arctangent, so they are series here, each good to a few units
+of the last place. `Vectors` is eight 3-vectors, held as their x, y and z lanes.
+"""
 
 import math
 
@@ -19,7 +23,7 @@ _ARCTANGENT = tuple((-1.0) ** k / (2 * k + 1) for k in reversed(range(11)))
 
 @inner
 def gather(rows: Floats, first: int, column: int) -> Lanes:
-    """From row `first` on. Spare lanes repeat the last row."""
+    """One column of eight rows, from row `first` on. Where the rows run out, the last is repeated."""
     found = spread(0.0)
     for index in range(WIDTH):
         found = with_lane(found, index, rows[min(first + index, len(rows) - 1), column])
@@ -28,13 +32,14 @@ def gather(rows: Floats, first: int, column: int) -> Lanes:
 
 @inner
 def scatter(rows: Floats, first: int, column: int, values: Lanes) -> None:
+    """The inverse of `gather`. Lanes beyond the last row are dropped."""
     for index in range(min(WIDTH, len(rows) - first)):
         rows[first + index, column] = lane(values, index)
 
 
 @inner
 def gather_rows(source: Floats, first: int, rows: Floats) -> None:
-    """Fills each row of lanes from a column of the source."""
+    """Transposes eight rows of `source`, from `first` on, into `rows` (columns, WIDTH)."""
     for row in range(len(rows)):
         store(rows, row, gather(source, first, row))
 
@@ -66,13 +71,13 @@ def across(seven: Floats) -> Lanes:
 
 @inner
 def three_of(row: Floats, column: int) -> Vectors:
-    """One vector in every lane."""
+    """The 3-vector that starts at `column`, the same in every lane."""
     return spread(row[column]), spread(row[column + 1]), spread(row[column + 2])
 
 
 @inner
 def largest(values: Lanes) -> float:
-    """NaN does not count."""
+    """The largest lane, of those that are not NaN."""
     found = -math.inf
     for index in range(WIDTH):
         found = lane(values, index) if lane(values, index) > found else found
@@ -86,6 +91,7 @@ def scaled(factor: Lanes, direction: Vectors) -> Vectors:
 
 @inner
 def along(start: Vectors, factor: Lanes, direction: Vectors) -> Vectors:
+    """start + factor * direction."""
     return start[0] + factor * direction[0], start[1] + factor * direction[1], start[2] + factor * direction[2]
 
 
@@ -118,7 +124,7 @@ def length_cubed(vectors: Vectors) -> Lanes:
 
 @inner
 def wrapped(angle: Lanes) -> Lanes:
-    """Into [-pi, pi]."""
+    """The same angle within [-pi, pi]."""
     return angle - math.tau * rounded(angle * (1.0 / math.tau))
 
 
@@ -153,6 +159,7 @@ def cube_root(value: Lanes) -> Lanes:
 
 @inner
 def _series(coefficients: tuple[float, ...], argument: Lanes) -> Lanes:
+    """A polynomial by Horner's rule, the highest coefficient first."""
     total = spread(coefficients[0])
     for index in range(1, len(coefficients)):
         total = total * argument + coefficients[index]

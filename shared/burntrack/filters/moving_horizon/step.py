@@ -1,4 +1,9 @@
-"""The paper's baseline: least squares over the latest tracks, started afresh where a track fails the gate."""
+"""The paper's baseline (section 5.2): least squares over the latest tracks, started afresh after a maneuver.
+
+There is one hypothesis. A track that passes the gate joins the window, and the oldest leaves it for the arrival cost. A
+track that fails the gate is taken for a maneuver: the window restarts there, and the control distance from the old
+orbit joins the loss, to fix the range and range rate that one track leaves open.
+"""
 
 import math
 from dataclasses import replace
@@ -24,7 +29,7 @@ _FORGOTTEN_SIGMA = 0.01
 def horizon_step(
     belief: Belief, prior: Prior, settings: TrackingSettings, told_of_maneuver: bool | None = None
 ) -> tuple[Belief, Outcome]:
-    """`mhe`, or `mhe2` when it is told whether the object maneuvered since its previous track."""
+    """One step of `mhe`, or of `mhe2` (MHE II in the paper), which is told whether the object has just maneuvered."""
     attributable, number, hybrid = prior.attributable, belief.tracks + 1, settings.hybrid
     ballistic = update(prior.predicted, attributable)
     maneuvered = told_of_maneuver
@@ -86,7 +91,7 @@ def _was_false_alarm(horizon: Horizon, settings: TrackingSettings) -> bool:
 
 
 def _moved_on(horizon: Horizon, fit: WindowFit, settings: TrackingSettings) -> Horizon:
-    """With room for one more track."""
+    """The window for the next step. If it is full, its first track is absorbed into the arrival cost."""
     if len(horizon.attributables) < settings.horizon.tracks:
         return replace(horizon, guess=fit.first)
     prior = fit.next_prior
