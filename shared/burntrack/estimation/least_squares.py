@@ -1,104 +1,118 @@
-"""One ballistic orbit through several tracks: Levenberg-Marquardt in the seven elements, with the full forces."""
+"""Batch least squares by Levenberg-Marquardt: the one solver behind every orbit that is fitted to many data at once.
 
-import math
+It minimises |r(u)|^2, where r is observed less computed, whitened. A prior on the unknowns u is just more rows of r.
+With J = d(computed)/du = U diag(s) V', a step is
+
+    u <- u + V diag(s / (s^2 + damping)) U' r
+
+Without damping that is Gauss-Newton's, and it promises to lower the sum of squares by |U' r|^2. The search ends when
+that promise is negligible. Damping treats all unknowns alike, so callers scale them, best to a prior sigma of one.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from burntrack.arrays import Booleans, Floats
-from burntrack.astro import elements
-from burntrack.astro.constants import EARTH_RADIUS_KM
-from burntrack.astro.element_propagation import propagate_linearised
-from burntrack.astro.elements import ECCENTRICITY, MOTION, SIZE, SRP
-from burntrack.estimation.attributable_batch import AttributableBatch
-from burntrack.estimation.mixture import GaussianMixture
-from burntrack.settings.first_orbit import FirstOrbitSettings
+from burntrack.arrays import Floats
 
-_MOST_ITERATIONS = 12
-# A step that promises to lower chi-squared by less ends the search.
-_CONVERGED = 0.05
-# The prior only holds what the tracks leave free: the mean motion to a fifth, the eccentricity to a tenth.
-_PRIOR_SIGMAS = np.array([0.2, 0.1, 0.1, 0.3, 0.3, 1.0, 0.0])
-_LOWEST_PERIGEE_KM, _HIGHEST_APOGEE_KM = EARTH_RADIUS_KM + 100.0, 250_000.0
+# A fall in chi-squared of this much moves the solution by a fifth of its sigma.
+_NEGLIGIBLE_SQUARES = 0.05
+_MOST_TRIALS = 12
+_DAMPING_GROWTH = 30.0
 
 
 @dataclass(frozen=True, eq=False)
-class OrbitFit:
-    epoch: float
-    mean: Floats
-    covariance: Floats
-    chi_squared: float
-    log_evidence: float
-    """Of the tracks, in Laplace's approximation, up to a constant."""
+class Linearisation:
+    """A problem with m residuals and k unknowns, as seen from one value of the unknowns."""
 
-    def along(self, epochs: Floats) -> tuple[Floats, Floats]:
-        return propagate_orbit(self.mean, self.epoch, epochs)
+    residuals: Floats
+    """(m,): observed less computed, whitened."""
+    jacobian: Floats
+    """(m, k): d(computed)/d(unknowns), whitened alike."""
 
-    def mixtures(self, epochs: Floats) -> list[GaussianMixture]:
-        paths = zip(*self.along(epochs), strict=True)
-        return [
-            GaussianMixture.gaussian(mean, transition @ self.covariance @ transition.T) for mean, transition in paths
-        ]
+    @property
+    def squares(self) -> float:
+        return float(self.residuals @ self.residuals)
 
+    @property
+    def promise(self) -> float:
+        """How much of `squares` the undamped step would remove, were the problem linear."""
+        reducible = self._decomposed[0]
+        return float(reducible @ reducible)
 
-def plausible(orbits: Floats) -> Booleans:
-    """The admissible region's bounds: a closed orbit that clears the Earth and stays short of the Moon."""
-    with np.errstate(invalid="ignore", divide="ignore"):
-        axes, eccentricities = elements.semi_major_axis_km(orbits), np.linalg.norm(orbits[..., ECCENTRICITY], axis=-1)
-        clear = (axes * (1.0 - eccentricities) > _LOWEST_PERIGEE_KM) & (
-            axes * (1.0 + eccentricities) < _HIGHEST_APOGEE_KM
-        )
-    return np.asarray(clear & (orbits[..., MOTION] > 0.0))
+    @property
+    def root(self) -> Floats:
+        """R (k, k), such that R R' is the covariance of the unknowns."""
+        _, gains, axes = self._decomposed
+        return axes / gains
 
+    @property
+    def log_root_determinant(self) -> float:
+        return -float(np.log(self._decomposed[1]).sum())
 
-def propagate_orbit(mean: Floats, start: float, epochs: Floats) -> tuple[Floats, Floats]:
-    """Elements and transition matrices at epochs in any order. Quickest if `start` is at their late end."""
-    order = np.argsort(-epochs, kind="stable")
-    means, transitions = propagate_linearised(mean, start, epochs[order])
-    return means[np.argsort(order)], transitions[np.argsort(order)]
+    @property
+    def least_curvature(self) -> float:
+        return float(self._decomposed[1][-1] ** 2)
 
+    def step(self, damping: float = 0.0) -> Floats:
+        reducible, gains, axes = self._decomposed
+        return np.asarray(axes @ (reducible * gains / (gains**2 + damping)))
 
-def fit_orbit(guess: Floats, epoch: float, batch: AttributableBatch, settings: FirstOrbitSettings) -> OrbitFit | None:
-    """None if the search does not converge. How well the orbit fits is for the caller to judge."""
-    centre, sigmas = guess.copy(), _PRIOR_SIGMAS.copy()
-    centre[SRP], sigmas[SRP] = settings.srp_m2_kg, settings.unknown_srp_sigma_m2_kg
-    sigmas[MOTION] *= guess[MOTION]
-
-    def linearised(orbit: Floats) -> tuple[Floats, Floats]:
-        """Whitened misses and their Jacobian, per prior sigma, with the prior's rows last."""
-        means, transitions = propagate_orbit(orbit, epoch, batch.epochs)
-        residuals, jacobians = batch.linearised(means)
-        rows = (batch.whitening @ jacobians @ transitions).reshape(-1, SIZE) * sigmas
-        return np.append(batch.whitening @ residuals[..., None], (centre - orbit) / sigmas), np.vstack(
-            [rows, np.eye(SIZE)]
-        )
-
-    orbit, damping = centre, 0.0
-    residuals, rows = linearised(orbit)
-    for _ in range(_MOST_ITERATIONS):
-        if not (np.isfinite(rows).all() and np.isfinite(residuals).all()):
-            return None
-        left, gains, right = np.linalg.svd(rows, full_matrices=False)
-        reducible = left.T @ residuals
-        if reducible @ reducible < _CONVERGED:
-            root = sigmas[:, None] * right.T / gains
-            chi_squared = float(residuals @ residuals)
-            log_scale = -0.5 * float(np.linalg.slogdet(math.tau * batch.noise)[1].sum())
-            log_evidence = log_scale - 0.5 * chi_squared - float(np.log(gains).sum())
-            return OrbitFit(epoch, orbit + root @ reducible, root @ root.T, chi_squared, log_evidence)
-        trial = orbit + sigmas * (right.T @ (reducible * gains / (gains**2 + damping)))
-        if plausible(trial):
-            new_residuals, new_rows = linearised(trial)
-            # A step along a curved valley first climbs its wall, so it is judged by what the next one would leave.
-            if _floor(new_residuals, new_rows) < residuals @ residuals:
-                orbit, residuals, rows, damping = trial, new_residuals, new_rows, 0.0
-                continue
-        damping = max(30.0 * damping, gains[-1] ** 2 * 30.0)
-    return None
+    @cached_property
+    def _decomposed(self) -> tuple[Floats, Floats, Floats]:
+        """U' r, s and V."""
+        left, gains, right = np.linalg.svd(self.jacobian, full_matrices=False)
+        return left.T @ self.residuals, gains, right.T
 
 
-def _floor(residuals: Floats, rows: Floats) -> float:
-    if not (np.isfinite(rows).all() and np.isfinite(residuals).all()):
-        return math.inf
-    reducible = np.linalg.qr(rows)[0].T @ residuals
-    return float(residuals @ residuals - reducible @ reducible)
+Linearised = TypeVar("Linearised", bound=Linearisation)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution(Generic[Linearised]):
+    unknowns: Floats
+    linearisation: Linearised
+    """At most a negligible step from `unknowns`. It has their covariance."""
+    converged: bool
+    """If not, `unknowns` are the best that the search came by."""
+
+
+def solve(
+    linearise: Callable[[Floats], Linearised | None],
+    start: Floats,
+    negligible_squares: float = _NEGLIGIBLE_SQUARES,
+    most_trials: int = _MOST_TRIALS,
+) -> Solution[Linearised] | None:
+    """The unknowns (k,) with the least sum of squares, searched for from `start`.
+
+    `linearise` returns None where the unknowns are not admissible. If `start` is not, there is no solution.
+    """
+    unknowns, current, damping = start, linearise(start), 0.0
+    if current is None or not _is_finite(current):
+        return None
+    best = Solution(unknowns, current, converged=False)
+    for _ in range(most_trials):
+        if current.promise < negligible_squares:
+            return Solution(unknowns + current.step(), current, converged=True)
+        moved = unknowns + current.step(damping)
+        trial = linearise(moved)
+        # A step along a curved valley first climbs its wall, so it is judged by what the next one would leave.
+        if trial is not None and _is_finite(trial) and trial.squares - trial.promise < current.squares:
+            unknowns, current, damping = moved, trial, 0.0
+            if current.squares < best.linearisation.squares:
+                best = Solution(unknowns, current, converged=False)
+        else:
+            damping = _DAMPING_GROWTH * max(damping, current.least_curvature)
+    return best
+
+
+def with_unit_prior(residuals: Floats, jacobian: Floats, unknowns: Floats) -> tuple[Floats, Floats]:
+    """The residuals and their Jacobian, with rows added that give each unknown a standard normal prior."""
+    return np.append(residuals, -unknowns), np.vstack([jacobian, np.eye(len(unknowns))])
+
+
+def _is_finite(linearisation: Linearisation) -> bool:
+    return bool(np.isfinite(linearisation.residuals).all() and np.isfinite(linearisation.jacobian).all())

@@ -13,7 +13,7 @@ from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION
 from burntrack.cataloging.gating.circular_orbit import RANGE_LIMITS_KM
 from burntrack.cataloging.gating.reduced_tracks import ReducedTrack
 from burntrack.estimation.attributable_batch import AttributableBatch
-from burntrack.estimation.least_squares import plausible
+from burntrack.estimation.orbit_fit import plausible
 
 _ITERATIONS = 8
 # Of the logarithm of the range, and of the range rate in km/s: for differences, and the most in one step.

@@ -25,7 +25,7 @@ from burntrack.cataloging.initiation.uct_pool import UncorrelatedTrack
 from burntrack.codec import fingerprint
 from burntrack.estimation.attributable import Measurement, measure
 from burntrack.estimation.attributable_batch import AttributableBatch
-from burntrack.estimation.least_squares import OrbitFit, fit_orbit, propagate_orbit
+from burntrack.estimation.orbit_fit import OrbitFit, fit_orbit, propagate_orbit
 from burntrack.filters.prior import track_fit
 from burntrack.inputs import Sensor
 

@@ -19,7 +19,7 @@ from burntrack.cataloging.assignment.clusters import TrackHypothesis
 from burntrack.cataloging.gating.likelihood import orbital_speeds_mps
 from burntrack.cataloging.gating.predicted_catalog import PredictedCatalog
 from burntrack.cataloging.initiation.linking import Link
-from burntrack.estimation.least_squares import propagate_orbit
+from burntrack.estimation.orbit_fit import propagate_orbit
 from burntrack.settings.cataloging import Settings
 
 # Squared distances: of two orbits that are one (six degrees of freedom), and of two paths that cross (three).

@@ -16,7 +16,7 @@ from burntrack.cataloging.gating.reduced_tracks import reduce_track
 from burntrack.cataloging.sensors.faults import Fault, fault_effects, likeliest_fault, witness
 from burntrack.cataloging.sensors.network import Network
 from burntrack.estimation.attributable_batch import AttributableBatch
-from burntrack.estimation.least_squares import fit_orbit
+from burntrack.estimation.orbit_fit import fit_orbit
 from burntrack.inputs import Sensor
 from burntrack.settings.cataloging import Settings
 

@@ -55,7 +55,7 @@ def horizon_step(
     if told_of_maneuver is None and _was_false_alarm(horizon, settings):
         horizon, marks = replace(horizon, restart=None), marks[:-1]
     horizon, fit = _fitted(horizon, settings)
-    if not np.isfinite(fit.last.covariance).all():
+    if fit is None:
         return belief, refused(belief, prior)
     if region is not None:
         shown = region_map(region, fit.first[None], settings.control)
@@ -71,11 +71,12 @@ def horizon_step(
     return belief, replace(accepted(belief, prior, log_likelihood, float(maneuvered)), maneuvers=maneuvers)
 
 
-def _fitted(horizon: Horizon, settings: TrackingSettings) -> tuple[Horizon, WindowFit]:
+def _fitted(horizon: Horizon, settings: TrackingSettings) -> tuple[Horizon, WindowFit | None]:
     """Later tracks may show that a maneuver was larger than its first track suggested. The loss then allows for it."""
     fit = fit_window(horizon, settings)
-    if horizon.restart and fit.control_distance_mps > settings.horizon.regrowth_factor * horizon.restart.cost_mps:
-        horizon = replace(horizon, guess=fit.first, restart=replace(horizon.restart, cost_mps=fit.control_distance_mps))
+    restart = horizon.restart
+    if fit and restart and fit.control_distance_mps > settings.horizon.regrowth_factor * restart.cost_mps:
+        horizon = replace(horizon, guess=fit.first, restart=replace(restart, cost_mps=fit.control_distance_mps))
         fit = fit_window(horizon, settings)
     return horizon, fit
 
@@ -86,8 +87,9 @@ def _was_false_alarm(horizon: Horizon, settings: TrackingSettings) -> bool:
 
     if horizon.restart is None or len(horizon.attributables) != settings.horizon.review_tracks:
         return False
-    squares = fit_window(replace(horizon, restart=None), settings).squares
-    return bool(chdtr(sum(each.size for each in horizon.attributables), squares) <= settings.hybrid.gate_probability)
+    fit = fit_window(replace(horizon, restart=None), settings)
+    freedom = sum(each.size for each in horizon.attributables)
+    return fit is not None and bool(chdtr(freedom, fit.squares) <= settings.hybrid.gate_probability)
 
 
 def _moved_on(horizon: Horizon, fit: WindowFit, settings: TrackingSettings) -> Horizon:

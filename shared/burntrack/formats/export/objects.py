@@ -8,10 +8,11 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
-from burntrack.astro.element_sets import FittedElementSet, NoOrbitError, fit_element_set
+from burntrack.astro.element_sets import FittedElementSet, NoOrbitError
 from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Estimate, Maneuver
 from burntrack.errors import InputError
+from burntrack.estimation.element_set_fit import fit_element_set
 from burntrack.formats.export.ccsds import Identity, oem_text, omm_text, opm_text, tdm_text
 from burntrack.formats.export.csv_tables import maneuvers_csv, states_csv
 from burntrack.formats.export.tle import catalog_number_for, tle_text

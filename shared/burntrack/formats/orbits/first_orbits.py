@@ -6,12 +6,13 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from burntrack.arrays import Floats
-from burntrack.astro.element_sets import NoOrbitError, fit_dynamics
+from burntrack.astro.element_sets import NoOrbitError
 from burntrack.astro.frames import Frame, state_transform_to_gcrf
 from burntrack.astro.propagation import unservable_reason
 from burntrack.astro.time import to_iso
 from burntrack.codec import fingerprint
 from burntrack.errors import InputError
+from burntrack.estimation.element_set_fit import fit_dynamics
 from burntrack.formats.file_contents import NamedElementSet, UnusableError
 from burntrack.formats.parsing.values import shown
 from burntrack.inputs import FirstOrbit

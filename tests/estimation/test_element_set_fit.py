@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from burntrack.astro import elements
-from burntrack.astro.element_sets import ElementSet, NoOrbitError, fit_dynamics, fit_element_set, teme_states
+from burntrack.astro.element_sets import ElementSet, NoOrbitError, teme_states
 from burntrack.astro.frames import state_transform_to_gcrf
 from burntrack.astro.propagation import propagate
+from burntrack.estimation.element_set_fit import fit_dynamics, fit_element_set
 from tests.astro.orbits import EQUINOX, SRP
 
 GEO = ElementSet(EQUINOX, 1.00271234, 0.0003456, 0.03, 80.25, 300.5, 45.75)

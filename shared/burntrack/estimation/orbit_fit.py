@@ -1,0 +1,89 @@
+"""One ballistic orbit through several tracks, by batch least squares in the seven elements with the full forces.
+
+This starts new objects and checks sensors. It knows no process noise, so it suits arcs of days, not of months.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from burntrack.arrays import Booleans, Floats
+from burntrack.astro import elements
+from burntrack.astro.constants import EARTH_RADIUS_KM
+from burntrack.astro.element_propagation import propagate_linearised
+from burntrack.astro.elements import ECCENTRICITY, MOTION, SIZE, SRP
+from burntrack.estimation.attributable_batch import AttributableBatch
+from burntrack.estimation.least_squares import Linearisation, solve, with_unit_prior
+from burntrack.estimation.mixture import GaussianMixture
+from burntrack.settings.first_orbit import FirstOrbitSettings
+
+# The prior only holds what the tracks leave free: the mean motion to a fifth, the eccentricity to a tenth.
+_PRIOR_SIGMAS = np.array([0.2, 0.1, 0.1, 0.3, 0.3, 1.0, 0.0])
+_LOWEST_PERIGEE_KM, _HIGHEST_APOGEE_KM = EARTH_RADIUS_KM + 100.0, 250_000.0
+
+
+@dataclass(frozen=True, eq=False)
+class OrbitFit:
+    """The elements (7,) at `epoch` and their covariance (7, 7). `chi_squared` includes the weak prior."""
+
+    epoch: float
+    mean: Floats
+    covariance: Floats
+    chi_squared: float
+    log_evidence: float
+    """Of the tracks, in Laplace's approximation, up to a constant."""
+
+    def along(self, epochs: Floats) -> tuple[Floats, Floats]:
+        """The elements (epochs, 7), and the transition matrices (epochs, 7, 7) from `epoch`."""
+        return propagate_orbit(self.mean, self.epoch, epochs)
+
+    def mixtures(self, epochs: Floats) -> list[GaussianMixture]:
+        """The fit as a Gaussian at each epoch."""
+        paths = zip(*self.along(epochs), strict=True)
+        return [
+            GaussianMixture.gaussian(mean, transition @ self.covariance @ transition.T) for mean, transition in paths
+        ]
+
+
+def plausible(orbits: Floats) -> Booleans:
+    """Which of the orbits (..., 7) are closed, clear the Earth and stay short of the Moon."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        axes, eccentricities = elements.semi_major_axis_km(orbits), np.linalg.norm(orbits[..., ECCENTRICITY], axis=-1)
+        perigees, apogees = axes * (1.0 - eccentricities), axes * (1.0 + eccentricities)
+    return np.asarray((perigees > _LOWEST_PERIGEE_KM) & (apogees < _HIGHEST_APOGEE_KM) & (orbits[..., MOTION] > 0.0))
+
+
+def propagate_orbit(mean: Floats, start: float, epochs: Floats) -> tuple[Floats, Floats]:
+    """`propagate_linearised` for epochs in any order. It is quickest if `start` is at their late end."""
+    order = np.argsort(-epochs, kind="stable")
+    means, transitions = propagate_linearised(mean, start, epochs[order])
+    return means[np.argsort(order)], transitions[np.argsort(order)]
+
+
+def fit_orbit(guess: Floats, epoch: float, batch: AttributableBatch, settings: FirstOrbitSettings) -> OrbitFit | None:
+    """The orbit at `epoch` that fits the attributables best, searched for from the elements `guess` (7,).
+
+    None if the search does not converge. How well the orbit fits is for the caller to judge.
+    """
+    centre, sigmas = guess.copy(), _PRIOR_SIGMAS.copy()
+    centre[SRP], sigmas[SRP] = settings.srp_m2_kg, settings.unknown_srp_sigma_m2_kg
+    sigmas[MOTION] *= guess[MOTION]
+
+    def linearise(unknowns: Floats) -> Linearisation | None:
+        orbit = centre + sigmas * unknowns
+        if unknowns.any() and not plausible(orbit):
+            return None
+        means, transitions = propagate_orbit(orbit, epoch, batch.epochs)
+        residuals, jacobians = batch.linearised(means)
+        rows = (batch.whitening @ jacobians @ transitions).reshape(-1, SIZE) * sigmas
+        return Linearisation(*with_unit_prior(batch.whitening @ residuals[..., None], rows, unknowns))
+
+    solution = solve(linearise, np.zeros(SIZE))
+    if solution is None or not solution.converged:
+        return None
+    fit = solution.linearisation
+    root = sigmas[:, None] * fit.root
+    log_scale = -0.5 * float(np.linalg.slogdet(math.tau * batch.noise)[1].sum())
+    log_evidence = log_scale - 0.5 * fit.squares + fit.log_root_determinant
+    return OrbitFit(epoch, centre + sigmas * solution.unknowns, root @ root.T, fit.squares, log_evidence)
