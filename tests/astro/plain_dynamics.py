@@ -9,12 +9,14 @@ from scipy.special import factorial, lpmv
 from burntrack.astro import constants as c
 from burntrack.astro.time import J2000_JD, orientation_at
 from burntrack.reference.gravity import normalised_coefficients
+from burntrack.reference.harris_priester import DENSITY_TABLE
 
 DEGREE, ORDER = (index[3:] for index in np.tril_indices(11))
 NORM = np.sqrt((2 - (ORDER == 0)) * (2 * DEGREE + 1) * factorial(DEGREE - ORDER) / factorial(DEGREE + ORDER))
 COSINE, SINE = normalised_coefficients()[:, DEGREE, ORDER] * NORM * (-1.0) ** ORDER
 NUDGES_KM = 0.5 * np.vstack([np.eye(3), -np.eye(3)])
 STRIPS, STRIP_WEIGHTS = np.polynomial.legendre.leggauss(200)
+LOG_DENSITIES = CubicSpline(np.array(DENSITY_TABLE)[:, 0], np.log(DENSITY_TABLE)[:, 1:], bc_type="natural")
 
 
 def field_acceleration(position):
@@ -35,6 +37,19 @@ def covered(to_sun, to_body, body_radius_km):
     body_half_chord = np.sqrt(np.maximum(body**2 - (sun * STRIPS) ** 2, 0))
     overlap = np.minimum(half_chord, apart + body_half_chord) - np.maximum(-half_chord, apart - body_half_chord)
     return STRIP_WEIGHTS @ np.maximum(overlap, 0) / (STRIP_WEIGHTS @ (2 * half_chord))
+
+
+def drag_per_coefficient(position, velocity, sun):
+    """On the Earth's axes."""
+    height = erfa.gc2gd(1, 1e3 * position)[2] / 1e3
+    if height > 2000.0:
+        return np.zeros(3)
+    tabled = min(height, 1000.0)
+    night, day = np.exp(LOG_DENSITIES(tabled) + LOG_DENSITIES(tabled, 1) * (height - tabled))
+    longitude, latitude = erfa.c2s(sun)
+    from_bulge = erfa.sepp(position, erfa.s2c(longitude + np.radians(30.0), latitude))
+    wind = np.cross([0.0, 0.0, c.EARTH_RATE_RAD_S], position) - velocity
+    return 500.0 * (night + (day - night) * np.cos(from_bulge / 2) ** 4) * np.linalg.norm(wind) * wind
 
 
 def integrate_plainly(state, srp, start, duration_s):
@@ -59,6 +74,9 @@ def integrate_plainly(state, srp, start, duration_s):
         to_sun = sun - position
         light.append(1 - covered(to_sun, -position, c.EARTH_RADIUS_KM) - covered(to_sun, moon - position, 1737.4))
         push = light[-1] * srp * 4.56e-9 * c.AU_KM**2 * to_sun / np.linalg.norm(to_sun) ** 3
+        pull += (
+            srp * 2.2 / 1.3 * drag_per_coefficient(to_earth @ position, to_earth @ state[3:], to_earth @ sun) @ to_earth
+        )
         return np.concatenate([state[3:], pull - push])
 
     solver = DOP853(slope, 0.0, state, duration_s, rtol=3e-13, atol=1e-12)

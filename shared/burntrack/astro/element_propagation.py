@@ -4,6 +4,8 @@ In equinoctial elements the flow is nearly linear, so 36 integrated orbits (the 
 number of particles near them. Four more raise it to degree six along the track, where particles spread over the
 twice-per-orbit ripple of J2 and the Moon. The outermost particles are integrated in the same batch to check the map;
 where it fails, the particles are split in two and each half gets a map of its own.
+
+`drag_m2_kg` is the ballistic coefficient throughout, as in `propagation.propagate`.
 """
 
 import math
@@ -22,6 +24,7 @@ DEFAULT_TOLERANCE_KM = 0.0025
 
 # The least step of a finite difference: 40 m at GEO, and 5 % of a typical B.
 _LEAST_STEPS = np.array([1e-6] * 6 + [1e-3])
+_DRAG_STEP_M2_KG = 1e-3
 _NUDGES = np.vstack([np.zeros(SIZE), np.diag(_LEAST_STEPS)])
 # In sigmas of the particles. A wide stencil shares the cubic error between the middle and the edge.
 _STENCIL_REACH = 2.0
@@ -31,24 +34,44 @@ _ALONG_TRACK_NODES = 4
 _CHECKS = BATCH - len(_STENCIL) - _ALONG_TRACK_NODES
 
 
-def propagate_elements(particles: Floats, start: float, epochs: Floats) -> Floats:
+def propagate_elements(
+    particles: Floats, start: float, epochs: Floats, drag_m2_kg: Floats | float | None = None
+) -> Floats:
     """Integrates each orbit (n, 7) from `start` through the epochs: (epochs, n, 7). Longitudes count whole turns."""
-    states = propagate(to_states(particles), particles[:, SRP], start, epochs)
+    states = propagate(to_states(particles), particles[:, SRP], start, epochs, drag_m2_kg=drag_m2_kg)
     moved = from_states(states.reshape(-1, 6)).reshape(len(epochs), len(particles), SIZE)
     _count_turns(moved, np.ascontiguousarray(particles), (epochs - start) / DAY_S)
     return moved
 
 
-def propagate_linearised(centre: Floats, start: float, epochs: Floats) -> tuple[Floats, Floats]:
+def propagate_linearised(
+    centre: Floats, start: float, epochs: Floats, drag_m2_kg: float | None = None
+) -> tuple[Floats, Floats]:
     """One orbit's elements (epochs, 7) and its transition matrices (epochs, 7, 7), by forward differences."""
-    moved = propagate_elements(centre + _NUDGES, start, epochs)
+    moved = propagate_elements(centre + _NUDGES, start, epochs, drag_m2_kg)
     return moved[:, 0], np.swapaxes(moved[:, 1:] - moved[:, :1], 1, 2) / _LEAST_STEPS
 
 
-def propagate_cloud(particles: Floats, start: float, end: float, tolerance_km: float = DEFAULT_TOLERANCE_KM) -> Floats:
+def propagate_with_drag(
+    centre: Floats, start: float, epochs: Floats, drag_m2_kg: float
+) -> tuple[Floats, Floats, Floats]:
+    """As `propagate_linearised`, and also d(elements)/d(ballistic coefficient): (epochs, 7)."""
+    drags = np.append(np.full(len(_NUDGES), drag_m2_kg), drag_m2_kg + _DRAG_STEP_M2_KG)
+    moved = propagate_elements(np.vstack([centre + _NUDGES, centre]), start, epochs, drags)
+    changes = moved[:, 1:] - moved[:, :1]
+    return moved[:, 0], np.swapaxes(changes[:, :SIZE], 1, 2) / _LEAST_STEPS, changes[:, SIZE] / _DRAG_STEP_M2_KG
+
+
+def propagate_cloud(
+    particles: Floats,
+    start: float,
+    end: float,
+    tolerance_km: float = DEFAULT_TOLERANCE_KM,
+    drag_m2_kg: float | None = None,
+) -> Floats:
     """Nearby orbits (n, 7) from `start` to `end`, through a polynomial map that is checked to `tolerance_km`."""
     if len(particles) <= 2 * BATCH:
-        return np.asarray(propagate_elements(particles, start, np.array([end]))[0])
+        return np.asarray(propagate_elements(particles, start, np.array([end]), drag_m2_kg)[0])
     centre = particles.mean(axis=0)
     offsets = particles - centre
     towards_lead = np.zeros(SIZE)
@@ -62,7 +85,7 @@ def propagate_cloud(particles: Floats, start: float, end: float, tolerance_km: f
     checked = np.append(outermost, [along_track.argmin(), along_track.argmax()])
     batch = np.vstack([centre + np.vstack([_STENCIL, nodes]) @ axes.T, particles[checked]])
     at_stencil, at_nodes, at_checks = np.split(
-        propagate_elements(batch, start, np.array([end]))[0], [len(_STENCIL), -_CHECKS]
+        propagate_elements(batch, start, np.array([end]), drag_m2_kg)[0], [len(_STENCIL), -_CHECKS]
     )
     ripple = np.linalg.solve(_ripple_terms(nodes), at_nodes - _quadratic_map(at_stencil, nodes))
     mapped = _quadratic_map(at_stencil, scaled) + _ripple_terms(scaled) @ ripple
@@ -76,9 +99,9 @@ def propagate_cloud(particles: Floats, start: float, end: float, tolerance_km: f
     # Cutting the span, not the count, parts a tight core from a thin halo in a few cuts.
     lower = widest <= (widest.min() + widest.max()) / 2.0
     if lower.all() or not lower.any():
-        return np.asarray(propagate_elements(particles, start, np.array([end]))[0])
+        return np.asarray(propagate_elements(particles, start, np.array([end]), drag_m2_kg)[0])
     for half in (lower, ~lower):
-        mapped[half] = propagate_cloud(particles[half], start, end, tolerance_km)
+        mapped[half] = propagate_cloud(particles[half], start, end, tolerance_km, drag_m2_kg)
     return mapped
 
 

@@ -33,6 +33,7 @@ class ElementSet:
     perigee_deg: float
     mean_anomaly_deg: float
     bstar: float = 0.0
+    """SGP4's drag term B*, per Earth radius."""
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ import math
 import numpy as np
 
 from burntrack.arrays import Floats
-from burntrack.astro.constants import DAY_S, EARTH_GM, GEO_RADIUS_KM
+from burntrack.astro.constants import DAY_S, EARTH_GM, EARTH_RADIUS_KM, GEO_RADIUS_KM
 from burntrack.astro.simd.lane_math import (
     Six,
     Vectors,
@@ -62,6 +62,12 @@ def difference(elements: Floats, reference: Floats) -> Floats:
 def semi_major_axis_km(elements: Floats) -> Floats:
     """Of orbits (..., 7), by Kepler's third law."""
     return np.asarray(np.cbrt(EARTH_GM * (DAY_S / elements[..., MOTION]) ** 2))
+
+
+def perigee_height_km(elements: Floats) -> Floats:
+    """Of orbits (..., 7), above the equator's radius."""
+    eccentricity = np.hypot(elements[..., 1], elements[..., 2])
+    return np.asarray(semi_major_axis_km(elements) * (1.0 - eccentricity) - EARTH_RADIUS_KM)
 
 
 def to_states(elements: Floats) -> Floats:

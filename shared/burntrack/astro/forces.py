@@ -3,7 +3,8 @@
     a = -GM r / |r|^3 + the field's harmonics + the Sun's and the Moon's tides + radiation pressure
 
 Radiation pressure is that on a sphere, P B (1 au / d)^2 away from the Sun at distance d, times the share of the Sun's
-disc that is seen. The formulas are those of Montenbruck and Gill, Satellite Orbits (2000), chapter 3.
+disc that is seen. The formulas are those of Montenbruck and Gill, Satellite Orbits (2000), chapter 3. Drag, which only
+a low perigee meets, is in `atmosphere`.
 """
 
 import math
@@ -26,7 +27,7 @@ _PRESSURE_KM3_S2 = constants.SOLAR_PRESSURE_N_M2 / 1e3 * AU_KM**2
 
 @dataclass(frozen=True)
 class ForceModel:
-    """The field to this degree and order (20 at most), Sun, Moon and cannonball radiation pressure."""
+    """The field to this degree and order (20 at most), Sun, Moon, cannonball radiation pressure and drag."""
 
     degree: int = 10
     small_forces: bool = False

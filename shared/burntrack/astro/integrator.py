@@ -15,6 +15,7 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro.almanac import COLUMNS, fill_terrestrial_matrix, interpolate_row
+from burntrack.astro.atmosphere import with_drag
 from burntrack.astro.constants import EARTH_GM, EARTH_RADIUS_KM
 from burntrack.astro.forces import acceleration, with_small_forces
 from burntrack.astro.shadow import step_clear_of_edges, sunlit_fraction
@@ -29,7 +30,7 @@ BATCH = 6 * WIDTH
 _STEP_RAD = 0.8
 # The Moon and the field bend even the roundest orbit this much.
 _LEAST_ELLIPTICITY = 3e-4
-# Below this radius the field's short waves, not the orbit, set the step.
+# Below this radius the field's short waves, not the orbit, set the step. From above it no step reaches the air.
 _SMOOTH_FIELD_RADIUS_KM = 3.0 * EARTH_RADIUS_KM
 # Bounds the work on a state that falls into the Earth.
 _SHORTEST_STEP_S = 3.0
@@ -47,6 +48,7 @@ _WEIGHTS = np.array(
 def integrate(
     states: Floats,
     srp_m2_kg: Floats,
+    drag_m2_kg: Floats,
     start: float,
     epochs: Floats,
     almanac: tuple[Floats, float],
@@ -60,9 +62,10 @@ def integrate(
     groups = (count + WIDTH - 1) // WIDTH
     # Six rows for each group of lanes. Spare lanes repeat the last particle.
     current, trial, change = np.empty((6 * groups, WIDTH)), np.empty((6 * groups, WIDTH)), np.empty((6 * groups, WIDTH))
-    srp, oscillators = np.empty((groups, WIDTH)), np.empty((3 * groups, WIDTH))
+    srp, drag, oscillators = np.empty((groups, WIDTH)), np.empty((groups, WIDTH)), np.empty((3 * groups, WIDTH))
     for p in range(groups * WIDTH):
         srp[p // WIDTH, p % WIDTH] = srp_m2_kg[min(p, count - 1)]
+        drag[p // WIDTH, p % WIDTH] = drag_m2_kg[min(p, count - 1)]
         for component in range(6):
             current[6 * (p // WIDTH) + component, p % WIDTH] = states[min(p, count - 1), component]
     found, row, to_earth = np.empty((len(epochs), count, 6)), np.empty(COLUMNS), np.empty((3, 3))
@@ -72,7 +75,7 @@ def integrate(
         while elapsed != goal:
             interpolate_row(rows, first_epoch, start + elapsed, row)
             direction = 1.0 if goal > elapsed else -1.0
-            orbit_s, shadow_s, light, ellipticity = _longest_steps(current, count, direction, row)
+            orbit_s, shadow_s, light, ellipticity, low = _longest_steps(current, count, direction, row)
             longest = max(min(orbit_s, shadow_s), _SHORTEST_STEP_S)
             last = abs(goal - elapsed) <= longest
             step = goal - elapsed if last else direction * longest
@@ -89,7 +92,7 @@ def integrate(
                     epoch = start + (elapsed + (substep + 0.5) / substeps * step)
                     interpolate_row(rows, first_epoch, epoch, row)
                     fill_terrestrial_matrix(row, epoch, to_earth)
-                    _strang_step(trial, step / substeps, oscillators, srp, light, row, to_earth, forces)
+                    _strang_step(trial, step / substeps, oscillators, (srp, drag), light, low, row, to_earth, forces)
                 for item in range(len(current)):
                     moved = load(trial, item) - load(current, item)
                     store(change, item, load(change, item) + _WEIGHTS[tries - 1, substeps - 1] * moved)
@@ -125,17 +128,19 @@ def _strang_step(
     states: Floats,
     span_s: float,
     oscillators: Floats,
-    srp: Floats,
+    coefficients: tuple[Floats, Floats],
     light: float,
+    low: bool,
     row: Floats,
     to_earth: Floats,
     forces: tuple[Floats, bool],
 ) -> None:
     """One Strang step, in place: half a step of oscillation, the remaining forces as a kick, half a step again.
 
-    `light` is the share of the Sun that all particles see, or NaN if it has to be worked out for each.
+    `coefficients` are those of radiation pressure and drag. `light` is the share of the Sun that all particles see, or
+    NaN if it has to be worked out for each. Unless some are `low`, none can meet the atmosphere.
     """
-    field, small_forces = forces
+    (srp, drag), (field, small_forces) = coefficients, forces
     for group in range(len(srp)):
         first, oscillator, lit = 6 * group, _vectors(oscillators, 3 * group), spread(light)
         position, velocity = _oscillated(_vectors(states, first), _vectors(states, first + 3), oscillator)
@@ -146,6 +151,9 @@ def _strang_step(
                 states[first, lane] = sunlit_fraction(x, y, z, row)
             lit = load(states, first)
         kick = along(acceleration(position, lit * load(srp, group), row, to_earth, field), oscillator[0], position)
+        if low:
+            midway = along(velocity, spread(span_s / 2.0), kick)
+            kick = with_drag(kick, position, midway, load(drag, group), row, to_earth)
         if small_forces:
             kick = with_small_forces(kick, position, along(velocity, spread(span_s / 2.0), kick), row)
         position, velocity = _oscillated(position, along(velocity, spread(span_s), kick), oscillator)
@@ -173,19 +181,24 @@ def _store_vectors(rows: Floats, first: int, vectors: Vectors) -> None:
 
 
 @inner
-def _longest_steps(current: Floats, count: int, direction: float, row: Floats) -> tuple[float, float, float, float]:
+def _longest_steps(
+    current: Floats, count: int, direction: float, row: Floats
+) -> tuple[float, float, float, float, bool]:
     """What bounds the batch's next step.
 
     Returns the longest step in s that the orbits allow, the longest that crosses no shadow's edge, the share of the Sun
-    that all particles see meanwhile (NaN if it varies), and the largest departure from a circular orbit.
+    that all particles see meanwhile (NaN if it varies), the largest departure from a circular orbit, and whether any
+    particle is low enough to meet the atmosphere.
     """
     by_orbit, by_shadow, common_light, most_elliptic = 86400.0, 86400.0, math.nan, _LEAST_ELLIPTICITY
+    low = False
     for p in range(count):
         first, lane = 6 * (p // WIDTH), p % WIDTH
         x, y, z = current[first, lane], current[first + 1, lane], current[first + 2, lane]
         vx, vy, vz = current[first + 3, lane], current[first + 4, lane], current[first + 5, lane]
         vx, vy, vz = direction * vx, direction * vy, direction * vz
         radius = math.sqrt(x * x + y * y + z * z)
+        low |= radius < _SMOOTH_FIELD_RADIUS_KM
         circular_squared = EARTH_GM / radius
         # Zero on a circle; on an ellipse it shortens the steps around apogee and on the way down too.
         ellipticity = abs((vx * vx + vy * vy + vz * vz) / circular_squared - 1.0)
@@ -200,4 +213,4 @@ def _longest_steps(current: Floats, count: int, direction: float, row: Floats) -
         if shadow_s < by_shadow:
             by_shadow = shadow_s
         common_light = light if p == 0 or light == common_light else math.nan
-    return by_orbit, by_shadow, common_light, most_elliptic
+    return by_orbit, by_shadow, common_light, most_elliptic, low

@@ -46,11 +46,13 @@ class Updated:
     """The track's log density under the mixture before the update."""
     least_distance_squared: float
     """Squared Mahalanobis distance of the track from the nearest kernel."""
+    converged: bool
+    """False if most of the weight lies on kernels whose iteration ended before h was linear over its last step."""
 
 
 def update(mixture: GaussianMixture, attributable: Attributable) -> Updated:
     """The posterior of a mixture that has been propagated to the epoch of the attributable."""
-    particles, weights, kernels, log_evidence, nearest = _update_kernels(
+    particles, weights, kernels, log_evidence, nearest, unconverged = _update_kernels(
         mixture.particles,
         mixture.weights,
         mixture.kernels,
@@ -58,7 +60,8 @@ def update(mixture: GaussianMixture, attributable: Attributable) -> Updated:
         attributable.whitening,
         attributable.observer,
     )
-    return Updated(GaussianMixture(particles, weights, kernels), log_evidence + attributable.log_scale, nearest)
+    posterior = GaussianMixture(particles, weights, kernels)
+    return Updated(posterior, log_evidence + attributable.log_scale, nearest, converged=unconverged < 0.5)
 
 
 def gate_limit(size: int, probability: float) -> float:
@@ -77,8 +80,11 @@ def passes_gate(mixture: GaussianMixture, attributable: Attributable, probabilit
 @compiled
 def _update_kernels(
     particles: Floats, weights: Floats, kernels: Floats, observed: Floats, whitening: Floats, observer: Floats
-) -> tuple[Floats, Floats, Floats, float, float]:
-    """The fields of `Updated`, with the mixture as its three arrays. Eight kernels are updated at a time."""
+) -> tuple[Floats, Floats, Floats, float, float, float]:
+    """The posterior's three arrays, the log evidence, the least squared distance, and the weight that did not converge.
+
+    Eight kernels are updated at a time.
+    """
     count, size, priors = len(particles), len(whitening), kernels.reshape(len(kernels), SIZE * SIZE)
     means, covariances, log_weights = np.empty((count, SIZE)), np.empty((count, SIZE * SIZE)), np.empty(count)
     track = observed, whitening, gather_observers(observer.reshape(1, 9), 0)
@@ -87,6 +93,7 @@ def _update_kernels(
     covariance, jacobian = np.empty((SIZE * SIZE, WIDTH)), np.empty((6 * size, WIDTH))
     residual, nudged, linearised_at = np.empty((size, WIDTH)), np.empty((size, WIDTH)), np.full((6, WIDTH), math.inf)
     nearest, peak, unfinished = math.inf, -math.inf, np.empty(WIDTH, dtype=np.bool_)
+    converged = np.empty(count, dtype=np.bool_)
     for first in range(0, count, WIDTH):
         left = min(WIDTH, count - first)
         for index in range(WIDTH):
@@ -114,6 +121,7 @@ def _update_kernels(
                     means[own, row] = mean[row, index] if sound else particles[own, row]
                 for row in range(SIZE * SIZE):
                     covariances[own, row] = covariance[row, index] if sound else priors[min(own, len(priors) - 1), row]
+                converged[own] = sound and nonlinearity <= _CONVERGED
                 log_weights[own] = log_weight if sound else -1e300
                 nearest = min(nearest, distance + nonlinearity) if sound else nearest
                 peak = max(peak, log_weights[own])
@@ -123,9 +131,12 @@ def _update_kernels(
     for index in range(count):
         log_weights[index] = math.exp(max(log_weights[index] - peak, _LEAST_LOG_WEIGHT))
         total += log_weights[index]
+    unconverged = 0.0
     for index in range(count):
         log_weights[index] /= total
-    return means, log_weights, covariances.reshape(count, SIZE, SIZE), peak + math.log(total), nearest
+        if not converged[index]:
+            unconverged += log_weights[index]
+    return means, log_weights, covariances.reshape(count, SIZE, SIZE), peak + math.log(total), nearest, unconverged
 
 
 @inner
