@@ -78,11 +78,12 @@ def fit_element_set(epochs: Floats, states: Floats) -> FittedElementSet:
     osculating = elements.from_state(teme[0])[:6]
     starts = [osculating]
     if math.hypot(*osculating[elements.INCLINATION]) < _FLAT_TILT:
-        # Near the equator SGP4's lunar and solar terms swing the node, and the fit has several minima.
+        # Near the equator SGP4's lunar and solar terms swing the node, and the fit has kinks and several minima.
         for node in np.arange(4) * math.tau / 4:
             starts.append(osculating.copy())
             starts[-1][elements.INCLINATION] += _FLAT_TILT / 4 * np.array([math.cos(node), math.sin(node)])
-    solutions = [solve(linearise, start, len(epochs) * _LAST_SET_STEP_KM**2, _MOST_SET_TRIALS) for start in starts]
+    negligible = len(epochs) * _LAST_SET_STEP_KM**2
+    solutions = [solve(linearise, start, negligible, _MOST_SET_TRIALS, smooth=False) for start in starts]
     # A search that has not converged counts too: the result says how far its set strays.
     orbits = [solution.unknowns for solution in solutions if solution] or [osculating]
     printed = (_as_printed(_from_equinoctial(orbit, epoch)) for orbit in orbits)

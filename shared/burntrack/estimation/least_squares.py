@@ -21,7 +21,7 @@ from burntrack.arrays import Floats
 # A fall in chi-squared of this much moves the solution by a fifth of its sigma.
 _NEGLIGIBLE_SQUARES = 0.05
 _MOST_TRIALS = 12
-_DAMPING_GROWTH = 30.0
+_DAMPING_GROWTH, _FINE_DAMPING_GROWTH = 30.0, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +85,15 @@ def solve(
     start: Floats,
     negligible_squares: float = _NEGLIGIBLE_SQUARES,
     most_trials: int = _MOST_TRIALS,
+    smooth: bool = True,
 ) -> Solution[Linearised] | None:
     """The unknowns (k,) with the least sum of squares, searched for from `start`.
 
     `linearise` returns None where the unknowns are not admissible. If `start` is not, there is no solution.
+
+    A step along a curved valley first climbs its wall, so it is judged by what the next one would leave. That would
+    circle for ever round a kink, so on a problem that is not `smooth` every step must itself lower the squares,
+    and the damping changes in finer steps.
     """
     unknowns, current, damping = start, linearise(start), 0.0
     if current is None or not _is_finite(current):
@@ -99,19 +104,23 @@ def solve(
             return Solution(unknowns + current.step(), current, converged=True)
         moved = unknowns + current.step(damping)
         trial = linearise(moved)
-        # A step along a curved valley first climbs its wall, so it is judged by what the next one would leave.
-        if trial is not None and _is_finite(trial) and trial.squares - trial.promise < current.squares:
-            unknowns, current, damping = moved, trial, 0.0
+        if trial is not None and _is_finite(trial) and _outlook(trial, smooth) < current.squares:
+            unknowns, current = moved, trial
+            damping = 0.0 if smooth else damping / _FINE_DAMPING_GROWTH
             if current.squares < best.linearisation.squares:
                 best = Solution(unknowns, current, converged=False)
         else:
-            damping = _DAMPING_GROWTH * max(damping, current.least_curvature)
+            damping = (_DAMPING_GROWTH if smooth else _FINE_DAMPING_GROWTH) * max(damping, current.least_curvature)
     return best
 
 
 def with_unit_prior(residuals: Floats, jacobian: Floats, unknowns: Floats) -> tuple[Floats, Floats]:
     """The residuals and their Jacobian, with rows added that give each unknown a standard normal prior."""
     return np.append(residuals, -unknowns), np.vstack([jacobian, np.eye(len(unknowns))])
+
+
+def _outlook(trial: Linearisation, smooth: bool) -> float:
+    return trial.squares - trial.promise if smooth else trial.squares
 
 
 def _is_finite(linearisation: Linearisation) -> bool:
