@@ -73,7 +73,7 @@ def fit_window(horizon: Horizon, settings: TrackingSettings) -> WindowFit | None
         solution = solve(partial(_linearise, horizon, roots, shift), unknowns)
         if solution is None:
             return None
-        unknowns, window = solution.unknowns, solution.linearisation
+        unknowns, window, converged = solution.unknowns, solution.linearisation, solution.converged
         if restart:
             shift = _towards_least_control(unknowns, window.root, maneuver_root[:SHAPE, :SHAPE], distance, kappa)
     best = unknowns + shift
@@ -92,7 +92,7 @@ def fit_window(horizon: Horizon, settings: TrackingSettings) -> WindowFit | None
         control_distance_mps=float(distance((maneuver_root @ best[:_MANEUVER])[None])[0]) if restart else 0.0,
         second=orbits[second],
         next_prior=_after_first_track(window, horizon.attributables[0].size, second),
-        converged=solution.converged,
+        converged=converged,
     )
 
 
