@@ -4,6 +4,8 @@ These values are small and are kept for every track, while the mixtures stay in 
 J2000. RTN is radial, transverse, normal.
 """
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -51,12 +53,23 @@ class TrackFit:
 
 @dataclass(frozen=True, eq=False)
 class Burn:
-    """One impulse, with the standard deviations of its epoch and of its three components."""
+    """An impulse, or a long burn's middle and total. The sigmas hold given the reading that it belongs to."""
 
     epoch: float
     epoch_sigma_s: float
     dv_rtn_mps: Floats
     dv_sigma_rtn_mps: Floats
+    duration_s: float | None = None
+    """Roughly, where a track during the burn shows that it was no impulse."""
+
+    @property
+    def size_mps(self) -> float:
+        return math.hypot(*self.dv_rtn_mps)
+
+
+def largest(burns: Sequence[Burn]) -> Burn:
+    """The burn with the most delta-v."""
+    return max(burns, key=lambda burn: burn.size_mps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +93,9 @@ class OrbitChange:
     inclination_vector_deg: Floats
     covariance: Floats
     """3 x 3, of the changes in semi-major axis (km), eccentricity and inclination (deg)."""
+    least_delta_v_mps: float | None = None
+    """No burns make this change for less. None in records from before it was computed."""
+    least_delta_v_sigma_mps: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +155,17 @@ class Maneuver:
     habit_breaks: tuple[str, ...] = ()
     """In words, how it departs from what this object usually does."""
     diagnosis: Diagnosis = Diagnosis()
+    resolved: bool = False
+    """Whether the tracks single out the burns: they are `burns` or one of the `alternatives`. `change` holds anyway."""
+    window: tuple[float, float] | None = None
+    """The epochs between which its main burns lie, on any reading. None where the burns were not sought."""
+    epoch_probability: float | None = None
+    """That a main burn was at about the epoch of the largest in `burns`, and not hours away."""
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The window, or else the tracks on either side."""
+        return self.window or (self.earliest, self.latest)
 
 
 @dataclass(frozen=True, eq=False)

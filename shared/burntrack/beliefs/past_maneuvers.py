@@ -17,6 +17,7 @@ from burntrack.astro.almanac import sun_position
 from burntrack.astro.elements import ECCENTRICITY, INCLINATION, MOTION, SHAPE
 from burntrack.astro.impulses import mps_per_element
 from burntrack.astro.slots import slot_figures
+from burntrack.beliefs.least_delta_v import least_delta_v_mps
 from burntrack.beliefs.outcomes import Burn, ManeuverKind, OrbitChange
 from burntrack.beliefs.station import Station
 from burntrack.estimation.mixture import GaussianMixture
@@ -40,6 +41,10 @@ class PastManeuver:
     """Just before the first burn."""
     eccentricity_after: Floats | None = None
     """(2,): the mean eccentricity vector that it left, measured from the Sun."""
+    free_probability: float = 0.0
+    """That its burns followed none of the filter's families."""
+    off_axis_probability: float = 0.0
+    """That they pointed further off their axes than their family expects."""
 
     @cached_property
     def size_mps(self) -> float:
@@ -48,7 +53,7 @@ class PastManeuver:
 
 def size_mps(burns: Sequence[Burn]) -> float:
     """The delta-v that the burns spend together."""
-    return sum(math.hypot(*burn.dv_rtn_mps) for burn in burns)
+    return sum(burn.size_mps for burn in burns)
 
 
 def from_sun_frame(epoch: float) -> Floats:
@@ -100,6 +105,7 @@ def orbit_change(epoch: float, before: Floats, change: GaussianMixture) -> Orbit
     jacobian = (np.array(nudged) - new).T / _DIFFERENCE_STEP
     axis_km, eccentricity, inclination_deg = (new - old).tolist()
     deg_per_tilt = math.degrees(2.0 / (1.0 + after[INCLINATION] @ after[INCLINATION]))
+    least_mps, least_sigma_mps = least_delta_v_mps(change, before + change.mean / 2.0)
     return OrbitChange(
         semi_major_axis_km=axis_km,
         drift_deg_day=math.degrees(change.mean[MOTION]),
@@ -108,4 +114,6 @@ def orbit_change(epoch: float, before: Floats, change: GaussianMixture) -> Orbit
         eccentricity_vector=change.mean[ECCENTRICITY].copy(),
         inclination_vector_deg=deg_per_tilt * change.mean[INCLINATION],
         covariance=jacobian @ change.covariance @ jacobian.T,
+        least_delta_v_mps=least_mps,
+        least_delta_v_sigma_mps=least_sigma_mps,
     )

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Literal, Self
 
-import numpy as np
 from pydantic import Field
 
-from burntrack.beliefs.outcomes import Maneuver, ManeuverKind, ManeuverStatus
+from burntrack.beliefs.outcomes import Maneuver, ManeuverKind, ManeuverStatus, largest
+from burntrack.beliefs.past_maneuvers import size_mps
 from burntrack.formats.documents.base import Document, Matrix, Time, Times, Vector
 
 
@@ -16,6 +16,8 @@ class BurnDocument(Document):
     dv_rtn_mps: Vector
     """Radial, transverse, normal."""
     dv_sigma_rtn_mps: Vector
+    duration_s: float | None = None
+    """Roughly, where a track during the burn shows that it was no impulse. `epoch` is its middle."""
 
 
 class AlternativeDocument(Document):
@@ -34,6 +36,9 @@ class OrbitChangeDocument(Document):
     inclination_vector_deg: Vector
     covariance: Matrix
     """3 x 3, of the changes in semi-major axis (km), eccentricity and inclination (deg)."""
+    least_delta_v_mps: float | None = None
+    """No burns make this change for less."""
+    least_delta_v_sigma_mps: float | None = None
 
 
 class ManeuverDocument(Document):
@@ -57,6 +62,12 @@ class ManeuverDocument(Document):
     """The track before it."""
     latest: Time
     """The track after it."""
+    resolved: bool
+    """Whether the tracks single out the burns. If not, `burns` is one guess of many: rely on `window` and `change`."""
+    window: tuple[Time, Time]
+    """Holds its main burns, on any reading; without burns, `earliest` and `latest`."""
+    epoch_probability: float | None
+    """That a main burn was at about `epoch`, and not hours away; null without burns."""
     burns: list[BurnDocument]
     alternatives: list[AlternativeDocument]
     change: OrbitChangeDocument | None
@@ -70,7 +81,8 @@ class ManeuverDocument(Document):
             vars(maneuver)
             | {
                 "epoch": maneuver_epoch(maneuver),
-                "delta_v_mps": sum(_burn_sizes_mps(maneuver)) if maneuver.burns else None,
+                "delta_v_mps": size_mps(maneuver.burns) if maneuver.burns else None,
+                "window": maneuver.span,
                 "raised_at": track_names[maneuver.raised_at],
                 "raised_at_id": maneuver.raised_at,
                 "first_track": track_names[maneuver.first_track],
@@ -124,8 +136,4 @@ class ThrustPeriodDocument(Document):
 def maneuver_epoch(maneuver: Maneuver) -> float:
     if not maneuver.burns:
         return (maneuver.earliest + maneuver.latest) / 2.0
-    return maneuver.burns[int(np.argmax(_burn_sizes_mps(maneuver)))].epoch
-
-
-def _burn_sizes_mps(maneuver: Maneuver) -> list[float]:
-    return [float(np.linalg.norm(burn.dv_rtn_mps)) for burn in maneuver.burns]
+    return largest(maneuver.burns).epoch
