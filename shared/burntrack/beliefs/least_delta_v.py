@@ -4,8 +4,8 @@ For a change d of the five shape elements and Gauss's equations G(L), the dual o
 
     max  c . d    subject to    |G(L)^T c| <= 1 at every true longitude L
 
-where G^T c is Lawden's primer vector. Any c gives a lower bound. Reweighted least squares finds one within 2 % of the best,
-which is also the gradient of the delta-v in d, and so gives its sigma. Phase is left out: given time it is free.
+where G^T c is Lawden's primer vector. Any c gives a lower bound, and reweighted least squares finds one within 2 % of
+the best. It is also the gradient of the delta-v in d, and so gives its sigma. Phase is left out: given time it is free.
 """
 
 import math
