@@ -64,6 +64,8 @@ class Hypothesis(Struct, frozen=True, eq=False):
     regime_since: float | None = None
     """When it last began to thrust, or ceased to."""
     noise: NoiseLevels = ()
+    inherited_noise: tuple[tuple[NoiseLevels, float], ...] = ()
+    """The levels of the hypotheses that it was born from, with their shares, until it is likely enough to be split."""
     thrust: Thrust | None = None
     """Under sustained thrust. The mixture is then a single Gaussian, and the regime is zero."""
 
