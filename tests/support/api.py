@@ -66,7 +66,7 @@ class System:
         assert status["pending_tracks"] == 0
         return self.get("result")
 
-    def news(self):
+    def new_events(self):
         """The events since the last call."""
         feed = self.get("events", after=self._cursor, limit=5000)
         self._cursor = feed["next"]

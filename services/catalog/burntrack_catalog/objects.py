@@ -14,6 +14,7 @@ from burntrack.formats.documents.estimates import EstimateDocument, HypothesisDo
 from burntrack.formats.documents.objects import ObjectDocument, PatternDocument
 from burntrack.store.lookup import object_row
 from burntrack.store.tables import FIGURES, FIRST_DAY, objects, tracks
+from burntrack_catalog.hindsight import smoothed_for
 from burntrack_catalog.paging import After, InTime, Limit, Order, Page, read_cursor, write_cursor
 from burntrack_common.config import ServiceConfig
 from burntrack_web.middleware import PathId
@@ -60,6 +61,10 @@ class ObjectDetail(ObjectSummary):
     """Its habits, with the forecast of its next maneuvers."""
 
 
+class SmoothedStateDocument(EstimateDocument):
+    figures: SlotFiguresDocument
+
+
 class StateDocument(EstimateDocument):
     """The online estimate after one track."""
 
@@ -67,6 +72,8 @@ class StateDocument(EstimateDocument):
     track_id: str
     sensor_id: str
     figures: SlotFiguresDocument
+    smoothed: SmoothedStateDocument
+    """The estimate with hindsight: at the same epoch, from later tracks too."""
 
 
 @router.get("/objects")
@@ -109,15 +116,17 @@ def get_object(id: PathId, service: Served) -> ObjectDetail:
 
 @router.get("/objects/{id}/states")
 def list_states(id: PathId, service: Served, window: InTime) -> Page[StateDocument]:
-    """The estimate after each of its tracks, from that track and earlier ones only."""
-    query = select(*tracks.c["key", "name", "sensor_id", "verdict", "figures"])
+    """The estimate after each of its tracks, from that track and earlier ones only, and the one with hindsight."""
+    query = select(*tracks.c["key", "name", "sensor_id", "object_id", "epoch", "verdict", "figures"])
     query = query.where(tracks.c.object_id == id, tracks.c.figures.is_not(None))
     with service.reading() as db:
         object_row(db, id)
         rows, following = window.rows(db, query, tracks.c.epoch, tracks.c.key)
+        smoothed = smoothed_for(db, rows)
     items = [
         vars(row.verdict.estimate)
         | {"id": row.key, "track_id": row.name, "sensor_id": row.sensor_id, "figures": _named(row.figures)}
+        | {"smoothed": vars(smoothed[row.key]) | {"figures": SlotFiguresDocument.of(smoothed[row.key])}}
         for row in rows
     ]
     return Page[StateDocument].model_validate({"items": items, "next": following})

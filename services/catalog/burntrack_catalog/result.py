@@ -5,13 +5,14 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query
 from sqlalchemy import Column, Connection, select, true
 
+from burntrack.cataloging.hindsight import smoothed_estimates
 from burntrack.cataloging.reports import Report
 from burntrack.formats.documents.result import ResultDocument
 from burntrack.store.database import among
-from burntrack.store.lookup import object_row, track_names
+from burntrack.store.lookup import current_settings, object_row, track_names
 from burntrack.store.tables import maneuvers, objects, sensors, thrust_periods, tracks
 from burntrack_catalog.notes import standing_notes
-from burntrack_catalog.tracks import track_document
+from burntrack_catalog.tracks import DOCUMENTED, track_document
 from burntrack_web.service import Served
 
 router = APIRouter(tags=["objects"])
@@ -34,8 +35,9 @@ def get_result(
             notes=standing_notes(db, object_ids),
         )
         wanted = tracks.c.status != "withdrawn" if object_ids is None else among(tracks.c.object_id, object_ids)
-        query = select(*tracks.c["track", "verdict", "status", "failure"]).where(wanted)
-        documents = [track_document(row) for row in db.execute(query.order_by(tracks.c.epoch, tracks.c.key))]
+        rows = db.execute(select(*DOCUMENTED).where(wanted).order_by(tracks.c.epoch, tracks.c.key)).all()
+        smoothed = smoothed_estimates([(row.epoch, row.verdict) for row in rows if row.verdict], current_settings(db))
+        documents = [track_document(row, smoothed) for row in rows]
         return ResultDocument.of(documents, report, track_names(db, report.maneuvers.values()))
 
 

@@ -1,21 +1,27 @@
 """Tracks, and their residuals."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 import numpy as np
 from fastapi import APIRouter, Query
 from sqlalchemy import ColumnElement, Row, select
 
+from burntrack.beliefs.outcomes import Estimate
 from burntrack.formats.documents.base import Document, Time, Times, Vector
 from burntrack.formats.documents.tracks import TrackDocument, TrackState
 from burntrack.store.lookup import track_row
 from burntrack.store.tables import pins, tracks
 from burntrack_catalog.events import Moment
+from burntrack_catalog.hindsight import smoothed_for
 from burntrack_catalog.paging import InTime, Page
 from burntrack_web.middleware import PathId
 from burntrack_web.service import Served
 
 router = APIRouter(tags=["tracks"])
+
+DOCUMENTED = tracks.c["key", "object_id", "epoch", "track", "verdict", "status", "failure"]
+"""The columns from which a track's document is made."""
 
 OfObject = Annotated[str | None, Query(alias="object")]
 OfSensor = Annotated[str | None, Query(alias="sensor")]
@@ -66,8 +72,8 @@ def list_tracks(
     track_id: Annotated[str | None, Query(description="The submitter's id.")] = None,
     ids: Annotated[list[str] | None, Query(alias="id", description="Only these, as their receipts name them.")] = None,
 ) -> Page[TrackDocument]:
-    """Tracks in time order, each with its verdict and the estimate after it."""
-    query = select(*tracks.c["track", "verdict", "status", "failure"]).where(*_filters(object_id, sensor_id))
+    """Tracks in time order, each with its verdict, the estimate after it, and the estimate with hindsight."""
+    query = select(*DOCUMENTED).where(*_filters(object_id, sensor_id))
     if status:
         query = query.where(tracks.c.status.in_(status))
     if ids:
@@ -76,7 +82,8 @@ def list_tracks(
         query = query.where(tracks.c.name == track_id)
     with service.reading() as db:
         rows, following = window.rows(db, query, tracks.c.epoch, tracks.c.key)
-    return Page[TrackDocument](items=[track_document(row) for row in rows], next=following)
+        smoothed = smoothed_for(db, rows)
+    return Page[TrackDocument](items=[track_document(row, smoothed) for row in rows], next=following)
 
 
 @router.get("/tracks/{id}")
@@ -85,10 +92,11 @@ def get_track(id: PathId, service: Served) -> TrackDetail:
     with service.reading() as db:
         row = track_row(db, id)
         assigned = db.scalar(select(~pins.c.by_merge).where(pins.c.track_key == row.key))
+        smoothed = smoothed_for(db, [row])
     track = row.track
     angles = {"times": track.epochs, "ra_deg": np.degrees(track.ra_rad) % 360.0, "dec_deg": np.degrees(track.dec_rad)}
     return TrackDetail(
-        **dict(track_document(row)),
+        **dict(track_document(row, smoothed)),
         observations=ObservationsDocument.model_validate(angles),
         received_at=row.received_at,
         attempts=row.attempts,
@@ -109,8 +117,8 @@ def list_residuals(
     return Page[ResidualDocument](items=[_residuals(row) for row in rows if row.verdict.fit], next=following)
 
 
-def track_document(row: Row[*tuple[Any, ...]]) -> TrackDocument:
-    document = TrackDocument.of(row.track, row.verdict)
+def track_document(row: Row[*tuple[Any, ...]], smoothed: Mapping[str, Estimate]) -> TrackDocument:
+    document = TrackDocument.of(row.track, row.verdict, smoothed.get(row.key))
     return document if row.verdict else document.model_copy(update={"status": row.status, "reason": row.failure or ""})
 
 

@@ -11,6 +11,7 @@ from burntrack.beliefs.belief import Belief
 from burntrack.cataloging.days import DayInputs, day_of, entry_day
 from burntrack.cataloging.execution.executor import Step, Task
 from burntrack.cataloging.execution.step_cache import first_report
+from burntrack.cataloging.hindsight import smoothed_estimates
 from burntrack.cataloging.pipeline import CatalogState, advance_day
 from burntrack.cataloging.reports import KeptCatalog, Report
 from burntrack.errors import InputError
@@ -88,4 +89,5 @@ def keep_catalog(
         executor.forget_all_but(state.belief_keys())
         on_progress(len(report.verdicts))
     report.objects.update({orbit.object_id: first_report(orbit, executor) for orbit in waiting})
-    return KeptCatalog(tracks, report), executor
+    judged = [(track.epoch, report.verdicts[track.key]) for track in tracks if track.key in report.verdicts]
+    return KeptCatalog(tracks, report, smoothed_estimates(judged, settings)), executor

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from burntrack.beliefs.filter_record import FilterRecord
 from burntrack.beliefs.outcomes import Estimate, HypothesisSummary, Maneuver, PatternOfLife, ThrustPeriod, TrackFit
 from burntrack.codec import fingerprint
 from burntrack.inputs import Sensor, Track
@@ -28,6 +29,8 @@ class Verdict:
     estimate: Estimate | None = None
     """From this track and earlier ones only."""
     fit: TrackFit | None = None
+    record: FilterRecord | None = None
+    """Of the filter step that gave the estimate, for `hindsight`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,3 +113,5 @@ class KeptCatalog:
 
     tracks: list[Track]
     report: Report
+    smoothed: dict[str, Estimate] = field(default_factory=dict)
+    """By track key, the estimate from later tracks too."""

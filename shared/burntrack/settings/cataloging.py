@@ -4,6 +4,7 @@ from burntrack.settings.association import AssignmentSettings, DiscoverySettings
 from burntrack.settings.gating import ClutterSettings, ScreeningSettings
 from burntrack.settings.group import SettingsGroup
 from burntrack.settings.sensors import CalibrationSettings, DiagnosisSettings
+from burntrack.settings.smoothing import SmoothingSettings
 from burntrack.settings.tracking import TrackingSettings
 
 
@@ -15,3 +16,4 @@ class Settings(SettingsGroup):
     discovery: DiscoverySettings = DiscoverySettings()
     calibration: CalibrationSettings = CalibrationSettings()
     diagnosis: DiagnosisSettings = DiagnosisSettings()
+    smoothing: SmoothingSettings = SmoothingSettings()

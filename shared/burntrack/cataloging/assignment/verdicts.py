@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from burntrack.beliefs.filter_record import FilterRecord
 from burntrack.cataloging.assignment.clusters import Association, Cluster, Twin, leading_track_hypotheses
 from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import recorded_update
@@ -59,9 +60,11 @@ def judge(
 
 def undisputed(association: Association, sensors: Mapping[str, SensorInUse], executor: Executor) -> Verdict:
     """The verdict on an association that has no rival, with the filter's estimate after it."""
-    outcome = recorded_update(executor, association.step_key).outcome
+    update = recorded_update(executor, association.step_key)
+    outcome = update.outcome
     estimate = sensors[association.sensor_id].widened(outcome.estimate)
-    return Verdict(association.track_key, "correlated", association.object_id, 1.0, "", estimate, outcome.fit)
+    record = FilterRecord.of(outcome, update.linearised, estimate)
+    return Verdict(association.track_key, "correlated", association.object_id, 1.0, "", estimate, outcome.fit, record)
 
 
 def _with_twin(verdict: Verdict, twin: Twin, settings: AssignmentSettings) -> Verdict:

@@ -1,4 +1,4 @@
-"""What the catalog keeper needs from its host, be that one process's memory or PostgreSQL and a pool of workers.
+"""What the daily pipeline needs from its host, be that one process's memory or PostgreSQL and a pool of workers.
 
 Every step and task is pure and has a key that names all it depends on. A host may therefore remember results, forget
 any belief but keep its record, and run tasks anywhere: the catalog comes out the same.
@@ -12,6 +12,7 @@ from typing import Protocol
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.outcomes import Outcome
 from burntrack.estimation.jobs import Job, Result, Result_co
+from burntrack.estimation.smoother import LinearStep
 from burntrack.inputs import FirstOrbit, Sensor, Track
 from burntrack.settings.cataloging import Settings
 
@@ -23,7 +24,10 @@ class Update:
     parent_key: str
     track_key: str
     sensor: Sensor
+    """As the filter used it, calibration included."""
     outcome: Outcome
+    linearised: LinearStep | None = None
+    """For the smoother. None if the track was refused."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,8 @@ class Task(Protocol[Result_co]):
 
 
 class Executor(Protocol):
+    """A step cache, and a way to run independent pieces of work. A `find_` method gives None for what it lacks."""
+
     @property
     def settings(self) -> Settings: ...
 
@@ -55,11 +61,12 @@ class Executor(Protocol):
     def find_step(self, key: str) -> Step | None: ...
 
     def find_next_step(self, parent_key: str, key: str) -> Step | None:
-        """`find_step`, for a host that need not search behind a step which it has only just been given."""
+        """Like `find_step`. A parent that is new has no stored children, which spares a host the search."""
 
     def find_belief(self, key: str) -> Belief | None: ...
 
-    def keep(self, step: Step, belief: Belief) -> None: ...
+    def keep(self, step: Step, belief: Belief) -> None:
+        """The step must be remembered. The belief may be forgotten, since the step says how to make it again."""
 
     def working_on(self, track_key: str) -> AbstractContextManager[None]:
         """Wraps the work on one track, so that a host can tell which track a failure or a crash belongs to."""

@@ -1,4 +1,9 @@
-"""Filter steps by name: made once, remembered by the host, and replayed from a checkpoint where it has forgotten."""
+"""The step cache: each filter step is run once, and is then found by its key.
+
+A belief's key is a digest of its parent's key, the track and the sensor, back to a first orbit and the settings. So a
+key names an object's whole history, and rival assignments or a replay of old days share all steps up to where they
+differ. Beliefs are large, so a host keeps few; any other is made again from the nearest ancestor that it has.
+"""
 
 from collections.abc import Iterator
 
@@ -8,6 +13,7 @@ from burntrack.beliefs.outcomes import Outcome, PatternOfLife
 from burntrack.cataloging.execution.executor import Executor, Step, Update
 from burntrack.cataloging.reports import ObjectReport
 from burntrack.codec import fingerprint
+from burntrack.estimation.smoother import LinearStep
 from burntrack.filters.step import filter_step
 from burntrack.inputs import FirstOrbit, Sensor, Track
 from burntrack.settings.tracking import TrackingSettings
@@ -18,6 +24,7 @@ def first_key(orbit: FirstOrbit, settings: TrackingSettings) -> str:
 
 
 def start(executor: Executor, orbit: FirstOrbit) -> Step:
+    """The step that turns a first orbit into a belief."""
     key = first_key(orbit, executor.settings.tracking)
     step = executor.find_step(key)
     if step is None:
@@ -32,8 +39,10 @@ def advance(executor: Executor, parent_key: str, track: Track, sensor: Sensor) -
     step = executor.find_next_step(parent_key, key)
     if step is not None and step.update is not None:
         return key, step.update.outcome
-    belief, outcome = _run_filter(executor, belief_of(executor, parent_key), track, sensor)
-    executor.keep(Step(key, belief.object_id, update=Update(parent_key, track.key, sensor, outcome)), belief)
+    parent = belief_of(executor, parent_key)
+    belief, outcome = _run_filter(executor, parent, track, sensor)
+    update = Update(parent_key, track.key, sensor, outcome, _linearised(parent, belief) if outcome.accepted else None)
+    executor.keep(Step(key, belief.object_id, update=update), belief)
     return key, outcome
 
 
@@ -76,6 +85,7 @@ def ancestry(executor: Executor, key: str) -> Iterator[Update]:
 
 
 def object_report(key: str, executor: Executor, *, discovered: bool = False) -> ObjectReport:
+    """An object as the belief of that name has it."""
     step = recorded_step(executor, key)
     if step.update is None:
         belief = belief_of(executor, key)
@@ -87,6 +97,11 @@ def object_report(key: str, executor: Executor, *, discovered: bool = False) -> 
 def first_report(orbit: FirstOrbit, executor: Executor) -> ObjectReport:
     """An object that no track has reached yet."""
     return object_report(start(executor, orbit).key, executor)
+
+
+def _linearised(parent: Belief, belief: Belief) -> LinearStep:
+    leg = belief.legs[-1]
+    return LinearStep.of(leg.number, parent.gaussian.mean, leg.time_update, leg.attributable, leg.orbit.mean)
 
 
 def _run_filter(executor: Executor, belief: Belief, track: Track, sensor: Sensor) -> tuple[Belief, Outcome]:

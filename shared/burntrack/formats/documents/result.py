@@ -44,7 +44,8 @@ class ResultDocument(Document):
 
 def result_document(catalog: KeptCatalog) -> dict[str, Any]:
     """Plain values, ready for `json.dump`."""
-    tracks = [TrackDocument.of(track, catalog.report.verdicts.get(track.key)) for track in catalog.tracks]
+    verdicts, smoothed = catalog.report.verdicts, catalog.smoothed
+    tracks = [TrackDocument.of(track, verdicts.get(track.key), smoothed.get(track.key)) for track in catalog.tracks]
     result = ResultDocument.of(tracks, catalog.report, {track.key: track.name for track in catalog.tracks})
     # By way of JSON, which has no NaN or infinity: they become null here as they do in the API.
     document: dict[str, Any] = from_json(result.model_dump_json(by_alias=True))

@@ -2,8 +2,10 @@
 
 from typing import Literal, Self
 
+from burntrack.beliefs.outcomes import Estimate
 from burntrack.cataloging.reports import Verdict
 from burntrack.formats.documents.base import Document, Indices, Matrix, StateTime, Time, Vector
+from burntrack.formats.documents.estimates import EstimateDocument
 from burntrack.inputs import Track
 
 TrackState = Literal["pending", "correlated", "doubtful", "uncorrelated", "failed", "withdrawn"]
@@ -43,10 +45,12 @@ class TrackDocument(Document):
     state: Vector | None
     """The online estimate, from this track and earlier ones only: GCRF, km and km/s."""
     covariance: Matrix | None
+    smoothed: EstimateDocument | None
+    """The estimate with hindsight: at the same epoch, from later tracks too."""
     fit: FitDocument | None
 
     @classmethod
-    def of(cls, track: Track, verdict: Verdict | None) -> Self:
+    def of(cls, track: Track, verdict: Verdict | None, smoothed: Estimate | None) -> Self:
         estimate = verdict.estimate if verdict else None
         return cls.model_validate(
             {
@@ -64,6 +68,7 @@ class TrackDocument(Document):
                 "epoch": estimate.epoch if estimate else track.epoch,
                 "state": estimate.state if estimate else None,
                 "covariance": estimate.covariance if estimate else None,
+                "smoothed": smoothed,
                 "fit": verdict.fit if verdict else None,
             }
         )

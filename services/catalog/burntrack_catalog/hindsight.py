@@ -1,0 +1,40 @@
+"""Smoothed estimates for a page of tracks, from the stored verdicts that they depend on."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection, Double, Row, Text, func, select, true
+
+from burntrack.beliefs.outcomes import Estimate
+from burntrack.cataloging.hindsight import block_of, smoothed_estimates
+from burntrack.store.database import table_of
+from burntrack.store.lookup import current_settings
+from burntrack.store.tables import tracks
+
+
+def smoothed_for(db: Connection, rows: Sequence[Row[*tuple[Any, ...]]]) -> dict[str, Estimate]:
+    """By track key. Each row has a track's `key`, `object_id` and `epoch`."""
+    if not (owned := [row for row in rows if row.object_id is not None]):
+        return {}
+    settings = current_settings(db)
+    blocks = {(row.object_id, *block_of(row.epoch, settings)) for row in owned}
+    block = table_of(sorted(blocks), object_id=Text, start=Double, end=Double, horizon=Double)
+    later = tracks.alias()
+    last_of_the_least = (
+        select(later.c.epoch)
+        .where(later.c.object_id == block.c.object_id, later.c.epoch >= block.c.end, later.c.figures.is_not(None))
+        .order_by(later.c.epoch)
+        .offset(settings.smoothing.lag_tracks - 1)
+        .limit(1)
+        .correlate(block)
+        .scalar_subquery()
+    )
+    until = func.greatest(block.c.horizon, func.coalesce(last_of_the_least, math.inf))
+    own = tracks.alias()
+    window = select(own.c.key).where(own.c.object_id == block.c.object_id, own.c.epoch.between(block.c.start, until))
+    needed = window.correlate(block).lateral()
+    keys = select(needed.c.key).join_from(block, needed, true())
+    stored = db.execute(select(tracks.c.epoch, tracks.c.verdict).where(tracks.c.key.in_(keys)))
+    judged = [(row.epoch, row.verdict) for row in stored]
+    return smoothed_estimates(judged, settings, (row.key for row in owned))
