@@ -28,8 +28,8 @@ def spread_out(count, **keys):
     ]
 
 
-def inputs_of(batch, label=None):
-    return Inputs([SENSOR], [batch.first_orbit], [replace(track, label=label) for track in batch.tracks])
+def inputs_of(flight, label=None):
+    return Inputs([SENSOR], [flight.first_orbit], [replace(track, label=label) for track in flight.tracks])
 
 
 class Kept:

@@ -193,7 +193,7 @@ def _fill_pool(
     alone = {reduced.track_key for reduced, far in zip(night.reduced_tracks, apart, strict=True) if far}
     earlier = sorted(uncorrelated - {reduced.track_key for reduced in night.reduced_tracks})
     reduced_tracks = reduce_tracks(
-        [catalog.executor.track(key) for key in earlier], catalog.network.sensors, catalog.executor
+        [catalog.executor.track(key) for key in earlier], catalog.network.timelines, catalog.executor
     )
     entries, known = [], catalog.track_hypotheses
     for reduced in [

@@ -87,14 +87,16 @@ class WorkingCatalog:
         return predicted_catalog.without(self.inputs.retired)
 
     def screen(self, tracks: Sequence[Track], predicted_catalog: PredictedCatalog) -> GatedNight:
-        reduced_tracks = reduce_tracks(tracks, self.network.sensors, self.executor)
+        reduced_tracks = reduce_tracks(tracks, self.network.timelines, self.executor)
         labels = {track.key: label for track in tracks if (label := self.label_of(track)) is not None}
         return GatedNight(
             reduced_tracks, labels, predicted_catalog, pair_up(reduced_tracks, labels, predicted_catalog, self.executor)
         )
 
     def assign(self, gated_tracks: Sequence[GatedTrack], day_end: float) -> Report:
-        groups = form_groups(self.clusters, gated_tracks, self.network.in_use, self.public_ids, day_end, self.executor)
+        groups = form_groups(
+            self.clusters, gated_tracks, self.network.timelines, self.public_ids, day_end, self.executor
+        )
         busy, report = {cluster for group in groups for cluster in group.clusters}, Report()
         self.clusters = [cluster for cluster in self.clusters if cluster not in busy]
         for result in self.executor.run_tasks(groups) if groups else []:
@@ -123,7 +125,7 @@ class WorkingCatalog:
             self.clusters.remove(cluster)
             for association in cluster.leader.associations():
                 self.report.verdicts[association.track_key] = undisputed(
-                    association, self.network.in_use, self.executor
+                    association, self.network.timelines, self.executor
                 )
             others = {other: kept for other, kept in cluster.leader.track_hypotheses.items() if other != name}
             self.clusters += [

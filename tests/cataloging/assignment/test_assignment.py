@@ -13,7 +13,7 @@ from burntrack.evaluation.simulation import simulate_preset
 from burntrack.inputs import Inputs
 from burntrack.settings.cataloging import Settings
 from tests.cataloging.skies import Kept, inputs_of, sky, spread_out, true_owners, true_states
-from tests.filters.flights import BatchPropagation, nights
+from tests.filters.flights import Flight, nights
 
 
 def shifted(track, dec_arcsec):
@@ -54,7 +54,7 @@ def test_order_and_repeats_change_nothing():
 
 
 def test_one_object_cannot_make_two_tracks_at_once():
-    inputs = inputs_of(BatchPropagation(nights(1, 8)))
+    inputs = inputs_of(Flight(nights(1, 8)))
     kept = Kept(replace(inputs, tracks=[*inputs.tracks, shifted(inputs.tracks[4], 1.0)]))
     assert sorted([kept.owners[4], kept.owners[-1]], key=bool) == [None, "SIM-1"]
 
@@ -71,8 +71,8 @@ def test_a_wrong_label_is_overruled_and_named():
 
 
 def test_a_stray_is_taken_in_doubt_and_given_up_when_later_tracks_decide():
-    inputs = inputs_of(BatchPropagation(nights(1, 12)), "SIM-1")
-    mimic = BatchPropagation(nights(1, 12), [(7.4, [0, 0, 2.0])]).tracks[7]
+    inputs = inputs_of(Flight(nights(1, 12)), "SIM-1")
+    mimic = Flight(nights(1, 12), [(7.4, [0, 0, 2.0])]).tracks[7]
     tracks = [*inputs.tracks[:7], replace(mimic, label="SIM-1"), *inputs.tracks[8:]]
 
     that_night = Kept(replace(inputs, tracks=tracks[:8]))
@@ -87,7 +87,7 @@ def test_a_stray_is_taken_in_doubt_and_given_up_when_later_tracks_decide():
 
 @pytest.mark.parametrize("burn_mps", [[0, 0.1, 0], [0, 0, 5.0], [0, 3.0, 0], [10.0, 5.0, 30.0]], ids=str)
 def test_an_unlabelled_satellite_that_burns_is_not_entered_twice(burn_mps):
-    kept = Kept(inputs_of(BatchPropagation(nights(1, 14), [(6.5, burn_mps)])))
+    kept = Kept(inputs_of(Flight(nights(1, 14), [(6.5, burn_mps)])))
     assert (kept.objects, set(kept.owners), len(kept.maneuvers)) == (["SIM-1"], {"SIM-1"}, 1)
 
 
@@ -101,7 +101,7 @@ def test_a_belt_with_rough_first_orbits_is_sorted_out():
 
 
 def test_a_first_orbit_that_is_worse_than_it_claims_raises_no_maneuver():
-    batch = BatchPropagation(nights(6, 10))
+    batch = Flight(nights(6, 10))
     worse = replace(batch.first_orbit, state=batch.first_orbit.state + np.array([0, 0, 0, 0, 0, 4e-5]))
     kept = Kept(replace(inputs_of(batch), orbits=[worse]))
     assert (set(kept.owners), list(kept.report.maneuvers)) == ({"SIM-1"}, [])

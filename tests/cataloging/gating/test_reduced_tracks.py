@@ -11,12 +11,12 @@ from burntrack.settings.cataloging import Settings
 from burntrack.settings.estimation import MeasurementSettings
 from burntrack.settings.gating import ScreeningSettings
 from tests.astro.orbits import REGIMES
-from tests.filters.flights import SENSOR, BatchPropagation
+from tests.filters.flights import SENSOR, Flight
 
 
 @pytest.mark.parametrize("regime", ["geostationary", "medium", "transfer"])
 def test_a_track_reduced_without_its_orbit_is_as_good_as_screening_assumes(regime):
-    flight = BatchPropagation(np.linspace(0.03, 4.0, 150).tolist(), centre=REGIMES[regime], points=25)
+    flight = Flight(np.linspace(0.03, 4.0, 150).tolist(), centre=REGIMES[regime], points=25)
     distances = []
     for track, state in zip(flight.tracks, flight.states, strict=True):
         reduced = reduce_track(track, SENSOR, MeasurementSettings())

@@ -7,7 +7,7 @@ import pytest
 
 from burntrack.evaluation.simulation.recipe import Satellite, Survey
 from tests.cataloging.skies import NIGHTLY, Kept, inputs_of, sky, spread_out, true_owners, true_states
-from tests.filters.flights import BatchPropagation, day_of, nights
+from tests.filters.flights import Flight, day_of, nights
 
 
 def unknown(name="UNLISTED", longitude_deg=3.0, **keys):
@@ -58,7 +58,7 @@ def test_a_label_without_an_orbit_starts_that_object_even_from_single_points():
 
 
 def test_a_burn_beyond_the_limit_is_found_by_linking_and_makes_no_second_object():
-    batch = BatchPropagation(nights(1, 14), [(6.5, [0, 0, 150.0])])
+    batch = Flight(nights(1, 14), [(6.5, [0, 0, 150.0])])
     kept = Kept(inputs_of(batch))
     assert (kept.objects, set(kept.owners)) == (["SIM-1"], {"SIM-1"})
     ((burn,),) = [maneuver.burns for maneuver in kept.maneuvers]

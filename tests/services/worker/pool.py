@@ -28,7 +28,7 @@ def watched_unpack(packed):
 
 def patient_take_back(session, work, offered):
     """Leaves the first tasks to a helper, which a quick owner would otherwise outrun."""
-    is_helpers_turn = work.is_task and not (folder / "shared association").exists()
+    is_helpers_turn = work.is_task and not (folder / "shared cataloging").exists()
     return not is_helpers_turn and take_back_one(session, work, offered)
 
 

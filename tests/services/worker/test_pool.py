@@ -43,7 +43,7 @@ def test_a_pool_shares_the_work_survives_a_deadly_track_and_stops_cleanly(api, t
             api.submit(**fleet(-1))
             wait_for(api, worker, lambda status: status["idle"])
             assert api.get("result") == offline(fleet(-1))
-            assert (tmp_path / "shared association").exists()
+            assert (tmp_path / "shared cataloging").exists()
 
             api.submit(tracks=[deadly])
             wait_for(api, worker, lambda status: status["idle"])

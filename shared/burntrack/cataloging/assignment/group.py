@@ -17,7 +17,8 @@ from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import object_report, recorded_update
 from burntrack.cataloging.gating.candidates import GatedTrack
 from burntrack.cataloging.reports import Report
-from burntrack.cataloging.sensors.residuals import BiasResidual, SensorInUse
+from burntrack.cataloging.sensors.residuals import BiasResidual
+from burntrack.cataloging.sensors.timeline import Timeline
 from burntrack.codec import fingerprint
 
 
@@ -34,7 +35,7 @@ class GroupResult:
 class Group:
     clusters: tuple[Cluster, ...]
     gated_tracks: tuple[GatedTrack, ...]
-    sensors: dict[str, SensorInUse]
+    sensors: dict[str, Timeline]
     """Of the day's tracks and of the open ones."""
     public_ids: dict[str, dict[str, str]]
     """Per object: see `revision`."""
@@ -68,7 +69,9 @@ class Group:
             split_and_keep(cluster.with_track_hypotheses(lambda each: self._at_day_start(each, executor)))
         for scan in scans_of(self.gated_tracks):
             involved = dict.fromkeys(cluster_of[name] for track in scan for name in track.candidates)
-            for cluster in assign_scan(scan, list(involved), self.sensors[scan[0].sensor_id], executor):
+            for cluster in assign_scan(
+                scan, list(involved), self.sensors[scan[0].sensor_id].at(scan[0].reduced.start), executor
+            ):
                 split_and_keep(cluster)
         return list(dict.fromkeys(cluster_of[name] for name in sorted(cluster_of))), settled
 
@@ -103,7 +106,9 @@ class Group:
             report.absorb(events)
             entry = object_report(after.belief_key, executor, discovered=after.discovered)
             if adopted:
-                entry = replace(entry, estimate=self.sensors[adopted[-1].sensor.id].widened(entry.estimate))
+                entry = replace(
+                    entry, estimate=self.sensors[adopted[-1].sensor.id].at(entry.estimate.epoch).widened(entry.estimate)
+                )
             report.objects[name] = entry
         return report, {name: renamed for name, renamed in public_ids.items() if renamed}
 
@@ -116,7 +121,7 @@ def closing_epoch(day_end: float, executor: Executor) -> float:
 def form_groups(
     clusters: Sequence[Cluster],
     gated_tracks: Sequence[GatedTrack],
-    sensors: Mapping[str, SensorInUse],
+    sensors: Mapping[str, Timeline],
     public_ids: Mapping[str, dict[str, str]],
     day_end: float,
     executor: Executor,

@@ -19,7 +19,7 @@ from burntrack.cataloging.assignment.murty import ranked_assignments
 from burntrack.cataloging.assignment.trials import Trial, approximate_trials
 from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.gating.candidates import GatedTrack
-from burntrack.cataloging.sensors.residuals import SensorInUse
+from burntrack.cataloging.sensors.timeline import SensorInUse
 from burntrack.settings.association import AssignmentSettings
 
 # For each of some tracks that compete for objects, its trials.

@@ -12,7 +12,8 @@ from burntrack.cataloging.execution.step_cache import advance, recorded_step
 from burntrack.cataloging.gating.candidates import GatedTrack
 from burntrack.cataloging.gating.likelihood import weigh_pairs
 from burntrack.cataloging.gating.moments import Moments
-from burntrack.cataloging.sensors.residuals import SensorInUse, update_sensitivity
+from burntrack.cataloging.sensors.residuals import update_sensitivity
+from burntrack.cataloging.sensors.timeline import SensorInUse
 from burntrack.estimation.attributable import measure
 from burntrack.estimation.attributable_batch import AttributableBatch
 

@@ -9,7 +9,7 @@ from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import recorded_update
 from burntrack.cataloging.gating.candidates import GatedTrack
 from burntrack.cataloging.reports import NO_FIT, PINNED, Verdict
-from burntrack.cataloging.sensors.residuals import SensorInUse
+from burntrack.cataloging.sensors.timeline import Timeline
 from burntrack.settings.association import AssignmentSettings
 
 
@@ -18,7 +18,7 @@ def judge(
     gated_tracks: Sequence[GatedTrack],
     standing: Sequence[Association],
     clusters: Sequence[Cluster],
-    sensors: Mapping[str, SensorInUse],
+    sensors: Mapping[str, Timeline],
     executor: Executor,
 ) -> dict[str, Verdict]:
     """Verdicts on the tracks that were open before the day, and on the day's own.
@@ -58,11 +58,11 @@ def judge(
     return verdicts
 
 
-def undisputed(association: Association, sensors: Mapping[str, SensorInUse], executor: Executor) -> Verdict:
+def undisputed(association: Association, sensors: Mapping[str, Timeline], executor: Executor) -> Verdict:
     """The verdict on an association that has no rival, with the filter's estimate after it."""
     update = recorded_update(executor, association.step_key)
     outcome = update.outcome
-    estimate = sensors[association.sensor_id].widened(outcome.estimate)
+    estimate = sensors[association.sensor_id].at(association.epoch).widened(outcome.estimate)
     record = FilterRecord.of(outcome, update.linearised, estimate)
     return Verdict(association.track_key, "correlated", association.object_id, 1.0, "", estimate, outcome.fit, record)
 

@@ -16,6 +16,7 @@ from burntrack.astro import angles, elements
 from burntrack.astro.constants import ARCSEC_RAD, DAY_S
 from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.gating.circular_orbit import circular_state, straight_motion
+from burntrack.cataloging.sensors.timeline import Timeline
 from burntrack.codec import fingerprint
 from burntrack.estimation.attributable import Attributable, filter_epoch, measure
 from burntrack.inputs import Sensor, Track
@@ -59,7 +60,7 @@ class Reduction:
     """The task of reducing some of one sensor's tracks."""
 
     track_keys: tuple[str, ...]
-    sensor: Sensor
+    timeline: Timeline
 
     @property
     def key(self) -> str:
@@ -69,11 +70,14 @@ class Reduction:
         found = []
         for key in self.track_keys:
             with executor.working_on(key):
-                found.append(reduce_track(executor.track(key), self.sensor, executor.settings.tracking.measurement))
+                track = executor.track(key)
+                found.append(
+                    reduce_track(track, self.timeline.sensor_of(track), executor.settings.tracking.measurement)
+                )
         return found
 
 
-def reduce_tracks(tracks: Sequence[Track], sensors: Mapping[str, Sensor], executor: Executor) -> list[ReducedTrack]:
+def reduce_tracks(tracks: Sequence[Track], sensors: Mapping[str, Timeline], executor: Executor) -> list[ReducedTrack]:
     batches = defaultdict(list)
     for track in tracks:
         batches[track.sensor_id, track.epoch // _BATCH_S].append(track.key)

@@ -11,7 +11,8 @@ from burntrack.astro.constants import DAY_S
 from burntrack.cataloging.reports import Measured
 from burntrack.cataloging.sensors.biases import Biases
 from burntrack.cataloging.sensors.network import SHARED_FRACTIONS, Network, SensorRecord, Tally
-from burntrack.cataloging.sensors.residuals import BiasResidual, SensorInUse
+from burntrack.cataloging.sensors.residuals import BiasResidual
+from burntrack.cataloging.sensors.timeline import SensorInUse
 from burntrack.inputs import Sensor
 from burntrack.settings.sensors import CalibrationSettings
 

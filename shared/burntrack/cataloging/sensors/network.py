@@ -9,7 +9,8 @@ import numpy as np
 from burntrack.arrays import Floats, Integers
 from burntrack.astro.constants import ARCSEC_RAD, EARTH_RATE_RAD_S
 from burntrack.cataloging.sensors.biases import Biases, solve_biases
-from burntrack.cataloging.sensors.residuals import BIASES, SensorInUse
+from burntrack.cataloging.sensors.residuals import BIASES
+from burntrack.cataloging.sensors.timeline import SensorInUse, Timeline
 from burntrack.inputs import Sensor
 from burntrack.settings.sensors import CalibrationSettings, DiagnosisSettings
 
@@ -56,8 +57,8 @@ class Network:
     """The normal equations of all biases, in the order of the records."""
 
     @property
-    def in_use(self) -> dict[str, SensorInUse]:
-        return {name: record.used for name, record in self.records.items()}
+    def timelines(self) -> dict[str, Timeline]:
+        return {name: Timeline((record.used,)) for name, record in self.records.items()}
 
     @property
     def sensors(self) -> dict[str, Sensor]:

@@ -14,10 +14,10 @@ from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.constants import ARCSEC_RAD
 from burntrack.astro.elements import INCLINATION, SIZE, SRP
-from burntrack.beliefs.outcomes import Estimate, Outcome
+from burntrack.beliefs.outcomes import Outcome
 from burntrack.cataloging.gating.moments import BiasSensitivity, Moments
+from burntrack.cataloging.sensors.timeline import SensorInUse
 from burntrack.estimation.attributable import Attributable
-from burntrack.inputs import Sensor
 
 BIASES = 3
 # The columns of a bias sensitivity's offsets.
@@ -27,21 +27,6 @@ _FRESH_SIGMA, _FRESH_SRP_FACTOR = 0.01, 3.0
 # A bias sensitivity knows no low thrust: it is dropped once this many times surer of the plane than the likeliest
 # hypothesis.
 _OVERSURE = 4.0
-
-
-@dataclass(frozen=True)
-class SensorInUse:
-    sensor: Sensor
-    """As the filter gets it."""
-    trim: tuple[float, float, float] = (0.0, 0.0, 0.0)
-    """The part of its biases that calibration has put there."""
-    unseen_arcsec: float = 0.0
-    """One sigma of the bias in RA that may be left, because it looks like the objects' longitudes."""
-
-    def widened(self, estimate: Estimate) -> Estimate:
-        x, y, _, vx, vy, _ = estimate.state
-        turn = self.unseen_arcsec * ARCSEC_RAD * np.array([-y, x, 0.0, -vy, vx, 0.0])
-        return replace(estimate, covariance=estimate.covariance + np.outer(turn, turn))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +44,8 @@ class BiasResidual:
     scatter_arcsec: float | None
     freedom: int
     """Of the scatter."""
+    in_doubt: bool = False
+    """Its sensor was suspected of a fault, so only its scatter counts."""
 
 
 def update_sensitivity(
@@ -98,6 +85,7 @@ def update_sensitivity(
         rates=fit.rates_arcsec_s,
         scatter_arcsec=fit.scatter_arcsec,
         freedom=max(0, 2 * (len(fit.residuals_arcsec) - len(fit.rejected_points) - 2)),
+        in_doubt=used.in_doubt,
     )
     if (
         outcome.maneuver_probability > 0.5
