@@ -107,6 +107,8 @@ class FirstOrbit:
     object_type: ObjectType | None = None
     """An `active` satellite maneuvers, `debris` cannot, and a `payload` may be alive or dead. None leaves it to the
     name, where catalogs mark debris and spent stages, and to the tracks."""
+    drag_m2_kg: float | None = None
+    """Drag coefficient times area over mass, for a low perigee. None takes what usually goes with B."""
 
     @property
     def likely_type(self) -> ObjectType | None:

@@ -26,6 +26,7 @@ from burntrack.beliefs.outcomes import Estimate, HypothesisSummary, Maneuver, Ma
 from burntrack.beliefs.past_maneuvers import PastManeuver
 from burntrack.beliefs.station import Station
 from burntrack.estimation.attributable import Attributable
+from burntrack.estimation.drag import DragEstimate
 from burntrack.estimation.mixture import GaussianMixture, log_sum
 from burntrack.estimation.thrust import Thrust
 from burntrack.estimation.time_update import TimeUpdate
@@ -68,6 +69,8 @@ class Hypothesis(Struct, frozen=True, eq=False):
     """The levels of the hypotheses that it was born from, with their shares, until it is likely enough to be split."""
     thrust: Thrust | None = None
     """Under sustained thrust. The mixture is then a single Gaussian, and the regime is zero."""
+    converged: bool = True
+    """Whether the iteration of its latest measurement update did."""
 
     @property
     def probability(self) -> float:
@@ -77,10 +80,18 @@ class Hypothesis(Struct, frozen=True, eq=False):
         """The same history with another mixture, and its weight multiplied by exp(`log_factor`)."""
         return replace(self, mixture=mixture, log_weight=self.log_weight + log_factor)
 
-    def child(self, source: str, mixture: GaussianMixture, log_weight: float, mark: Mark, note: str) -> "Hypothesis":
+    def child(
+        self, source: str, mixture: GaussianMixture, log_weight: float, mark: Mark, note: str, converged: bool = True
+    ) -> "Hypothesis":
         """This history with one more maneuver."""
         return replace(
-            self, source=source, mixture=mixture, log_weight=log_weight, marks=(*self.marks, mark), note=note
+            self,
+            source=source,
+            mixture=mixture,
+            log_weight=log_weight,
+            marks=(*self.marks, mark),
+            note=note,
+            converged=converged,
         )
 
     def with_marks(self, kept: Callable[[Mark], bool]) -> "Hypothesis":
@@ -177,6 +188,8 @@ class Belief:
     """The epoch of its first track."""
     noise: Floats | None = None
     """(6,): the densities of `estimation.process_noise` to predict with, on top of the settings' own."""
+    drag: DragEstimate | None = None
+    """The ballistic coefficient that goes with `gaussian`, where the perigee is in the air."""
 
     @property
     def watched_days(self) -> float:
@@ -209,7 +222,7 @@ class Belief:
         return pooled(self.hypotheses)
 
     def estimate(self) -> Estimate:
-        return estimate_of(self.gaussian, self.epoch)
+        return estimate_of(self.gaussian, self.epoch, self.drag)
 
     def summaries(self) -> tuple[HypothesisSummary, ...]:
         return tuple(
@@ -280,7 +293,7 @@ def normalised(hypotheses: Sequence[Hypothesis]) -> tuple[Hypothesis, ...]:
     return tuple(each.revised(each.mixture, -total) for each in ranked)
 
 
-def estimate_of(mixture: GaussianMixture, epoch: float) -> Estimate:
+def estimate_of(mixture: GaussianMixture, epoch: float, drag: DragEstimate | None = None) -> Estimate:
     """A Gaussian in the elements as one in GCRF position and velocity: J P J^T, plus a term for the orbit's curvature.
 
     An error d in longitude also pulls the state x inwards, by x d^2 / 2. The mean square of that is 3/4 var(d)^2 x x^T.
@@ -289,4 +302,6 @@ def estimate_of(mixture: GaussianMixture, epoch: float) -> Estimate:
     state, jacobian = elements.to_state(mean), elements.state_jacobian(mean)
     bend = 0.75 * covariance[elements.LONGITUDE, elements.LONGITUDE] ** 2 * np.outer(state, state)
     cartesian = jacobian @ covariance[:6, :6] @ jacobian.T + bend
-    return Estimate(epoch, state, (cartesian + cartesian.T) / 2.0, float(mean[SRP]), math.sqrt(covariance[SRP, SRP]))
+    return Estimate(
+        epoch, state, (cartesian + cartesian.T) / 2.0, float(mean[SRP]), math.sqrt(covariance[SRP, SRP]), drag
+    )

@@ -5,6 +5,7 @@ import numpy as np
 from burntrack.astro import elements
 from burntrack.astro.elements import SIZE, SRP
 from burntrack.beliefs.belief import Belief, Hypothesis
+from burntrack.estimation.drag import first_drag
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.inputs import FirstOrbit
 from burntrack.settings.first_orbit import FirstOrbitSettings
@@ -15,7 +16,10 @@ def first_belief(orbit: FirstOrbit, settings: TrackingSettings) -> Belief:
     mixture = first_gaussian(orbit, settings.first_orbit)
     hypotheses = (Hypothesis("ballistic", mixture, 0.0),)
     limit_mps, object_type = orbit.max_delta_v_mps, orbit.likely_type
-    return Belief(orbit.object_id, orbit.epoch, hypotheses, orbit.epoch, mixture, limit_mps, object_type=object_type)
+    drag = first_drag(mixture.mean, settings.dynamics, orbit.drag_m2_kg)
+    return Belief(
+        orbit.object_id, orbit.epoch, hypotheses, orbit.epoch, mixture, limit_mps, object_type=object_type, drag=drag
+    )
 
 
 def first_gaussian(orbit: FirstOrbit, settings: FirstOrbitSettings) -> GaussianMixture:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from burntrack.arrays import Floats, Integers
+from burntrack.estimation.drag import DragEstimate
 from burntrack.estimation.thrust import Thrust
 
 ManeuverKind = Literal["NS", "EW", "other"]
@@ -29,6 +30,16 @@ class Estimate:
     srp_m2_kg: float
     """B, the radiation pressure coefficient: reflectivity times area over mass."""
     srp_sigma_m2_kg: float
+    drag: DragEstimate | None = None
+    """The ballistic coefficient, where the perigee is in the air."""
+
+    @property
+    def drag_m2_kg(self) -> float | None:
+        return self.drag.m2_kg if self.drag else None
+
+    @property
+    def drag_sigma_m2_kg(self) -> float | None:
+        return self.drag.sigma_m2_kg if self.drag else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +60,8 @@ class TrackFit:
     """The sensor's share of it, R."""
     rates_arcsec_s: Floats
     """How fast the target crossed the stars, in RA and Dec."""
+    converged: bool = True
+    """False if the iterated update stopped short of its optimum, so that the estimate and its covariance are rough."""
 
 
 @dataclass(frozen=True, eq=False)

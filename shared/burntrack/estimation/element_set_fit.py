@@ -5,16 +5,19 @@ it is. So each direction is a batch least-squares fit of one theory's positions 
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S, GEO_RADIUS_KM
+from burntrack.astro.element_propagation import propagate_with_drag
 from burntrack.astro.element_sets import ElementSet, FittedElementSet, NoOrbitError, teme_states
 from burntrack.astro.frames import rotation_to_gcrf, state_transform_to_gcrf
 from burntrack.astro.propagation import propagate, unservable_reason
 from burntrack.astro.time import from_calendar, to_calendar
+from burntrack.estimation.drag import meets_air
 from burntrack.estimation.least_squares import Linearisation, solve
 
 # One sigma of a public element set at GEO, as displacements in km, in the order of `astro.elements`: semi-major axis,
@@ -22,6 +25,12 @@ from burntrack.estimation.least_squares import Linearisation, solve
 _SIGMAS_KM = np.array([0.5, 1.5, 1.5, 2.5, 2.5, 6.0])
 
 _SAMPLES = 16
+# In the public catalog B* gives sound coefficients below this perigee. Above, it mostly absorbs radiation pressure.
+_HIGHEST_BSTAR_PERIGEE_KM = 600.0
+# Crumpled foil.
+_LARGEST_DRAG_M2_KG = 50.0
+# B* per unit of its unknown, which then moves a transfer orbit about as much as a unit of the others does.
+_BSTAR_SCALE = 10.0
 # The fit of a state is nearly linear: a last step of this size, rms, leaves an error of metres.
 _LAST_STEP_KM = 10.0
 _WORST_FIT_KM = 500.0
@@ -33,7 +42,31 @@ _TLE_TICK_S = 1e-8 * DAY_S
 _FLAT_TILT = math.tan(math.radians(0.2) / 2.0)
 
 
-def fit_dynamics(element_set: ElementSet, srp_m2_kg: float) -> tuple[Floats, Floats]:
+def ballistic_coefficient(element_set: ElementSet) -> float | None:
+    """The one, in m^2/kg, with which the orbit decays over a revolution as the set's B* has it decay under SGP4.
+
+    B* is fitted to an observed decay through an atmosphere of SGP4's own, so no fixed factor converts it. None where
+    it says nothing of drag: at a high perigee, and where it has absorbed other errors and is negative or absurd.
+    """
+    if element_set.bstar <= 0.0 or element_set.mean_motion_rev_day <= 0.0:
+        return None
+    period_s = DAY_S / element_set.mean_motion_rev_day
+    # From apogee to apogee, where the osculating elements are calmest.
+    apogee_s = (180.0 - element_set.mean_anomaly_deg) / 360.0 * period_s
+    offsets_s = np.array([apogee_s, apogee_s + period_s])
+    epochs, teme = element_set.epoch + offsets_s, teme_states(element_set, offsets_s)
+    state = state_transform_to_gcrf("TEME", epochs[:1])[0] @ teme[0]
+    orbit = elements.from_state(state)
+    if unservable_reason(state) or elements.perigee_height_km(orbit) > _HIGHEST_BSTAR_PERIGEE_KM:
+        return None
+    undragged = teme_states(replace(element_set, bstar=0.0), offsets_s)
+    before, after = (elements.from_states(teme) - elements.from_states(undragged))[:, elements.MOTION]
+    _, _, (per_drag,) = propagate_with_drag(orbit, epochs[0], epochs[1:], 0.0)
+    m2_kg = float((after - before) / per_drag[elements.MOTION])
+    return m2_kg if 0.0 < m2_kg <= _LARGEST_DRAG_M2_KG else None
+
+
+def fit_dynamics(element_set: ElementSet, srp_m2_kg: float, drag_m2_kg: float | None = None) -> tuple[Floats, Floats]:
     """The GCRF state (6,) at the set's epoch that follows SGP4 best over a revolution around it, and its covariance."""
     epoch = element_set.epoch
     # TEME turns by 0.1 arcseconds a day, which is 10 m at either end of a geostationary revolution.
@@ -46,7 +79,9 @@ def fit_dynamics(element_set: ElementSet, srp_m2_kg: float) -> tuple[Floats, Flo
     partials = _keplerian_partials(first, offsets_s)
 
     def linearise(orbit: Floats) -> Linearisation:
-        path = propagate(elements.to_states(orbit[None]), np.array([srp_m2_kg]), epoch, epoch + offsets_s)
+        path = propagate(
+            elements.to_states(orbit[None]), np.array([srp_m2_kg]), epoch, epoch + offsets_s, drag_m2_kg=drag_m2_kg
+        )
         return Linearisation((wanted - path[:, 0, :3]).ravel(), partials)
 
     solution = solve(linearise, first, _SAMPLES * _LAST_STEP_KM**2)
@@ -55,11 +90,14 @@ def fit_dynamics(element_set: ElementSet, srp_m2_kg: float) -> tuple[Floats, Flo
         _check_served(state)
         if (left_km := _rms_km(fit.residuals - partials @ fit.step())) < _WORST_FIT_KM:
             return state, _covariance(solution.unknowns, left_km)
-    raise NoOrbitError("no orbit under gravity and sunlight follows it; is its drag term right?")
+    raise NoOrbitError("no orbit under gravity, sunlight and drag follows it; is its drag term right?")
 
 
 def fit_element_set(epochs: Floats, states: Floats) -> FittedElementSet:
-    """The set, at the first epoch and in a TLE's digits, that follows the GCRF states (epochs, 6) best."""
+    """The set, at the first epoch and in a TLE's digits, that follows the GCRF states (epochs, 6) best.
+
+    B* is fitted only where the perigee is in the air, and is zero elsewhere.
+    """
     day, seconds = to_calendar(float(epochs[0]))
     epoch = from_calendar(day, min(round(seconds / _TLE_TICK_S) * _TLE_TICK_S, DAY_S - _TLE_TICK_S))
     teme = np.einsum("nji,nj->ni", state_transform_to_gcrf("TEME", epochs), states)
@@ -77,6 +115,8 @@ def fit_element_set(epochs: Floats, states: Floats) -> FittedElementSet:
 
     osculating = elements.from_state(teme[0])[:6]
     starts = [osculating]
+    if meets_air(osculating):
+        starts.append(np.append(osculating, 0.0))
     if math.hypot(*osculating[elements.INCLINATION]) < _FLAT_TILT:
         # Near the equator SGP4's lunar and solar terms swing the node, and the fit has kinks and several minima.
         for node in np.arange(4) * math.tau / 4:
@@ -93,17 +133,24 @@ def fit_element_set(epochs: Floats, states: Floats) -> FittedElementSet:
 
 
 def _from_equinoctial(orbit: Floats, epoch: float) -> ElementSet:
-    motion, f, g, h, k, longitude = orbit.tolist()
+    """From six elements, and a seventh unknown for B* if that is fitted."""
+    motion, f, g, h, k, longitude = orbit[:6].tolist()
+    bstar = _BSTAR_SCALE * float(orbit[6]) if len(orbit) > 6 else 0.0
     node, perigee = math.atan2(k, h), math.atan2(g, f)
-    angles = (math.degrees(angle) % 360.0 for angle in (node, perigee - node, longitude - perigee))
+    node_deg, perigee_deg, anomaly_deg = (
+        math.degrees(angle) % 360.0 for angle in (node, perigee - node, longitude - perigee)
+    )
     inclination_deg = math.degrees(2.0 * math.atan(math.hypot(h, k)))
-    return ElementSet(epoch, motion / math.tau, math.hypot(f, g), inclination_deg, *angles)
+    return ElementSet(
+        epoch, motion / math.tau, math.hypot(f, g), inclination_deg, node_deg, perigee_deg, anomaly_deg, bstar
+    )
 
 
 def _as_printed(exact: ElementSet) -> ElementSet:
     angles = (exact.inclination_deg, exact.node_deg, exact.perigee_deg, exact.mean_anomaly_deg)
     motion, eccentricity = round(exact.mean_motion_rev_day, 8), round(exact.eccentricity, 7)
-    return ElementSet(exact.epoch, motion, eccentricity, *(round(angle, 4) % 360.0 for angle in angles))
+    printed = ElementSet(exact.epoch, motion, eccentricity, *(round(angle, 4) % 360.0 for angle in angles))
+    return replace(printed, bstar=float(f"{round(exact.bstar, 10):.4e}"))
 
 
 def _check_served(state: Floats) -> None:

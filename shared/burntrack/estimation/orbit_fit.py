@@ -10,10 +10,12 @@ import numpy as np
 
 from burntrack.arrays import Booleans, Floats
 from burntrack.astro import elements
+from burntrack.astro.atmosphere import usual_drag_m2_kg
 from burntrack.astro.constants import EARTH_RADIUS_KM
-from burntrack.astro.element_propagation import propagate_linearised
+from burntrack.astro.element_propagation import propagate_linearised, propagate_with_drag
 from burntrack.astro.elements import ECCENTRICITY, MOTION, SIZE, SRP
 from burntrack.estimation.attributable_batch import AttributableBatch
+from burntrack.estimation.drag import meets_air
 from burntrack.estimation.least_squares import Linearisation, solve, with_unit_prior
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.settings.first_orbit import FirstOrbitSettings
@@ -33,10 +35,12 @@ class OrbitFit:
     chi_squared: float
     log_evidence: float
     """Of the tracks, in Laplace's approximation, up to a constant."""
+    drag_m2_kg: float | None = None
+    """The ballistic coefficient, fitted too if the perigee is low. `covariance` allows for its error."""
 
     def along(self, epochs: Floats) -> tuple[Floats, Floats]:
         """The elements (epochs, 7), and the transition matrices (epochs, 7, 7) from `epoch`."""
-        return propagate_orbit(self.mean, self.epoch, epochs)
+        return propagate_orbit(self.mean, self.epoch, epochs, self.drag_m2_kg)
 
     def mixtures(self, epochs: Floats) -> list[GaussianMixture]:
         """The fit as a Gaussian at each epoch."""
@@ -54,10 +58,12 @@ def plausible(orbits: Floats) -> Booleans:
     return np.asarray((perigees > _LOWEST_PERIGEE_KM) & (apogees < _HIGHEST_APOGEE_KM) & (orbits[..., MOTION] > 0.0))
 
 
-def propagate_orbit(mean: Floats, start: float, epochs: Floats) -> tuple[Floats, Floats]:
+def propagate_orbit(
+    mean: Floats, start: float, epochs: Floats, drag_m2_kg: float | None = None
+) -> tuple[Floats, Floats]:
     """`propagate_linearised` for epochs in any order. It is quickest if `start` is at their late end."""
     order = np.argsort(-epochs, kind="stable")
-    means, transitions = propagate_linearised(mean, start, epochs[order])
+    means, transitions = propagate_linearised(mean, start, epochs[order], drag_m2_kg)
     return means[np.argsort(order)], transitions[np.argsort(order)]
 
 
@@ -69,21 +75,34 @@ def fit_orbit(guess: Floats, epoch: float, batch: AttributableBatch, settings: F
     centre, sigmas = guess.copy(), _PRIOR_SIGMAS.copy()
     centre[SRP], sigmas[SRP] = settings.srp_m2_kg, settings.unknown_srp_sigma_m2_kg
     sigmas[MOTION] *= guess[MOTION]
+    if meets_air(guess):
+        usual, doubt = usual_drag_m2_kg(np.array([centre[SRP], centre[SRP] + sigmas[SRP]]))
+        centre, sigmas = np.append(centre, usual), np.append(sigmas, doubt)
 
     def linearise(unknowns: Floats) -> Linearisation | None:
-        orbit = centre + sigmas * unknowns
-        if unknowns.any() and not plausible(orbit):
+        values = centre + sigmas * unknowns
+        if unknowns.any() and not plausible(values):
             return None
-        means, transitions = propagate_orbit(orbit, epoch, batch.epochs)
+        means, partials = _propagated(values, epoch, batch.epochs)
         residuals, jacobians = batch.linearised(means)
-        rows = (batch.whitening @ jacobians @ transitions).reshape(-1, SIZE) * sigmas
+        rows = (batch.whitening @ jacobians @ partials).reshape(-1, len(values)) * sigmas
         return Linearisation(*with_unit_prior(batch.whitening @ residuals[..., None], rows, unknowns))
 
-    solution = solve(linearise, np.zeros(SIZE))
+    solution = solve(linearise, np.zeros(len(centre)))
     if solution is None or not solution.converged:
         return None
     fit = solution.linearisation
-    root = sigmas[:, None] * fit.root
+    values, root = centre + sigmas * solution.unknowns, (sigmas[:, None] * fit.root)[:SIZE]
     log_scale = -0.5 * float(np.linalg.slogdet(math.tau * batch.noise)[1].sum())
     log_evidence = log_scale - 0.5 * fit.squares + fit.log_root_determinant
-    return OrbitFit(epoch, centre + sigmas * solution.unknowns, root @ root.T, fit.squares, log_evidence)
+    drag_m2_kg = max(float(values[SIZE]), 0.0) if len(values) > SIZE else None
+    return OrbitFit(epoch, values[:SIZE], root @ root.T, fit.squares, log_evidence, drag_m2_kg)
+
+
+def _propagated(values: Floats, start: float, epochs: Floats) -> tuple[Floats, Floats]:
+    """The elements at each epoch, and their derivatives by `values`: an orbit, and maybe its ballistic coefficient."""
+    if len(values) == SIZE:
+        return propagate_orbit(values, start, epochs)
+    order = np.argsort(-epochs, kind="stable")
+    means, transitions, per_drag = propagate_with_drag(values[:SIZE], start, epochs[order], float(values[SIZE]))
+    return means[np.argsort(order)], np.dstack([transitions, per_drag])[np.argsort(order)]

@@ -4,21 +4,23 @@
 
 f is the full force model. The transition matrix F and the process noise Q are worked out once for a gap, about one
 orbit, and serve every kernel. Q holds a random walk of the velocity, for forces left out, and a random walk of B.
+On an orbit that dips into the air, F and Q also hold what is not known of drag: see `drag`.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S, EARTH_RADIUS_KM
-from burntrack.astro.element_propagation import propagate_cloud, propagate_linearised
+from burntrack.astro.element_propagation import propagate_cloud, propagate_linearised, propagate_with_drag
 from burntrack.astro.elements import ECCENTRICITY, MOTION, SIZE, SRP, semi_major_axis_km
 from burntrack.astro.impulses import impulse_effects
 from burntrack.astro.propagation import FILTER_FORCES
 from burntrack.compiling import compiled
+from burntrack.estimation.drag import DragEstimate, DragUpdate, first_drag, meets_air, plan_drag_update
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.small_matrices import add_transformed
 from burntrack.settings.estimation import DynamicsSettings
@@ -42,16 +44,40 @@ class TimeUpdate:
     """(3, 7, 7): the covariance that a velocity random walk of 1 m/s per root day leaves, for each of R, T and N."""
     noise: Floats
     """Q of unpowered flight, (7, 7)."""
+    drag: DragUpdate | None = None
+    """None if the orbit stays above the air."""
 
     def carry(self, covariances: Floats) -> Floats:
         """F P F' + Q, for covariances P of shape (..., 7, 7)."""
         stacked = np.ascontiguousarray(covariances).reshape(-1, SIZE, SIZE)
         return _carried(stacked, self.transition, self.noise).reshape(covariances.shape)
 
+    def carry_drag(self, covariance: Floats) -> DragEstimate | None:
+        """The ballistic coefficient at `end`, for the Gaussian that had this covariance (7, 7) at `start`."""
+        return self.drag.carried(self.transition, covariance, self.carry(covariance)) if self.drag else None
 
-def plan_time_update(departure: Floats, start: float, end: float, settings: DynamicsSettings) -> TimeUpdate:
-    """The time update from `start` to `end`, forwards or backwards, about the orbit `departure` (7,) at `start`."""
-    (prior_mean,), (transition,) = propagate_linearised(departure, start, np.array([end]))
+    def with_weather(self, factor: float) -> "TimeUpdate":
+        """With the variance of the changing atmosphere multiplied by `factor`."""
+        if self.drag is None:
+            return self
+        noise = self.noise + (factor - 1.0) * self.drag.weather[:SIZE, :SIZE]
+        return replace(self, noise=noise, drag=replace(self.drag, weather=factor * self.drag.weather))
+
+
+def plan_time_update(
+    departure: Floats, start: float, end: float, settings: DynamicsSettings, drag: DragEstimate | None = None
+) -> TimeUpdate:
+    """The time update from `start` to `end`, forwards or backwards, about the orbit `departure` (7,) at `start`.
+
+    `drag` is the estimate that goes with the Gaussian about `departure`. Without it, a low perigee gets a wide prior.
+    """
+    drag_update, ends = None, np.array([end])
+    drag = drag if drag and meets_air(departure) else first_drag(departure, settings)
+    if drag:
+        (prior_mean,), (transition,), (sensitivity,) = propagate_with_drag(departure, start, ends, drag.m2_kg)
+        drag_update = plan_drag_update(departure, end - start, drag, sensitivity, settings)
+    else:
+        (prior_mean,), (transition,) = propagate_linearised(departure, start, ends)
     # In the memory order that a stored copy has: BLAS rounds differently on a transposed one.
     transition, days = np.ascontiguousarray(transition), abs(end - start) / DAY_S
     nodes = min(_MOST_NODES, 3 + math.ceil(days * departure[MOTION] / math.tau * _NODES_PER_TURN))
@@ -62,9 +88,11 @@ def plan_time_update(departure: Floats, start: float, end: float, settings: Dyna
     )
     of_velocity = settings.acceleration_noise_mps_sqrt_day**2 + truncation**2
     of_srp = (settings.srp_wander_fraction_sqrt_day * departure[SRP]) ** 2 * days
-    return TimeUpdate(
-        start, end, prior_mean, transition, unit_noise, _noise(unit_noise, of_velocity, transition, of_srp)
-    )
+    noise = _noise(unit_noise, of_velocity, transition, of_srp)
+    if drag_update:
+        transition = transition + np.outer(drag_update.sensitivity, drag_update.estimate.slope)
+        noise = noise + drag_update.noise
+    return TimeUpdate(start, end, prior_mean, transition, unit_noise, noise, drag_update)
 
 
 def propagate_mixtures(
@@ -72,7 +100,11 @@ def propagate_mixtures(
 ) -> list[GaussianMixture]:
     """The mixtures at the gap's end, propagated in one batch. Longitudes stay in the turn of `prior_mean`."""
     particles = np.concatenate([mixture.particles for mixture in mixtures])
-    moved = propagate_cloud(particles, time_update.start, time_update.end, settings.map_tolerance_km)
+    drag = time_update.drag
+    drag_m2_kg = drag.estimate.m2_kg if drag else None
+    moved = propagate_cloud(particles, time_update.start, time_update.end, settings.map_tolerance_km, drag_m2_kg)
+    if drag:
+        moved = moved + drag.displacements(particles)
     ends = np.cumsum([len(mixture) for mixture in mixtures])
     return [
         GaussianMixture(moved[end - len(mixture) : end], mixture.weights, time_update.carry(mixture.kernels))
@@ -81,10 +113,10 @@ def propagate_mixtures(
 
 
 def propagate_gaussian(
-    mixture: GaussianMixture, start: float, end: float, settings: DynamicsSettings
+    mixture: GaussianMixture, start: float, end: float, settings: DynamicsSettings, drag: DragEstimate | None = None
 ) -> GaussianMixture:
     """The one Gaussian with the mean and covariance of a mixture, propagated forwards or backwards."""
-    time_update = plan_time_update(mixture.mean, start, end, settings)
+    time_update = plan_time_update(mixture.mean, start, end, settings, drag)
     return GaussianMixture.gaussian(time_update.prior_mean, time_update.carry(mixture.covariance))
 
 

@@ -11,6 +11,7 @@ from burntrack.beliefs.outcomes import Outcome, TrackFit
 from burntrack.estimation.attributable import Attributable, Measurement, filter_epoch, measure
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.time_update import TimeUpdate, plan_time_update, propagate_mixtures
+from burntrack.filters.drag import allowing_for_storms
 from burntrack.inputs import Sensor, Track
 from burntrack.settings.tracking import TrackingSettings
 
@@ -37,16 +38,19 @@ class Prior:
 
 def prior_at_track(belief: Belief, track: Track, sensor: Sensor, settings: TrackingSettings) -> Prior:
     """Propagate every hypothesis to the track, and reduce the track to an attributable along the predicted arc."""
-    time_update = plan_time_update(belief.gaussian.mean, belief.epoch, filter_epoch(track, sensor), settings.dynamics)
+    epoch = filter_epoch(track, sensor)
+    time_update = plan_time_update(belief.gaussian.mean, belief.epoch, epoch, settings.dynamics, belief.drag)
+    measurement = measure(track, sensor, elements.to_state(time_update.prior_mean), settings.measurement)
+    time_update = allowing_for_storms(time_update, belief, measurement.attributable, settings.dynamics)
     mixtures = propagate_mixtures([each.mixture for each in belief.hypotheses], time_update, settings.dynamics)
     hypotheses = tuple(each.revised(mixture) for each, mixture in zip(belief.hypotheses, mixtures, strict=True))
-    measurement = measure(track, sensor, elements.to_state(time_update.prior_mean), settings.measurement)
     return Prior(time_update, hypotheses, pooled(hypotheses), measurement)
 
 
 def accepted(belief: Belief, prior: Prior, log_likelihood: float, maneuver_probability: float) -> Outcome:
     """The outcome of a track that `belief` has absorbed. `log_likelihood` is the attributable's log density."""
-    fit = track_fit(prior.measurement, prior.predicted, belief.gaussian)
+    converged = sum(each.probability for each in belief.hypotheses if not each.converged) < 0.5
+    fit = replace(track_fit(prior.measurement, prior.predicted, belief.gaussian), converged=converged)
     outcome = Outcome(True, log_likelihood, maneuver_probability, belief.estimate(), fit, belief.summaries())
     return replace(outcome, thrust=belief.thrust, max_delta_v_mps=belief.max_delta_v_mps)
 

@@ -7,6 +7,7 @@ common to all methods (`prior`); they differ in how they explain a track that th
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.outcomes import Outcome
 from burntrack.estimation.jobs import JobRunner, run_in_turn
+from burntrack.filters.drag import with_drag_learned
 from burntrack.filters.gaussian_sum.step import full_step
 from burntrack.filters.hybrid.step import hybrid_step
 from burntrack.filters.moving_horizon.step import horizon_step
@@ -21,7 +22,11 @@ def filter_step(
     """Offer a track to an object. Random numbers are seeded from the settings, the object and the track."""
     prior = prior_at_track(belief, track, sensor, settings)
     if settings.method == "full":
-        return full_step(belief, prior, settings, run_jobs)
-    if settings.method == "mhe":
-        return horizon_step(belief, prior, settings)
-    return hybrid_step(belief, prior, settings, run_jobs)
+        after, outcome = full_step(belief, prior, settings, run_jobs)
+    elif settings.method == "mhe":
+        after, outcome = horizon_step(belief, prior, settings)
+    else:
+        after, outcome = hybrid_step(belief, prior, settings, run_jobs)
+    if outcome.accepted and (belief.drag or prior.time_update.drag):
+        return with_drag_learned(belief, prior.predicted, after, outcome)
+    return after, outcome

@@ -85,10 +85,11 @@ def _gaussians(
 ) -> list[tuple[GaussianMixture, list[GaussianMixture]]]:
     shares, found = probabilities(belief.hypotheses), []
     now, overall, mixtures = belief.epoch, belief.gaussian, [each.mixture.collapsed for each in belief.hypotheses]
+    drag = belief.drag
     for epoch in epochs.tolist():
-        mixtures = propagate_mixtures(
-            mixtures, plan_time_update(overall.mean, now, epoch, settings.dynamics), settings.dynamics
-        )
+        time_update = plan_time_update(overall.mean, now, epoch, settings.dynamics, drag)
+        mixtures = propagate_mixtures(mixtures, time_update, settings.dynamics)
+        drag = time_update.carry_drag(overall.covariance)
         now, overall = epoch, GaussianMixture.combined(mixtures, shares).collapsed
         found.append((overall, mixtures))
     return found

@@ -1,6 +1,8 @@
 """Tuning values of the time and measurement updates."""
 
-from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
+from typing import Annotated
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
 from burntrack.settings.group import Probability, SettingsGroup
 
@@ -25,5 +27,18 @@ class DynamicsSettings(SettingsGroup):
     """Likewise for the field beyond degree 10, on an orbit that grazes the Earth. It falls off steeply with height."""
     srp_wander_fraction_sqrt_day: NonNegativeFloat = 0.004
     """B's random walk: about 1 % a week, as attitude and mass change."""
+    drag_sigma_fraction: PositiveFloat = 1.2
+    """Doubt in a ballistic coefficient that no track has measured: the solar cycle moves the density threefold either
+    way. This and the next two hold for a perigee at 300 km, and grow in proportion to its height."""
+    drag_wander_fraction_sqrt_day: NonNegativeFloat = 0.08
+    """The ballistic coefficient's random walk: the Sun's rotation changes the density by a quarter in ten days."""
+    drag_flicker_fraction: NonNegativeFloat = 0.08
+    """Its scatter from one perigee to the next, as the object tumbles and waves run through the air."""
+    least_drag_m2_kg: PositiveFloat = 0.01
+    """The three fractions are of at least this coefficient, a dense body's, so that an estimate of zero can recover."""
+    storm_probability: Probability = 0.05
+    """That a gap between tracks holds a geomagnetic storm. A great storm has the square of it."""
+    storm_factor: Annotated[float, Field(ge=1.0)] = 5.0
+    """A storm multiplies the wander and the flicker by this, and a great storm by its square."""
     map_tolerance_km: PositiveFloat = 0.02
     """Error allowed on the outermost particles of all hypotheses; the likely ones, inside, do far better."""

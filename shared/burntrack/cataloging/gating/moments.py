@@ -7,6 +7,7 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.beliefs.first_orbit import first_gaussian
 from burntrack.cataloging.execution.executor import Step
+from burntrack.estimation.drag import DragEstimate, first_drag
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.time_update import plan_time_update
 from burntrack.settings.tracking import TrackingSettings
@@ -30,6 +31,7 @@ class Moments:
     mean: Floats
     covariance: Floats
     sensitivity: BiasSensitivity | None = None
+    drag: DragEstimate | None = None
 
     @staticmethod
     def of(step: Step, settings: TrackingSettings) -> "Moments":
@@ -37,18 +39,21 @@ class Moments:
         if step.update is None:
             assert step.orbit is not None
             epoch, mixture = step.orbit.epoch, first_gaussian(step.orbit, settings.first_orbit)
+            drag = first_drag(mixture.mean, settings.dynamics, step.orbit.drag_m2_kg)
         else:
             epoch, hypotheses = step.update.outcome.estimate.epoch, step.update.outcome.hypotheses
             means, covariances = np.array([h.mean for h in hypotheses]), np.array([h.covariance for h in hypotheses])
             mixture = GaussianMixture(means, np.maximum([each.probability for each in hypotheses], 1e-300), covariances)
-        return Moments(epoch, mixture.mean, mixture.covariance)
+            drag = step.update.outcome.estimate.drag
+        return Moments(epoch, mixture.mean, mixture.covariance, drag=drag)
 
     def at(self, epoch: float, settings: TrackingSettings) -> "Moments":
         """Propagated without a maneuver, forwards or backwards."""
-        time_update = plan_time_update(self.mean, self.epoch, epoch, settings.dynamics)
+        time_update = plan_time_update(self.mean, self.epoch, epoch, settings.dynamics, self.drag)
         sensitivity = self.sensitivity and BiasSensitivity(
             time_update.carry(self.sensitivity.covariance),
             time_update.transition @ self.sensitivity.offsets,
             self.sensitivity.sensor_ids,
         )
-        return Moments(epoch, time_update.prior_mean.copy(), time_update.carry(self.covariance), sensitivity)
+        covariance, drag = time_update.carry(self.covariance), time_update.carry_drag(self.covariance)
+        return Moments(epoch, time_update.prior_mean.copy(), covariance, sensitivity, drag)

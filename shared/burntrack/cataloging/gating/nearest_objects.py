@@ -56,7 +56,9 @@ def pair_up(
     all_day = (np.arange(day_start, day_start + DAY_S, _NODE_S) // _NODE_S).tolist() if is_large else []
     hours = sorted({*tracks_of, *all_day})
     nodes = (np.array(hours) + 0.5) * _NODE_S
-    means = propagate_together(predicted_catalog.means, np.full(rows, day_start), nodes, executor)
+    means = propagate_together(
+        predicted_catalog.means, predicted_catalog.drags_m2_kg, np.full(rows, day_start), nodes, executor
+    )
     tasks, members = [], [np.array(tracks) for tracks in tracks_of.values()]
     for hour, tracks in zip(tracks_of, members, strict=True):
         named = tuple(

@@ -19,6 +19,7 @@ from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.gating.batch_propagation import propagate_together
 from burntrack.cataloging.gating.likelihood import orbital_speeds_mps
 from burntrack.codec import fingerprint
+from burntrack.estimation.drag import decay_covariances
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,7 @@ class PredictedCatalog:
                 starts[row], means[row] = carried.epoch, carried_means[hypothesis.belief_key]
             else:
                 starts[row], means[row] = hypothesis.moments.epoch, hypothesis.moments.mean
-        (means,) = propagate_together(means, starts, np.array([epoch]), executor)
+        (means,) = propagate_together(means, _drags_m2_kg(hypotheses), starts, np.array([epoch]), executor)
         return PredictedCatalog(epoch, names, hypotheses, log_weights, means)
 
     def carried(self) -> CarriedMeans:
@@ -94,6 +95,10 @@ class PredictedCatalog:
         )
 
     @cached_property
+    def drags_m2_kg(self) -> Floats:
+        return _drags_m2_kg(self.track_hypotheses)
+
+    @cached_property
     def rows_of(self) -> dict[str, list[int]]:
         """Each object's rows, the likeliest first."""
         rows = defaultdict(list)
@@ -103,7 +108,7 @@ class PredictedCatalog:
 
     @cached_property
     def spreads(self) -> PredictedCovariances:
-        """Carried by Keplerian motion, with what an error in B does to the eccentricity up to the day's end."""
+        """Carried by Keplerian motion, with what errors in B and in drag do up to the day's end."""
         ages_s = self.epoch - np.array([each.moments.epoch for each in self.track_hypotheses])
         drifts = keplerian_transitions(ages_s)
         known_covariances = np.array([each.moments.covariance for each in self.track_hypotheses]).reshape(
@@ -112,8 +117,15 @@ class PredictedCatalog:
         covariances = drifts @ known_covariances @ np.swapaxes(drifts, 1, 2)
         push = 1.5 * SOLAR_PRESSURE_N_M2 * (np.abs(ages_s) + DAY_S) / orbital_speeds_mps(self.means)
         covariances[:, ECCENTRICITY, ECCENTRICITY] += (push**2 * covariances[:, SRP, SRP])[:, None, None] * np.eye(2)
+        if rows := [row for row, each in enumerate(self.track_hypotheses) if each.moments.drag]:
+            sigmas = np.array([each.moments.drag.sigma_m2_kg for each in self.track_hypotheses if each.moments.drag])
+            covariances[rows] += decay_covariances(self.means[rows], sigmas, np.abs(ages_s[rows]) + DAY_S)
         last_epochs = np.array([each.last_epoch for each in self.track_hypotheses])
         return PredictedCovariances(self.epoch, covariances, last_epochs, self.log_weights)
+
+
+def _drags_m2_kg(hypotheses: Sequence[TrackHypothesis]) -> Floats:
+    return np.array([each.moments.drag.m2_kg if each.moments.drag else 0.0 for each in hypotheses])
 
 
 def keplerian_transitions(spans_s: Floats) -> Floats:

@@ -98,7 +98,15 @@ def _first_orbit(name: str, link: Link, lost: TrackHypothesis | None, executor: 
             srp = float(orbit.mean[SRP])
     limit_mps = belief_of(executor, lost.belief_key).max_delta_v_mps if lost else None
     state = elements.to_state(fit.mean)
-    return FirstOrbit(name, fit.epoch, state, (covariance + covariance.T) / 2.0, srp, max_delta_v_mps=limit_mps)
+    return FirstOrbit(
+        name,
+        fit.epoch,
+        state,
+        (covariance + covariance.T) / 2.0,
+        srp,
+        max_delta_v_mps=limit_mps,
+        drag_m2_kg=fit.drag_m2_kg,
+    )
 
 
 def _maneuver(name: str, link: Link, lost: TrackHypothesis, settings: Settings) -> Maneuver | None:

@@ -42,7 +42,10 @@ def hybrid_step(
     predicted = [structs.replace(each, log_fading=each.log_fading + log_fade) for each in prior.hypotheses]
 
     updates = [update(each.mixture, attributable) for each in predicted]
-    candidates = [_scored(each, new.mixture, new.log_evidence) for each, new in zip(predicted, updates, strict=True)]
+    candidates = [
+        structs.replace(_scored(each, new.mixture, new.log_evidence), converged=new.converged)
+        for each, new in zip(predicted, updates, strict=True)
+    ]
     ballistic_log_likelihood = log_sum([each.log_weight for each in candidates])
     gated = [passes_gate(each.mixture, attributable, hybrid.gate_probability) for each in predicted]
     region = None

@@ -52,16 +52,17 @@ def horizon_step(
             kept, attributables=(*kept.attributables, attributable), noises=(*kept.noises, prior.time_update.noise)
         )
 
-    if told_of_maneuver is None and _was_false_alarm(horizon, settings):
+    drag_m2_kg = prior.time_update.drag.estimate.m2_kg if prior.time_update.drag else None
+    if told_of_maneuver is None and _was_false_alarm(horizon, settings, drag_m2_kg):
         horizon, marks = replace(horizon, restart=None), marks[:-1]
-    horizon, fit = _fitted(horizon, settings)
+    horizon, fit = _fitted(horizon, settings, drag_m2_kg)
     if fit is None:
         return belief, refused(belief, prior)
     if region is not None:
         shown = region_map(region, fit.first[None], settings.control)
         log_likelihood = float(np.logaddexp(log_likelihood, fit.log_evidence + math.log(hybrid.maneuver_probability)))
 
-    hypothesis = Hypothesis("least squares", fit.last, 0.0, marks)
+    hypothesis = Hypothesis("least squares", fit.last, 0.0, marks, converged=fit.converged)
     leg = Leg(number, prior.measurement.track_key, attributable, fit.last, ballistic.log_evidence, prior.time_update)
     legs = (*belief.legs, leg)[-(hybrid.settle_tracks + hybrid.look_back_tracks + 2) :]
     belief = replace(belief, epoch=attributable.epoch, hypotheses=(hypothesis,), tracks=number, legs=legs)
@@ -71,23 +72,23 @@ def horizon_step(
     return belief, replace(accepted(belief, prior, log_likelihood, float(maneuvered)), maneuvers=maneuvers)
 
 
-def _fitted(horizon: Horizon, settings: TrackingSettings) -> tuple[Horizon, WindowFit | None]:
+def _fitted(horizon: Horizon, settings: TrackingSettings, drag_m2_kg: float | None) -> tuple[Horizon, WindowFit | None]:
     """Later tracks may show that a maneuver was larger than its first track suggested. The loss then allows for it."""
-    fit = fit_window(horizon, settings)
+    fit = fit_window(horizon, settings, drag_m2_kg)
     restart = horizon.restart
     if fit and restart and fit.control_distance_mps > settings.horizon.regrowth_factor * restart.cost_mps:
         horizon = replace(horizon, guess=fit.first, restart=replace(restart, cost_mps=fit.control_distance_mps))
-        fit = fit_window(horizon, settings)
+        fit = fit_window(horizon, settings, drag_m2_kg)
     return horizon, fit
 
 
-def _was_false_alarm(horizon: Horizon, settings: TrackingSettings) -> bool:
+def _was_false_alarm(horizon: Horizon, settings: TrackingSettings, drag_m2_kg: float | None) -> bool:
     """Noise alone fails the gate once in 370 tracks. The old orbit then fits that track and the next ones together."""
     from scipy.special import chdtr
 
     if horizon.restart is None or len(horizon.attributables) != settings.horizon.review_tracks:
         return False
-    fit = fit_window(replace(horizon, restart=None), settings)
+    fit = fit_window(replace(horizon, restart=None), settings, drag_m2_kg)
     freedom = sum(each.size for each in horizon.attributables)
     return fit is not None and bool(chdtr(freedom, fit.squares) <= settings.hybrid.gate_probability)
 

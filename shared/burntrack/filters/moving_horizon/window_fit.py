@@ -56,7 +56,7 @@ class _Window(Linearisation):
     """(n, 7, unknowns)."""
 
 
-def fit_window(horizon: Horizon, settings: TrackingSettings) -> WindowFit | None:
+def fit_window(horizon: Horizon, settings: TrackingSettings, drag_m2_kg: float | None) -> WindowFit | None:
     """None if the window's guess is no orbit that can be propagated."""
     restart, maneuver_root = horizon.restart, np.zeros((SIZE, _MANEUVER))
     if restart:
@@ -70,7 +70,7 @@ def fit_window(horizon: Horizon, settings: TrackingSettings) -> WindowFit | None
     # kappa P is no sum of squares. So the problem is solved with a Gaussian in its place, and that solution is shifted
     # to the least of the true loss. A second pass does the same, linearised about the shifted orbit.
     for _ in range(2 if restart else 1):
-        solution = solve(partial(_linearise, horizon, roots, shift), unknowns)
+        solution = solve(partial(_linearise, horizon, drag_m2_kg, roots, shift), unknowns)
         if solution is None:
             return None
         unknowns, window, converged = solution.unknowns, solution.linearisation, solution.converged
@@ -96,14 +96,16 @@ def fit_window(horizon: Horizon, settings: TrackingSettings) -> WindowFit | None
     )
 
 
-def _linearise(horizon: Horizon, roots: Sequence[Floats], shift: Floats, unknowns: Floats) -> _Window:
+def _linearise(
+    horizon: Horizon, drag_m2_kg: float | None, roots: Sequence[Floats], shift: Floats, unknowns: Floats
+) -> _Window:
     """At `unknowns`, about the ballistic path from the first orbit that `unknowns + shift` give.
 
     `roots` take the unknowns that act just before each track to a change of the orbit there.
     """
     epochs = np.array([each.epoch for each in horizon.attributables])
     offset = roots[0] @ (unknowns + shift)[: _MANEUVER + SIZE]
-    path, transitions = propagate_linearised(horizon.prior.mean + offset, epochs[0], epochs)
+    path, transitions = propagate_linearised(horizon.prior.mean + offset, epochs[0], epochs, drag_m2_kg)
     centres, effects = path - transitions @ offset, _effects(transitions, roots)
     residuals, rows = [], []
     for attributable, orbit, centre, effect in zip(horizon.attributables, path, centres, effects, strict=True):

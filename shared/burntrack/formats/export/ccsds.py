@@ -60,6 +60,7 @@ def opm_text(identity: Identity, estimate: Estimate, maneuvers: Iterable[Maneuve
         _line("MASS", _NOMINAL_MASS_KG, "kg"),
         _line("SOLAR_RAD_AREA", f"{max(estimate.srp_m2_kg, 0.0) * _NOMINAL_MASS_KG:.6f}", "m**2"),
         _line("SOLAR_RAD_COEFF", 1.0),
+        *_drag_lines(estimate),
         "",
         _line("COV_REF_FRAME", "GCRF"),
         *(
@@ -79,6 +80,12 @@ def opm_text(identity: Identity, estimate: Estimate, maneuvers: Iterable[Maneuve
                 *(_line(f"MAN_DV_{axis}", f"{mps / 1e3:.9f}", "km/s") for axis, mps in enumerate(burn.dv_rtn_mps, 1)),
             ]
     return _text(lines)
+
+
+def _drag_lines(estimate: Estimate) -> list[str]:
+    if estimate.drag is None:
+        return []
+    return [_line("DRAG_AREA", f"{estimate.drag.m2_kg * _NOMINAL_MASS_KG:.6f}", "m**2"), _line("DRAG_COEFF", 1.0)]
 
 
 def omm_text(identity: Identity, fitted: FittedElementSet, catalog_number: int) -> str:
@@ -102,7 +109,8 @@ def omm_text(identity: Identity, fitted: FittedElementSet, catalog_number: int) 
             _line("NORAD_CAT_ID", catalog_number),
             _line("ELEMENT_SET_NO", 999),
             _line("REV_AT_EPOCH", 0),
-            *(_line(keyword, 0.0) for keyword in ("BSTAR", "MEAN_MOTION_DOT", "MEAN_MOTION_DDOT")),
+            _line("BSTAR", f"{elements.bstar:.4e}" if elements.bstar else 0.0),
+            *(_line(keyword, 0.0) for keyword in ("MEAN_MOTION_DOT", "MEAN_MOTION_DDOT")),
             "",
             _line("USER_DEFINED_FIT_STOP_TIME", _time(fitted.end)),
             _line("USER_DEFINED_FIT_RMS_KM", f"{fitted.rms_km:.3f}"),

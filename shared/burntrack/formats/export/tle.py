@@ -27,7 +27,7 @@ def tle_text(name: str, elements: ElementSet, catalog_number: int) -> str:
     number = _alpha5(catalog_number if catalog_number <= _LARGEST_ALPHA5 else _stand_in(str(catalog_number)))
     epoch = f"{day:%y}{day.timetuple().tm_yday + seconds / DAY_S:012.8f}"
     lines = (
-        f"1 {number}U          {epoch}  .00000000  00000+0  00000+0 0  999",
+        f"1 {number}U          {epoch}  .00000000  00000+0 {_with_exponent(elements.bstar)} 0  999",
         f"2 {number} {elements.inclination_deg:8.4f} {elements.node_deg:8.4f} {round(elements.eccentricity * 1e7):07d} "
         f"{elements.perigee_deg:8.4f} {elements.mean_anomaly_deg:8.4f} {elements.mean_motion_rev_day:11.8f}    0",
     )
@@ -36,6 +36,14 @@ def tle_text(name: str, elements: ElementSet, catalog_number: int) -> str:
     if title.startswith(("0 ", "1 ", "2 ", "#", "<", "{", "[")):
         title = f"0 {title}"
     return "".join(f"{line}\n" for line in (title, *(line + checksum(line) for line in lines)))
+
+
+def _with_exponent(value: float) -> str:
+    """-0.11606e-4 is `-11606-4`."""
+    if abs(value) < 1e-10:
+        return " 00000+0"
+    digits, exponent = f"{value: .4e}".replace(".", "").split("e")
+    return f"{digits}{int(exponent) + 1:+d}"
 
 
 def _stand_in(object_id: str) -> int:

@@ -12,7 +12,7 @@ from burntrack.astro.propagation import unservable_reason
 from burntrack.astro.time import to_iso
 from burntrack.codec import fingerprint
 from burntrack.errors import InputError
-from burntrack.estimation.element_set_fit import fit_dynamics
+from burntrack.estimation.element_set_fit import ballistic_coefficient, fit_dynamics
 from burntrack.formats.file_contents import NamedElementSet, UnusableError
 from burntrack.formats.parsing.values import shown
 from burntrack.inputs import FirstOrbit
@@ -93,10 +93,11 @@ def fit_element_sets(element_sets: list[NamedElementSet], notes: list[str]) -> l
     orbits, usual_srp = [], FirstOrbitSettings().srp_m2_kg
     for each in element_sets:
         try:
-            state, covariance = fit_dynamics(each.elements, each.srp_m2_kg or usual_srp)
+            drag = ballistic_coefficient(each.elements)
+            state, covariance = fit_dynamics(each.elements, each.srp_m2_kg or usual_srp, drag)
         except NoOrbitError as reason:
             notes.append(f"{each.where}: {refusal(each.object_id, each.name, reason)}")
         else:
             stated = each.srp_m2_kg, each.name, each.max_delta_v_mps, each.object_type
-            orbits.append(FirstOrbit(each.object_id, each.epoch, state, covariance, *stated))
+            orbits.append(FirstOrbit(each.object_id, each.epoch, state, covariance, *stated, drag_m2_kg=drag))
     return orbits

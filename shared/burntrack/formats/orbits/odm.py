@@ -11,8 +11,10 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro.element_sets import ElementSet
+from burntrack.astro.elements import from_state
 from burntrack.astro.frames import Frame, rtn_axes
 from burntrack.errors import InputError
+from burntrack.estimation.drag import meets_air
 from burntrack.formats.file_contents import Found, NamedElementSet, UnusableError, parse_frame
 from burntrack.formats.orbits.first_orbits import (
     LARGEST_COMPONENT,
@@ -75,7 +77,7 @@ def read_opm(message: Message, found: Found) -> None:
         # The state says the same, but damage here casts doubt on it.
         keys.optional_number(keyword, "", -math.inf, math.inf)
     object_id, name = _identity(keys)
-    srp = _srp_m2_kg(keys)
+    srp = _per_mass(keys, "SOLAR_RAD")
     try:
         _check_centre(keys)
         epoch = _epoch(keys, "EPOCH")
@@ -85,7 +87,10 @@ def read_opm(message: Message, found: Found) -> None:
         found.notes.append(f"{message.where}: {refusal(object_id, name, reason)}")
         return
     covariance, object_type = _covariance(keys, epoch, state), _object_type(keys, found)
-    found.orbits.append(FirstOrbit(object_id, epoch, state, covariance, srp, name, object_type=object_type))
+    drag = _per_mass(keys, "DRAG") if meets_air(from_state(state)) else None
+    found.orbits.append(
+        FirstOrbit(object_id, epoch, state, covariance, srp, name, object_type=object_type, drag_m2_kg=drag)
+    )
     if any(entry.keyword in _MANEUVER for entry in message.entries):
         found.notes.append(f"{message.where}: its maneuvers are not used; burntrack finds them from tracks")
 
@@ -135,7 +140,7 @@ def _read_mean_elements(keys: Keywords, found: Found) -> None:
         mean_anomaly_deg=keys.number("MEAN_ANOMALY", "deg", -360.0, 360.0),
         bstar=keys.optional_number("BSTAR", "", -1e9, 1e9) or 0.0,
     )
-    srp, object_type = _srp_m2_kg(keys), _object_type(keys, found)
+    srp, object_type = _per_mass(keys, "SOLAR_RAD"), _object_type(keys, found)
     found.element_sets.append(NamedElementSet(keys.where, object_id, elements, name, srp, object_type=object_type))
     if "CX_X" in keys:
         found.notes.append("an OMM's covariance is not used: it leaves out the error of SGP4 itself")
@@ -182,16 +187,16 @@ def _transform(keys: Keywords, frame: Frame, epoch: float) -> Floats:
     return to_gcrf(frame, _epoch(keys, "REF_FRAME_EPOCH") if frozen else epoch)
 
 
-def _srp_m2_kg(keys: Keywords) -> float | None:
-    """Reflectivity times area over mass. None if any of them is missing, or zero, which writers put for unknown."""
-    mass, area, reflectivity = (
+def _per_mass(keys: Keywords, force: str) -> float | None:
+    """A force's coefficient times area over mass. None if any is missing, or zero, which writers put for unknown."""
+    mass, area, coefficient = (
         keys.optional_number(keyword, unit, 0.0, LARGEST_COMPONENT)
-        for keyword, unit in (("MASS", "kg"), ("SOLAR_RAD_AREA", "m**2"), ("SOLAR_RAD_COEFF", ""))
+        for keyword, unit in (("MASS", "kg"), (f"{force}_AREA", "m**2"), (f"{force}_COEFF", ""))
     )
-    if not (mass and area and reflectivity):
+    if not (mass and area and coefficient):
         return None
-    with at(keys.place("SOLAR_RAD_AREA")):
-        return check_range(reflectivity * area / mass, "SOLAR_RAD_COEFF x AREA / MASS", 0.0, LARGEST_SRP_M2_KG)
+    with at(keys.place(f"{force}_AREA")):
+        return check_range(coefficient * area / mass, f"{force}_COEFF x AREA / MASS", 0.0, LARGEST_SRP_M2_KG)
 
 
 def _covariance(keys: Keywords, epoch: float, state: Floats) -> Floats | None:
