@@ -1,4 +1,8 @@
-"""Turns the filter's claims into maneuvers that keep their ids from suspicion to settlement."""
+"""Turns the filter's claims into maneuvers that keep their ids from suspicion to settlement.
+
+At each track the open claims are reconstructed anew, matched with the maneuvers already announced, and given a status
+by their probability. `announcing` then closes those that have had all the tracks that they will get.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,16 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from burntrack.astro.constants import DAY_S
-from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION
+from burntrack.astro.elements import ECCENTRICITY
 from burntrack.beliefs.belief import Announcement, Belief
-from burntrack.beliefs.outcomes import Burn, Maneuver, ManeuverKind
+from burntrack.beliefs.outcomes import Burn, Maneuver, ManeuverKind, largest
 from burntrack.beliefs.past_maneuvers import DOMINANCE, PastManeuver, from_sun_frame, orbit_change, remember
-from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.seeding import generator, seed_for
 from burntrack.maneuvers.announcing import new_id, publish
 from burntrack.maneuvers.habits.eccentricity_steering import mean_eccentricity
-from burntrack.maneuvers.habits.learning import largest
 from burntrack.maneuvers.habits.pattern_of_life import habit_breaks
 from burntrack.maneuvers.hypotheses.admissible_region import AdmissibleRegion, region_map
 from burntrack.maneuvers.reconstruction.burns import Reconstruction, reconstruct
@@ -23,21 +24,22 @@ from burntrack.maneuvers.reconstruction.claims import Claim, gather_claims
 from burntrack.settings.reports import ReportSettings
 from burntrack.settings.tracking import TrackingSettings
 
-# Two east-west burns within this share of a revolution are the halves of one maneuver.
-_PAIR_REACH_TURNS = 0.75
 _REGION_SAMPLES = 200
 
 
 def report_maneuvers(
     belief: Belief, region: AdmissibleRegion | None, settings: TrackingSettings
 ) -> tuple[Belief, tuple[Maneuver, ...]]:
+    """The belief with its open maneuvers brought up to date, and those that this track announces, changes or
+    retracts.
+    """
     reports = settings.full.reports
     claims = gather_claims(belief.hypotheses, reports)
     open_ids = {each.maneuver.id for each in belief.announced}
     settled = [past for past in belief.history if past.id not in open_ids]
     if not belief.announced:
         claims = [claim for claim in claims if claim.probability >= _needed_to_raise(claim, reports)]
-    found = _joined(belief, reconstruct(belief, claims, settled, settings.full)) if claims else []
+    found = reconstruct(belief, claims, settled, settings.full) if claims else []
 
     standing: list[tuple[Announcement, PastManeuver]] = []
     closing: list[Reconstruction] = []
@@ -70,44 +72,6 @@ def burn_kind(burns: Sequence[Burn]) -> ManeuverKind:
     if normal > DOMINANCE * math.hypot(radial, transverse):
         return "NS"
     return "EW" if transverse > DOMINANCE * math.hypot(radial, normal) else "other"
-
-
-def _joined(belief: Belief, found: Sequence[Reconstruction]) -> list[Reconstruction]:
-    """The burns of one gap are one maneuver, and so are two east-west burns with a track between them."""
-    reach_s = _PAIR_REACH_TURNS * math.tau / belief.gaussian.mean[MOTION] * DAY_S
-    joined: list[Reconstruction] = []
-    for each in sorted(found, key=lambda each: each.burns[0].epoch):
-        last = joined[-1] if joined else None
-        if last is None or not (
-            each.number == last.number
-            or (
-                burn_kind(last.burns) == burn_kind(each.burns) == "EW"
-                and each.burns[0].epoch - last.burns[-1].epoch < reach_s
-            )
-        ):
-            joined.append(each)
-            continue
-        later = each.change.mean.copy()
-        later[LONGITUDE] -= later[MOTION] * (belief.leg(each.number).epoch - belief.leg(last.number).epoch) / DAY_S
-        main, minor = sorted([last, each], key=lambda part: -math.hypot(*largest(part.burns).dv_rtn_mps))
-        by_number = {**each.claim.by_number, **last.claim.by_number}
-        joined[-1] = replace(
-            main,
-            claim=replace(
-                last.claim, probability=max(last.claim.probability, each.claim.probability), by_number=by_number
-            ),
-            number=last.number,
-            burns=_in_order(last.burns + each.burns),
-            alternatives=tuple(
-                replace(other, burns=_in_order(other.burns + minor.burns)) for other in main.alternatives
-            ),
-            change=GaussianMixture.gaussian(last.change.mean + later, last.change.covariance + each.change.covariance),
-        )
-    return joined
-
-
-def _in_order(burns: Sequence[Burn]) -> tuple[Burn, ...]:
-    return tuple(sorted(burns, key=lambda burn: burn.epoch))
 
 
 def _matched(
@@ -157,6 +121,9 @@ def _maneuver(
         latest=leg.epoch,
         burns=found.burns,
         alternatives=found.alternatives,
+        resolved=found.resolved,
+        window=found.window,
+        epoch_probability=found.epoch_probability,
         change=change,
         habit_breaks=habit_breaks(belief.slot, before, kind, found.burns, change, settled, settings.full.habits),
         diagnosis=replace(found.diagnosis, region=shown),
@@ -164,8 +131,15 @@ def _maneuver(
 
 
 def _remembered(belief: Belief, maneuver: Maneuver, found: Reconstruction) -> PastManeuver:
+    """What the object's history keeps of a maneuver, for learning its habits."""
     past = remember(maneuver.id, maneuver.kind, found.burns[0].epoch, found.change)
-    past = replace(past, burns=found.burns, station=belief.station_after(found.number - 1).at(past.epoch))
+    past = replace(
+        past,
+        burns=found.burns,
+        station=belief.station_after(found.number - 1).at(past.epoch),
+        free_probability=found.free_probability,
+        off_axis_probability=found.off_axis_probability,
+    )
     if maneuver.kind != "EW":
         return past
     before = mean_eccentricity(belief.leg(found.number).time_update, past.epoch)
@@ -175,8 +149,6 @@ def _remembered(belief: Belief, maneuver: Maneuver, found: Reconstruction) -> Pa
 
 def _without_marks_of(belief: Belief, closed: Sequence[Reconstruction]) -> Belief:
     """A settled maneuver takes along the marks that put it a track or two later, or they would raise it anew."""
-    numbers = {(number, each.claim.likeliest.kind) for each in closed for number in each.claim.by_number}
-    hypotheses = tuple(
-        each.with_marks(lambda mark: (mark.number, mark.kind) not in numbers) for each in belief.hypotheses
-    )
+    marks = {mark for each in closed for mark in each.claim.marks}
+    hypotheses = tuple(each.with_marks(lambda mark: mark not in marks) for each in belief.hypotheses)
     return replace(belief, hypotheses=hypotheses) if closed else belief

@@ -12,6 +12,8 @@ class HabitSettings(SettingsGroup):
     """Latest maneuvers of a kind that make its habit, so that it follows the seasons."""
     prior_maneuvers: PositiveFloat = 0.3
     """How many seen maneuvers the broad priors are worth. Below one, since most objects never maneuver at all."""
+    style_prior_maneuvers: PositiveFloat = 2.0
+    """How many seen maneuvers the priors of free patterns and of off-axis burns are worth."""
     trust: Probability = 0.97
     """The most prior that a habit may take. The rest stays broad, so a break from it is still seen."""
     size_spread_fraction: PositiveFloat = 0.25
@@ -30,6 +32,12 @@ class HabitSettings(SettingsGroup):
     """Prior that the first burn of a habitual pair is too small to see."""
     unusual_size_factor: PositiveFloat = 3.0
     """A maneuver this many times larger or smaller than the median is no part of the habit."""
+    remembered_campaigns: PositiveInt = 2
+    """Latest unusual maneuvers that are expected again, burn for burn."""
+    repeat_share: Probability = 0.5
+    """Prior that an unusual maneuver is one of a series, and not a single event."""
+    lag_spread_minutes: PositiveFloat = 20.0
+    """Least spread of the time from one burn of a repeated campaign to the next."""
     forecast_probability: Probability = 0.8
     """What the forecast window aims to hold."""
     slot_days: PositiveFloat = 60.0

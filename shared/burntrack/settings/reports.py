@@ -3,6 +3,7 @@
 from pydantic import PositiveInt
 
 from burntrack.settings.group import Probability, SettingsGroup
+from burntrack.settings.reconstruction import ReconstructionSettings
 
 
 class ReportSettings(SettingsGroup):
@@ -22,3 +23,8 @@ class ReportSettings(SettingsGroup):
     """Hypotheses that put a maneuver this few tracks apart speak of the same one."""
     least_alternative_probability: Probability = 0.03
     """Less likely readings of a maneuver are left out."""
+    resolved_probability: Probability = 0.8
+    """What the listed readings must hold between them for a maneuver to be called resolved."""
+    window_probability: Probability = 0.95
+    """That a maneuver's window holds its main burns."""
+    reconstruction: ReconstructionSettings = ReconstructionSettings()

@@ -19,7 +19,7 @@ from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S, SIDEREAL_DAY_S
 from burntrack.astro.elements import INCLINATION
 from burntrack.astro.slots import east_of
-from burntrack.beliefs.outcomes import Burn, ManeuverKind
+from burntrack.beliefs.outcomes import ManeuverKind, largest
 from burntrack.beliefs.past_maneuvers import PastManeuver
 from burntrack.beliefs.station import Station
 from burntrack.compiling import compiled
@@ -102,9 +102,24 @@ class LearnedHabit:
         spread = settings.size_spread_fraction * (1.0 if self.kind == "NS" else 2.0)
         return mean, scatter + doubt + spread**2 * typical / count * np.eye(len(mean))
 
+    def cant(self, settings: HabitSettings) -> tuple[Floats, Floats]:
+        """The usual radial and transverse parts of a north-south burn, per m/s of it, and their variances: (2,) each.
+
+        The radial part goes with the burn's sign and the transverse does not, since that is how the opposite burn half
+        a revolution away would look. Means within their own uncertainty are shrunk to nothing.
+        """
+        burns = [largest(past.burns) for past in self.usual]
+        normals = np.array([[burn.dv_rtn_mps[2], abs(burn.dv_rtn_mps[2])] for burn in burns])
+        cants = np.array([burn.dv_rtn_mps[:2] for burn in burns]) / normals
+        weights = (normals / [burn.dv_sigma_rtn_mps[:2] + 1e-6 for burn in burns]) ** 2
+        mean = np.average(cants, axis=0, weights=weights)
+        mean *= mean**2 / (mean**2 + 1.0 / weights.sum(axis=0))
+        scatter = np.average((cants - mean) ** 2, axis=0, weights=weights)
+        return mean, scatter + (settings.size_spread_fraction * mean / len(burns)) ** 2
+
     def _as_if_flown_at(self, station: Station, settings: HabitSettings) -> tuple[Floats, float]:
         """Past pairs, adjusted to today's drift by a regression, and the variance that this adds to each burn."""
-        sizes = np.array([[*(burn.dv_rtn_mps[1] for burn in past.burns), 0.0][:2] for past in self.usual])
+        sizes = np.array([_as_pair(past) for past in self.usual])
         drifts = np.array([(past.station or station).drift_deg_day for past in self.usual])
         to_stop = (station.drift_deg_day - drifts) * _MPS_PER_DEG_DAY
         totals, usual_to_stop = sizes.sum(axis=1), float(to_stop.sum()) / len(sizes)
@@ -120,9 +135,10 @@ class LearnedHabit:
         return np.asarray(self.recency @ np.array([past.change[INCLINATION] for past in self.usual]))
 
 
-def largest(burns: Sequence[Burn]) -> Burn:
-    """The burn with the most delta-v."""
-    return max(burns, key=lambda burn: math.hypot(*burn.dv_rtn_mps))
+def _as_pair(past: PastManeuver) -> tuple[float, float]:
+    """The transverse delta-v of the first burn, and of all the rest."""
+    first, *rest = (burn.dv_rtn_mps[1] for burn in past.burns)
+    return first, sum(rest)
 
 
 def learn_habit(

@@ -26,6 +26,9 @@ from burntrack.compiling import compiled
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.time_update import TimeUpdate
 
+MOST_BURNS = 3
+"""In one family."""
+
 _NO_COMPANION = np.zeros((SIZE, SIZE))
 # After weeks of drift the longitude's variance dwarfs the rest; this keeps rounding from making it indefinite.
 _ROUNDING_MARGIN = 1.0 + 1e-11
@@ -34,14 +37,14 @@ _GOLDEN_STRETCH = 1.0 + (math.sqrt(5.0) - 1.0) / 2.0 / 8.0
 
 
 class BurnFamily(Struct, frozen=True, eq=False):
-    """One burn, or two half a revolution apart, with a Gaussian delta-v."""
+    """One burn, or a few at fixed lags, with a Gaussian delta-v."""
 
     name: str
     kind: ManeuverKind
     rate_per_day: Callable[[Floats], Floats]
     """How many such maneuvers to expect per day, at each epoch of the first burn."""
     mean_mps: Floats
-    """Radial, transverse and normal delta-v of each burn in turn: (3,) or (6,)."""
+    """Radial, transverse and normal delta-v of each burn in turn: (3 burns,)."""
     covariance: Floats
     coarseness: int = 1
     """Rare families are tried on cells this many times wider."""
@@ -49,6 +52,9 @@ class BurnFamily(Struct, frozen=True, eq=False):
     """The mean at each epoch, where that depends on the place in the orbit."""
     companion_mps: Floats | None = None
     """Sigmas of a further burn, anywhere in the gap."""
+    lags_s: tuple[float, ...] | None = None
+    """From each burn to the next, unless they are a pair half a revolution apart."""
+    lag_sigma_s: float = 0.0
 
     @property
     def burn_count(self) -> int:
@@ -63,15 +69,19 @@ class BurnKernels(Struct, frozen=True, eq=False):
     cell_s: float
     expected: Floats
     """(cells,): the number of maneuvers to expect in each cell."""
-    second_after_s: float
+    half_turn_s: float
+    offsets_s: Floats
+    """(burns,): from the first burn to each. Those that fall after the gap are left out of the change."""
     means_mps: Floats
-    effects: Floats
-    """(cells, 7, 3 per burn); zero for a second burn that falls after the gap."""
     shifts: Floats
     """(cells, 7): with `covariances`, (cells, 7, 7), the change of the elements."""
     covariances: Floats
     companion_covariance: Floats
     """The share of them that is the companion's."""
+
+    @property
+    def changes(self) -> GaussianMixture:
+        return GaussianMixture(self.shifts, self.expected / self.expected.sum(), self.covariances)
 
     def after(self, parent: GaussianMixture, total: float) -> GaussianMixture:
         """The orbit after a burn of this family, from the ballistic one. `total` is the sum of `expected`."""
@@ -81,9 +91,12 @@ class BurnKernels(Struct, frozen=True, eq=False):
 class BurnGrid(Struct, frozen=True, eq=False):
     """Epochs across a gap, and what a burn at each does to the orbit at its end. Families share one."""
 
+    orbit: Floats
     time_update: TimeUpdate
     epochs: Floats
     cell_s: float
+    nudge_s: float
+    """The standard deviation of an epoch within its cell."""
     half_turn_s: float
     speed_mps: float
     effects: Floats
@@ -98,8 +111,8 @@ class BurnGrid(Struct, frozen=True, eq=False):
         cell_s = abs(end - start) / cells
         half_turn_s = float(math.pi / orbit[MOTION] * DAY_S)
         nudge_s = min(cell_s / math.sqrt(12.0), half_turn_s / math.pi)
-        effects, timing = _effects(orbit, time_update.end - epochs, nudge_s, half_turn_s)
-        return BurnGrid(time_update, epochs, cell_s, half_turn_s, speed_mps(orbit), effects, timing)
+        effects, timing = _effects(orbit, time_update.end - epochs, nudge_s, np.array([0.0, half_turn_s]))
+        return BurnGrid(orbit, time_update, epochs, cell_s, nudge_s, half_turn_s, speed_mps(orbit), effects, timing)
 
     def kernels(self, family: BurnFamily) -> BurnKernels:
         """Lay a family on this grid."""
@@ -108,12 +121,24 @@ class BurnGrid(Struct, frozen=True, eq=False):
             gap_days = max(abs(time_update.end - time_update.start) / DAY_S, 1e-9)
             companion = (family.companion_mps**2 @ time_update.unit_noise.reshape(3, -1)).reshape(SIZE, SIZE) / gap_days
         means = family.aim(self.epochs) if family.aim else family.mean_mps[None].repeat(len(self.epochs), axis=0)
-        moments = _moments(self.effects, self.timing, means, family.covariance, companion, self.speed_mps)
+        if family.lags_s is None:
+            offsets_s, effects, timing = (
+                np.array([0.0, self.half_turn_s][: family.burn_count]),
+                self.effects,
+                self.timing,
+            )
+        else:
+            offsets_s = np.cumsum([0.0, *family.lags_s])
+            effects, timing = _effects(self.orbit, time_update.end - self.epochs, self.nudge_s, offsets_s)
+        shifts, covariances = _moments(effects, timing, means, family.covariance, companion, self.speed_mps)
+        if family.lag_sigma_s:
+            for first in range(3, means.shape[1], 3):
+                slip = timing[:, :, first : means.shape[1]] @ family.mean_mps[first:]
+                slip *= family.lag_sigma_s / max(self.nudge_s, 1e-3)
+                covariances += slip[:, :, None] * slip[:, None, :]
         expected = family.rate_per_day(self.epochs) * (max(self.cell_s, 1e-3) / DAY_S) + 1e-30
-        effects = self.effects[:, :, : means.shape[1]]
-        return BurnKernels(
-            family, self.epochs, self.cell_s, expected, self.half_turn_s, means, effects, *moments, companion
-        )
+        timetable = self.epochs, self.cell_s, expected, self.half_turn_s, offsets_s
+        return BurnKernels(family, *timetable, means, shifts, covariances, companion)
 
 
 def cell_count(gap_s: float, cell_s: float, most_cells: int) -> int:
@@ -123,18 +148,19 @@ def cell_count(gap_s: float, cell_s: float, most_cells: int) -> int:
 
 
 @compiled
-def _effects(orbit: Floats, before_s: Floats, nudge_s: float, half_turn_s: float) -> tuple[Floats, Floats]:
-    """G and T for burns `before_s` seconds before the gap's end, and for second burns half a revolution later."""
+def _effects(orbit: Floats, before_s: Floats, nudge_s: float, offsets_s: Floats) -> tuple[Floats, Floats]:
+    """G and T for burns `before_s` seconds before the gap's end, and for those that follow them by `offsets_s`."""
     cells = len(before_s)
-    effects, timing, times = np.zeros((cells, SIZE, 6)), np.zeros((cells, SIZE, 6)), np.empty(2 * cells)
-    for burn in range(2):
+    effects, timing = np.zeros((cells, SIZE, 3 * len(offsets_s))), np.zeros((cells, SIZE, 3 * len(offsets_s)))
+    times = np.empty(2 * cells)
+    for burn in range(len(offsets_s)):
         for cell in range(cells):
-            times[2 * cell] = before_s[cell] - burn * half_turn_s + nudge_s / 2.0
+            times[2 * cell] = before_s[cell] - offsets_s[burn] + nudge_s / 2.0
             times[2 * cell + 1] = times[2 * cell] - nudge_s
         # A little to either side of each cell's middle: the difference is the effect of not knowing when within it.
         sides = impulse_effects(orbit, times)
         for cell in range(cells):
-            if burn == 0 or before_s[cell] > half_turn_s:
+            if burn == 0 or before_s[cell] > offsets_s[burn]:
                 for row in range(SIZE):
                     for axis in range(3):
                         earlier, later = sides[2 * cell, row, axis], sides[2 * cell + 1, row, axis]

@@ -21,6 +21,7 @@ from burntrack.maneuvers.habits.learning import LearnedHabit
 from burntrack.maneuvers.priors.burn_grid import BurnFamily
 from burntrack.settings.burn_priors import BurnSettings
 from burntrack.settings.gaussian_sum import FullSettings
+from burntrack.settings.habits import HabitSettings
 
 _AXES: dict[ManeuverKind, int] = {"EW": 1, "NS": 2}
 _SUM, _DIFFERENCE = np.array([0.5, 0.5]), np.array([0.5, -0.5])
@@ -66,16 +67,35 @@ def habitual_families(
     sizes = habit.delta_v(station, habits)
     mean, covariance = with_cross_axes(habit.kind, *sizes, settings.burns.cross_axis_fraction)
     if habit.kind == "NS":
-
-        def towards_node(epochs: Floats) -> Floats:
-            longitudes = longitudes_at(time_update, epochs)
-            return np.outer(np.sign(habit.node @ [np.cos(longitudes), np.sin(longitudes)]), mean)
-
-        return [BurnFamily("habitual north-south", "NS", at_its_hour, mean, covariance, aim=towards_node)]
+        return [_canted(habit, at_its_hour, mean, covariance, time_update, habits)]
     pairs = [BurnFamily("habitual east-west", "EW", at_its_hour, mean, covariance)]
     if steering:
         pairs.append(_steered(steering, due, *sizes, time_update, settings.burns))
     return [*pairs, _lone_second(pairs, time_update, habits.lone_second_share)]
+
+
+def _canted(
+    habit: LearnedHabit,
+    rate_per_day: Callable[[Floats], Floats],
+    mean: Floats,
+    covariance: Floats,
+    time_update: TimeUpdate,
+    settings: HabitSettings,
+) -> BurnFamily:
+    """A normal burn whose sign moves the inclination vector the usual way, with the usual parts on the other axes."""
+    (radial, transverse), cant_variances = habit.cant(settings)
+    size, size_variance = mean[2], covariance[2, 2]
+    signed, unsigned = np.array([radial, 0.0, 1.0]), np.array([0.0, transverse, 0.0])
+    covariance = np.diag([*(covariance.diagonal()[:2] + cant_variances * (size**2 + size_variance)), 0.0])
+    covariance += size_variance * (np.outer(signed, signed) + np.outer(unsigned, unsigned))
+
+    def towards_node(epochs: Floats) -> Floats:
+        longitudes = longitudes_at(time_update, epochs)
+        signs = np.sign(habit.node @ [np.cos(longitudes), np.sin(longitudes)])
+        return np.asarray(size * (np.outer(signs, signed) + unsigned))
+
+    typical = size * (signed + unsigned)
+    return BurnFamily("habitual north-south", "NS", rate_per_day, typical, covariance, aim=towards_node)
 
 
 def _steered(

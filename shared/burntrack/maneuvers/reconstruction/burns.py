@@ -1,216 +1,221 @@
 """When the burns were and how large, with the hindsight of every track since.
 
-The filter says that there was a maneuver and roughly where. Here each burn family is scanned over the gaps in question,
-and the peaks of the posterior are read off one by one: a north-south burn and its opposite half a day away leave the
-same orbit, so they are alternatives, never averaged.
+The filter says that there was a maneuver and roughly where, but it meets the tracks one at a time and knows only its
+families of burns. So it may take one campaign for two maneuvers, or two maneuvers for one. Here each of its claims
+starts as a *part*, with a posterior of its own given a Gaussian summary of the other parts. Then
+
+1. parts in the same plane and close in time are merged, so that one pattern can explain them both;
+2. a part that needs more burns than one pattern has is split in two;
+3. a part that the others leave nothing to explain is dropped;
+4. the parts of one gap, or of one campaign, are reported as one maneuver.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import reduce
 
 import numpy as np
+from scipy.special import expit
 
-from burntrack.arrays import Booleans, Floats
-from burntrack.astro.constants import ARCSEC_RAD
+from burntrack.astro.elements import SIZE
 from burntrack.beliefs.belief import Belief
-from burntrack.beliefs.outcomes import Burn, BurnAlternative, Diagnosis, ResidualPair
+from burntrack.beliefs.outcomes import Burn, BurnAlternative, Diagnosis, largest
 from burntrack.beliefs.past_maneuvers import PastManeuver
-from burntrack.estimation.mixture import GaussianMixture, log_sum
-from burntrack.maneuvers.priors.burn_grid import BurnGrid, BurnKernels
+from burntrack.estimation.mixture import GaussianMixture, matrix_root
+from burntrack.maneuvers.habits.style import learn_style
+from burntrack.maneuvers.priors.burn_grid import BurnKernels
 from burntrack.maneuvers.priors.gap_prior import gap_kernels
 from burntrack.maneuvers.reconstruction.claims import Claim
-from burntrack.maneuvers.reconstruction.scan import Evidence, Scan, scan
-from burntrack.maneuvers.reconstruction.window import Jump, Window, window_since
+from burntrack.maneuvers.reconstruction.diagnosis import diagnose
+from burntrack.maneuvers.reconstruction.effects import Timeline, drifted, effect_table
+from burntrack.maneuvers.reconstruction.posterior import Posterior, Sampler
+from burntrack.maneuvers.reconstruction.readings import PEAK_REACH_TURNS, Readings, gap_of, read
+from burntrack.maneuvers.reconstruction.window import Disturbance, nonlinearity, window_since
 from burntrack.settings.gaussian_sum import FullSettings
 
-# A gap is scanned if the filter gives it this share of a claim.
+# A gap is searched if the filter gives it this share of a claim.
 _LEAST_GAP_SHARE = 1e-4
-# A peak spans this share of half a revolution to each side: two and a half hours at GEO.
-_PEAK_REACH = 0.21
-_MOST_PEAKS = 8
-_FINE_CELLS = 31
-_PROFILE_BINS = 144
-# A family whose likeliest cell has less than this is left out of the profile.
-_LEAST_LOG_SHARE = -14.0
 
 
 @dataclass(frozen=True, eq=False)
 class Reconstruction:
+    """One maneuver. `beliefs.outcomes.Maneuver` describes the fields that it shares."""
+
     claim: Claim
     number: int
-    """Of the first track after it."""
+    """Of the first track after its first burn."""
     burns: tuple[Burn, ...]
     alternatives: tuple[BurnAlternative, ...]
+    resolved: bool
+    window: tuple[float, float]
+    epoch_probability: float
     change: GaussianMixture
+    """Of the elements, by all its burns, as it stands at that track."""
+    free_probability: float
+    """That it followed none of the filter's families."""
+    off_axis_probability: float
     diagnosis: Diagnosis
 
 
 @dataclass(frozen=True, eq=False)
-class _Peak:
-    """Neighbouring cells of one gap. The family that holds most of their probability speaks for them."""
-
-    probability: float
-    scan: Scan
-    cells: Booleans
-
-    @cached_property
-    def weights(self) -> Floats:
-        log_odds = self.scan.log_odds[self.cells]
-        return np.asarray(np.exp(np.maximum(log_odds - log_sum(log_odds), -600.0)))
-
-    @cached_property
-    def burns(self) -> tuple[Burn, ...]:
-        return self.scan.burns(self.cells, self.weights)
+class _Part:
+    claim: Claim
+    families: dict[int, tuple[BurnKernels, ...]]
+    """For each gap of the window in which it may start."""
+    disturbance: Disturbance
 
 
 @dataclass(frozen=True, eq=False)
-class _Reading:
-    """The posterior for one burn or pair, given the others."""
-
-    claim: Claim
-    options: list[tuple[int, BurnKernels]]
-    jump: Jump
-    scans: Sequence[Scan] = ()
-    peaks: Sequence[_Peak] = ()
+class _FittedPart(_Part):
+    posterior: Posterior
+    readings: Readings
 
 
 def reconstruct(
     belief: Belief, claims: Sequence[Claim], history: Sequence[PastManeuver], settings: FullSettings
 ) -> list[Reconstruction]:
-    """One per claim, and one more where a claim turns out to hold two separate burns."""
-    gaps = [
-        [number for number, share in sorted(claim.by_number.items()) if share >= _LEAST_GAP_SHARE * claim.probability]
-        for claim in claims
-    ]
+    """The maneuvers behind the filter's claims, in time order. `history` holds those that are settled."""
+    spans = [_span(belief, claim, history) for claim in claims]
+    window = window_since(belief, min(span[0] for span in spans))
+    timeline = Timeline.of(window)
+    sampler = Sampler(window, timeline, effect_table(window, timeline), learn_style(history, settings), settings)
     kernels = {
-        number: gap_kernels(belief, history, number, belief.leg(number).time_update, belief.leg(number).orbit, settings)
-        for number in {number for numbers in gaps for number in numbers}
+        gap: gap_kernels(belief, history, leg.number, leg.time_update, leg.orbit, settings)
+        for gap, leg in enumerate(window.legs[: max(span[-1] for span in spans) - window.first + 1])
     }
-    window, readings = window_since(belief, min(kernels)), []
-    for claim, numbers in zip(claims, gaps, strict=True):
-        options = [(number, family) for number in numbers for family in kernels[number]]
-        readings.append(_Reading(claim, options, _vague_jump(claim, kernels[claim.likeliest.number])))
-    readings = _refined(window, readings)
-    separated = [part for reading in readings for part in _separated(reading)]
-    if len(separated) > len(readings):
-        readings = _refined(window, separated)
-    return [_described(belief, window, reading, readings, settings) for reading in readings]
+    parts: Sequence[_Part] = [
+        _first_guess(sampler, claim, {number - window.first: kernels[number - window.first] for number in span})
+        for claim, span in zip(claims, spans, strict=True)
+    ]
+    if len(parts) > 1:
+        parts = [_merged(group, kernels) for group in _grouped(sampler, _fitted(sampler, parts, False), False)]
+    fitted = _fitted(sampler, parts, True)
+    split = [half for part in fitted for half in _split(sampler, part)]
+    if len(split) > len(fitted):
+        fitted = _fitted(sampler, _fitted(sampler, split, False), True)
+    fitted = _without_needless(sampler, fitted)
+    return [_described(sampler, group, fitted) for group in _grouped(sampler, fitted, True)]
 
 
-def _vague_jump(claim: Claim, kernels: Sequence[BurnKernels]) -> Jump:
-    """Any burn of the claimed kind: what the other claims are weighed against until this one is known."""
-    own = [each for each in kernels if each.family.kind == claim.likeliest.kind]
-    mixtures = [GaussianMixture(each.shifts, each.expected / each.expected.sum(), each.covariances) for each in own]
-    return Jump(
-        claim.likeliest.number,
-        GaussianMixture.combined(mixtures, np.array([each.expected.sum() for each in own])).collapsed,
+def _span(belief: Belief, claim: Claim, history: Sequence[PastManeuver]) -> range:
+    """The numbers of the gaps in which a claim's first burn may lie.
+
+    An unfamiliar pattern may have begun before the filter thinks, so the gap before is added, if it is still at hand
+    and no settled maneuver reaches into it.
+    """
+    numbers = [number for number, share in claim.by_number.items() if share >= _LEAST_GAP_SHARE * claim.probability]
+    earlier = claim.likeliest.number - 1
+    if earlier > belief.legs[0].number:
+        settled_until = max((burn.epoch for past in history for burn in past.burns), default=-np.inf)
+        if belief.leg(earlier - 1).time_update.start > settled_until:
+            numbers.append(earlier)
+    return range(min(numbers), max(numbers) + 1)
+
+
+def _first_guess(sampler: Sampler, claim: Claim, families: dict[int, tuple[BurnKernels, ...]]) -> _Part:
+    """Until it is fitted, a part disturbs the others as any maneuver of its claimed kind might."""
+    gap = claim.likeliest.number - sampler.window.first
+    own = [each for each in families[gap] if each.family.kind == claim.likeliest.kind]
+    totals = np.array([each.expected.sum() for each in own])
+    return _Part(
+        claim, families, _disturbance(sampler, gap, GaussianMixture.combined([each.changes for each in own], totals))
     )
 
 
-def _refined(window: Window, readings: list[_Reading]) -> list[_Reading]:
-    """Each in turn given the rest; twice over where there are several."""
-    readings = list(readings)
-    for index in list(range(len(readings))) * min(len(readings), 2):
-        residuals, whitening = window.given([other.jump for other in readings if other is not readings[index]])
-        options = readings[index].options
-        evidence = {
-            number: Evidence.of(number, whitening @ window.response(number), whitening @ residuals)
-            for number in {number for number, _ in options}
-        }
-        scans = [scan(evidence[number], kernels) for number, kernels in options]
-        peaks = _peaks(scans)
-        jump = peaks[0].scan.jump(peaks[0].cells, peaks[0].weights)
-        readings[index] = replace(readings[index], jump=jump, scans=scans, peaks=peaks)
-    return readings
+def _disturbance(sampler: Sampler, gap: int, change: GaussianMixture) -> Disturbance:
+    response = sampler.window.responses[gap]
+    return Disturbance(response @ change.mean, response @ matrix_root(change.covariance + 1e-24 * np.eye(SIZE)))
 
 
-def _separated(reading: _Reading) -> list[_Reading]:
-    """A family with a companion stands for two burns in one gap; give each its own reading."""
-    best = reading.peaks[0].scan
-    if best.kernels.family.companion_mps is None:
-        return [reading]
-    number = best.evidence.number
-    plain = [(gap, each) for gap, each in reading.options if gap == number and each.family.companion_mps is None]
-    # The companion goes second: at first it is the whole uncertain jump, less its mean.
-    loose = Jump(
-        number, GaussianMixture.gaussian(np.zeros_like(reading.jump.change.mean), best.kernels.companion_covariance)
-    )
-    return [_Reading(reading.claim, plain, reading.jump), _Reading(reading.claim, plain, loose)]
+def _fitted(sampler: Sampler, parts: Sequence[_Part], thorough: bool) -> list[_FittedPart]:
+    """Each part in turn, given the latest fit of the others."""
+    fitted: list[_FittedPart] = []
+    for index, part in enumerate(parts):
+        others = [each.disturbance for each in (*fitted, *parts[index + 1 :])]
+        posterior = sampler.posterior(part.families, others, thorough)
+        disturbance = posterior.disturbance(sampler.table) if others else part.disturbance
+        readings = read(posterior, sampler.timeline, sampler.settings.reports)
+        fitted.append(_FittedPart(part.claim, part.families, disturbance, posterior, readings))
+    return fitted
 
 
-def _peaks(scans: Sequence[Scan]) -> list[_Peak]:
-    """The likeliest first, among those of the likeliest gap."""
-    owners = np.concatenate([np.full(len(each.log_odds), index) for index, each in enumerate(scans)])
-    log_odds, epochs = (
-        np.concatenate(parts) for parts in zip(*((s.log_odds, s.kernels.epochs) for s in scans), strict=True)
-    )
-    numbers = np.array([each.evidence.number for each in scans])[owners]
-    widths = np.array([each.kernels.cell_s + 1e-3 for each in scans])[owners]
-    left = np.exp(log_odds - log_sum(log_odds))
-    peaks: list[_Peak] = []
-    likeliest_gap = np.bincount(numbers - numbers.min(), left).argmax() + numbers.min()
-    while len(peaks) < _MOST_PEAKS and left.sum() > 1e-3:
-        top = (left / widths * (1.0 if peaks else numbers == likeliest_gap)).argmax()
-        near = np.abs(epochs - epochs[top]) <= _PEAK_REACH * scans[0].kernels.second_after_s
-        near &= (numbers == numbers[top]) & (left > 0.0)
-        speaker = int(np.bincount(owners[near], left[near]).argmax())
-        peaks.append(_Peak(float(left[near].sum()), scans[speaker], near[owners == speaker]))
-        left[near] = 0.0
-    return sorted(peaks, key=lambda peak: (peak.scan.evidence.number != likeliest_gap, -peak.probability))
-
-
-def _sharpened(belief: Belief, peak: _Peak) -> _Peak:
-    """A large burn's epoch is known far better than one cell: scan again, finely, around it."""
-    kernels, leg, burn = peak.scan.kernels, belief.leg(peak.scan.evidence.number), peak.burns[0]
-    if burn.epoch_sigma_s > kernels.cell_s:
-        return peak
-    start, end = sorted([leg.time_update.start, leg.time_update.end])
-    reach_s = 3.0 * burn.epoch_sigma_s
-    start, end = max(start, burn.epoch - reach_s), min(end, burn.epoch + reach_s)
-    fine = BurnGrid.of(leg.orbit.mean, leg.time_update, start, end, _FINE_CELLS).kernels(kernels.family)
-    return _Peak(peak.probability, scan(peak.scan.evidence, fine), np.ones(_FINE_CELLS, dtype=np.bool_))
-
-
-def _described(
-    belief: Belief, window: Window, reading: _Reading, readings: Sequence[_Reading], settings: FullSettings
-) -> Reconstruction:
-    best = _sharpened(belief, reading.peaks[0])
-    number, change = best.scan.evidence.number, best.scan.change(best.cells, best.weights)
-    alternatives = tuple(
-        BurnAlternative(peak.probability, peak.burns)
-        for peak in reading.peaks[1:]
-        if peak.probability >= settings.reports.least_alternative_probability
-    )
-    residuals, whitening = window.given([other.jump for other in readings if other is not reading])
-    explained = window.response(number) @ change.mean
-    left = whitening.T @ (whitening @ (residuals - explained))
-    pairs = []
-    for leg, rows in zip(belief.legs[window.first - belief.tracks - 1 :], window.rows, strict=True):
-        to_arcsec = np.linalg.cholesky(leg.attributable.covariance)[:2] / ARCSEC_RAD
-        pairs.append(
-            ResidualPair(leg.track_key, leg.epoch, to_arcsec @ left[rows], to_arcsec @ (left + explained)[rows])
+def _grouped(sampler: Sampler, parts: Sequence[_FittedPart], by_gap: bool) -> list[list[_FittedPart]]:
+    """In time order, runs of parts that belong to one campaign or, if `by_gap`, that start in one gap."""
+    timeline, groups = sampler.timeline, list[list[_FittedPart]]()
+    for part in sorted(parts, key=lambda part: part.readings.burns[0].epoch):
+        in_plane, burns = part.posterior.in_plane, part.readings.burns
+        reach_turns = sampler.settings.reports.reconstruction.longest_lag_turns if in_plane else PEAK_REACH_TURNS
+        related = (
+            (by_gap and gap_of(each.readings.burns, timeline) == gap_of(burns, timeline))
+            or (
+                each.posterior.in_plane == in_plane
+                and burns[0].epoch - each.readings.burns[-1].epoch < reach_turns * timeline.turn_s
+            )
+            for each in (groups[-1] if groups else [])
         )
-    diagnosis = Diagnosis(tuple(pairs), *_epoch_profile(reading.scans))
-    return Reconstruction(reading.claim, number, best.burns, alternatives, change, diagnosis)
+        if any(related):
+            groups[-1].append(part)
+        else:
+            groups.append([part])
+    return groups
 
 
-def _epoch_profile(scans: Sequence[Scan]) -> tuple[Floats, Floats]:
-    """The probability of the first burn's epoch, in equal bins."""
-    total = log_sum(np.concatenate([each.log_odds for each in scans]))
-    scans = [each for each in scans if each.log_odds.max() > total + _LEAST_LOG_SHARE]
-    spans = [_span(each.kernels) for each in scans]
-    start, end = min(map(min, spans)), max(map(max, spans))
-    bins = min(_PROFILE_BINS, math.ceil((end - start + 1.0) / max(min(each.kernels.cell_s for each in scans), 1.0)))
-    edges, reached = start + (end - start) / bins * np.arange(bins + 1), np.zeros(bins + 1)
-    for each, (first, last) in zip(scans, spans, strict=True):
-        shares = np.exp(each.log_odds - total)[:: 1 if each.kernels.epochs[0] <= each.kernels.epochs[-1] else -1]
-        in_cells = (edges - first) * (len(shares) / max(last - first, 1e-3))
-        reached += np.interp(in_cells, np.arange(len(shares) + 1), np.concatenate([[0.0], shares.cumsum()]))
-    return (edges[1:] + edges[:-1]) / 2.0, np.diff(reached)
+def _merged(group: Sequence[_FittedPart], kernels: dict[int, tuple[BurnKernels, ...]]) -> _Part:
+    gaps = [gap for part in group for gap in part.families]
+    disturbance = Disturbance(
+        np.sum([part.disturbance.mean for part in group], axis=0),
+        np.hstack([part.disturbance.spread for part in group]),
+    )
+    claim = reduce(Claim.joined_with, (part.claim for part in group))
+    return _Part(claim, {gap: kernels[gap] for gap in range(min(gaps), max(gaps) + 1)}, disturbance)
 
 
-def _span(kernels: BurnKernels) -> tuple[float, float]:
-    first, last = sorted([float(kernels.epochs[0]), float(kernels.epochs[-1])])
-    return first - kernels.cell_s / 2.0, last + kernels.cell_s / 2.0
+def _split(sampler: Sampler, part: _FittedPart) -> list[_Part]:
+    """If a part most likely has a companion, the companion becomes a part of its own."""
+    posterior = part.posterior
+    if posterior.weights @ posterior.incomplete < 0.5:
+        return [part]
+    pattern = posterior.candidates.patterns[(posterior.weights * posterior.incomplete).argmax()]
+    response = sampler.window.responses[posterior.patterns.companion_gaps[pattern]]
+    companion = Disturbance(np.zeros(len(response)), response @ posterior.patterns.companion_roots[pattern])
+    complete = {
+        gap: tuple(each for each in kernels if each.family.companion_mps is None)
+        for gap, kernels in part.families.items()
+    }
+    return [_Part(part.claim, complete, posterior.disturbance(sampler.table)), _Part(part.claim, complete, companion)]
+
+
+def _without_needless(sampler: Sampler, parts: list[_FittedPart]) -> list[_FittedPart]:
+    """Drop parts that are unlikely given the rest. The nearest takes over the claim, so that it settles with it."""
+    while len(parts) > 1:
+        weakest = min(parts, key=lambda part: part.posterior.log_odds)
+        if expit(weakest.posterior.log_odds) >= sampler.settings.reports.retract_probability:
+            break
+        rest = [part for part in parts if part is not weakest]
+        heir = min(rest, key=lambda part: abs(part.claim.likeliest.number - weakest.claim.likeliest.number))
+        rest[rest.index(heir)] = replace(heir, claim=heir.claim.joined_with(weakest.claim))
+        parts = _fitted(sampler, rest, True)
+    return parts
+
+
+def _described(sampler: Sampler, group: Sequence[_FittedPart], parts: Sequence[_FittedPart]) -> Reconstruction:
+    timeline, settings = sampler.timeline, sampler.settings.reports
+    main = max(group, key=lambda part: largest(part.readings.burns).size_mps)
+    readings = reduce(Readings.together_with, (part.readings for part in group))
+    leg = sampler.window.legs[gap_of(readings.burns, timeline)]
+    back = drifted(leg.epoch - timeline.epochs[-1])
+    changes = [part.posterior.change() for part in group]
+    covariance = back @ np.sum([each.covariance for each in changes], axis=0) @ back.T + nonlinearity(leg)
+    return Reconstruction(
+        claim=reduce(Claim.joined_with, (part.claim for part in group)),
+        number=leg.number,
+        burns=readings.burns,
+        alternatives=readings.alternatives(timeline, settings),
+        resolved=readings.resolved(timeline.turn_s, settings),
+        window=readings.window,
+        epoch_probability=readings.epoch_probability(timeline.turn_s),
+        change=GaussianMixture.gaussian(back @ np.sum([each.mean for each in changes], axis=0), covariance),
+        free_probability=float(main.posterior.weights @ main.posterior.free),
+        off_axis_probability=float(main.posterior.weights @ main.posterior.off_axis),
+        diagnosis=diagnose(sampler, main.posterior, [part.disturbance for part in parts if part is not main]),
+    )

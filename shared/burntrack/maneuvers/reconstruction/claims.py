@@ -20,6 +20,13 @@ class Claim:
     probability: float
     by_number: dict[int, float]
     """The probability that each track is the first after it."""
+    marks: frozenset[Mark]
+    """All that stand for this maneuver in the hypotheses."""
+
+    def joined_with(self, other: "Claim") -> "Claim":
+        """One maneuver for both, which is as likely as the likelier and is as old as this one."""
+        probability = max(self.probability, other.probability)
+        return Claim(self.likeliest, probability, other.by_number | self.by_number, self.marks | other.marks)
 
 
 def gather_claims(hypotheses: Sequence[Hypothesis], settings: ReportSettings) -> list[Claim]:
@@ -40,5 +47,6 @@ def gather_claims(hypotheses: Sequence[Hypothesis], settings: ReportSettings) ->
                 marks.remove(mark)
                 by_number[mark.number] += probability
         if (probability := min(1.0, sum(by_number.values()))) >= settings.retract_probability:
-            claims.append(Claim(likeliest, probability, dict(by_number)))
+            own = frozenset(Mark(number, likeliest.kind) for number in by_number)
+            claims.append(Claim(likeliest, probability, dict(by_number), own))
     return sorted(claims, key=lambda claim: claim.likeliest.number)

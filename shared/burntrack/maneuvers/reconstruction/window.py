@@ -1,4 +1,13 @@
-"""The last few tracks as one linear model, so that thousands of supposed burns can be weighed against all of them."""
+"""The last few tracks as one linear model, so that thousands of supposed burns can be weighed against all of them.
+
+With every attributable in units of its own noise, the residuals from ballistic flight are
+
+    r = sum_g R_g d_g + S w + v
+
+where d_g is a change of the elements at track g, S w is what the starting orbit and the process noise leave, and w and
+v are white. The model is linearised about the filter's own estimates, which follow the maneuver, so it holds even where
+the ballistic orbit has drifted far away.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,62 +16,80 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro import elements
-from burntrack.astro.elements import SIZE
-from burntrack.beliefs.belief import Belief
-from burntrack.estimation.mixture import GaussianMixture, matrix_root
-
-
-@dataclass(frozen=True, eq=False)
-class Jump:
-    """A Gaussian change of orbit, as it stands at the track with this number."""
-
-    number: int
-    change: GaussianMixture
-
-
-@dataclass(frozen=True, eq=False)
-class Window:
-    """All attributables stacked, in units of their noise, linearised about the filter's own estimates."""
-
-    first: int
-    rows: tuple[slice, ...]
-    residuals: Floats
-    """From ballistic flight since the track before the first."""
-    spread: Floats
-    """A root of the covariance that the starting orbit and the process noise give the misses."""
-    responses: Floats
-    """For each track, what a change of orbit at it does to the misses."""
-
-    def response(self, number: int) -> Floats:
-        return np.asarray(self.responses[number - self.first])
-
-    def given(self, jumps: Sequence[Jump]) -> tuple[Floats, Floats]:
-        """The misses that these jumps leave, and the matrix that whitens them."""
-        residuals = self.residuals - sum(self.response(jump.number) @ jump.change.mean for jump in jumps)
-        loose = [self.response(jump.number) @ matrix_root(jump.change.covariance + _TINY) for jump in jumps]
-        # Through QR, since the covariance itself may span more digits than a float has.
-        triangle = np.asarray(np.linalg.qr(np.hstack([np.eye(len(residuals)), self.spread, *loose]).T, mode="r"))
-        return residuals, np.linalg.inv(triangle.T)
-
+from burntrack.astro.elements import MOTION, SHAPE, SIZE, SRP
+from burntrack.astro.impulses import mps_per_element, speed_mps
+from burntrack.beliefs.belief import Belief, Leg
+from burntrack.estimation.mixture import matrix_root
 
 _TINY = 1e-24 * np.eye(SIZE)
 
 
+@dataclass(frozen=True, eq=False)
+class Disturbance:
+    """What another maneuver may have done to a window's residuals, as a Gaussian."""
+
+    mean: Floats
+    """(rows,)"""
+    spread: Floats
+    """(rows, any): a root of the covariance."""
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    legs: tuple[Leg, ...]
+    rows: tuple[slice, ...]
+    """Each leg's part of the residuals."""
+    residuals: Floats
+    """r, (rows,): from ballistic flight since the track before the first leg."""
+    spread: Floats
+    """S, (rows, any)."""
+    responses: Floats
+    """R, (legs, rows, 7)."""
+
+    @property
+    def first(self) -> int:
+        """The number of the first leg's track."""
+        return self.legs[0].number
+
+    def given(self, others: Sequence[Disturbance]) -> tuple[Floats, Floats]:
+        """The residuals that other maneuvers leave, (rows,), and the matrix that whitens them, (rows, rows)."""
+        residuals = self.residuals - sum(each.mean for each in others)
+        roots = np.hstack([np.eye(len(residuals)), self.spread, *(each.spread for each in others)])
+        # Through QR, since the covariance itself may span more digits than a float has.
+        triangle = np.asarray(np.linalg.qr(roots.T, mode="r"))
+        return residuals, np.linalg.inv(triangle.T)
+
+
 def window_since(belief: Belief, first: int) -> Window:
-    legs = [belief.leg(number) for number in range(first, belief.tracks + 1)]
+    """The window from the track with number `first` to the latest."""
+    legs = tuple(belief.leg(number) for number in range(first, belief.tracks + 1))
     ends = np.cumsum([leg.attributable.size for leg in legs]).tolist()
     rows = tuple(slice(end - leg.attributable.size, end) for leg, end in zip(legs, ends, strict=True))
     residuals, responses = np.empty(ends[-1]), np.zeros((len(legs), ends[-1], SIZE))
-    carried, offset = np.zeros((0, SIZE, SIZE)), np.zeros(SIZE)
+    transitions = np.zeros((0, SIZE, SIZE))  # from each earlier track to this one
+    ballistic_offset = np.zeros(SIZE)
     for leg, own in zip(legs, rows, strict=True):
-        carried = np.concatenate([leg.time_update.transition @ carried, np.eye(SIZE)[None]])
-        offset = leg.time_update.transition @ offset + elements.difference(leg.time_update.prior_mean, leg.orbit.mean)
+        transition = leg.time_update.transition
+        transitions = np.concatenate([transition @ transitions, np.eye(SIZE)[None]])
+        ballistic_offset = transition @ ballistic_offset - _correction(leg)
         residual, jacobian = (leg.attributable.whitening @ part for part in leg.attributable.linearised(leg.orbit.mean))
-        residuals[own], responses[: len(carried), own] = residual - jacobian @ offset, jacobian @ carried
-    noises = np.array(
-        [
-            legs[0].time_update.carry(belief.orbit_after(first - 1)[1].covariance),
-            *(leg.time_update.noise for leg in legs[1:]),
-        ]
-    )
-    return Window(first, rows, residuals, np.hstack(list(responses @ matrix_root(noises + _TINY))), responses)
+        residuals[own] = residual - jacobian @ ballistic_offset
+        responses[: len(transitions), own] = jacobian @ transitions
+    _, start = belief.orbit_after(first - 1)
+    noises = np.array([legs[0].time_update.carry(start.covariance), *(leg.time_update.noise for leg in legs[1:])])
+    noises += np.array([nonlinearity(leg) for leg in legs]) + _TINY
+    return Window(legs, rows, residuals, np.hstack(list(responses @ matrix_root(noises))), responses)
+
+
+def nonlinearity(leg: Leg) -> Floats:
+    """The covariance, (7, 7), of what Gauss's equations leave out of a leg's change of orbit: terms in (dv / v)^2."""
+    orbit = leg.orbit.mean
+    relative_size = np.linalg.norm(_correction(leg)[:SHAPE] * mps_per_element(orbit)) / speed_mps(orbit)
+    sigmas = np.full(SIZE, relative_size**2)
+    sigmas[MOTION] *= orbit[MOTION]
+    sigmas[SRP] = 0.0
+    return np.diag(sigmas**2)
+
+
+def _correction(leg: Leg) -> Floats:
+    return elements.difference(leg.orbit.mean, leg.time_update.prior_mean)
