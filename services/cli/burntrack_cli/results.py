@@ -46,16 +46,21 @@ def tracks_by_status(statuses: Counter[str]) -> str:
 
 def print_maneuvers(maneuvers: list[Json]) -> None:
     if maneuvers:
-        header = ("object", "epoch (UTC)", "kind", "delta-v (m/s)", "first track", "status")
+        header = ("object", "epoch (UTC)", "kind", "delta-v (m/s)", "first track", "status", "burns")
         print_table(header, [_maneuver_row(maneuver) for maneuver in sorted(maneuvers, key=itemgetter("epoch"))])
 
 
 def _maneuver_row(maneuver: Json) -> tuple[str, ...]:
-    if maneuver["burns"]:
+    """Without resolved burns, only what the tracks do settle: the window, and the least delta-v for the change."""
+    if maneuver["resolved"]:
         epoch, delta_v = _minute(maneuver["epoch"]), f"{maneuver['delta_v_mps']:.3f}"
+        burns = f"resolved, epoch {min(100.0 * maneuver['epoch_probability'], 99.0):.0f} % likely"
     else:
-        epoch, delta_v = f"{_minute(maneuver['earliest'])} to {_minute(maneuver['latest'])}", "-"
-    return maneuver["object_id"], epoch, maneuver["kind"], delta_v, maneuver["first_track"], maneuver["status"]
+        least_mps = (maneuver["change"] or {}).get("least_delta_v_mps")
+        epoch = " to ".join(map(_minute, maneuver["window"]))
+        delta_v = "-" if least_mps is None else f">= {least_mps:.3f}"
+        burns = "unresolved" if maneuver["burns"] else "not estimated"
+    return maneuver["object_id"], epoch, maneuver["kind"], delta_v, maneuver["first_track"], maneuver["status"], burns
 
 
 def _minute(iso_time: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Maneuver, ThrustPeriod
 from burntrack.cataloging.reports import Note, ObjectReport, SensorReport, Verdict
-from burntrack.formats.documents.maneuvers import maneuver_epoch
+from burntrack.formats.documents.maneuvers import when_in_words
 from burntrack.store.events import Event, EventType
 
 _BY_STATUS: dict[str, dict[str, EventType]] = {
@@ -40,7 +40,7 @@ def of_maneuver(before: Maneuver | None, after: Maneuver | None) -> Iterator[Eve
     if (maneuver := after or before) and not was == now == "retracted":
         kind = "maneuver.refined" if was == now else _BY_STATUS["maneuver"][now]
         name = "A maneuver" if maneuver.kind == "other" else f"An {maneuver.kind} maneuver"
-        summary = f"{name} of {maneuver.object_id} near {to_iso(maneuver_epoch(maneuver), 0)} is {kind.split('.')[1]}"
+        summary = f"{name} of {maneuver.object_id} {when_in_words(maneuver)} is {kind.split('.')[1]}"
         yield Event(kind, summary, maneuver.object_id, maneuver.raised_at, maneuver_id=maneuver.id)
 
 

@@ -1,13 +1,18 @@
 """Maneuvers, and periods of low thrust."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from typing import Literal, Self
 
 from pydantic import Field
 
+from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Maneuver, ManeuverKind, ManeuverStatus, largest
 from burntrack.beliefs.past_maneuvers import size_mps
 from burntrack.formats.documents.base import Document, Matrix, Time, Times, Vector
+
+SURE_EPOCH_PROBABILITY = 0.9
+"""Below this, a maneuver's epoch is never shown without its probability."""
 
 
 class BurnDocument(Document):
@@ -78,7 +83,7 @@ class ManeuverDocument(Document):
     def of(cls, maneuver: Maneuver, track_names: Mapping[str, str]) -> Self:
         """`track_names` gives the `Track.name` for a `Track.key`."""
         return cls.model_validate(
-            vars(maneuver)
+            {field.name: getattr(maneuver, field.name) for field in fields(maneuver)}
             | {
                 "epoch": maneuver_epoch(maneuver),
                 "delta_v_mps": size_mps(maneuver.burns) if maneuver.burns else None,
@@ -137,3 +142,14 @@ def maneuver_epoch(maneuver: Maneuver) -> float:
     if not maneuver.burns:
         return (maneuver.earliest + maneuver.latest) / 2.0
     return largest(maneuver.burns).epoch
+
+
+def when_in_words(maneuver: Maneuver) -> str:
+    """Such as "near 2025-04-27T21:33:05Z", with the window wherever other epochs are about as likely."""
+    start, end = (to_iso(epoch, 0) for epoch in maneuver.span)
+    if not maneuver.resolved or maneuver.epoch_probability is None:
+        return f"between {start} and {end}" + (" (burns unresolved)" if maneuver.burns else "")
+    near = f"near {to_iso(maneuver_epoch(maneuver), 0)}"
+    if maneuver.epoch_probability >= SURE_EPOCH_PROBABILITY:
+        return near
+    return f"{near} ({100.0 * maneuver.epoch_probability:.0f} % likely; else between {start} and {end})"

@@ -9,6 +9,7 @@ from burntrack.arrays import Floats
 from burntrack.astro.element_sets import FittedElementSet
 from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Estimate, Maneuver
+from burntrack.formats.documents.maneuvers import when_in_words
 from burntrack.formats.orbits.odm import COVARIANCE_TERMS, STATE_UNITS
 from burntrack.formats.parsing.values import one_line
 from burntrack.inputs import Track
@@ -73,8 +74,9 @@ def opm_text(identity: Identity, estimate: Estimate, maneuvers: Iterable[Maneuve
             lines += [
                 "",
                 f"COMMENT Past {maneuver.kind} maneuver, {maneuver.status}. The state above already includes it",
-                _line("MAN_EPOCH_IGNITION", _time(burn.epoch)),
-                _line("MAN_DURATION", 0.0, "s"),
+                f"COMMENT It was flown {when_in_words(maneuver)}",
+                _line("MAN_EPOCH_IGNITION", _time(burn.epoch - (burn.duration_s or 0.0) / 2.0)),
+                _line("MAN_DURATION", round(burn.duration_s or 0.0, 1), "s"),
                 _line("MAN_DELTA_MASS", 0.0, "kg"),
                 _line("MAN_REF_FRAME", "RTN"),
                 *(_line(f"MAN_DV_{axis}", f"{mps / 1e3:.9f}", "km/s") for axis, mps in enumerate(burn.dv_rtn_mps, 1)),

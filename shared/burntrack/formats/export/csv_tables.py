@@ -24,6 +24,7 @@ _BURN_COLUMNS = (
     "delta_v_mps",
     *(f"dv_{axis}{what}_mps" for what in ("", "_sigma") for axis in "rtn"),
 )
+_CERTAINTY_COLUMNS = ("resolved", "epoch_probability", "window_start", "window_end", "least_delta_v_mps")
 
 
 def states_csv(object_id: str, estimates: Iterable[tuple[Track, Estimate]]) -> str:
@@ -43,7 +44,7 @@ def states_csv(object_id: str, estimates: Iterable[tuple[Track, Estimate]]) -> s
 
 
 def maneuvers_csv(maneuvers: Iterable[Maneuver]) -> str:
-    """A row for each burn, and one for a maneuver whose burns are not estimated."""
+    """A row for each burn of the best reading, and one for a maneuver whose burns are not estimated."""
     rows: list[list[object]] = []
     for each in maneuvers:
         shared: list[object] = [_as_text(each.object_id), _as_text(each.id), each.status, each.kind]
@@ -51,10 +52,20 @@ def maneuvers_csv(maneuvers: Iterable[Maneuver]) -> str:
         for number, burn in enumerate(each.burns, 1):
             speeds = (np.linalg.norm(burn.dv_rtn_mps), *burn.dv_rtn_mps, *burn.dv_sigma_rtn_mps)
             timing = number, to_iso(burn.epoch), f"{burn.epoch_sigma_s:.0f}"
-            rows.append([*shared, *timing, *(f"{mps:.5f}" for mps in speeds)])
+            rows.append([*shared, *timing, *(f"{mps:.5f}" for mps in speeds), *_certainty(each)])
         if not each.burns:
-            rows.append(shared + [""] * len(_BURN_COLUMNS))
-    return _table([*_MANEUVER_COLUMNS, *_BURN_COLUMNS], rows)
+            rows.append([*shared, *[""] * len(_BURN_COLUMNS), *_certainty(each)])
+    return _table([*_MANEUVER_COLUMNS, *_BURN_COLUMNS, *_CERTAINTY_COLUMNS], rows)
+
+
+def _certainty(maneuver: Maneuver) -> list[str]:
+    least_mps = maneuver.change.least_delta_v_mps if maneuver.change else None
+    return [
+        "true" if maneuver.resolved else "false",
+        "" if maneuver.epoch_probability is None else f"{maneuver.epoch_probability:.4f}",
+        *map(to_iso, maneuver.span),
+        "" if least_mps is None else f"{least_mps:.5f}",
+    ]
 
 
 def _as_text(name: str) -> str:

@@ -25,6 +25,8 @@ PEAK_REACH_TURNS = 0.105
 MINOR_SHARE = 0.1
 _MOST_READINGS = 10
 _LEAST_READING_PROBABILITY = 0.005
+# Readings this close in probability are equals. Were the sampling noise to choose, the report would flip at each track.
+_TIE_SHARE = 0.85
 # No epoch is known better than this: the linear model and the unknown length of a burn both blur it.
 _LEAST_EPOCH_SIGMA_S = 30.0
 # A burn is said to be long where that is this likely.
@@ -80,7 +82,7 @@ class Readings:
 
 
 def read(posterior: Posterior, timeline: Timeline, settings: ReportSettings) -> Readings:
-    """The reading to report is the likeliest of those that start in the likeliest gap."""
+    """The reading to report is the likeliest of those that start in the likeliest gap; of equals, the earliest."""
     reach_s, sizes = PEAK_REACH_TURNS * timeline.turn_s, posterior.sizes_mps
     all_times = np.sort(np.where(sizes > 0.0, posterior.fits.times, _ABSENT), axis=1)
     closeness = _closeness(main_times(posterior), all_times, reach_s)
@@ -97,7 +99,10 @@ def read(posterior: Posterior, timeline: Timeline, settings: ReportSettings) -> 
         left[members] = 0.0
     found = _by_probability(found)
     gaps = [gap_of(each.burns, timeline) for each in found]
-    first = gaps.index(int(np.bincount(gaps, [each.probability for each in found]).argmax()))
+    likeliest_gap = np.bincount(gaps, [each.probability for each in found]).argmax()
+    in_gap = [each for each, gap in zip(found, gaps, strict=True) if gap == likeliest_gap]
+    tied = [each for each in in_gap if each.probability >= _TIE_SHARE * in_gap[0].probability]
+    first = found.index(min(tied, key=lambda each: largest(each.burns).epoch))
     return Readings((found.pop(first), *found), _window(posterior, timeline, settings.window_probability))
 
 
