@@ -16,7 +16,7 @@ from pathlib import Path
 from burntrack_cli.commands.kernels import compile_ahead
 from burntrack_cli.threads import use_one_blas_thread
 
-MEASURED = ("startup", "propagation", "one_satellite", "latency", "history", "night")
+MEASURED = ("startup", "propagation", "one_satellite", "latency", "history", "night", "false_alarms")
 PROGRAMS = ("ingest", "soak")
 """These have options of their own, as in python -m benchmarks.soak --help."""
 
@@ -44,8 +44,13 @@ def _options():
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(MEASURED + PROGRAMS)}; default: all")
     parser.add_argument(
-        "--element-sets", type=Path, metavar="FILE", help="the night's objects; default: a made-up belt"
+        "--element-sets",
+        type=Path,
+        metavar="FILE",
+        help="the objects of night (default: a made-up belt) and false_alarms",
     )
+    parser.add_argument("--derelicts", type=int, default=1000, metavar="N", help="how many objects false_alarms flies")
+    parser.add_argument("--seed", type=int, default=1, help="of false_alarms")
     parser.add_argument("--objects", type=int, default=1500, metavar="N", help="in the night; its targets are for 1500")
     options = parser.parse_args()
     if unknown := [name for name in options.names if name not in MEASURED + PROGRAMS]:

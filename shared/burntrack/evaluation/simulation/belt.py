@@ -15,6 +15,8 @@ _SLOT_SIZES = {1: 0.65, 2: 0.2, 3: 0.08, 4: 0.04, 5: 0.03}
 _CYCLES_DAYS = (14.0, 21.0, 28.0)
 _SLOT_SPACING_DEG = 0.2
 _SRP_M2_KG = (0.015, 0.045)
+# Of each kind: its share, the span of its B, and the days between the steps of B and their size.
+_DERELICTS = ((0.87, (0.008, 0.06), 2.0, 0.02), (0.1, (0.06, 0.6), 1.0, 0.04), (0.03, (0.6, 6.0), 0.5, 0.04))
 # An element set with less drift and eccentricity than these is taken to hold a slot; with less inclination, its plane.
 _KEPT_DRIFT_DEG_DAY, _KEPT_ECCENTRICITY, _KEPT_INCLINATION_DEG = 0.03, 1e-3, 0.15
 
@@ -70,10 +72,19 @@ def satellite_like(orbit: FirstOrbit, days: float, generator: np.random.Generato
         orbit.object_id,
         longitude,
         srp_m2_kg=orbit.srp_m2_kg or generator.uniform(*_SRP_M2_KG),
+        drag_m2_kg=orbit.drag_m2_kg,
         keeping=_routine(days, keeps_plane, generator) if keeps_slot else None,
         labelled=False,
         group=f"slot {round(longitude / _SLOT_SPACING_DEG)}" if keeps_plane else None,
     )
+
+
+def as_derelict(satellite: Satellite, generator: np.random.Generator) -> Satellite:
+    """Without burns, and with the radiation pressure of an intact body, a fragment or a sheet of insulation."""
+    kind = generator.choice(len(_DERELICTS), p=[share for share, *_ in _DERELICTS])
+    _, span_m2_kg, step_days, step_share = _DERELICTS[kind]
+    srp_m2_kg = float(np.exp(generator.uniform(*np.log(span_m2_kg))))
+    return replace(satellite, keeping=None, srp_m2_kg=srp_m2_kg, srp_step_days=step_days, srp_step_share=step_share)
 
 
 def _routine(days: float, keeps_plane: bool, generator: np.random.Generator) -> Keeping:

@@ -8,7 +8,7 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.almanac import sun_position
-from burntrack.astro.constants import DAY_S, EARTH_RATE_RAD_S, GEO_RADIUS_KM
+from burntrack.astro.constants import DAY_S, EARTH_GM, EARTH_RADIUS_KM, EARTH_RATE_RAD_S, GEO_RADIUS_KM
 from burntrack.astro.frames import state_transform_to_gcrf
 from burntrack.astro.slots import east_of, slot_figures
 from burntrack.beliefs.first_orbit import first_gaussian
@@ -50,11 +50,16 @@ def starting_state(satellite: Satellite, epoch: float) -> Floats:
     tilt = math.tan(math.radians(satellite.inclination_deg) / 2.0) * unit(math.radians(satellite.node_deg))
     orbit = np.array([EARTH_RATE_RAD_S * DAY_S, *(satellite.eccentricity * unit(perigee)), *tilt, 0.0])
     to_gcrf = state_transform_to_gcrf("TOD", np.array([epoch]))[0]
+    if satellite.perigee_height_km is not None:
+        axis_km = (EARTH_RADIUS_KM + satellite.perigee_height_km + GEO_RADIUS_KM) / 2.0
+        orbit[elements.MOTION] = math.sqrt(EARTH_GM / axis_km**3) * DAY_S
+        orbit[elements.ECCENTRICITY] = (GEO_RADIUS_KM / axis_km - 1.0) * unit(perigee)
     # The drift depends a little on the longitude, so a second pass settles both.
     for _ in range(2):
         longitude, drift = longitude_and_drift(epoch, to_gcrf @ elements.to_state(orbit))
         orbit[elements.LONGITUDE] += math.radians(east_of(satellite.longitude_deg, longitude))
-        orbit[elements.MOTION] += math.radians(satellite.drift_deg_day - drift)
+        if satellite.perigee_height_km is None:
+            orbit[elements.MOTION] += math.radians(satellite.drift_deg_day - drift)
     return np.asarray(to_gcrf @ elements.to_state(orbit))
 
 

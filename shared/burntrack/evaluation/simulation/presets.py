@@ -117,6 +117,23 @@ def _belt(generator: np.random.Generator, days: float, objects: int) -> Recipe:
     return Recipe(_some_date(generator), days, _WORLD, synthetic_belt(objects, days, generator))
 
 
+def _transfer(generator: np.random.Generator, days: float, _objects: int) -> Recipe:
+    stages = []
+    for number, heights_km in enumerate([(200.0, 260.0), (260.0, 400.0), (400.0, 650.0)], 1):
+        srp_m2_kg = generator.uniform(0.01, 0.04)
+        stage = Satellite(
+            f"STAGE-{number}",
+            longitude_deg=generator.uniform(-180.0, 180.0),
+            inclination_deg=generator.uniform(3.0, 28.0),
+            node_deg=generator.uniform(0.0, 360.0),
+            srp_m2_kg=srp_m2_kg,
+            perigee_height_km=generator.uniform(*heights_km),
+            drag_m2_kg=srp_m2_kg * generator.uniform(1.0, 2.5),
+        )
+        stages.append(stage)
+    return Recipe(_some_date(generator), days, _WORLD[::2], tuple(stages), survey=Survey(revisit_days=3.0))
+
+
 def _some_date(generator: np.random.Generator) -> date:
     return date(2016, 1, 1) + timedelta(days=int(generator.integers(8 * 365)))
 
@@ -134,5 +151,6 @@ PRESETS = {
     "electric": Preset("low-thrust arcs twice a day, five days a week", _electric, 180.0),
     "dirty": Preset("commercial, seen with a wrong clock, biases, outliers and stray tracks", _dirty, 180.0),
     "cluster": Preset("satellites in one slot, unlabelled; the last has no first orbit", _cluster, 90.0, 5),
+    "transfer": Preset("three spent stages with low perigees, in an atmosphere with storms", _transfer, 40.0),
     "belt": Preset("the whole belt, unlabelled, from ten sites, with rough first orbits", _belt, 7.0, 125),
 }

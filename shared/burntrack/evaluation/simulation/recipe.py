@@ -94,7 +94,7 @@ class Keeping(Table, frozen=True):
 
 
 class Satellite(Table, frozen=True):
-    """A near-geosynchronous orbit at the start, against the equator of date."""
+    """A near-geosynchronous or a transfer orbit at the start, against the equator of date."""
 
     id: Name
     longitude_deg: Angle
@@ -116,6 +116,10 @@ class Satellite(Table, frozen=True):
     group: Name | None = None
     """Members of a group are seen in the same frames."""
     first_seen_day: Day = 0.0
+    perigee_height_km: Annotated[float, Meta(ge=170.0, le=30_000.0)] | None = None
+    """Makes it a transfer orbit with its apogee in the belt, in place of `drift_deg_day` and `eccentricity`."""
+    drag_m2_kg: Annotated[float, Meta(gt=0.0, le=50.0)] | None = None
+    """Drag coefficient times area over mass. None is what usually goes with B."""
 
 
 class Recipe(Table, frozen=True):
@@ -129,6 +133,8 @@ class Recipe(Table, frozen=True):
     element_set_count: Annotated[int, Meta(ge=1)] | None = None
     """Fly only this many of them, drawn at random. All stay in the catalog."""
     survey: Survey = Survey()
+    derelict: bool = False
+    """None of `element_sets` keeps a slot, and some of them are light and tumble."""
 
     def __post_init__(self) -> None:
         if not (self.satellites or self.element_sets):
@@ -142,6 +148,8 @@ class Recipe(Table, frozen=True):
         for satellite in self.satellites:
             if (read := parse_label(satellite.id, "id")) != satellite.id:
                 raise ValueError(f"in a file, the id {satellite.id!r} means {read or 'no object'}: choose another")
+            if satellite.keeping and satellite.perigee_height_km:
+                raise ValueError(f"{satellite.id!r} is on a transfer orbit, and has no slot for `keeping` to hold")
         for table, items in (("sensors", self.sensors), ("satellites", self.satellites)):
             seen = set()
             for item in items:

@@ -12,7 +12,7 @@ from burntrack.astro.constants import DAY_S
 from burntrack.astro.propagation import propagate
 from burntrack.astro.time import from_calendar, to_calendar, to_iso
 from burntrack.errors import InputError
-from burntrack.evaluation.simulation.belt import satellite_like
+from burntrack.evaluation.simulation.belt import as_derelict, satellite_like
 from burntrack.evaluation.simulation.control import StationKeeper
 from burntrack.evaluation.simulation.flight import Flight
 from burntrack.evaluation.simulation.observation import observe
@@ -20,6 +20,7 @@ from burntrack.evaluation.simulation.placement import first_orbit, perturbed, st
 from burntrack.evaluation.simulation.recipe import Recipe, Satellite
 from burntrack.evaluation.simulation.schedule import plan_visits
 from burntrack.evaluation.simulation.truth import Scenario, Truth
+from burntrack.evaluation.simulation.weather import Weather
 from burntrack.formats.reading import read_paths
 from burntrack.inputs import FirstOrbit, Inputs, Sensor
 
@@ -35,10 +36,11 @@ def simulate(recipe: Recipe, seed: int) -> Scenario:
     given = _read_element_sets(recipe)
     start = _start_epoch(recipe, given.orbits)
     end = start + recipe.days * DAY_S
-    orbits, flights = list(given.orbits), list(_flights_from(given.orbits, recipe, start, seed))
+    weather = Weather.drawn(start, end, generator_for(seed, "weather"))
+    orbits, flights = list(given.orbits), list(_flights_from(given.orbits, recipe, start, weather, seed))
     for satellite in recipe.satellites:
         generator, state = generator_for(seed, f"flight {satellite.id}"), starting_state(satellite, start)
-        flights.append((satellite, Flight(satellite, start, state, generator)))
+        flights.append((satellite, Flight(satellite, start, state, generator, weather)))
         if satellite.first_orbit != "none":
             orbits.append(first_orbit(satellite, start, state, generator.spawn(1)[0]))
     for satellite, flight in flights:
@@ -101,13 +103,15 @@ def _start_epoch(recipe: Recipe, orbits: list[FirstOrbit]) -> float:
 
 
 def _flights_from(
-    orbits: list[FirstOrbit], recipe: Recipe, start: float, seed: int
+    orbits: list[FirstOrbit], recipe: Recipe, start: float, weather: Weather, seed: int
 ) -> Iterator[tuple[Satellite, Flight]]:
     """The truth is drawn from each orbit's own uncertainty, so the catalog is wrong by as much as it claims."""
     for index in sorted(generator_for(seed, "element sets").permutation(len(orbits))[: recipe.element_set_count]):
         orbit = orbits[index]
         generator = generator_for(seed, f"flight {orbit.object_id}")
         satellite = satellite_like(orbit, recipe.days, generator)
+        if recipe.derelict:
+            satellite = as_derelict(satellite, generator)
         drawn, srp_m2_kg = perturbed(orbit, generator)[None], np.array([satellite.srp_m2_kg])
-        state = propagate(drawn, srp_m2_kg, orbit.epoch, np.array([start]))[0, 0]
-        yield satellite, Flight(satellite, start, state, generator)
+        state = propagate(drawn, srp_m2_kg, orbit.epoch, np.array([start]), drag_m2_kg=satellite.drag_m2_kg)[0, 0]
+        yield satellite, Flight(satellite, start, state, generator, weather)

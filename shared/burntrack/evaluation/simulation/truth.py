@@ -24,6 +24,8 @@ class Trajectory:
     starts: list[float]
     states: list[Floats]
     srp_m2_kg: list[float]
+    drag_m2_kg: dict[int, float] = field(default_factory=dict)
+    """By arc, for those with a perigee in the air: the ballistic coefficient times the weather's factor."""
 
     def states_at(self, epochs: Floats) -> Floats:
         """For epochs in rising order."""
@@ -37,7 +39,8 @@ class Trajectory:
     def follow_arc(self, arc: int, epochs: Floats) -> Floats:
         """Ballistic motion from one arc's first state, even past its end."""
         srp_m2_kg = np.array([self.srp_m2_kg[arc]])
-        return propagate(self.states[arc][None], srp_m2_kg, self.starts[arc], epochs, TRUE_FORCES)[:, 0]
+        drag_m2_kg = self.drag_m2_kg.get(arc % len(self.starts))
+        return propagate(self.states[arc][None], srp_m2_kg, self.starts[arc], epochs, TRUE_FORCES, drag_m2_kg)[:, 0]
 
     def rough_positions(self, epochs: Floats) -> Floats:
         """Keplerian within each arc: good to tens of kilometres, which is enough to plan a survey."""

@@ -18,6 +18,10 @@ class EstimateDocument(Document):
     srp_m2_kg: float
     """Reflectivity times area over mass."""
     srp_sigma_m2_kg: float
+    drag_m2_kg: float | None = None
+    """Drag coefficient times area over mass, in a mean atmosphere. Null in a prediction, and for a perigee above
+    1,000 km."""
+    drag_sigma_m2_kg: float | None = None
 
 
 class SlotFiguresDocument(Document):

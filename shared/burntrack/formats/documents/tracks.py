@@ -22,6 +22,8 @@ class FitDocument(Document):
     """Noise per point and axis about the track's own line; null below three points."""
     innovation_arcsec: Vector
     """Observed minus predicted without a new maneuver: RA, Dec and, with two points or more, their rates per second."""
+    converged: bool = True
+    """False if the iterated update stopped short of its optimum, so that the estimate and its covariance are rough."""
 
 
 class TrackDocument(Document):
