@@ -8,14 +8,15 @@ from itertools import groupby
 from burntrack.astro.constants import DAY_S
 from burntrack.cataloging.assignment.clusters import Cluster, TrackHypothesis
 from burntrack.cataloging.assignment.rewinding import rewound
+from burntrack.cataloging.breakups.daily import follow_breakups
 from burntrack.cataloging.days import DayInputs, day_of
 from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import object_report, start
 from burntrack.cataloging.gating.candidates import gate_tracks
 from burntrack.cataloging.gating.night import GatedNight
 from burntrack.cataloging.gating.reduced_tracks import reduce_tracks
-from burntrack.cataloging.initiation.daily_search import discover
-from burntrack.cataloging.initiation.uct_pool import UncorrelatedTrack, trimmed
+from burntrack.cataloging.initiation.daily_search import discover, trim_pool
+from burntrack.cataloging.initiation.uct_pool import UncorrelatedTrack
 from burntrack.cataloging.reports import NO_FIT, PINNED, Report, Verdict
 from burntrack.cataloging.sensors.arcs import extended
 from burntrack.cataloging.sensors.calibration import admitted, calibrated, restarted
@@ -168,11 +169,9 @@ def _keep_night(catalog: WorkingCatalog, night: GatedNight, held: dict[str, str]
     }
     verdicts |= catalog.assign(gated_tracks, day_end).verdicts
     catalog.report.verdicts.update(verdicts)
-    discover(catalog, _fill_pool(catalog, night, verdicts, held), night.predicted_catalog)
-    catalog.pool = {
-        each.track_key: each
-        for each in trimmed(list(catalog.pool.values()), day_end, catalog.track_hypotheses, catalog.settings.discovery)
-    }
+    started = discover(catalog, _fill_pool(catalog, night, verdicts, held), night.predicted_catalog)
+    follow_breakups(catalog, started, night.predicted_catalog)
+    trim_pool(catalog, night.predicted_catalog.epoch)
     catalog.network = calibrated(catalog.network, catalog.residuals, day_end, catalog.settings.calibration)
     catalog.residuals = []
 

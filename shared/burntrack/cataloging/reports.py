@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from burntrack.arrays import Floats
 from burntrack.beliefs.filter_record import FilterRecord
 from burntrack.beliefs.outcomes import Estimate, HypothesisSummary, Maneuver, PatternOfLife, ThrustPeriod, TrackFit
 from burntrack.codec import fingerprint
@@ -71,6 +72,32 @@ class SensorReport:
 
 
 @dataclass(frozen=True, eq=False)
+class Piece:
+    object_id: str
+    dv_rtn_mps: Floats
+    """How it left the parent's orbit: radial, transverse, normal."""
+    dv_sigma_rtn_mps: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Breakup:
+    """Several new objects that left one parent at one time. It keeps its id as more pieces are found."""
+
+    id: str
+    parent_id: str
+    status: Literal["confirmed", "retracted"]
+    probability: float
+    """That there was a breakup, and of this parent."""
+    epoch: float
+    epoch_sigma_s: float
+    raised_at: float
+    """The epoch of the track that completed the evidence."""
+    pieces: tuple[Piece, ...]
+    remnant_probability: float | None
+    """That the body which now goes by the parent's id is the parent, and not a piece. None while no body does."""
+
+
+@dataclass(frozen=True, eq=False)
 class Note:
     """Something that a user should know, and that belongs to no one track, maneuver or sensor's report."""
 
@@ -92,6 +119,7 @@ class Report:
     thrust_periods: dict[str, ThrustPeriod] = field(default_factory=dict)
     sensors: dict[str, SensorReport] = field(default_factory=dict)
     notes: dict[str, Note] = field(default_factory=dict)
+    breakups: dict[str, Breakup] = field(default_factory=dict)
 
     def add_note(self, subject: str, epoch: float, text: str, object_id: str | None = None) -> None:
         """`subject` names what the note is about. A later note on the same subject replaces it."""
@@ -105,6 +133,7 @@ class Report:
         self.thrust_periods.update(later.thrust_periods)
         self.sensors.update(later.sensors)
         self.notes.update(later.notes)
+        self.breakups.update(later.breakups)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from burntrack.cataloging.assignment.clusters import Cluster, TrackHypothesis, belief_keys_of, leading_track_hypotheses
 from burntrack.cataloging.assignment.group import form_groups
 from burntrack.cataloging.assignment.verdicts import undisputed
+from burntrack.cataloging.breakups.state import OpenBreakup
 from burntrack.cataloging.days import DayInputs
 from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.gating.candidates import GatedTrack
@@ -42,6 +43,7 @@ class CatalogState:
     initiations: tuple[Initiation, ...] = ()
     pins: dict[str, Pin] = field(default_factory=dict)
     """These two reach as far back as tracks may be assigned again."""
+    breakups: tuple[OpenBreakup, ...] = ()
 
     def belief_keys(self) -> set[str]:
         """The beliefs that the next day is likely to ask for; a host should hold on to these first."""
@@ -59,13 +61,14 @@ class WorkingCatalog:
         )
         self.pool = {entry.track_key: entry for entry in state.pool}
         self.public_ids, self.initiations, self.pins = dict(state.public_ids), list(state.initiations), dict(state.pins)
+        self.breakups = list(state.breakups)
         self.residuals: list[BiasResidual] = []
 
     def state(self) -> CatalogState:
         clusters = tuple(sorted(self.clusters, key=lambda cluster: cluster.names))
-        pool, initiations = tuple(self.pool.values()), tuple(self.initiations)
+        pool, initiations, breakups = tuple(self.pool.values()), tuple(self.initiations), tuple(self.breakups)
         return CatalogState(
-            clusters, self.carried, pool, self.network, self.public_ids, self.arcs, initiations, self.pins
+            clusters, self.carried, pool, self.network, self.public_ids, self.arcs, initiations, self.pins, breakups
         )
 
     @property

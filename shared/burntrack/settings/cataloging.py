@@ -1,6 +1,7 @@
 """All tuning values of a catalog."""
 
 from burntrack.settings.association import AssignmentSettings, DiscoverySettings
+from burntrack.settings.breakups import BreakupSettings
 from burntrack.settings.gating import ClutterSettings, ScreeningSettings
 from burntrack.settings.group import SettingsGroup
 from burntrack.settings.sensors import CalibrationSettings, DiagnosisSettings
@@ -14,6 +15,7 @@ class Settings(SettingsGroup):
     clutter: ClutterSettings = ClutterSettings()
     assignment: AssignmentSettings = AssignmentSettings()
     discovery: DiscoverySettings = DiscoverySettings()
+    breakups: BreakupSettings = BreakupSettings()
     calibration: CalibrationSettings = CalibrationSettings()
     diagnosis: DiagnosisSettings = DiagnosisSettings()
     smoothing: SmoothingSettings = SmoothingSettings()

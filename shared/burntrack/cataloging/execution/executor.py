@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from burntrack.beliefs.belief import Belief
+from burntrack.beliefs.linked_start import LinkedStart
 from burntrack.beliefs.outcomes import Outcome
 from burntrack.estimation.jobs import Job, Result, Result_co
 from burntrack.estimation.smoother import LinearStep
@@ -38,6 +39,8 @@ class Step:
     object_id: str
     orbit: FirstOrbit | None = None
     update: Update | None = None
+    linked: LinkedStart | None = None
+    """Beside a first orbit that was made from tracks."""
 
 
 class Task(Protocol[Result_co]):

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.first_orbit import first_belief
+from burntrack.beliefs.linked_start import LinkedStart
 from burntrack.beliefs.outcomes import Outcome, PatternOfLife
 from burntrack.cataloging.execution.executor import Executor, Step, Update
 from burntrack.cataloging.reports import ObjectReport
@@ -23,13 +24,15 @@ def first_key(orbit: FirstOrbit, settings: TrackingSettings) -> str:
     return fingerprint(orbit, settings.model_dump_json())
 
 
-def start(executor: Executor, orbit: FirstOrbit) -> Step:
+def start(executor: Executor, orbit: FirstOrbit, linked: LinkedStart | None = None) -> Step:
     """The step that turns a first orbit into a belief."""
     key = first_key(orbit, executor.settings.tracking)
+    if linked:
+        key = fingerprint(key, linked)
     step = executor.find_step(key)
     if step is None:
-        step = Step(key, orbit.object_id, orbit=orbit)
-        executor.keep(step, first_belief(orbit, executor.settings.tracking))
+        step = Step(key, orbit.object_id, orbit=orbit, linked=linked)
+        executor.keep(step, _first_belief(step, executor))
     return step
 
 
@@ -52,8 +55,7 @@ def belief_of(executor: Executor, key: str) -> Belief:
     while (belief := executor.find_belief(key)) is None:
         step = recorded_step(executor, key)
         if step.update is None:
-            assert step.orbit is not None
-            belief = first_belief(step.orbit, executor.settings.tracking)
+            belief = _first_belief(step, executor)
             break
         forgotten.append((step, step.update))
         key = step.update.parent_key
@@ -89,7 +91,8 @@ def object_report(key: str, executor: Executor, *, discovered: bool = False) -> 
     step = recorded_step(executor, key)
     if step.update is None:
         belief = belief_of(executor, key)
-        return ObjectReport(step.object_id, key, belief.estimate(), belief.summaries(), PatternOfLife(), discovered)
+        pattern = step.linked.inheritance.pattern if step.linked and step.linked.inheritance else PatternOfLife()
+        return ObjectReport(step.object_id, key, belief.estimate(), belief.summaries(), pattern, discovered)
     outcome = step.update.outcome
     return ObjectReport(step.object_id, key, outcome.estimate, outcome.hypotheses, outcome.pattern, discovered)
 
@@ -97,6 +100,12 @@ def object_report(key: str, executor: Executor, *, discovered: bool = False) -> 
 def first_report(orbit: FirstOrbit, executor: Executor) -> ObjectReport:
     """An object that no track has reached yet."""
     return object_report(start(executor, orbit).key, executor)
+
+
+def _first_belief(step: Step, executor: Executor) -> Belief:
+    assert step.orbit is not None
+    belief = first_belief(step.orbit, executor.settings.tracking)
+    return step.linked.applied_to(belief) if step.linked else belief
 
 
 def _linearised(parent: Belief, belief: Belief) -> LinearStep:

@@ -38,7 +38,8 @@ class Moments:
         """Of the belief after a filter step, over all its hypotheses."""
         if step.update is None:
             assert step.orbit is not None
-            epoch, mixture = step.orbit.epoch, first_gaussian(step.orbit, settings.first_orbit)
+            epoch = step.orbit.epoch
+            mixture = step.linked.gaussian if step.linked else first_gaussian(step.orbit, settings.first_orbit)
             drag = first_drag(mixture.mean, settings.dynamics, step.orbit.drag_m2_kg)
         else:
             epoch, hypotheses = step.update.outcome.estimate.epoch, step.update.outcome.hypotheses
@@ -46,6 +47,10 @@ class Moments:
             mixture = GaussianMixture(means, np.maximum([each.probability for each in hypotheses], 1e-300), covariances)
             drag = step.update.outcome.estimate.drag
         return Moments(epoch, mixture.mean, mixture.covariance, drag=drag)
+
+    @property
+    def drag_m2_kg(self) -> float | None:
+        return self.drag.m2_kg if self.drag else None
 
     def at(self, epoch: float, settings: TrackingSettings) -> "Moments":
         """Propagated without a maneuver, forwards or backwards."""

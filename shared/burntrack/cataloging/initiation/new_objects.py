@@ -3,8 +3,7 @@
 The link's orbit becomes a first orbit at its last track, and the object's filter goes on from there.
 """
 
-import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,21 +11,22 @@ import numpy as np
 from burntrack.astro import elements
 from burntrack.astro.elements import SRP
 from burntrack.astro.time import to_calendar
+from burntrack.beliefs.linked_start import Inheritance, LinkedStart
 from burntrack.beliefs.outcomes import Maneuver
-from burntrack.beliefs.past_maneuvers import kind_of, orbit_change
 from burntrack.cataloging.assignment.clusters import TrackHypothesis
 from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import belief_of, object_report, start
 from burntrack.cataloging.gating.predicted_catalog import PredictedCatalog
-from burntrack.cataloging.initiation.linking import Link
 from burntrack.cataloging.initiation.recognition import is_silent, nearest_approach, same_orbit, suspects, was_lost
+from burntrack.cataloging.initiation.recovery import Recovery
+from burntrack.cataloging.initiation.track_sets import Link
 from burntrack.cataloging.reports import Report, Verdict
-from burntrack.codec import fingerprint
 from burntrack.estimation.mixture import GaussianMixture
-from burntrack.inputs import FirstOrbit
+from burntrack.estimation.orbit_fit import OrbitFit
+from burntrack.inputs import FirstOrbit, ObjectType
 from burntrack.settings.cataloging import Settings
 
-# The fit knows no process noise, and a first orbit has no place for how B and the state go together.
+# The fit knows no process noise.
 _COVARIANCE_MARGIN = 2.0
 
 
@@ -35,11 +35,21 @@ class Initiation:
     """A record that an object was started from a link, with what it takes to undo that."""
 
     object_id: str
-    epoch: float
+    first_epoch: float
+    """Of the link's first track."""
+    orbit: OrbitFit
+    """The link's, at its last track."""
     track_keys: tuple[str, ...]
     lost_key: str | None = None
     """The belief that a lost object had."""
     maneuver: Maneuver | None = None
+    """What took it from there to here."""
+    recovery: Recovery | None = None
+    """While that maneuver is still being weighed."""
+
+    @property
+    def epoch(self) -> float:
+        return self.orbit.epoch
 
 
 def owner_of(
@@ -51,85 +61,71 @@ def owner_of(
         return label
     if label is not None and label in known and is_silent(known[label], link):
         return label
-    new_label = None if label in known else label
+    named_anew = label is not None and label not in known
     lost = []
     for name in suspects(link, predicted_catalog, settings):
         if same_orbit(link, known[name], settings):
             return name
-        if new_label is None and is_silent(known[name], link):
+        if not named_anew and is_silent(known[name], link):
             approach = nearest_approach(link, known[name], settings)
             if was_lost(known[name], link, approach, settings):
                 lost.append((approach.cost_mps, name))
-    if lost:
-        return min(lost)[1]
+    return min(lost)[1] if lost else new_name(link, known)
+
+
+def new_name(link: Link, taken: Container[str]) -> str:
+    """The link's label if that is free, or else an id made from its first track."""
+    if link.label is not None and link.label not in taken:
+        return link.label
     first = link.tracks[0]
-    return new_label or f"NEW-{to_calendar(first.epoch)[0]:%Y%m%d}-{first.track_key[:6]}"
+    return f"NEW-{to_calendar(first.epoch)[0]:%Y%m%d}-{first.track_key[:6]}"
 
 
 def initiate(
-    name: str, link: Link, lost: TrackHypothesis | None, executor: Executor
+    name: str,
+    link: Link,
+    lost: TrackHypothesis | None,
+    executor: Executor,
+    *,
+    maneuver: Maneuver | None = None,
+    object_type: ObjectType | None = None,
 ) -> tuple[TrackHypothesis, Initiation, Report]:
-    """Start the object on the link's orbit. `lost` is what the catalog had of it, if anything.
+    """Start the object on the link's orbit. `lost` is what the catalog had of it, and `maneuver` what moved it.
 
     Only the link's last track gets an estimate, since the orbit rests on all of them.
     """
-    settings, discovered = executor.settings, lost is None or lost.discovered
-    step = start(executor, _first_orbit(name, link, lost, executor))
+    first_epoch, tracks, discovered = link.tracks[0].epoch, len(link.tracks), True
+    fit, state = link.orbit, elements.to_state(link.orbit.mean)
+    orbit = FirstOrbit(name, fit.epoch, state, object_type=object_type, drag_m2_kg=fit.drag_m2_kg)
+    linked = LinkedStart(_gaussian(fit, lost, executor.settings))
+    if lost:
+        first_epoch, tracks, discovered = min(first_epoch, lost.first_epoch), tracks + lost.tracks, lost.discovered
+        belief = belief_of(executor, lost.belief_key)
+        orbit = replace(orbit, max_delta_v_mps=belief.max_delta_v_mps, object_type=belief.object_type)
+        linked = replace(linked, inheritance=Inheritance.of(belief, object_report(lost.belief_key, executor).pattern))
+    step = start(executor, orbit, linked)
+    hypothesis = TrackHypothesis.at_step(step, executor.settings.tracking, discovered=discovered)
+
     entry = object_report(step.key, executor, discovered=discovered)
-    hypothesis = TrackHypothesis.at_step(step, settings.tracking, discovered=discovered)
-    hypothesis = replace(hypothesis, first_epoch=link.tracks[0].epoch, tracks=len(link.tracks))
-    maneuver = _maneuver(name, link, lost, settings) if lost and lost.tracks else None
     reason = f"one of {len(link.tracks)} tracks that {'found the object again' if lost else 'started the object'}"
     report = Report(objects={name: entry}, maneuvers={maneuver.id: maneuver} if maneuver else {})
-    for track, fit in zip(link.tracks, link.fits, strict=True):
+    for track, residuals in zip(link.tracks, link.fits, strict=True):
         estimate = entry.estimate if track is link.tracks[-1] else None
-        report.verdicts[track.track_key] = Verdict(track.track_key, "correlated", name, 1.0, reason, estimate, fit)
-    initiation = Initiation(name, link.orbit.epoch, tuple(report.verdicts), lost.belief_key if lost else None, maneuver)
-    return hypothesis, initiation, report
+        report.verdicts[track.track_key] = Verdict(
+            track.track_key, "correlated", name, 1.0, reason, estimate, residuals
+        )
+    lost_key = lost.belief_key if lost else None
+    initiation = Initiation(name, link.tracks[0].epoch, link.orbit, tuple(report.verdicts), lost_key, maneuver)
+    return replace(hypothesis, first_epoch=first_epoch, tracks=tracks), initiation, report
 
 
-def _first_orbit(name: str, link: Link, lost: TrackHypothesis | None, executor: Executor) -> FirstOrbit:
-    fit = link.orbit
-    jacobian = elements.state_jacobian(fit.mean)
-    covariance = _COVARIANCE_MARGIN * jacobian @ fit.covariance[:6, :6] @ jacobian.T
-    srp, share = None, executor.settings.tracking.first_orbit.known_srp_sigma_fraction
-    for orbit in (fit, lost.moments) if lost else (fit,):
-        if math.sqrt(orbit.covariance[SRP, SRP]) <= 2.0 * share * orbit.mean[SRP]:
-            srp = float(orbit.mean[SRP])
-    limit_mps = belief_of(executor, lost.belief_key).max_delta_v_mps if lost else None
-    state = elements.to_state(fit.mean)
-    return FirstOrbit(
-        name,
-        fit.epoch,
-        state,
-        (covariance + covariance.T) / 2.0,
-        srp,
-        max_delta_v_mps=limit_mps,
-        drag_m2_kg=fit.drag_m2_kg,
-    )
-
-
-def _maneuver(name: str, link: Link, lost: TrackHypothesis, settings: Settings) -> Maneuver | None:
-    """What took a lost object to the link's orbit: a burn where the two orbits cross, or else only the change."""
-    if same_orbit(link, lost, settings):
-        return None
-    first, last = link.tracks[0], link.tracks[-1]
-    before, (after,) = lost.moments.at(first.epoch, settings.tracking), link.orbit.mixtures(np.array([first.epoch]))
-    change = GaussianMixture.gaussian(
-        elements.difference(after.mean, before.mean), after.covariance + before.covariance
-    )
-    approach = nearest_approach(link, lost, settings)
-    return Maneuver(
-        id=fingerprint(name, first.track_key, "found again")[:16],
-        object_id=name,
-        status="confirmed",
-        kind=kind_of(change, before.mean),
-        probability=1.0,
-        raised_at=last.track_key,
-        first_track=first.track_key,
-        earliest=lost.last_epoch,
-        latest=first.epoch,
-        burns=(approach.burn,) if approach.crossed else (),
-        change=orbit_change(first.epoch, before.mean, change),
-        habit_breaks=("too large to follow: the object was lost, and was found again by linking its tracks",),
-    )
+def _gaussian(fit: OrbitFit, lost: TrackHypothesis | None, settings: Settings) -> GaussianMixture:
+    """The fit, widened. A lost object's former B counts as a measurement, with room for any change that shows."""
+    mean, covariance = fit.mean, _COVARIANCE_MARGIN * fit.covariance
+    if lost:
+        former, change = lost.moments.mean[SRP], lost.moments.mean[SRP] - mean[SRP]
+        sigma = settings.tracking.first_orbit.known_srp_sigma_fraction * former
+        variance = lost.moments.covariance[SRP, SRP] + sigma**2
+        gain = covariance[SRP] / (covariance[SRP, SRP] + variance + change**2)
+        mean, covariance = mean + gain * change, covariance - np.outer(gain, covariance[SRP])
+    return GaussianMixture.gaussian(mean, (covariance + covariance.T) / 2.0)

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import LONGITUDE, MOTION
@@ -18,13 +17,14 @@ from burntrack.beliefs.outcomes import Burn
 from burntrack.cataloging.assignment.clusters import TrackHypothesis
 from burntrack.cataloging.gating.likelihood import orbital_speeds_mps
 from burntrack.cataloging.gating.predicted_catalog import PredictedCatalog
-from burntrack.cataloging.initiation.linking import Link
-from burntrack.estimation.orbit_fit import propagate_orbit
+from burntrack.cataloging.initiation.paths import CELL_S, log_meeting_ratio, path
+from burntrack.cataloging.initiation.track_sets import Link
+from burntrack.estimation.mixture import log_sum
 from burntrack.settings.cataloging import Settings
 
 # Squared distances: of two orbits that are one (six degrees of freedom), and of two paths that cross (three).
 _SAME_ORBIT, _CROSSING = 40.0, 16.0
-_CELL_S, _MOST_CELLS = 900.0, 3000
+_MOST_CELLS = 3000
 # Of the objects that could have got there, so many of the nearest are flown back.
 _SUSPECTS = 6
 # An object has been in custody after as many tracks as start one.
@@ -40,6 +40,8 @@ class Approach:
     crossed: bool
     cost_mps: float
     """Of the burn, and of closing what distance is left."""
+    log_crossing_ratio: float
+    """How much likelier the new orbit is after one burn at some time in the gap than as a stranger's."""
 
 
 def same_orbit(link: Link, hypothesis: TrackHypothesis, settings: Settings) -> bool:
@@ -84,20 +86,22 @@ def was_lost(hypothesis: TrackHypothesis, link: Link, approach: Approach, settin
         return approach.cost_mps <= discovery.nearby_mps
     if approach.crossed:
         return bool(np.linalg.norm(approach.burn.dv_rtn_mps) <= discovery.recovery_mps)
-    usual_gap_s = (hypothesis.last_epoch - hypothesis.first_epoch) / max(hypothesis.tracks, 1)
-    overdue = link.orbit.epoch - hypothesis.last_epoch > discovery.overdue_revisits * usual_gap_s
+    overdue = link.orbit.epoch - hypothesis.last_epoch > discovery.overdue_revisits * usual_gap_s(hypothesis)
     return overdue and approach.cost_mps <= discovery.nearby_mps
+
+
+def usual_gap_s(hypothesis: TrackHypothesis) -> float:
+    return abs(hypothesis.last_epoch - hypothesis.first_epoch) / max(hypothesis.tracks, 1)
 
 
 def nearest_approach(link: Link, hypothesis: TrackHypothesis, settings: Settings) -> Approach:
     """Both orbits are flown over a grid of epochs, from the object's last track to the link's first."""
     start, end = sorted((hypothesis.last_epoch, link.tracks[0].epoch))
-    epochs = np.linspace(start, end, min(_MOST_CELLS, 2 + int((end - start) / _CELL_S)))
+    epochs = np.linspace(start, end, min(_MOST_CELLS, 2 + int((end - start) / CELL_S)))
     cell_s = max(float(epochs[1] - epochs[0]), 1.0)
-    (old, old_spread), (new, new_spread) = (
-        _path(orbit.mean, orbit.covariance, orbit.epoch, epochs) for orbit in (hypothesis.moments, link.orbit)
-    )
-    apart, closing = (new - old)[:, :3], (new - old)[:, 3:]
+    (old, old_spread), (new, new_spread) = path(hypothesis.moments, epochs), path(link.orbit, epochs)
+    relative = (new - old)[:, :6]
+    apart, closing = relative[:, :3], relative[:, 3:]
     spreads = (old_spread + new_spread)[:, :3, :3] + settings.discovery.crossing_km**2 * np.eye(3)
     # Within a cell the two move on straight lines, so the crossing may slide along their relative velocity.
     slides = spreads + (cell_s / 2.0) ** 2 * closing[:, :, None] * closing[:, None, :]
@@ -106,15 +110,9 @@ def nearest_approach(link: Link, hypothesis: TrackHypothesis, settings: Settings
     best = int(np.argmin(distances))
     alike = epochs[distances <= distances[best] + 1.0]
     epoch = np.clip(epochs[best] - (cell_s / 2.0) ** 2 * closing[best] @ weighted[best], start, end)
-    axes, rate = rtn_axes(old[best]), link.orbit.mean[MOTION] / DAY_S
-    sigmas = np.sqrt(np.diag(axes @ (old_spread + new_spread)[best, 3:, 3:] @ axes.T))
+    axes, rate = rtn_axes(old[best, :6]), link.orbit.mean[MOTION] / DAY_S
+    sigmas = np.sqrt(np.diag(axes @ (old_spread + new_spread)[best, 3:6, 3:6] @ axes.T))
     burn = Burn(float(epoch), math.hypot(cell_s / 2.0, alike.std()), 1e3 * axes @ closing[best], 1e3 * sigmas)
     costs = np.hypot(np.linalg.norm(closing, axis=1), rate * np.linalg.norm(apart, axis=1))
-    return Approach(burn, bool(distances[best] < _CROSSING), 1e3 * float(costs.min()))
-
-
-def _path(mean: Floats, covariance: Floats, epoch: float, epochs: Floats) -> tuple[Floats, Floats]:
-    """States (epochs, 6) and their covariances (epochs, 6, 6), in GCRF, km and km/s."""
-    means, transitions = propagate_orbit(mean, epoch, epochs)
-    jacobians = np.array([elements.state_jacobian(each) for each in means]) @ transitions[:, :6]
-    return elements.to_states(means), jacobians @ covariance @ np.swapaxes(jacobians, 1, 2)
+    log_ratio = log_sum(log_meeting_ratio(relative, apart, slides, rate)) - math.log(len(epochs))
+    return Approach(burn, bool(distances[best] < _CROSSING), 1e3 * float(costs.min()), log_ratio)

@@ -30,7 +30,7 @@ class UncorrelatedTrack:
     """Its sensor is in doubt. It is linked to nothing, and is assigned again if the fault is found."""
 
 
-def trimmed(
+def still_waiting(
     pool: Sequence[UncorrelatedTrack], now: float, known: Collection[str], settings: DiscoverySettings
 ) -> list[UncorrelatedTrack]:
     """The pool in time order, without the tracks that have waited too long. `known` are the catalog's ids."""
@@ -39,7 +39,7 @@ def trimmed(
         return settings.pool_days if entry.label is None or entry.label in known else settings.labelled_pool_days
 
     alive = [entry for entry in pool if now - entry.epoch <= life_days(entry) * DAY_S]
-    return sorted(alive, key=lambda entry: (entry.epoch, entry.track_key))[-settings.pool_tracks :]
+    return sorted(alive, key=lambda entry: (entry.epoch, entry.track_key))
 
 
 class Neighbourhoods:
