@@ -13,6 +13,16 @@ COLUMNS = {
         "Custody and consistency": ("tracks right", "tracks wrong", "inside 99 %", "median d², own"),
         "Error after a maneuver": ("median (km)", "track 1 (km)", "track 3 (km)"),
     },
+    "The orbit with hindsight": {
+        "With hindsight": (
+            "online rms (km)",
+            "smoothed rms (km)",
+            "smoothed track 1 (km)",
+            "smoothed inside 99 %",
+            "midway median (km)",
+            "midway inside 99 %",
+        ),
+    },
     "Maneuvers": {
         "Detection": ("correct", "delayed", "missed", "false"),
         "Reconstruction": ("kind right", "delta-v error (%)", "epoch error (min)"),

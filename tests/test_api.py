@@ -47,11 +47,21 @@ def test_predictions_come_in_the_order_asked_for_in_any_zone(catalog):
     assert catalog.predict("COMSAT-1", []) == []
 
 
+def test_past_times_pass_through_the_smoothed_estimates(catalog):
+    online, smoothed = catalog.estimates("COMSAT-1"), catalog.estimates("COMSAT-1", smoothed=True)
+    assert [each.time for each in smoothed] == [each.time for each in online]
+    assert np.trace(smoothed[0].covariance) < 0.5 * np.trace(online[0].covariance)
+    past = catalog.predict("COMSAT-1", [each.time for each in reversed(smoothed)])
+    np.testing.assert_allclose([each.state for each in past], [each.state for each in smoothed[::-1]], atol=1e-5)
+
+
 def test_mistakes_are_named(catalog):
     with pytest.raises(burntrack.InputError, match="no object 'COMSAT'"):
         catalog.estimates("COMSAT")
-    with pytest.raises(burntrack.InputError, match="from the latest estimate"):
+    with pytest.raises(burntrack.InputError, match="the orbit is known from 2022-02-1"):
         catalog.predict("COMSAT-1", ["2022-02-01"])
+    with pytest.raises(burntrack.InputError, match="for at most 366 days"):
+        catalog.predict("COMSAT-1", ["2022-02-15", "2024-01-01"])
     with pytest.raises(burntrack.InputError, match="method is 'best'"):
         burntrack.track(burntrack.Inputs(), method="best")
 

@@ -14,6 +14,7 @@ from burntrack.astro.time import to_calendar
 from burntrack.beliefs import outcomes
 from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import belief_of
+from burntrack.cataloging.hindsight import ObjectHistory
 from burntrack.cataloging.offline import keep_catalog
 from burntrack.cataloging.reports import KeptCatalog
 from burntrack.errors import InputError
@@ -21,6 +22,7 @@ from burntrack.formats.documents.maneuvers import maneuver_epoch
 from burntrack.formats.documents.result import result_document
 from burntrack.formats.export import objects as exporting
 from burntrack.formats.export.ccsds import Identity
+from burntrack.formats.export.ephemeris import check_span, states_at
 from burntrack.formats.export.objects import Export
 from burntrack.formats.parsing.times import parse_time
 from burntrack.formats.reading import read_paths
@@ -40,7 +42,7 @@ class Estimate:
     covariance: Floats
     """6 x 6."""
     track_id: str | None = None
-    """The track that it follows; None for a prediction."""
+    """The track at which it stands; None for a state that `predict` gave."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,9 +102,13 @@ class Catalog:
         """Those given and those discovered."""
         return sorted(object_id for object_id, report in self._kept.report.objects.items() if not report.withdrawn)
 
-    def estimates(self, object_id: str) -> list[Estimate]:
-        """The estimate after each of an object's tracks, from that track and earlier ones only."""
-        return [_estimate(after, track.name) for track, after in self._object(object_id).tracks() if after]
+    def estimates(self, object_id: str, *, smoothed: bool = False) -> list[Estimate]:
+        """The estimate at each of an object's tracks: from that track and earlier ones, or `smoothed` with later ones
+        too. The tracks that started an object have only the latter."""
+        tracks = self._object(object_id).tracks()
+        if smoothed:
+            tracks = [(track, self._kept.smoothed.get(track.key)) for track, _ in tracks]
+        return [_estimate(estimate, track.name) for track, estimate in tracks if estimate]
 
     def maneuvers(self, object_id: str | None = None) -> list[Maneuver]:
         """Those that stand, refined with hindsight, in time order."""
@@ -112,15 +118,15 @@ class Catalog:
         ]
 
     def predict(self, object_id: str, times: Iterable[datetime | str]) -> list[Estimate]:
-        """Where an object will be at each time, if it does not maneuver again."""
+        """Where an object was at each time, with hindsight, or where it will be if it does not maneuver again."""
         if isinstance(times, str | datetime):
             raise TypeError("times is a list of times; put a single one in brackets")
         source = self._object(object_id)
         epochs, places = np.unique(np.array([_epoch(each) for each in times]), return_inverse=True)
         if len(epochs):
-            exporting.check_reach(source.latest().epoch, *epochs)
-        predicted = source.predicted(epochs)
-        return [_estimate(predicted[place]) for place in places]
+            check_span(source, epochs[0], epochs[-1])
+        states = states_at(source, epochs)
+        return [_estimate(states[place]) for place in places]
 
     def export(
         self,
@@ -160,6 +166,11 @@ class _KeptObject:
     def predicted(self, epochs: Floats) -> list[outcomes.Estimate]:
         belief = belief_of(self.executor, self.kept.report.objects[self.identity.object_id].belief_key)
         return [each.estimate for each in predict(belief, epochs, self.executor.settings.tracking)]
+
+    def history(self) -> ObjectHistory:
+        judged = ((track.epoch, self.kept.report.verdicts.get(track.key)) for track in self.kept.tracks)
+        own = [(epoch, each) for epoch, each in judged if each and each.object_id == self.identity.object_id]
+        return ObjectHistory(own, self.executor.settings)
 
     def tracks(self) -> list[tuple[Track, outcomes.Estimate | None]]:
         verdicts = ((track, self.kept.report.verdicts.get(track.key)) for track in self.kept.tracks)

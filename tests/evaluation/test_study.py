@@ -27,8 +27,10 @@ def test_a_report_has_every_table_and_figure_and_needs_nothing_else():
     first_km = {name: float(row[0]) for name, row in rows["Error after a maneuver"].items()}
     assert max(first_km["bound"], first_km["full"]) < first_km["mhe2"]
     assert list(rows["Forecasts"]) == ["full"]
+    online_km, smoothed_km = map(float, rows["With hindsight"]["full"][:2])
+    assert smoothed_km < 0.7 * online_km
     page = html_report(study)
-    assert (page.count("<table>"), page.count("<img ")) == (6, 7)
+    assert (page.count("<table>"), page.count("<img ")) == (7, 7)
     assert set(re.findall(r'(?:src|href)="(\w+):', page)) == {"data"}
     assert "&lt;b&gt;.toml" in page
     assert "<script" not in page

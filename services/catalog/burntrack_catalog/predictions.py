@@ -1,4 +1,4 @@
-"""What an object's particles say: its hypotheses, where it will be, and where to point."""
+"""An object's hypotheses, where it was and will be, and where to point."""
 
 from datetime import UTC, datetime
 from typing import Annotated
@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 from fastapi import APIRouter, Query
 
+from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.slots import slot_figures
 from burntrack.astro.time import to_iso
@@ -13,11 +14,12 @@ from burntrack.beliefs.belief import Belief
 from burntrack.errors import InputError
 from burntrack.formats.documents.base import Document, Matrix
 from burntrack.formats.documents.estimates import HypothesisDocument, PointingDocument, PredictionDocument
-from burntrack.formats.export.objects import LONGEST_REACH_S, check_reach
+from burntrack.formats.export.ephemeris import LONGEST_REACH_S, check_reach, check_span, smoothed_states
 from burntrack.formats.parsing.values import at
-from burntrack.outlook.prediction import pointing, predict, sample_particles
+from burntrack.outlook.prediction import Prediction, pointing, predict, sample_particles
 from burntrack.store.lookup import current_belief, current_settings, sensor_row
 from burntrack_catalog.paging import Page, time_parameter
+from burntrack_catalog.stored_object import StoredObject
 from burntrack_web.middleware import PathId
 from burntrack_web.service import Served
 
@@ -37,7 +39,7 @@ class SampledHypothesis(HypothesisDocument):
 class Ephemeris(Document):
     object_id: str
     hypotheses: list[HypothesisDocument]
-    """In the order of each item's `by_hypothesis`."""
+    """In the order of each item's `by_hypothesis`, which is empty for a time before the latest track."""
     items: list[PredictionDocument]
 
 
@@ -73,18 +75,15 @@ def get_ephemeris(
     step_s: Annotated[float, Query(ge=0.001, le=LONGEST_REACH_S)] = 900.0,
     hypotheses: Annotated[int, Query(ge=0, description="How many of the most probable to give one by one.")] = 3,
 ) -> Ephemeris:
-    """Where it will be if it does not maneuver again, overall and by hypothesis."""
+    """Where it was, with hindsight, and where it will be if it does not maneuver again, overall and by hypothesis."""
     with service.reading() as db:
-        belief, settings = current_belief(db, id), current_settings(db)
-    first = belief.epoch if start is None else _within_reach(belief, "start", start)
-    last = first + DAY_S if end is None else _within_reach(belief, "end", end)
-    if last < first:
-        raise InputError(f"end: it lies before the start, {to_iso(first)}")
-    if (count := int((last - first + 1e-6) / step_s) + 1) > _MOST_EPOCHS:
-        raise InputError(
-            f"that makes {count:,} states, and the limit is {_MOST_EPOCHS:,}: raise step_s, or ask in parts"
-        )
-    items = predict(belief, first + step_s * np.arange(count, dtype=np.float64), settings.tracking, hypotheses)
+        source, settings = StoredObject.of(db, id), current_settings(db)
+        belief = source.belief
+        first = belief.epoch if start is None else _within_span(source, "start", start)
+        last = first + DAY_S if end is None else _within_span(source, "end", end)
+        epochs = _epochs(first, last, step_s)
+        items = [Prediction(estimate, ()) for estimate in smoothed_states(source, epochs)]
+    items += predict(belief, epochs[len(items) :], settings.tracking, hypotheses)
     return Ephemeris.model_validate({"object_id": id, "hypotheses": _hypotheses(belief)[:hypotheses], "items": items})
 
 
@@ -98,7 +97,9 @@ def get_pointing(
     """Where a sensor should look, and how far around, overall and by hypothesis."""
     with service.reading() as db:
         belief, settings, sensor = current_belief(db, id), current_settings(db), sensor_row(db, sensor_id)
-    epoch = _within_reach(belief, "time", datetime.now(UTC).isoformat() if time is None else time)
+    epoch = time_parameter("time", datetime.now(UTC).isoformat() if time is None else time)
+    with at("time"):
+        check_reach(belief.epoch, epoch)
     aims = pointing(belief, sensor.report.applied if sensor.report else sensor.sensor, epoch, settings.tracking)
     ids = {"object_id": id, "sensor_id": sensor_id}
     return ObjectPointing.model_validate(vars(aims) | ids | {"hypotheses": _hypotheses(belief)})
@@ -108,8 +109,18 @@ def _hypotheses(belief: Belief) -> list[HypothesisDocument]:
     return [HypothesisDocument.of(summary, belief.epoch) for summary in belief.summaries()]
 
 
-def _within_reach(belief: Belief, name: str, text: str) -> float:
+def _epochs(first: float, last: float, step_s: float) -> Floats:
+    if last < first:
+        raise InputError(f"end: it lies before the start, {to_iso(first)}")
+    if (count := int((last - first + 1e-6) / step_s) + 1) > _MOST_EPOCHS:
+        raise InputError(
+            f"that makes {count:,} states, and the limit is {_MOST_EPOCHS:,}: raise step_s, or ask in parts"
+        )
+    return first + step_s * np.arange(count, dtype=np.float64)
+
+
+def _within_span(source: StoredObject, name: str, text: str) -> float:
     epoch = time_parameter(name, text)
     with at(name):
-        check_reach(belief.epoch, epoch)
+        check_span(source, epoch)
     return epoch

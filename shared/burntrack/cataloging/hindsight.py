@@ -46,16 +46,21 @@ def block_of(epoch: float, settings: Settings) -> tuple[float, float, float]:
     return index * length_s, (index + 1) * length_s, (index + 2) * length_s
 
 
+def by_object(judged: Iterable[Judged]) -> dict[str, list[Judged]]:
+    """Doubtful tracks go to their likeliest owner, since its filter has taken them."""
+    owned = defaultdict(list)
+    for epoch, verdict in judged:
+        if verdict.object_id is not None:
+            owned[verdict.object_id].append((epoch, verdict))
+    return owned
+
+
 def smoothed_estimates(
     judged: Iterable[Judged], settings: Settings, track_keys: Iterable[str] | None = None
 ) -> dict[str, Estimate]:
     """By track key, for any number of objects. Without `track_keys`, for every track that can have one."""
-    by_object, wanted = defaultdict(list), None if track_keys is None else set(track_keys)
-    for epoch, verdict in judged:
-        if verdict.object_id is not None:
-            by_object[verdict.object_id].append((epoch, verdict))
-    found = {}
-    for own in by_object.values():
+    wanted, found = None if track_keys is None else set(track_keys), {}
+    for own in by_object(judged).values():
         history = ObjectHistory(own, settings)
         for epoch, verdict in own:
             if (wanted is None or verdict.track_key in wanted) and (estimate := history.at_track(epoch, verdict)):

@@ -3,10 +3,15 @@
 import time
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+import numpy as np
 
 from burntrack.beliefs.first_orbit import first_belief
 from burntrack.beliefs.outcomes import Estimate, Maneuver, PatternOfLife
+from burntrack.cataloging.hindsight import ObjectHistory, by_object
 from burntrack.cataloging.offline import keep_catalog
+from burntrack.cataloging.reports import KeptCatalog
 from burntrack.evaluation.metrics.timeline import timelines
 from burntrack.evaluation.simulation.truth import Scenario
 from burntrack.filters.moving_horizon.step import horizon_step
@@ -25,6 +30,9 @@ class Run:
     """Those that stand at the end."""
     seconds: float = 0.0
     """Of processor time."""
+    smoothed: dict[str, Estimate] = field(default_factory=dict)
+    midway: dict[str, Estimate] = field(default_factory=dict)
+    """The orbit with hindsight, halfway through the gap before each track."""
 
 
 def run_catalog(scenario: Scenario, settings: Settings) -> Run:
@@ -50,6 +58,8 @@ def run_catalog(scenario: Scenario, settings: Settings) -> Run:
             if maneuver.status != "retracted"
         ],
         seconds,
+        catalog.smoothed,
+        _midway(catalog, settings),
     )
 
 
@@ -75,6 +85,22 @@ def run_told(scenario: Scenario, settings: Settings) -> Run:
                 maneuvers.update({maneuver.id: maneuver for maneuver in outcome.maneuvers})
     standing = [maneuver for maneuver in maneuvers.values() if maneuver.status != "retracted"]
     return replace(run, maneuvers=standing, seconds=time.process_time() - started)
+
+
+def _midway(catalog: KeptCatalog, settings: Settings) -> dict[str, Estimate]:
+    report, found = catalog.report, dict[str, Estimate]()
+    judged = [(track.epoch, report.verdicts[track.key]) for track in catalog.tracks if track.key in report.verdicts]
+    for name, own in by_object(judged).items():
+        epochs = sorted((each.estimate.epoch, each.track_key) for _, each in own if each.estimate)
+        middles = {key: (earlier + later) / 2.0 for (earlier, _), (later, key) in pairwise(epochs) if earlier < later}
+        maneuvers = [
+            each for each in report.maneuvers.values() if each.object_id == name and each.status != "retracted"
+        ]
+        states = ObjectHistory(own, settings).at_epochs(
+            np.array([*middles.values()]), report.objects[name].estimate, maneuvers
+        )
+        found.update(zip(middles, states, strict=True))
+    return found
 
 
 def _true_names(scenario: Scenario, owners: dict[str, str]) -> dict[str, str]:

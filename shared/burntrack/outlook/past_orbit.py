@@ -6,12 +6,12 @@ built up by the time t, expressed at the gap's end T, then the path and its adde
 
     x(t) = flown(t) + Phi(t, T) C(t) C(T)^-1 r          Phi(t, T) (C(t) - C(t) C(T)^-1 C(t)) Phi(t, T)^T
 
-So the path meets both estimates exactly, and jumps only at burns. A maneuver whose burns are not known, or a day of
-thrust, is spread over the gap as a random walk of its size: the covariance then says that the path is not known either.
+So the path meets both estimates exactly, and jumps only at burns. Thrust, or a maneuver whose burns are not resolved,
+is spread out as a random walk of its size: the covariance then says that the path is not known either.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,8 +28,9 @@ from burntrack.estimation.mixture import GaussianMixture
 
 # The random walk is summed over cells: so many to a revolution, within these bounds for a whole gap.
 _CELLS_PER_TURN, _LEAST_CELLS, _MOST_CELLS = 96, 24, 5000
-# Per element, 4 mm at GEO. Keeps the noise of a very short gap invertible.
-_LEAST_SIGMA = 1e-10
+# The share of their variance by which two smoothed estimates may disagree, each being a mixture's moments. Without it,
+# a few metres between tracks minutes apart would have to be flown, at a speed that the object never had.
+_DISAGREEMENT = 0.1
 # Over which a burn's effect is differentiated by its epoch.
 _NUDGE_S = 30.0
 
@@ -49,6 +50,11 @@ def known_burns(maneuver: Maneuver) -> tuple[Burn, ...]:
     return maneuver.burns
 
 
+def window_of(maneuver: Maneuver) -> tuple[float, float]:
+    """The epochs between which a maneuver lies, on any reading of its burns."""
+    return maneuver.earliest, maneuver.latest
+
+
 def burn_epoch(burn: Burn) -> float:
     """On a whole millisecond, so that the printed time is the one at which the path jumps."""
     return round(burn.epoch, 3)
@@ -63,24 +69,54 @@ def between(
     from_start, from_end = transitions[:-1], transitions[:-1] @ np.linalg.inv(transitions[-1])
     miss = elements.difference(after.gaussian.mean, flown[-1])
 
-    burn_errors = np.array([_error_of(burn, after) for burn in burns]).reshape(-1, SIZE, SIZE)
-    of_burns = burn_errors.sum(axis=0)
-    of_ends = transitions[-1] @ before.gaussian.covariance @ transitions[-1].T + after.gaussian.covariance
-    unexplained = miss - of_burns @ _solved(of_burns + of_ends + after.noise, miss[:, None])[:, 0]
-    variances = np.diag(after.noise) + unexplained**2
-    walked = _random_walk(before, after, variances, _unknown_burns_mps(before, after, maneuvers), epochs)
+    cells = _Cells.of(before, after, epochs)
+    by_burn = [_of_known_burn(burn, after, cells.epochs) for burn in burns]
+    by_burn += [part for each in maneuvers for part in _of_guessed_burns(each, before, after, cells)]
+    of_burns = sum((covariances for _, covariances in by_burn), np.zeros((len(cells.epochs), SIZE, SIZE)))
+    elapsed = (cells.epochs - before.epoch) / (after.epoch - before.epoch)
+    later_share = np.mean([done for done, _ in by_burn] or [elapsed], axis=0)[:, None, None]
+    of_ends = _carried(transitions[-1:], before.gaussian.covariance)[0] + after.gaussian.covariance
+    variances = np.diag(after.noise) + _unexplained(miss, of_burns[-1], of_ends + after.noise) ** 2
+    built_up = of_burns + _of_noise(variances, cells) + later_share * _DISAGREEMENT * of_ends
 
-    passed = (epochs[:, None] >= [burn_epoch(burn) for burn in burns]).astype(float)
-    built_up = walked[:-1] + np.einsum("eb,bij->eij", passed, burn_errors)
-    gains = np.swapaxes(_solved(walked[-1] + of_burns, built_up), 1, 2)
-    means = flown[:-1] + (from_end @ gains @ miss)
+    gains = np.swapaxes(_solved(built_up[-1], built_up[:-1]), 1, 2)
+    means = flown[:-1] + from_end @ gains @ miss
     # The two ends' errors are mostly the same error, so they are blended and not added.
-    later_share = passed.mean(axis=1) if burns else (epochs - before.epoch) / (after.epoch - before.epoch)
-    later_share = later_share[:, None, None]
-    at_end = later_share * after.gaussian.covariance + built_up - gains @ built_up
+    later_share = later_share[:-1]
+    at_end = later_share * after.gaussian.covariance + built_up[:-1] - gains @ built_up[:-1]
     at_end += _other_readings(before, after, maneuvers, epochs)
     covariances = (1.0 - later_share) * _carried(from_start, before.gaussian.covariance) + _carried(from_end, at_end)
     return [GaussianMixture.gaussian(*each) for each in zip(means, covariances, strict=True)]
+
+
+@dataclass(frozen=True, eq=False)
+class _Cells:
+    """A gap cut into short spans, over which random walks are summed."""
+
+    edges: Floats
+    effects: Floats
+    """(cells, 7, 3): of an impulse in each, on the orbit at the gap's end."""
+    epochs: Floats
+    """Those asked for, and then the gap's end."""
+
+    @staticmethod
+    def of(before: SmoothedOrbit, after: SmoothedOrbit, epochs: Floats) -> "_Cells":
+        turns = (after.epoch - before.epoch) / DAY_S * after.gaussian.mean[MOTION] / math.tau
+        count = min(_MOST_CELLS, _LEAST_CELLS + math.ceil(turns * _CELLS_PER_TURN))
+        edges = np.linspace(before.epoch, after.epoch, count + 1)
+        effects = impulse_effects(after.gaussian.mean, after.epoch - (edges[:-1] + edges[1:]) / 2.0)
+        return _Cells(edges, effects, np.append(epochs, after.epoch))
+
+    def walk(self, variances: Floats) -> Floats:
+        """(cells, 7, 7): what an impulse with these variances, (3,) in m^2/s^2, does in each cell."""
+        return np.asarray((self.effects * variances) @ np.swapaxes(self.effects, 1, 2))
+
+    def summed(self, per_cell: Floats) -> Floats:
+        """The running sum of a matrix for each cell, at each of `epochs`."""
+        places = np.interp(self.epochs, self.edges, np.arange(len(self.edges)))
+        cell = np.minimum(places.astype(int), len(per_cell) - 1)
+        earlier = np.concatenate([np.zeros((1, SIZE, SIZE)), np.cumsum(per_cell, axis=0)])
+        return np.asarray(earlier[cell] + (places - cell)[:, None, None] * per_cell[cell])
 
 
 def _flown(start: SmoothedOrbit, burns: Sequence[Burn], epochs: Floats) -> tuple[Floats, Floats]:
@@ -99,44 +135,55 @@ def _flown(start: SmoothedOrbit, burns: Sequence[Burn], epochs: Floats) -> tuple
     return means, transitions
 
 
-def _error_of(burn: Burn, end: SmoothedOrbit) -> Floats:
-    """(7, 7): what the sigmas of a burn's delta-v and epoch do to the orbit at the gap's end."""
+def _effect_of(burn: Burn, end: SmoothedOrbit) -> tuple[Floats, Floats]:
+    """A burn's change of the elements at the gap's end, and the covariance that its sigmas give that change."""
     at_burn, nudged = impulse_effects(end.gaussian.mean, end.epoch - burn.epoch + np.array([0.0, _NUDGE_S]))
     mistimed = (nudged - at_burn) @ burn.dv_rtn_mps * burn.epoch_sigma_s / _NUDGE_S
     root = np.column_stack([at_burn * burn.dv_sigma_rtn_mps, mistimed])
-    return np.asarray(root @ root.T)
+    return at_burn @ burn.dv_rtn_mps, root @ root.T
 
 
-def _unknown_burns_mps(before: SmoothedOrbit, after: SmoothedOrbit, maneuvers: Sequence[Maneuver]) -> Floats:
-    """(3,): per axis, the root sum of squares of the gap's burns that are only a guess.
+def _of_known_burn(burn: Burn, end: SmoothedOrbit, epochs: Floats) -> tuple[Floats, Floats]:
+    """At each epoch, whether the burn is done, and its part of C(t)."""
+    done = (epochs >= burn_epoch(burn)).astype(float)
+    return done, done[:, None, None] * _effect_of(burn, end)[1]
 
-    Two burns that nearly cancel take the object further from its path than the net change of orbit shows.
+
+def _of_guessed_burns(
+    maneuver: Maneuver, before: SmoothedOrbit, after: SmoothedOrbit, cells: _Cells
+) -> Iterator[tuple[Floats, Floats]]:
+    """Likewise for each burn that is only a guess: a random walk of its size, within the maneuver's window.
+
+    The net change of orbit would not do for a size, since burns that nearly cancel still take the object far off.
     """
-    guessed = _within([burn for each in maneuvers if not known_burns(each) for burn in each.burns], before, after)
-    return np.asarray(np.linalg.norm(np.reshape([burn.dv_rtn_mps for burn in guessed], (-1, 3)), axis=0))
+    for burn in () if known_burns(maneuver) else _within(maneuver.burns, before, after):
+        start, end = window_of(maneuver)
+        if not start < burn.epoch < end:
+            start, end = before.epoch, after.epoch
+        span = [max(start, before.epoch), min(end, after.epoch)]
+        done = np.interp(cells.edges, span, [0.0, 1.0])
+        per_cell = np.diff(done)[:, None, None] * cells.walk(burn.dv_rtn_mps**2 + burn.dv_sigma_rtn_mps**2)
+        yield np.interp(cells.epochs, cells.edges, done), cells.summed(per_cell)
 
 
-def _random_walk(
-    before: SmoothedOrbit, after: SmoothedOrbit, variances: Floats, least_mps: Floats, epochs: Floats
-) -> Floats:
-    """C(t) of a random walk in velocity and B, at each epoch and then at the gap's end: (n + 1, 7, 7).
-
-    Each axis is made just strong enough to give the elements these `variances`, (7,), over the whole gap.
-    """
-    orbit, gap_s = after.gaussian.mean, after.epoch - before.epoch
-    cells = min(_MOST_CELLS, _LEAST_CELLS + math.ceil(gap_s / DAY_S * orbit[MOTION] / math.tau * _CELLS_PER_TURN))
-    effects = impulse_effects(orbit, (1.0 - (np.arange(cells) + 0.5) / cells) * gap_s)
-    radial, transverse, normal = (effects**2).mean(axis=0).T
+def _of_noise(variances: Floats, cells: _Cells) -> Floats:
+    """The part of C(t) from a random walk in velocity and B, whose axes are just strong enough to give the elements
+    these `variances`, (7,), over the whole gap."""
+    radial, transverse, normal = (cells.effects**2).mean(axis=0).T
     along = variances[MOTION] / transverse[MOTION]
     left = variances - along * transverse
     outward = max(0.0, left[ECCENTRICITY].sum() / radial[ECCENTRICITY].sum(), left[LONGITUDE] / radial[LONGITUDE])
     across = variances[INCLINATION].sum() / normal[INCLINATION].sum()
-    per_cell = (effects * (np.array([outward, along, across]) + least_mps**2)) @ np.swapaxes(effects, 1, 2)
+    per_cell = cells.walk(np.array([outward, along, across]))
     per_cell[:, SRP, SRP] = variances[SRP]
-    per_cell = (per_cell + _LEAST_SIGMA**2 * np.eye(SIZE)) / cells
-    places = (np.append(epochs, after.epoch) - before.epoch) / gap_s * cells
-    cell = np.minimum(places.astype(int), cells - 1)
-    return np.asarray(np.cumsum(per_cell, axis=0)[cell] - (cell + 1 - places)[:, None, None] * per_cell[cell])
+    return cells.summed(per_cell / len(per_cell))
+
+
+def _unexplained(miss: Floats, of_burns: Floats, of_the_rest: Floats) -> Floats:
+    """The part of the miss that the burns do not account for, if the miss is beyond all that is expected."""
+    weighted = _solved(of_burns + of_the_rest, miss[:, None])[:, 0]
+    excess = max(0.0, 1.0 - SIZE / max(float(miss @ weighted), 1.0))
+    return np.asarray(math.sqrt(excess) * (miss - of_burns @ weighted))
 
 
 def _other_readings(
@@ -146,27 +193,23 @@ def _other_readings(
 
     A burn may have come a little earlier or later than stated, or be an alternative's, half a day away.
     """
-
-    def changes(burns: Sequence[Burn]) -> tuple[Floats, Floats]:
-        """Of the burns in this gap: their effects (burns, 7), and by how long each epoch follows them (n, burns)."""
-        times = np.array([burn_epoch(burn) for burn in burns])
-        effects = impulse_effects(after.gaussian.mean, after.epoch - times)
-        return np.einsum("bij,bj->bi", effects, [burn.dv_rtn_mps for burn in burns]), epochs[:, None] - times
-
     squares = np.zeros((len(epochs), SIZE, SIZE))
     for maneuver in maneuvers:
         if not (burns := _within(known_burns(maneuver), before, after)):
             continue
-        effects, since_s = changes(burns)
-        on_wrong_side = ndtr(-np.abs(since_s) / [max(burn.epoch_sigma_s, 1e-3) for burn in burns])
-        squares += np.einsum("eb,bi,bj->eij", on_wrong_side, effects, effects)
+        for burn in burns:
+            change, errors = _effect_of(burn, after)
+            on_wrong_side = ndtr(-np.abs(epochs - burn_epoch(burn)) / max(burn.epoch_sigma_s, 1e-3))
+            squares += on_wrong_side[:, None, None] * (np.outer(change, change) + errors)
         for other in maneuver.alternatives:
-            if other_burns := _within(other.burns, before, after):
-                other_effects, other_since_s = changes(other_burns)
-                apart = (other_since_s >= 0.0) @ other_effects - (since_s >= 0.0) @ effects
-                # Once both readings are complete, the later estimate has the last word.
-                apart[(other_since_s >= 0.0).all(axis=1) & (since_s >= 0.0).all(axis=1)] = 0.0
-                squares += other.probability * apart[:, :, None] * apart[:, None, :]
+            both = [*burns, *_within(other.burns, before, after)]
+            changes, errors = map(np.array, zip(*(_effect_of(burn, after) for burn in both), strict=True))
+            changes[: len(burns)] *= -1.0
+            done = epochs[:, None] >= [burn_epoch(burn) for burn in both]
+            # Before either reading has begun, and once both are complete, the two agree.
+            differ = done.any(axis=1) & ~done.all(axis=1)
+            apart = done[differ] @ changes
+            squares[differ] += other.probability * (apart[:, :, None] * apart[:, None, :] + errors.sum(axis=0))
     return squares
 
 

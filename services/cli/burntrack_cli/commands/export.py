@@ -23,7 +23,10 @@ def export(
     ],
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="By default, standard output.")] = None,
     start: Annotated[
-        str | None, typer.Option(metavar="TIME", help="For oem, tle and omm; by default the latest track's time.")
+        str | None,
+        typer.Option(
+            metavar="TIME", help="For oem, tle and omm; by default the latest track's time. An oem may start earlier."
+        ),
     ] = None,
     end: Annotated[str | None, typer.Option(metavar="TIME", help="By default, two days after the start.")] = None,
     step_s: Annotated[float | None, typer.Option(metavar="SECONDS", help="For oem; by default 600.")] = None,

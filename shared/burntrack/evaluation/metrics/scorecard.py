@@ -1,6 +1,6 @@
 """All metrics of one run."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from burntrack.arrays import Floats
 from burntrack.beliefs.outcomes import Maneuver
@@ -21,6 +21,9 @@ class Scorecard:
     """Given to their true object, or to none if they were strays."""
     tracks_wrong: int
     errors: list[TrackError] = field(default_factory=list)
+    smoothed_errors: list[TrackError] = field(default_factory=list)
+    midway_errors: list[TrackError] = field(default_factory=list)
+    """Of the orbit with hindsight: at the tracks, and halfway between them."""
     detections: list[Detection] = field(default_factory=list)
     false_alarms: list[Maneuver] = field(default_factory=list)
     reconstructions: list[Reconstruction] = field(default_factory=list)
@@ -37,7 +40,10 @@ def score(scenario: Scenario, bounds: dict[str, Floats], run: Run) -> Scorecard:
     card = Scorecard(run.seconds, len(pairs), right, wrong)
     card.false_alarms.extend(report for report in run.maneuvers if report.object_id not in bounds)
     for timeline in timelines(scenario):
-        card.errors.extend(track_errors(timeline, bounds[timeline.object_id], run))
+        bound = bounds[timeline.object_id]
+        card.errors.extend(track_errors(timeline, bound, run))
+        card.smoothed_errors.extend(track_errors(timeline, bound, replace(run, estimates=run.smoothed)))
+        card.midway_errors.extend(track_errors(timeline, bound, replace(run, estimates=run.midway)))
         # Where nearly every gap holds a burn, there are no separate maneuvers to find.
         if not timeline.low_thrust:
             reports = [report for report in run.maneuvers if report.object_id == timeline.object_id]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burntrack.evaluation.metrics.accuracy import COVERED_SQUARED_DISTANCE, rms_at
+from burntrack.evaluation.metrics.accuracy import COVERED_SQUARED_DISTANCE, TrackError, rms_at
 from burntrack.evaluation.metrics.detection import MOST_TRACKS_LATE, Finding
 from burntrack.evaluation.metrics.forecasts import FORECAST_TRACK
 from burntrack.evaluation.study import Study
@@ -29,7 +29,10 @@ class Table:
 
 def tables(study: Study) -> list[Table]:
     """Those that have something to show."""
-    made = (make(study) for make in (_detection, _accuracy, _consistency, _run_time, _reconstruction, _forecasts))
+    made = (
+        make(study)
+        for make in (_detection, _accuracy, _consistency, _hindsight, _run_time, _reconstruction, _forecasts)
+    )
     return [table for table in made if table.rows]
 
 
@@ -81,7 +84,7 @@ def _consistency(study: Study) -> Table:
                 name,
                 _percent(sum(card.tracks_right for card in cards), tracks),
                 _percent(sum(card.tracks_wrong for card in cards), tracks),
-                _percent(sum(each.d2_own <= COVERED_SQUARED_DISTANCE for each in errors), len(errors)),
+                _covered(errors),
                 _number(_median(each.d2_own for each in errors), 1),
                 _number(_median(each.d2_bound for each in errors), 1),
             ]
@@ -92,6 +95,22 @@ def _consistency(study: Study) -> Table:
         "the method's own covariance and against the bound; its median is 5.3 if the error is Gaussian and as stated."
     )
     return Table("Custody and consistency", header, rows, note)
+
+
+def _hindsight(study: Study) -> Table:
+    rows = []
+    for name, cards in study.cards.items():
+        online = [each for card in cards for each in card.errors]
+        midway = [each for card in cards for each in card.midway_errors]
+        if smoothed := [each for card in cards for each in card.smoothed_errors]:
+            at_tracks = [_rms_km(online), _rms_km(smoothed), _number(rms_at(smoothed, "km", 1), 3), _covered(smoothed)]
+            rows.append([name, *at_tracks, _number(_median(each.km for each in midway), 3), _covered(midway)])
+    at_tracks = ["online rms (km)", "smoothed rms (km)", "smoothed track 1 (km)", "smoothed inside 99 %"]
+    note = (
+        "The smoothed estimate at all tracks, and at the first after a burn. Midway is the past ephemeris halfway "
+        "between two tracks, where a burn may be placed on the wrong side."
+    )
+    return Table("With hindsight", ("method", *at_tracks, "midway median (km)", "midway inside 99 %"), rows, note)
 
 
 def _run_time(study: Study) -> Table:
@@ -143,6 +162,14 @@ def _forecasts(study: Study) -> Table:
         "the true epochs."
     )
     return Table("Forecasts", header, rows, note)
+
+
+def _rms_km(errors: Sequence[TrackError]) -> str:
+    return _number(math.sqrt(np.mean([each.km**2 for each in errors])), 3) if errors else "-"
+
+
+def _covered(errors: Sequence[TrackError]) -> str:
+    return _percent(sum(each.d2_own <= COVERED_SQUARED_DISTANCE for each in errors), len(errors))
 
 
 def _median(values: Iterable[float | None]) -> float:

@@ -10,11 +10,12 @@ from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.element_sets import FittedElementSet, NoOrbitError
 from burntrack.astro.time import to_iso
-from burntrack.beliefs.outcomes import Estimate, Maneuver
+from burntrack.beliefs.outcomes import Estimate
 from burntrack.errors import InputError
 from burntrack.estimation.element_set_fit import fit_element_set
 from burntrack.formats.export.ccsds import Identity, oem_text, omm_text, opm_text, tdm_text
 from burntrack.formats.export.csv_tables import maneuvers_csv, states_csv
+from burntrack.formats.export.ephemeris import OrbitSource, check_reach
 from burntrack.formats.export.tle import catalog_number_for, tle_text
 from burntrack.formats.parsing.values import shown
 from burntrack.inputs import Track
@@ -24,26 +25,18 @@ ExportFormat = Literal["oem", "opm", "tle", "omm", "tdm", "states-csv", "maneuve
 DEFAULT_SPAN_S = 2 * DAY_S
 DEFAULT_STEP_S = 600.0
 MOST_STATES = 5000
-LONGEST_REACH_S = 366 * DAY_S
 
 _FIT_STATES = 97
 
 
-class Exportable(Protocol):
+class Exportable(OrbitSource, Protocol):
     """What a catalog knows of one object. Each format asks only for what it needs."""
 
     @property
     def identity(self) -> Identity: ...
 
-    def latest(self) -> Estimate: ...
-
-    def predicted(self, epochs: Floats) -> list[Estimate]: ...
-
     def tracks(self) -> list[tuple[Track, Estimate | None]]:
         """Those correlated with it, in time order, each with the online estimate after it."""
-
-    def maneuvers(self) -> list[Maneuver]:
-        """Those that stand, in time order."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +54,7 @@ def export(
     end: float | None = None,
     step_s: float = DEFAULT_STEP_S,
 ) -> Export:
-    """`start` and `end` bound the prediction that an OEM holds, or that an element set is fitted to."""
+    """`start` and `end` bound the states of an OEM, or the prediction that an element set is fitted to."""
     identity = source.identity
     check_format(chosen)
     if chosen not in ("oem", "tle", "omm") and (start, end) != (None, None):
@@ -93,22 +86,12 @@ def check_format(chosen: str) -> None:
         raise InputError(f"unknown format {shown(chosen)}: choose one of {', '.join(get_args(ExportFormat))}")
 
 
-def check_reach(latest: float, *epochs: float) -> None:
-    """Before the latest track there may be maneuvers, which a prediction does not undo."""
-    if min(epochs) < latest - 1e-3 or max(epochs) > latest + LONGEST_REACH_S:
-        raise InputError(
-            f"a prediction runs from the latest estimate, at {to_iso(latest)}, for at most "
-            f"{LONGEST_REACH_S / DAY_S:.0f} days; choose times in that span"
-        )
-
-
 def _span(source: Exportable, start: float | None, end: float | None) -> tuple[float, float]:
-    latest = source.latest().epoch
-    start = latest if start is None else start
+    start = source.latest().epoch if start is None else start
     end = start + DEFAULT_SPAN_S if end is None else end
     if end < start + 1.0:
         raise InputError(f"end must be a second or more after start, which is {to_iso(start)}")
-    check_reach(latest, start, end)
+    check_reach(source.latest().epoch, start, end)
     return start, end
 
 
@@ -121,6 +104,7 @@ def _steps(start: float, end: float, step_s: float) -> Floats:
 
 
 def _fitted(source: Exportable, start: float, end: float) -> FittedElementSet:
+    check_reach(source.latest().epoch, start, end)
     epochs = np.linspace(start, end, _FIT_STATES)
     try:
         return fit_element_set(epochs, np.array([estimate.state for estimate in source.predicted(epochs)]))

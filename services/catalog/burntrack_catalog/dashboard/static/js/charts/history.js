@@ -10,11 +10,14 @@ const ROWS = [
   { title: "Inclination (°)", value: "inclination_deg", sigma: "inclination_sigma_deg" },
   { title: "Eccentricity", value: "eccentricity", sigma: "eccentricity_sigma" },
 ];
+const MEANINGS = { smoothed: "With hindsight, from later tracks too", online: "As known after each track" };
 const BAND_SIGMAS = 2;
 const ROW_GAP = 0.055;
 const FLAG_AXIS = axisOf(ROWS.length);
 
-export function historyChart(draw, { states, maneuvers, thrustPeriods, slot, revision }) {
+/** `estimate` is "smoothed" or "online". */
+export function historyChart(draw, { states: given, estimate, maneuvers, thrustPeriods, slot, revision }) {
+  const states = estimate === "smoothed" ? given.map((state) => ({ ...state, ...state.smoothed })) : given;
   const times = states.map((state) => state.epoch);
   const shown = maneuvers.filter((maneuver) => maneuver.epoch >= times[0]);
   const periods = thrustPeriods.filter((period) => period.end >= times[0]);
@@ -45,7 +48,7 @@ export function historyChart(draw, { states, maneuvers, thrustPeriods, slot, rev
     };
   };
   const key = legend(
-    [swatch(0, "━"), `Estimate after each track, ±${BAND_SIGMAS}σ`],
+    [swatch(0, "━"), `${MEANINGS[estimate]}, ±${BAND_SIGMAS}σ`],
     ...kindLegendItems(shown),
     periods.length > 0 && [swatch(1, "░"), "Thrusting"],
     slot && [swatch(5, "╌"), "Edges of its slot"],

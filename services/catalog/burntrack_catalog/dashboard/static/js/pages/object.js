@@ -37,6 +37,10 @@ const SPANS = [
   ["365", "Year"],
   ["all", "All"],
 ];
+const ESTIMATES = [
+  ["smoothed", "Smoothed"],
+  ["online", "Online"],
+];
 const MANEUVERS_A_PAGE = 8;
 
 export function objectPage(view) {
@@ -86,6 +90,7 @@ function summary(object) {
 
 function orbitPanels(view, object, concerns) {
   const span = choice(view, "days", "Period", SPANS, "90");
+  const estimate = choice(view, "estimate", "Estimate", ESTIMATES);
   const measure = residualChoice(view);
   const loadPast = async () => {
     // There is no estimate while the object is merged, or is being computed again.
@@ -115,7 +120,7 @@ function orbitPanels(view, object, concerns) {
     if (!states.length) return noTracks();
     const slot = object.data.pattern?.slot;
     return [
-      historyChart(drawHistory, { states, maneuvers, thrustPeriods, slot, revision }),
+      historyChart(drawHistory, { states, estimate: estimate.value, maneuvers, thrustPeriods, slot, revision }),
       cut && note(`The latest ${whole(LARGEST_PAGE)} tracks.`),
     ];
   };
@@ -131,6 +136,7 @@ function orbitPanels(view, object, concerns) {
       panel(
         "Orbit over time",
         live([past, burning], history),
+        wired([estimate], () => past.notify()),
         wired([span], () => past.reload()),
       ),
       stack(panel("Next maneuver", live(object, forecast)), panel("Where to point", pointing(view, concerns))),
