@@ -52,6 +52,16 @@ def test_sign_in_upload_a_tdm_and_open_the_maneuver_that_appears(visit, system):
     assert visit.loads == 1
 
 
+def test_unresolved_burns_show_a_window_and_the_least_delta_v(visit, maneuver):
+    visit.answer("maneuvers", lambda page: page | {"items": [each | {"resolved": False} for each in page["items"]]})
+    visit.answer(f"maneuvers/{maneuver['id']}", lambda found: found | {"resolved": False})
+    window = " to ".join(map(minute, maneuver["window"]))
+    visit.signed_in("maneuvers").get_by_role("link", name=window).click()
+    for text in (window, "burns unresolved", f"≥ {maneuver['change']['least_delta_v_mps']:.2f} m/s"):
+        expect(visit.page.locator("main")).to_contain_text(text)
+    expect(visit.panel("Burns")).to_contain_text("The tracks do not single out the burns")
+
+
 def test_every_page_draws_and_fits_a_phone(visit, maneuver):
     page = visit.signed_in()
     page.set_viewport_size({"width": 360, "height": 740})

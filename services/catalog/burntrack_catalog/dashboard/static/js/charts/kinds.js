@@ -1,5 +1,6 @@
 // Maneuvers by kind, which has the same colour and shape on every chart.
-import { KINDS, minute, speed } from "../format.js";
+import { deltaVText, whenText } from "../certainty.js";
+import { KINDS } from "../format.js";
 import { address } from "../ui/links.js";
 import { markers, swatch } from "./plot.js";
 
@@ -15,11 +16,7 @@ export function maneuverMarkers(paint, maneuvers, place, options) {
   const point = (maneuver) => ({
     ...place(maneuver),
     href: address("maneuvers", maneuver.id),
-    tip: [
-      `${KINDS[maneuver.kind]}, ${maneuver.status}`,
-      `${minute(maneuver.epoch)} UTC`,
-      `${speed(maneuver.delta_v_mps)} m/s`,
-    ],
+    tip: [`${KINDS[maneuver.kind]}, ${maneuver.status}`, `UTC ${whenText(maneuver)}`, `${deltaVText(maneuver)} m/s`],
   });
   return Object.entries(KIND_SERIES).map(([kind, series]) => {
     const points = maneuvers.filter((maneuver) => maneuver.kind === kind).map(point);

@@ -1,5 +1,6 @@
 // One maneuver, and the evidence for it.
 import { get, route } from "../api.js";
+import { deltaVText, hasSureEpoch, isUnresolved, windowText } from "../certainty.js";
 import { epochChart, missChart, regionChart } from "../charts/diagnosis.js";
 import { chart } from "../charts/plot.js";
 import {
@@ -16,7 +17,7 @@ import {
   speed,
 } from "../format.js";
 import { habitComparison } from "../parts/habit-comparison.js";
-import { planeChangeDeg } from "../parts/maneuver-table.js";
+import { planeChangeDeg, windowCell } from "../parts/maneuver-table.js";
 import { maneuverBadges } from "../ui/badges.js";
 import { columns, empty, h, message, note } from "../ui/dom.js";
 import { objectLink, trackLink } from "../ui/links.js";
@@ -69,27 +70,32 @@ function deltaVSigma(all) {
   );
 }
 
+function whenFigure(maneuver) {
+  const { resolved, epoch, epoch_probability, burns: all } = maneuver;
+  if (!resolved) return ["When (UTC)", windowCell(maneuver), "The tracks settle no more than this window"];
+  const spread = `± ${duration(1000 * largest(all).epoch_sigma_s)}`;
+  const doubt = `, but only ${percent(epoch_probability)} likely; else ${windowText(maneuver)}`;
+  return ["When (UTC)", minute(epoch), spread + (hasSureEpoch(maneuver) ? "" : doubt)];
+}
+
+function deltaVFigure(maneuver) {
+  const { resolved, burns: all, change } = maneuver;
+  if (!all.length && change?.least_delta_v_mps == null) return ["Δv", MISSING, "Not estimated by this method"];
+  const bound = change?.least_delta_v_mps == null ? "On one reading" : "The least that makes this change of orbit";
+  const detail = resolved ? `± ${deltaVSigma(all).toPrecision(2)} m/s, in ${counted(all.length, "burn")}` : bound;
+  return ["Δv", `${deltaVText(maneuver)} m/s`, detail];
+}
+
 function summary(maneuver) {
-  const { kind, object_id, status, burns: all, alternatives } = maneuver;
+  const { kind, object_id, status } = maneuver;
   const title = `${kind === "other" ? "Maneuver" : `${KINDS[kind]} maneuver`} of ${object_id}`;
-  const spread = all.length ? `± ${duration(1000 * largest(all).epoch_sigma_s)}` : "Midway between two tracks";
   return [
     heading(title, [maneuverBadges(maneuver), objectLink(object_id, "Open the object")]),
     maneuver.habit_breaks.map((text) => message("warn", h("strong", {}, "Break of habit. "), sentence(text))),
     figuresPanel(
       ["Probability", percent(maneuver.probability), MEANINGS[status]],
-      [
-        "When (UTC)",
-        minute(maneuver.epoch),
-        spread + (alternatives.length ? `; ${counted(alternatives.length, "alternative")} below` : ""),
-      ],
-      all.length
-        ? [
-            "Δv",
-            `${speed(maneuver.delta_v_mps)} m/s`,
-            `± ${deltaVSigma(all).toPrecision(2)} m/s, in ${counted(all.length, "burn")}`,
-          ]
-        : ["Δv", MISSING, "Not estimated by this method"],
+      whenFigure(maneuver),
+      deltaVFigure(maneuver),
       [
         "Raised at track",
         trackLink(maneuver.raised_at_id, maneuver.raised_at),
@@ -124,12 +130,13 @@ function timing(draw, maneuver) {
   const { earliest, latest, diagnosis } = maneuver;
   const gap = duration(Date.parse(latest) - Date.parse(earliest));
   return [
-    h("p", {}, `In the ${gap} between the tracks of ${minute(earliest)} and ${minute(latest)} UTC.`),
+    h("p", {}, `Most likely it began in the ${gap} between the tracks of ${minute(earliest)} and ${minute(latest)} UTC.`),
     diagnosis.epochs?.length ? epochChart(draw, maneuver) : empty("The time within that gap was not estimated."),
   ];
 }
 
-function burns({ burns: best, alternatives, change }) {
+function burns(maneuver) {
+  const { burns: best, alternatives, change } = maneuver;
   const rest = 1 - alternatives.reduce((sum, each) => sum + each.probability, 0);
   const readings = [{ burns: best, probability: rest }, ...alternatives];
   const rows = readings.flatMap((reading, index) =>
@@ -151,20 +158,36 @@ function burns({ burns: best, alternatives, change }) {
       number: true,
     },
     { title: "Time (UTC)", cell: (burn) => `${minute(burn.epoch)} ± ${duration(1000 * burn.epoch_sigma_s)}` },
+    best.some((burn) => burn.duration_s) && {
+      title: "Length",
+      cell: (burn) => (burn.duration_s ? `about ${duration(1000 * burn.duration_s)}` : MISSING),
+    },
     ...["Radial", "Transverse", "Normal"].map(component),
   ];
   return [
+    isUnresolved(maneuver) &&
+      message(
+        "info",
+        h("strong", {}, "The tracks do not single out the burns. "),
+        "These readings are examples of many that fit. Rely on the window and on the change of orbit.",
+      ),
     rows.length
       ? table(listed, rows, { cards: true })
       : empty("This method estimates the orbit after a maneuver, not its burns."),
     rows.length > 0 &&
       note(
-        "Uncertainties are 1σ.",
+        "Uncertainties are 1σ, given the reading.",
         alternatives.length > 0 && " Alternatives leave nearly the same orbit, so the tracks hardly tell them apart.",
       ),
     change && orbitChange(change),
   ];
 }
+
+const leastDeltaV = ({ least_delta_v_mps, least_delta_v_sigma_mps }) => [
+  "Least Δv for this",
+  `${speed(least_delta_v_mps)} m/s`,
+  `± ${least_delta_v_sigma_mps.toPrecision(2)} m/s`,
+];
 
 function orbitChange(change) {
   const [axis, eccentricity] = change.covariance.map((row, index) => Math.sqrt(row[index]));
@@ -173,6 +196,7 @@ function orbitChange(change) {
     ["Semi-major axis by", `${signed(change.semi_major_axis_km, 3)} km`, `± ${fixed(axis, 3)} km`],
     ["Eccentricity by", signed(change.eccentricity, 6), `± ${fixed(eccentricity, 6)}`],
     ["Plane turned by", `${fixed(planeChangeDeg(change), 4)}°`],
+    ...(change.least_delta_v_mps == null ? [] : [leastDeltaV(change)]),
   );
 }
 

@@ -1,8 +1,9 @@
 // One maneuver beside what its object usually does.
 import { get, getAll, route } from "../api.js";
+import { deltaVText, epochDoubt } from "../certainty.js";
 import { habitChart } from "../charts/diagnosis.js";
 import { chart } from "../charts/plot.js";
-import { DAY_MS, KINDS, MISSING, counted, fixed, hourOfDay, measured, minute, speed } from "../format.js";
+import { DAY_MS, KINDS, MISSING, counted, fixed, hourOfDay, measured, minute } from "../format.js";
 import { note } from "../ui/dom.js";
 import { live } from "../ui/panel.js";
 import { table } from "../ui/table.js";
@@ -27,10 +28,10 @@ function comparison(maneuver, habit, all) {
   const previous = all.findLast((each) => each.kind === maneuver.kind && each.epoch < maneuver.epoch);
   const days = (value) => (value == null ? MISSING : `${fixed(value, 1)} days`);
   const rows = [
-    ["Δv", `${speed(maneuver.delta_v_mps)} m/s`, `${measured(habit.delta_v_mps, habit.delta_v_sigma_mps)} m/s`],
+    ["Δv", `${deltaVText(maneuver)} m/s`, `${measured(habit.delta_v_mps, habit.delta_v_sigma_mps)} m/s`],
     [
       "Time of day (UTC)",
-      minute(maneuver.epoch).slice(11),
+      maneuver.resolved ? minute(maneuver.epoch).slice(11) + epochDoubt(maneuver) : "Not resolved",
       `${hourOfDay(habit.hour_utc)} ± ${fixed(habit.hour_sigma, 1)} h`,
     ],
     [

@@ -1,5 +1,6 @@
 // The columns of a list of maneuvers.
-import { DAY_MS, KINDS, fixed, percent, signed, speed } from "../format.js";
+import { deltaVText, epochDoubt } from "../certainty.js";
+import { DAY_MS, KINDS, fixed, percent, signed } from "../format.js";
 import { maneuverBadges } from "../ui/badges.js";
 import { row } from "../ui/dom.js";
 import { maneuverLink, objectLink } from "../ui/links.js";
@@ -11,11 +12,19 @@ export const LONGEST_GAP_MS = 30 * DAY_MS;
 /** Near zero inclination, where most satellites fly, the change in inclination itself says little. */
 export const planeChangeDeg = (change) => change && Math.hypot(...change.inclination_vector_deg);
 
+export const windowCell = ({ window: [start, end] }) => [timeCell(start), " to ", timeCell(end)];
+
+function whenCell(maneuver) {
+  const { id, resolved, epoch } = maneuver;
+  if (resolved) return [maneuverLink(id, timeCell(epoch)), epochDoubt(maneuver)];
+  return maneuverLink(id, windowCell(maneuver));
+}
+
 export const maneuverColumns = ({ ofOneObject = false, withChange = false } = {}) => [
-  { title: "When (UTC)", cell: (maneuver) => maneuverLink(maneuver.id, timeCell(maneuver.epoch)) },
+  { title: "When (UTC)", cell: whenCell },
   !ofOneObject && { title: "Object", cell: (maneuver) => objectLink(maneuver.object_id) },
   { title: "Kind", cell: (maneuver) => KINDS[maneuver.kind], minor: !ofOneObject },
-  { title: "Δv (m/s)", cell: (maneuver) => speed(maneuver.delta_v_mps), number: true },
+  { title: "Δv (m/s)", cell: deltaVText, number: true },
   withChange && {
     title: "Δ drift (°/day)",
     cell: ({ change }) => signed(change?.drift_deg_day, 4),

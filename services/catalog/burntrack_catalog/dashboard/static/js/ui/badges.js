@@ -1,4 +1,5 @@
 // States as a word, a shape and a colour, so that none of the three is needed to read them.
+import { isUnresolved } from "../certainty.js";
 import { h } from "./dom.js";
 
 const MARKS = { good: "✓", warn: "▲", bad: "■", info: "●", quiet: "○" };
@@ -34,6 +35,7 @@ export const objectBadges = (object) => [
 
 export const maneuverBadges = (maneuver) => [
   stateBadge(maneuver.status),
+  isUnresolved(maneuver) && badge("info", "burns unresolved"),
   maneuver.habit_breaks.length > 0 && badge("warn", "unusual"),
 ];
 

@@ -18,7 +18,7 @@ export const sensorLink = linkInto("sensors");
 
 /** Its summary, linked to what it is about. */
 export function eventLink(event) {
-  const text = event.summary.replace(/(\d{4}-\d\d-\d\d)T(\d\d:\d\d):\d\dZ/, "$1 $2 UTC");
+  const text = event.summary.replace(/(\d{4}-\d\d-\d\d)T(\d\d:\d\d):\d\dZ/g, "$1 $2 UTC");
   if (event.maneuver_id) return maneuverLink(event.maneuver_id, text);
   if (event.track) return trackLink(event.track, text);
   if (event.object_id) return objectLink(event.object_id, text);
