@@ -113,6 +113,8 @@ class Leg:
     """Log density of the attributable, given earlier tracks and no maneuver in this gap."""
     time_update: TimeUpdate
     """Across the gap, linearised about the previous leg's `orbit`."""
+    unpowered_noise: Floats | None = None
+    """(7, 7): the gap's noise without thrust, while `time_update` allows for thrust that later tracks may disprove."""
 
     @property
     def epoch(self) -> float:

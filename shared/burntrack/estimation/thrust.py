@@ -127,7 +127,14 @@ class ThrustArc:
         return np.asarray(joint)
 
 
-def split_joint(mean: Floats, covariance: Floats) -> tuple[GaussianMixture, Thrust]:
+def collapse_joint(means: Floats, covariances: Floats, weights: Floats) -> tuple[GaussianMixture, Thrust]:
+    """The moments of a mixture of joint Gaussians: `means` (cases, 16), `covariances` (cases, 16, 16)."""
+    mean = weights @ means
+    offsets = means - mean
+    return _split_joint(mean, np.tensordot(weights, covariances + offsets[:, :, None] * offsets[:, None, :], 1))
+
+
+def _split_joint(mean: Floats, covariance: Floats) -> tuple[GaussianMixture, Thrust]:
     """From the mean (16,) and covariance (16, 16) of elements and thrust together."""
     covariance = (covariance + covariance.T) / 2.0
     thrust = Thrust(mean[SIZE:].copy(), covariance[SIZE:, SIZE:].copy(), covariance[:SIZE, SIZE:].copy())
@@ -135,7 +142,7 @@ def split_joint(mean: Floats, covariance: Floats) -> tuple[GaussianMixture, Thru
 
 
 def joined_moments(orbit: GaussianMixture, thrust: Thrust) -> tuple[Floats, Floats]:
-    """The reverse of `split_joint`."""
+    """The mean (16,) and covariance (16, 16) of elements and thrust together."""
     cross = thrust.cross_covariance
     return np.append(orbit.mean, thrust.mean), np.block([[orbit.covariance, cross], [cross.T, thrust.covariance]])
 
@@ -147,7 +154,7 @@ def propagate_thrusting(
     arc = ThrustArc.flown(orbit.mean, thrust.mean, start, end)
     carried = arc.transition @ orbit.covariance @ arc.transition.T
     (joint,) = arc.joint_covariances(carried, thrust, np.ones((1, len(arc.epochs))), settings)
-    return split_joint(np.append(arc.end_orbit, thrust.mean), joint)
+    return _split_joint(np.append(arc.end_orbit, thrust.mean), joint)
 
 
 def _slices(orbit: Floats, start: float, end: float) -> tuple[Floats, float]:

@@ -11,8 +11,10 @@ class NoiseKind(SettingsGroup):
     name: str
     levels: PositiveInt
     """Above none at all."""
-    impulses_mps_sqrt_day: NonNegativeFloat = 0.0
-    """A velocity random walk on every axis."""
+    in_plane_mps_sqrt_day: NonNegativeFloat = 0.0
+    """A velocity random walk, radially and along the track."""
+    normal_mps_sqrt_day: NonNegativeFloat = 0.0
+    """Likewise across the plane."""
     srp_wander_fraction_sqrt_day: NonNegativeFloat = 0.0
     """A random walk of B."""
     srp_flicker_sqrt_day: NonNegativeFloat = 0.0
@@ -23,7 +25,8 @@ class NoiseKind(SettingsGroup):
 
 class NoiseSettings(SettingsGroup):
     kinds: tuple[NoiseKind, ...] = (
-        NoiseKind(name="small impulses", levels=4, impulses_mps_sqrt_day=2.5e-4),
+        NoiseKind(name="small impulses in the plane", levels=4, in_plane_mps_sqrt_day=2.5e-4),
+        NoiseKind(name="small impulses across the plane", levels=3, normal_mps_sqrt_day=1e-3),
         NoiseKind(name="wandering radiation pressure", levels=3, srp_wander_fraction_sqrt_day=0.012),
         NoiseKind(name="flickering radiation pressure", levels=3, srp_flicker_sqrt_day=0.01),
         NoiseKind(name="sideways radiation pressure", levels=3, srp_sideways_sqrt_day=0.005),
@@ -35,7 +38,8 @@ class NoiseSettings(SettingsGroup):
     lowest_level_probability: Probability = 0.05
     """For a new object and each kind. Each further level is half as likely."""
     light_srp_m2_kg: PositiveFloat = 0.2
-    """No satellite has a larger B. What does is a sheet, and all levels of radiation noise are equally likely."""
+    """No satellite has a larger B. For what does, all levels of radiation noise are equally likely, as all levels
+    of impulses are for a satellite that is known to be alive."""
     unknown_srp_m2_kg: tuple[PositiveFloat, ...] = (0.3, 1.5, 8.0)
     """Values of B that are tried for an object that was taken to be much denser."""
     unknown_srp_probability: Probability = 0.003
@@ -45,6 +49,8 @@ class NoiseSettings(SettingsGroup):
     known, and then ever more rarely."""
     change_days: PositiveFloat = 500.0
     """The expected wait for that grows no longer than this, since satellites are retired and tumbles change."""
+    dump_mps: PositiveFloat = 0.012
+    """A maneuver this small may be a momentum dump. It is reported, but does not make the next one more likely."""
     most_levels: PositiveInt = 6
     """Combinations of levels kept for one history of maneuvers. Bounds the work per track."""
     predicting_probability: Probability = 0.02

@@ -90,6 +90,12 @@ class RegimeSettings(SettingsGroup):
     """What counts as small: a few days of electric station keeping."""
     declared_probability: Probability = 0.95
     """A thrust period opens above this probability, and closes below its complement."""
+    least_tracks: PositiveInt = 3
+    """Thrust goes on for this many tracks at least. What is over sooner is a maneuver."""
+    declared_tracks: PositiveInt = 5
+    """A period opens after this many: two more, at which the thrust could have stopped and did not."""
+    declared_days: PositiveFloat = 2.0
+    """And after this long, since one night's tracks may all fall within one long burn."""
     tally_days: PositiveFloat = 10.0
     """Changes of orbit add as vectors for this long before they count as delta-v: thrust keeps its aim, noise not."""
     idle_days: PositiveFloat = 7.0

@@ -23,14 +23,15 @@ def born_of_burns(branching: Branching) -> list[Hypothesis]:
     full = branching.settings.full
     if "burns" not in full.sources:
         return []
-    log_prior = branching.log_maneuver + math.log1p(-full.burns.sampled_share) - math.log(branching.expected_maneuvers)
     born = []
     for parent in branching.parents:
+        log_share = math.log1p(-full.burns.sampled_share) - math.log(branching.expected_maneuvers)
+        log_prior = branching.log_maneuver(parent) + log_share
         for kernels, expected in branching.expected_burns.items():
             new = update(kernels.after(parent.mixture, expected), branching.prior.attributable)
             log_weight = parent.log_weight + log_prior + math.log(expected) + new.log_evidence
             mark = Mark(branching.number, kernels.family.kind)
-            born.append(parent.child("burns", new.mixture, log_weight, mark, kernels.family.name))
+            born.append(parent.child("burns", new.mixture, log_weight, mark, kernels.family.name, new.converged))
     return born
 
 
@@ -45,7 +46,7 @@ def born_of_sampling(branching: Branching, region: AdmissibleRegion, run_jobs: J
     """One for each sampled source, from the likeliest history alone."""
     full, parent = branching.settings.full, branching.parents[0]
     share = full.burns.sampled_share if "burns" in full.sources else 1.0
-    log_prior = branching.log_maneuver + math.log(share)
+    log_prior = branching.log_maneuver(parent) + math.log(share)
     surprise = Surprise(region, branching.belief.history, branching.seed)
     sources = [name for name in SOURCES if name in full.sources]
     born, ballistic = [], parent.mixture.mean
@@ -53,5 +54,5 @@ def born_of_sampling(branching: Branching, region: AdmissibleRegion, run_jobs: J
         change = GaussianMixture.gaussian(elements.difference(birth.mixture.mean, ballistic), birth.mixture.covariance)
         mark = Mark(branching.number, kind_of(change, ballistic))
         log_weight = parent.log_weight + log_prior + birth.log_evidence
-        born.append(parent.child(birth.source, birth.mixture, log_weight, mark, birth.note))
+        born.append(parent.child(birth.source, birth.mixture, log_weight, mark, birth.note, birth.converged))
     return born

@@ -1,19 +1,37 @@
-"""The branches without a new maneuver: each history stays in its regime, and the likeliest also switch to another."""
+"""The branches without a new maneuver: every history goes on as it is, and the likeliest also change their noise.
+
+A change is to another regime of unexplained acceleration (`low_thrust.regimes`) or to another level of the object's own
+noise (`noise_levels`). It acts from the start of the gap.
+"""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from msgspec.structs import replace
 
 from burntrack.arrays import Floats
-from burntrack.beliefs.belief import Hypothesis, probabilities
+from burntrack.astro.elements import SRP
+from burntrack.beliefs.belief import Hypothesis
 from burntrack.estimation.measurement_update import gate_limit, update
+from burntrack.estimation.mixture import GaussianMixture
+from burntrack.estimation.process_noise import noise_covariance
 from burntrack.filters.gaussian_sum.branching import Branching
+from burntrack.filters.gaussian_sum.noise_levels import (
+    NoiseChanges,
+    noise_changes,
+    noise_densities,
+    redraw_probability,
+)
 from burntrack.filters.gaussian_sum.reduction import parents
-from burntrack.maneuvers.low_thrust.periods import run_of_small_burns
-from burntrack.maneuvers.low_thrust.regimes import switch_probabilities
+from burntrack.filters.gaussian_sum.sustained_thrust import continue_thrust
+from burntrack.maneuvers.low_thrust.periods import may_stop, run_of_small_burns
+from burntrack.maneuvers.low_thrust.regimes import switch_odds
+
+# The sigma of a step in B, as a share of it: the steps tried then cover all sizes between them.
+_SRP_STEP_SPREAD = 0.6
+# No maneuver is tried on top of sustained thrust, so its gate must not fail by chance: twice the sigmas.
+_THRUST_GATE_FACTOR = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,44 +39,92 @@ class Continued:
     hypotheses: list[Hypothesis]
     """Updated with the track. Their weights are prior times evidence, and not normalised."""
     surprised: bool
-    """The track fails the gate of the likeliest history."""
+    """The likeliest history has no sustained thrust, and the track fails its gate."""
     all_fail_gate: bool
 
 
+@dataclass(frozen=True, eq=False)
+class _Changes:
+    """What one history may change to, and the prior of each."""
+
+    regime_odds: Floats
+    """Against staying; zero for its own."""
+    noise: NoiseChanges
+    log_staying: float
+    """The log prior of no change and no maneuver."""
+
+
 def continue_histories(branching: Branching) -> Continued:
-    belief, prior, full = branching.belief, branching.prior, branching.settings.full
+    attributable, settings = branching.prior.attributable, branching.settings
+    gate = gate_limit(attributable.size, settings.hybrid.gate_probability)
+    hypotheses, fails = [], []
+    for each in branching.predicted:
+        new = update(each.mixture, attributable)
+        staying = each.revised(new.mixture, _changes(branching, each).log_staying + new.log_evidence)
+        hypotheses.append(replace(staying, converged=new.converged))
+        fails.append(new.least_distance_squared > gate)
+    for parent in parents(branching.propagated, settings.full.mixture):
+        hypotheses += _changed(branching, parent)
+    for each in branching.belief.hypotheses:
+        if each.thrust is not None:
+            branches, distance_squared = continue_thrust(branching, each, each.thrust)
+            hypotheses += branches
+            fails.append(distance_squared > _THRUST_GATE_FACTOR * gate)
+    surprised = branching.belief.hypotheses[0].thrust is None and fails[0]
+    return Continued(hypotheses, surprised, all_fail_gate=all(fails))
+
+
+def _changes(branching: Branching, hypothesis: Hypothesis) -> _Changes:
+    belief, full = branching.belief, branching.settings.full
     in_a_run = len(run_of_small_burns(belief, belief.epoch, full)) >= full.regimes.run_length
-    switches = switch_probabilities(prior.gap_s, not belief.tracks, in_a_run, full.regimes)
-    staying = [each.revised(each.mixture, math.log(switches[each.regime, each.regime])) for each in branching.predicted]
-    branches = staying + _switching(branching, switches)
-    updates = [update(each.mixture, prior.attributable) for each in branches]
-    hypotheses = [
-        each.revised(new.mixture, branching.log_no_maneuver + new.log_evidence)
-        for each, new in zip(branches, updates, strict=True)
-    ]
-    gate = gate_limit(prior.attributable.size, branching.settings.hybrid.gate_probability)
-    fails = [new.least_distance_squared > gate for new in updates[: len(staying)]]
-    return Continued(hypotheses, surprised=fails[0], all_fail_gate=all(fails))
+    regime_odds = switch_odds(
+        hypothesis.regime,
+        branching.gap_days if belief.tracks else None,
+        full.regimes,
+        activity=branching.activity_of(hypothesis),
+        in_a_run=in_a_run,
+        may_stop=may_stop(belief, hypothesis, full.regimes),
+    )
+    redraw = redraw_probability(branching.gap_days, belief.watched_days if belief.tracks else None, full.noise)
+    noise = noise_changes(
+        hypothesis.noise, hypothesis.mixture.mean[SRP], branching.is_alive(hypothesis), redraw, full.noise
+    )
+    log_staying = branching.log_no_maneuver(hypothesis) - math.log1p(regime_odds.sum() + noise.odds.sum())
+    return _Changes(regime_odds, noise, log_staying)
 
 
-def mean_process_noise(branching: Branching, hypotheses: Sequence[Hypothesis]) -> Floats:
-    """(7, 7): the gap's process noise, averaged over the regimes of the histories that survived it."""
-    noises = branching.regime_noises
-    shares = np.bincount([each.regime for each in hypotheses], probabilities(hypotheses), len(noises))
-    return np.asarray(branching.prior.time_update.noise + (shares[:, None, None] * noises).sum(axis=0))
+def _changed(branching: Branching, parent: Hypothesis) -> list[Hypothesis]:
+    """The parent after each change. They are updated together, as the kernels of one mixture."""
+    full, changes = branching.settings.full, _changes(branching, parent)
+    other_regimes, ladder = np.flatnonzero(changes.regime_odds).tolist(), full.regimes.ladder
+    regimes = other_regimes + [parent.regime] * len(changes.noise.levels)
+    levels = [parent.noise] * len(other_regimes) + changes.noise.levels
+    odds = np.append(changes.regime_odds[other_regimes], changes.noise.odds)
+    if not len(odds):
+        return []
 
+    srp_steps = np.append(np.zeros(len(other_regimes)), changes.noise.srp_steps)
+    shifts = np.outer(srp_steps, branching.prior.time_update.transition[:, SRP])
+    means = parent.mixture.mean + shifts
+    own_noises = noise_covariance(noise_densities(levels, means[:, SRP], full.noise), branching.unit_noises)
+    kernels = parent.mixture.covariance + branching.regime_noises[regimes] + own_noises
+    kernels += _SRP_STEP_SPREAD**2 * shifts[:, :, None] * shifts[:, None, :]
+    new = update(GaussianMixture(means, odds / odds.sum(), kernels), branching.prior.attributable)
 
-def _switching(branching: Branching, switches: Floats) -> list[Hypothesis]:
-    """Each of the likeliest histories in every other regime, from the start of the gap."""
+    log_total = parent.log_weight + changes.log_staying + math.log(odds.sum()) + new.log_evidence
+    was_thrusting = ladder[parent.regime].thrusting
     return [
         replace(
             parent,
-            mixture=parent.mixture.widened(noise),
-            log_weight=parent.log_weight + math.log(switches[parent.regime, regime]),
+            mixture=GaussianMixture.gaussian(mean, kernel),
+            log_weight=log_total + math.log(share),
             regime=regime,
-            regime_since=branching.belief.epoch,
+            regime_since=parent.regime_since if ladder[regime].thrusting == was_thrusting else branching.belief.epoch,
+            noise=noise,
+            converged=new.converged,
+            inherited_noise=parent.inherited_noise if noise == parent.noise else (),
         )
-        for parent in parents(branching.prior.hypotheses, branching.settings.full.mixture)
-        for regime, noise in enumerate(branching.regime_noises)
-        if regime != parent.regime
+        for regime, noise, mean, kernel, share in zip(
+            regimes, levels, new.mixture.particles, new.mixture.kernels, new.mixture.weights.tolist(), strict=True
+        )
     ]

@@ -1,7 +1,7 @@
 """Mixture reduction: keeps a Gaussian sum from growing without bound.
 
 Each track multiplies the histories by their branches. Unlikely ones are pruned. Those that agree on every open maneuver
-and on the regime have the same future, and merge. Within one, neighbouring kernels merge with their mean and covariance
+and on the noise have the same future, and merge. Within one, neighbouring kernels merge with their mean and covariance
 kept, until a history without open maneuvers is a single Gaussian again.
 """
 
@@ -9,18 +9,22 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 
+import numpy as np
 from msgspec.structs import replace
 
-from burntrack.beliefs.belief import Hypothesis, normalised, pooled, probabilities
+from burntrack.beliefs.belief import Hypothesis, NoiseLevels, normalised, pooled, probabilities
 from burntrack.estimation.mixture import GaussianMixture, log_sum
 from burntrack.estimation.seeding import generator
+from burntrack.estimation.thrust import collapse_joint, joined_moments
 from burntrack.maneuvers.hypotheses.births import SOURCES
 from burntrack.settings.gaussian_sum import MixtureSettings
+from burntrack.settings.tracking import TrackingSettings
 
 # A kernel below this share of its hypothesis's heaviest is dropped before neighbours merge.
 _LEAST_KERNEL_SHARE = 1e-5
 # After this many tracks a maneuver's kernels have all but converged, and a quarter of them is plenty.
 _CONVERGED_TRACKS = 3
+_MOST_INHERITED = 12
 
 
 def log_total(hypotheses: Sequence[Hypothesis]) -> float:
@@ -29,25 +33,64 @@ def log_total(hypotheses: Sequence[Hypothesis]) -> float:
 
 
 def parents(hypotheses: Sequence[Hypothesis], settings: MixtureSettings) -> tuple[Hypothesis, ...]:
-    """The likeliest histories, each as one Gaussian. Their weights are scaled to sum to one, to stand in for all."""
+    """The likeliest histories, each as one Gaussian with its likeliest noise. They share the weight of all."""
+    if not hypotheses:
+        return ()
+    log_all = log_total(hypotheses)
     groups = _grouped(hypotheses, lambda each: (each.marks, each.regime))
     best, *rivals = sorted(groups, key=log_total, reverse=True)[: settings.most_parents]
     likely = [best, *(group for group in rivals if log_total(group) >= math.log(settings.parent_probability))]
-    return normalised([replace(group[0], mixture=pooled(group), log_weight=log_total(group)) for group in likely])
+    return tuple(each.revised(each.mixture, log_all) for each in normalised([_as_one(group) for group in likely]))
+
+
+def _as_one(group: Sequence[Hypothesis]) -> Hypothesis:
+    """It remembers the group's levels of noise, or each maneuver would erase all but the likeliest."""
+    shares: dict[NoiseLevels, float] = defaultdict(float)
+    for each, probability in zip(group, probabilities(group).tolist(), strict=True):
+        for levels, share in each.inherited_noise or ((each.noise, 1.0),):
+            shares[levels] += probability * share
+    ranked = tuple(sorted(shares.items(), key=lambda pair: -pair[1])[:_MOST_INHERITED])
+    return replace(
+        group[0], mixture=pooled(group), log_weight=log_total(group), noise=ranked[0][0], inherited_noise=ranked
+    )
+
+
+def _split_by_noise(hypothesis: Hypothesis) -> list[Hypothesis]:
+    if hypothesis.thrust is not None or not hypothesis.inherited_noise:
+        return [hypothesis]
+    return [
+        replace(hypothesis, log_weight=hypothesis.log_weight + math.log(share), noise=levels, inherited_noise=())
+        for levels, share in hypothesis.inherited_noise
+    ]
 
 
 def reduced(
-    candidates: Sequence[Hypothesis], number: int, particles: int, seed: str, settings: MixtureSettings
+    candidates: Sequence[Hypothesis], number: int, seed: str, activity: float, settings: TrackingSettings
 ) -> tuple[Hypothesis, ...]:
     """Pruned, merged and thinned, the likeliest first, with weights that sum to one.
 
-    `number` is the latest track's. `particles` and `seed` are for resampling the hypotheses that MCMC gave.
+    `number` is the latest track's. `seed` is for resampling the hypotheses that MCMC gave. The less `activity` is
+    expected of the object, the fainter a burn's first trace, and the lower the floor under which histories are pruned.
     """
-    floor = log_total(candidates) + math.log(settings.prune_probability)
+    limits, particles = settings.full.mixture, settings.hybrid.particles
+    log_all = log_total(candidates)
+    floor = log_all + math.log(limits.prune_probability * activity)
     alive = sorted((each for each in candidates if each.log_weight >= floor), key=lambda each: -each.log_weight)
-    groups = _grouped(alive, lambda each: (each.marks, each.regime, (each.source, each.note) if each.marks else None))
-    kept = normalised([_merged(group) for group in groups])[: settings.most_hypotheses]
-    return normalised([_thinned(each, number, particles, (seed, rank), settings) for rank, each in enumerate(kept)])
+    histories = sorted(_grouped(alive, _history), key=log_total, reverse=True)[: limits.most_hypotheses]
+    kept: list[Hypothesis] = []
+    for history in histories:
+        is_likely = log_total(history) - log_all >= math.log(limits.parent_probability)
+        variants = [variant for each in history for variant in _split_by_noise(each)] if is_likely else history
+        by_noise = sorted(_grouped(variants, lambda each: each.noise), key=log_total, reverse=True)
+        kept += map(_merged, by_noise[: settings.full.noise.most_levels])
+    ranked = enumerate(normalised(kept))
+    return normalised([_thinned(each, number, particles, (seed, rank), limits) for rank, each in ranked])
+
+
+def _history(hypothesis: Hypothesis) -> Hashable:
+    """All that tells hypotheses apart, but for their levels of noise."""
+    origin = (hypothesis.source, hypothesis.note) if hypothesis.marks else None
+    return hypothesis.marks, hypothesis.regime, hypothesis.thrust is None, origin
 
 
 def _grouped(hypotheses: Sequence[Hypothesis], key: Callable[[Hypothesis], Hashable]) -> list[list[Hypothesis]]:
@@ -60,6 +103,10 @@ def _grouped(hypotheses: Sequence[Hypothesis], key: Callable[[Hypothesis], Hasha
 def _merged(group: list[Hypothesis]) -> Hypothesis:
     if len(group) == 1:
         return group[0]
+    if joints := [joined_moments(each.mixture, each.thrust) for each in group if each.thrust is not None]:
+        means, covariances = map(np.array, zip(*joints, strict=True))
+        mixture, thrust = collapse_joint(means, covariances, probabilities(group))
+        return replace(group[0], mixture=mixture, thrust=thrust, log_weight=log_total(group))
     mixture = GaussianMixture.combined([each.mixture for each in group], probabilities(group))
     return replace(group[0], mixture=mixture, log_weight=log_total(group))
 

@@ -22,6 +22,7 @@ from burntrack.estimation.time_update import TimeUpdate
 from burntrack.maneuvers.habits.learning import learn_habit
 from burntrack.maneuvers.priors.burn_grid import BurnFamily
 from burntrack.maneuvers.priors.habitual_families import habitual_families, with_cross_axes
+from burntrack.maneuvers.priors.repeated_families import repeated_families
 from burntrack.settings.burn_priors import BurnSettings
 from burntrack.settings.gaussian_sum import FullSettings
 
@@ -66,6 +67,7 @@ def burn_families(
         _any_direction("large burn", rare / 4.0, widest),
         replace(_any_direction("several burns", rare / 8.0, widest / 3.0), companion_mps=np.full(3, widest / 3.0)),
     ]
+    unusual += repeated_families(history, watched_days, time_update, settings.habits)
     usual = [*north_south, *east_west, *_second_halves(history, time_update, burns)]
     return usual + [replace(family, coarseness=_RARE_COARSENESS) for family in unusual]
 

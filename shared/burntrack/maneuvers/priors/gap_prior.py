@@ -24,6 +24,7 @@ def gap_kernels(
     settings: FullSettings,
 ) -> tuple[BurnKernels, ...]:
     """For the gap before the track with this number, given the maneuvers in `history`. `orbit` is at the gap's end."""
+    history = [past for past in history if past.size_mps > settings.noise.dump_mps]
     history = tuple(_without_thrusting(history, belief.thrusting, settings))
     watched_days = max(0.0, time_update.start - belief.remembered_since) / DAY_S
     limit_mps = belief.max_delta_v_mps or settings.burns.max_delta_v_mps
