@@ -20,10 +20,10 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import SIZE
-from burntrack.beliefs.belief import estimate_of
 from burntrack.beliefs.filter_record import FilterRecord, gaussian_of
 from burntrack.beliefs.outcomes import Estimate, Maneuver
 from burntrack.cataloging.reports import Verdict
+from burntrack.estimation.drag import DragEstimate
 from burntrack.estimation.smoother import JumpPrior, smooth
 from burntrack.estimation.time_update import propagate_gaussian
 from burntrack.outlook.past_orbit import SmoothedOrbit, between
@@ -76,10 +76,14 @@ class _Filtered:
     epoch: float
     """The estimate's, which is corrected for the sensor's clock."""
     record: FilterRecord
+    drag: DragEstimate | None
 
     @staticmethod
     def of(verdict: Verdict, estimate: Estimate) -> "_Filtered":
-        return _Filtered(verdict.track_key, estimate.epoch, verdict.record or FilterRecord.of_first_orbit(estimate))
+        drag = estimate.drag and DragEstimate.independent(estimate.drag.m2_kg, estimate.drag.sigma_m2_kg)
+        return _Filtered(
+            verdict.track_key, estimate.epoch, verdict.record or FilterRecord.of_first_orbit(estimate), drag
+        )
 
     @property
     def number(self) -> int:
@@ -104,7 +108,7 @@ class ObjectHistory:
     def at_track(self, epoch: float, verdict: Verdict) -> Estimate | None:
         """At the online estimate's epoch or, for a track without one, at its own."""
         orbit = self._orbit(epoch, verdict)
-        return None if orbit is None else estimate_of(orbit.gaussian, orbit.epoch)
+        return None if orbit is None else orbit.estimate()
 
     def at_epochs(self, epochs: Floats, latest: Estimate, maneuvers: Sequence[Maneuver]) -> list[Estimate]:
         """At epochs in rising order, from `first_epoch` on and short of the object's `latest` estimate."""
@@ -113,13 +117,12 @@ class ObjectHistory:
         def orbit_at(index: int) -> SmoothedOrbit:
             orbit = self._orbit(*self._knots[index][1]) if index < len(knot_epochs) else None
             # Beyond the last track there can only be a first orbit that was given since.
-            return orbit or SmoothedOrbit(latest.epoch, gaussian_of(latest), _NO_NOISE)
+            return orbit or SmoothedOrbit(latest.epoch, gaussian_of(latest), _NO_NOISE, latest.drag)
 
         for index, in_gap in groupby(epochs.tolist(), key=lambda epoch: max(1, bisect_right(knot_epochs, epoch))):
-            before, times = orbit_at(index - 1), list(in_gap)
-            # A printed time may fall a microsecond short of the first track's.
-            gaussians = between(before, orbit_at(index), maneuvers, np.maximum(times, before.epoch))
-            found += [estimate_of(gaussian, epoch) for gaussian, epoch in zip(gaussians, times, strict=True)]
+            before = orbit_at(index - 1)
+            # A printed time may fall just short of the first track's.
+            found += between(before, orbit_at(index), maneuvers, np.maximum(list(in_gap), before.epoch))
         return found
 
     @cached_property
@@ -145,8 +148,8 @@ class ObjectHistory:
         # The filter never took this track. It was linked to the orbit that follows it, which is flown back to it.
         following = min(bisect_left(self._track_epochs, epoch), len(self._filtered) - 1)
         orbit = block[self._filtered[following].track_key]
-        flown = propagate_gaussian(orbit.gaussian, orbit.epoch, epoch, self._settings.tracking.dynamics)
-        return SmoothedOrbit(epoch, flown, _NO_NOISE)
+        flown = propagate_gaussian(orbit.gaussian, orbit.epoch, epoch, self._settings.tracking.dynamics, orbit.drag)
+        return SmoothedOrbit(epoch, flown, _NO_NOISE, orbit.drag)
 
     def _block(self, epoch: float) -> dict[str, SmoothedOrbit]:
         """By track key. It holds the later tracks too, but their own blocks know more of them."""
@@ -181,7 +184,8 @@ def _smoothed(run: Sequence[_Filtered], jumps: JumpPrior) -> Iterator[tuple[str,
         step = track.record.step
         # A first orbit has no doubt of its own on record, and takes that of the track after it.
         doubt = (track.record if step else records[:2][-1]).sensor_doubt
-        yield track.track_key, SmoothedOrbit(track.epoch, gaussian.widened(doubt), step.noise if step else _NO_NOISE)
+        noise = step.noise if step else _NO_NOISE
+        yield track.track_key, SmoothedOrbit(track.epoch, gaussian.widened(doubt), noise, track.drag)
 
 
 def _jump_prior(burns: BurnSettings) -> JumpPrior:

@@ -23,7 +23,9 @@ from burntrack.astro.constants import DAY_S
 from burntrack.astro.element_propagation import propagate_linearised
 from burntrack.astro.elements import ECCENTRICITY, INCLINATION, LONGITUDE, MOTION, SIZE, SRP
 from burntrack.astro.impulses import apply_impulse, impulse_effects
-from burntrack.beliefs.outcomes import Burn, Maneuver
+from burntrack.beliefs.belief import estimate_of
+from burntrack.beliefs.outcomes import Burn, Estimate, Maneuver
+from burntrack.estimation.drag import DragEstimate
 from burntrack.estimation.mixture import GaussianMixture
 
 # The random walk is summed over cells: so many to a revolution, within these bounds for a whole gap.
@@ -43,16 +45,16 @@ class SmoothedOrbit:
     gaussian: GaussianMixture
     noise: Floats
     """(7, 7): the process noise that the filter found in the gap before it."""
+    drag: DragEstimate | None = None
+    """The online estimate of the ballistic coefficient, which is not smoothed."""
+
+    def estimate(self) -> Estimate:
+        return estimate_of(self.gaussian, self.epoch, self.drag)
 
 
 def known_burns(maneuver: Maneuver) -> tuple[Burn, ...]:
     """Those that a path may be flown through: none where the data do not single them out."""
-    return maneuver.burns
-
-
-def window_of(maneuver: Maneuver) -> tuple[float, float]:
-    """The epochs between which a maneuver lies, on any reading of its burns."""
-    return maneuver.earliest, maneuver.latest
+    return maneuver.burns if maneuver.resolved else ()
 
 
 def burn_epoch(burn: Burn) -> float:
@@ -62,10 +64,10 @@ def burn_epoch(burn: Burn) -> float:
 
 def between(
     before: SmoothedOrbit, after: SmoothedOrbit, maneuvers: Sequence[Maneuver], epochs: Floats
-) -> list[GaussianMixture]:
+) -> list[Estimate]:
     """At epochs in rising order, from `before`'s on and short of `after`'s. At a burn's own epoch it has happened."""
     burns = sorted(_within([burn for each in maneuvers for burn in known_burns(each)], before, after), key=burn_epoch)
-    flown, transitions = _flown(before, burns, np.append(epochs, after.epoch))
+    flown, transitions = _flown(before, burns, np.append(epochs, after.epoch), after.drag.m2_kg if after.drag else None)
     from_start, from_end = transitions[:-1], transitions[:-1] @ np.linalg.inv(transitions[-1])
     miss = elements.difference(after.gaussian.mean, flown[-1])
 
@@ -86,7 +88,8 @@ def between(
     at_end = later_share * after.gaussian.covariance + built_up[:-1] - gains @ built_up[:-1]
     at_end += _other_readings(before, after, maneuvers, epochs)
     covariances = (1.0 - later_share) * _carried(from_start, before.gaussian.covariance) + _carried(from_end, at_end)
-    return [GaussianMixture.gaussian(*each) for each in zip(means, covariances, strict=True)]
+    gaussians = map(GaussianMixture.gaussian, means, covariances)
+    return [estimate_of(each, epoch, after.drag) for each, epoch in zip(gaussians, epochs.tolist(), strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,18 +122,20 @@ class _Cells:
         return np.asarray(earlier[cell] + (places - cell)[:, None, None] * per_cell[cell])
 
 
-def _flown(start: SmoothedOrbit, burns: Sequence[Burn], epochs: Floats) -> tuple[Floats, Floats]:
+def _flown(
+    start: SmoothedOrbit, burns: Sequence[Burn], epochs: Floats, drag_m2_kg: float | None
+) -> tuple[Floats, Floats]:
     """The elements at each epoch, (n, 7), and the transition matrices from the start, (n, 7, 7)."""
     means, transitions = np.empty((len(epochs), SIZE)), np.empty((len(epochs), SIZE, SIZE))
     now, orbit, so_far = start.epoch, start.gaussian.mean, np.eye(SIZE)
     for burn in burns:
         arc = (now <= epochs) & (epochs < burn_epoch(burn))
-        path, steps = propagate_linearised(orbit, now, np.append(epochs[arc], burn_epoch(burn)))
+        path, steps = propagate_linearised(orbit, now, np.append(epochs[arc], burn_epoch(burn)), drag_m2_kg)
         means[arc], transitions[arc] = path[:-1], steps[:-1] @ so_far
         now, so_far = burn_epoch(burn), steps[-1] @ so_far
         orbit = elements.from_state(apply_impulse(elements.to_state(path[-1]), burn.dv_rtn_mps), path[-1, SRP])
     arc = now <= epochs
-    path, steps = propagate_linearised(orbit, now, epochs[arc])
+    path, steps = propagate_linearised(orbit, now, epochs[arc], drag_m2_kg)
     means[arc], transitions[arc] = path, steps @ so_far
     return means, transitions
 
@@ -157,7 +162,7 @@ def _of_guessed_burns(
     The net change of orbit would not do for a size, since burns that nearly cancel still take the object far off.
     """
     for burn in () if known_burns(maneuver) else _within(maneuver.burns, before, after):
-        start, end = window_of(maneuver)
+        start, end = maneuver.span
         if not start < burn.epoch < end:
             start, end = before.epoch, after.epoch
         span = [max(start, before.epoch), min(end, after.epoch)]
@@ -191,7 +196,7 @@ def _other_readings(
 ) -> Floats:
     """(n, 7, 7), at the gap's end: the mean square by which the path is off if the burns came at other epochs.
 
-    A burn may have come a little earlier or later than stated, or be an alternative's, half a day away.
+    A burn may be a little early or late, may have lasted a while, or may be an alternative's, half a day away.
     """
     squares = np.zeros((len(epochs), SIZE, SIZE))
     for maneuver in maneuvers:
@@ -199,7 +204,8 @@ def _other_readings(
             continue
         for burn in burns:
             change, errors = _effect_of(burn, after)
-            on_wrong_side = ndtr(-np.abs(epochs - burn_epoch(burn)) / max(burn.epoch_sigma_s, 1e-3))
+            spread_s = math.hypot(burn.epoch_sigma_s, (burn.duration_s or 0.0) / math.sqrt(12.0), 1e-3)
+            on_wrong_side = ndtr(-np.abs(epochs - burn_epoch(burn)) / spread_s)
             squares += on_wrong_side[:, None, None] * (np.outer(change, change) + errors)
         for other in maneuver.alternatives:
             both = [*burns, *_within(other.burns, before, after)]

@@ -16,10 +16,12 @@ from skyfield.api import EarthSatellite, load
 from burntrack.astro.propagation import propagate
 from burntrack.astro.time import from_iso
 from burntrack.beliefs.outcomes import Burn, Estimate, Maneuver
+from burntrack.cataloging.hindsight import ObjectHistory
 from burntrack.errors import InputError
 from burntrack.formats.export.ccsds import Identity
 from burntrack.formats.export.objects import export
 from burntrack.inputs import Track
+from burntrack.settings.cataloging import Settings
 from tests.formats.samples import STATE, read, tdm, tle
 
 EPOCH = from_iso("2026-04-27T19:54:36.25")
@@ -39,6 +41,9 @@ class Known:
     def predicted(self, epochs):
         states = propagate(LATEST.state[None], np.array([0.025]), EPOCH, epochs)[:, 0]
         return [replace(LATEST, epoch=epoch, state=state) for epoch, state in zip(epochs, states, strict=True)]
+
+    def history(self):
+        return ObjectHistory([], Settings())
 
     def tracks(self):
         return [(track, LATEST) for track in self.observed]
@@ -159,7 +164,7 @@ def test_a_name_adds_no_line(chosen):
     ("chosen", "options", "reason"),
     [
         ("sp3", {}, "choose one of oem"),
-        ("oem", {"start": EPOCH - 10}, "from the latest estimate"),
+        ("oem", {"start": EPOCH - 10}, "the orbit is known from 2026-04-27T19:54:36"),
         ("tle", {"end": EPOCH + 1e8}, "at most 366 days"),
         ("oem", {"end": EPOCH}, "after start"),
         ("oem", {"step_s": 1.0}, "35 or more"),

@@ -25,10 +25,22 @@ class Identity:
     name: str | None = None
 
 
-def oem_text(identity: Identity, estimates: Sequence[Estimate]) -> str:
-    """`estimates` are in time order, with no maneuver between them."""
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """States in time order, between which a reader may interpolate."""
+
+    estimates: Sequence[Estimate]
+    comments: Sequence[str]
+
+
+def oem_text(identity: Identity, segments: Iterable[Segment]) -> str:
+    lines = [line for segment in segments for line in [*_oem_segment(identity, segment), ""]]
+    return _text([*_header("OEM", "2.0"), *lines[:-1]])
+
+
+def _oem_segment(identity: Identity, segment: Segment) -> list[str]:
+    estimates = segment.estimates
     lines = [
-        *_header("OEM", "2.0"),
         "META_START",
         *_metadata(identity, "GCRF"),
         _line("START_TIME", _time(estimates[0].epoch)),
@@ -37,7 +49,7 @@ def oem_text(identity: Identity, estimates: Sequence[Estimate]) -> str:
         _line("INTERPOLATION_DEGREE", max(1, min(_INTERPOLATION_DEGREE, len(estimates) - 1))),
         "META_STOP",
         "",
-        "COMMENT Predicted from the latest track, with no further maneuver",
+        *(f"COMMENT {comment}" for comment in segment.comments),
         *(" ".join([_time(estimate.epoch), *_components(estimate.state)]) for estimate in estimates),
         "",
         "COVARIANCE_START",
@@ -45,7 +57,7 @@ def oem_text(identity: Identity, estimates: Sequence[Estimate]) -> str:
     for estimate in estimates:
         lines += [_line("EPOCH", _time(estimate.epoch)), _line("COV_REF_FRAME", "GCRF")]
         lines += [" ".join(map(_term, row[: index + 1])) for index, row in enumerate(estimate.covariance)]
-    return _text([*lines, "COVARIANCE_STOP"])
+    return [*lines, "COVARIANCE_STOP"]
 
 
 def opm_text(identity: Identity, estimate: Estimate, maneuvers: Iterable[Maneuver]) -> str:

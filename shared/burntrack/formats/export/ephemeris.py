@@ -1,6 +1,11 @@
 """An object's states at any times: smoothed up to its latest estimate, and predicted from there on."""
 
+import math
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Protocol
+
+import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
@@ -8,6 +13,9 @@ from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Estimate, Maneuver
 from burntrack.cataloging.hindsight import ObjectHistory
 from burntrack.errors import InputError
+from burntrack.formats.documents.maneuvers import when_in_words
+from burntrack.formats.export.ccsds import Segment
+from burntrack.outlook.past_orbit import burn_epoch, known_burns
 
 LONGEST_REACH_S = 366 * DAY_S
 
@@ -61,3 +69,33 @@ def check_reach(latest: float, *epochs: float) -> None:
             f"a prediction runs from the latest estimate, at {to_iso(latest)}, for at most "
             f"{LONGEST_REACH_S / DAY_S:.0f} days; choose times in that span"
         )
+
+
+def segments(source: OrbitSource, epochs: Floats) -> list[Segment]:
+    """The states at these epochs, cut where interpolation must not cross.
+
+    At a burn one segment ends with the state before it, and the next begins at the same time with the state after.
+    A maneuver whose burns are not resolved gets a segment for its whole window.
+    """
+    start, end, latest = epochs[0], epochs[-1], source.latest().epoch
+    maneuvers = source.maneuvers() if start < latest - _ROUNDING_S else []
+    cuts = {burn_epoch(burn) for each in maneuvers for burn in known_burns(each)}
+    cuts |= {round(edge, 3) for each in maneuvers if not known_burns(each) for edge in each.span}
+    edges = [start, *sorted(cut for cut in cuts if start + _ROUNDING_S < cut < end - _ROUNDING_S), end]
+    spans = []
+    for first, last in pairwise(edges):
+        inner = epochs[(epochs > first + _LEAST_SPACING_S) & (epochs < last - _LEAST_SPACING_S)]
+        spans.append(np.array([first, *inner, math.nextafter(last, -math.inf) if last in cuts else last]))
+    states = iter(states_at(source, np.concatenate(spans)))
+    return [Segment([next(states) for _ in span], _comments(span[0], span[-1], latest, maneuvers)) for span in spans]
+
+
+def _comments(start: float, end: float, latest: float, maneuvers: Sequence[Maneuver]) -> list[str]:
+    comments = ["Smoothed with earlier and later tracks"] if start < latest - _ROUNDING_S else []
+    for each in maneuvers:
+        if each.span[0] + _ROUNDING_S < end and start < each.span[1] - _ROUNDING_S:
+            flown = "split at the likeliest burns" if known_burns(each) else "spread over that time"
+            comments.append(f"{each.kind} maneuver {when_in_words(each)}, {flown}")
+    if end > latest + _ROUNDING_S or not comments:
+        comments.append("Predicted from the latest track, with no further maneuver")
+    return comments

@@ -15,7 +15,7 @@ from burntrack.errors import InputError
 from burntrack.estimation.element_set_fit import fit_element_set
 from burntrack.formats.export.ccsds import Identity, oem_text, omm_text, opm_text, tdm_text
 from burntrack.formats.export.csv_tables import maneuvers_csv, states_csv
-from burntrack.formats.export.ephemeris import OrbitSource, check_reach
+from burntrack.formats.export.ephemeris import OrbitSource, check_reach, check_span, segments
 from burntrack.formats.export.tle import catalog_number_for, tle_text
 from burntrack.formats.parsing.values import shown
 from burntrack.inputs import Track
@@ -61,7 +61,7 @@ def export(
         raise InputError(f"start and end apply to oem, tle and omm; leave them out for {chosen}")
     match chosen:
         case "oem":
-            return Export(oem_text(identity, source.predicted(_steps(*_span(source, start, end), step_s))))
+            return Export(oem_text(identity, segments(source, _steps(*_span(source, start, end), step_s))))
         case "tle" | "omm":
             fit, number = _fitted(source, *_span(source, start, end)), catalog_number_for(identity.object_id)
             if chosen == "omm":
@@ -91,7 +91,7 @@ def _span(source: Exportable, start: float | None, end: float | None) -> tuple[f
     end = start + DEFAULT_SPAN_S if end is None else end
     if end < start + 1.0:
         raise InputError(f"end must be a second or more after start, which is {to_iso(start)}")
-    check_reach(source.latest().epoch, start, end)
+    check_span(source, start, end)
     return start, end
 
 
