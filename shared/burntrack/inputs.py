@@ -10,6 +10,7 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.codec import fingerprint
+from burntrack.object_names import Named
 
 AngleConvention = Literal["corrected", "astrometric"]
 ObjectType = Literal["active", "payload", "debris"]
@@ -71,6 +72,8 @@ class Track:
     """What its file says of the noise per point and axis, if anything."""
     rounding_arcsec: float = 0.0
     """The standard deviation that a format's few digits, of angles and of times, add to each point."""
+    designator: str | None = None
+    """The international designator that its file gives beside the label."""
 
     @cached_property
     def key(self) -> str:
@@ -109,6 +112,12 @@ class FirstOrbit:
     name, where catalogs mark debris and spent stages, and to the tracks."""
     drag_m2_kg: float | None = None
     """Drag coefficient times area over mass, for a low perigee. None takes what usually goes with B."""
+    designator: str | None = None
+    """The international designator, as 2010-069A."""
+
+    @property
+    def names(self) -> Named:
+        return Named(self.object_id, self.name, self.designator)
 
     @property
     def likely_type(self) -> ObjectType | None:
@@ -124,3 +133,5 @@ class Inputs:
     orbits: list[FirstOrbit] = field(default_factory=list)
     tracks: list[Track] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    aliases: dict[str, str] = field(default_factory=dict)
+    """Further names of objects, each to an id. An orbit whose id is an alias is that object's, and is not used."""

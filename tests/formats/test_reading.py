@@ -1,6 +1,6 @@
 """What holds for every format: encodings, damage, limits and folders."""
 
-import gzip
+import bz2
 import json
 import re
 from pathlib import Path
@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 
 from burntrack.codec import encode
 from burntrack.errors import InputError
+from burntrack.formats.folders import parsed_files
 from burntrack.formats.parsing import limits
-from burntrack.formats.reading import parsed_files, read_paths
+from burntrack.formats.reading import read_paths
 from burntrack.formats.settings_file import read_settings
 from tests.formats.samples import EVERY_FORMAT, SENSORS, opm, read, refusal, table, tdm, tdm_xml, tle
 
@@ -103,7 +104,7 @@ def test_damage_gives_a_clear_error_or_sound_values(name, data):
         (lambda: table("sensor,time,ra,dec" + ",x" * 500), "more than 500 columns"),
         (lambda: table("sensor,time,ra,dec" + ",x" * 400) + "\n" * 200_000, "more than 50,000,000 cells"),
         (lambda: json.dumps([{"ra": 1, str(n): 1} for n in range(1001)]), "different sets of fields"),
-        (lambda: gzip.compress(tdm().encode()), "unpack it"),
+        (lambda: bz2.compress(tdm().encode()), "bzip2; unpack it"),
         (lambda: " \n", "empty"),
         (lambda: "[]", "no rows or items"),
         (lambda: "1,2,3\n4,5,6\n", "A table needs a header"),
@@ -141,7 +142,7 @@ def test_a_folder_gives_its_input_and_notes_the_rest(scenario):
     assert [orbit.object_id for orbit in inputs.orbits] == ["GEO-1"]
     noted = [note.split(":")[0].rpartition("/")[2] for note in inputs.notes]
     assert noted == ["README.md", "notes.txt", "out.json", "settings.toml", "low.tle"]
-    assert [path.name for path, _, _ in parsed_files([scenario], [])] == ["a.tdm", "first", "low.tle", "sensors.csv"]
+    assert [file.path.name for file in parsed_files([scenario], [])] == ["a.tdm", "first", "low.tle", "sensors.csv"]
 
 
 @pytest.mark.parametrize(("name", "text"), [("more.csv", "1,2,3\n"), ("more.txt", tdm()[:-20])])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from burntrack.errors import InputError
-from burntrack.formats.reading import parsed_files
+from burntrack.formats.folders import parsed_files
 from burntrack_cli.client import Client
 from burntrack_cli.errors import CommandError
 from burntrack_cli.results import Json, print_maneuvers, print_warnings, tracks_by_status
@@ -29,18 +29,22 @@ class Upload:
     name: str
     data: bytes
     kinds: frozenset[str]
+    size: int
+    """In bytes, unpacked, which is what the server's limit counts."""
 
 
 def read_uploads(paths: Sequence[Path]) -> list[Upload]:
     """Every file is parsed before any is sent, so that a malformed one stops the whole submission."""
     notes: list[str] = []
     uploads = []
-    for path, data, found in parsed_files(paths, notes):
-        held = found.sensors, found.orbits or found.element_sets, found.series
-        if kinds := frozenset(kind for kind, values in zip(KINDS, held, strict=True) if values):
-            uploads.append(Upload(printable(str(path)), data, kinds))
+    for file in parsed_files(paths, notes):
+        if kinds := frozenset(kind for _, found in file.parts for kind in found.kinds()):
+            size = max(len(file.data), file.unpacked_bytes)
+            uploads.append(Upload(printable(str(file.path)), file.data, kinds, size))
         else:
-            notes += [f"{path}: {note}" for note in found.notes or ["it has no rows or items"]]
+            notes += [
+                f"{name}: {note}" for name, found in file.parts for note in found.notes or ["it has no rows or items"]
+            ]
     if not uploads:
         raise InputError(f"nothing usable was given. {'; '.join(notes[:5])}")
     for note in notes:
@@ -51,12 +55,14 @@ def read_uploads(paths: Sequence[Path]) -> list[Upload]:
 def send(client: Client, uploads: Sequence[Upload]) -> set[str]:
     """Returns the ids of the tracks."""
     receipts: dict[str, list[Json]] = {kind: [] for kind in KINDS}
+    told: set[str] = set()
     for kind in KINDS:
         for batch in _batches([upload for upload in uploads if kind in upload.kinds]):
             answer = client.request("POST", f"/v1/{kind}", files=[("file", (each.name, each.data)) for each in batch])
             receipts[kind] += answer[kind]
             # A file of several kinds goes to each of their routes, so being told of the others is no news.
-            notes = [note for note in answer["notes"] if "which go to POST" not in note]
+            notes = [note for note in answer["notes"] if "which go to POST" not in note and note not in told]
+            told.update(notes)
             for note in notes + [f"{each['id']}: {each['note']}" for each in answer[kind] if each.get("note")]:
                 tell(f"note: {note}")
         if receipts[kind]:
@@ -114,10 +120,10 @@ def _batches(uploads: Sequence[Upload]) -> Iterator[list[Upload]]:
     batch: list[Upload] = []
     size = 0
     for upload in uploads:
-        if batch and (size + len(upload.data) > BATCH_BYTES or len(batch) == BATCH_FILES):
+        if batch and (size + upload.size > BATCH_BYTES or len(batch) == BATCH_FILES):
             yield batch
             batch, size = [], 0
         batch.append(upload)
-        size += len(upload.data)
+        size += upload.size
     if batch:
         yield batch

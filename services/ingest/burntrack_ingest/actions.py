@@ -4,13 +4,14 @@ from collections.abc import Callable
 from http import HTTPStatus
 from typing import Annotated, Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query
 from pydantic import BaseModel, ConfigDict, Field
 
 from burntrack.formats.documents.base import Document
 from burntrack.formats.parsing.limits import MOST_NAME_CHARACTERS
 from burntrack.formats.parsing.times import parse_time
-from burntrack.store import object_actions, track_actions
+from burntrack.formats.parsing.values import parse_object_id
+from burntrack.store import names, object_actions, track_actions
 from burntrack.store.changes import Change
 from burntrack.store.lookup import track_row
 from burntrack_ingest.writing import Writer, Writing
@@ -33,6 +34,10 @@ class Assignment(Order):
 
 class Merge(Order):
     into: ObjectId
+
+
+class Naming(Order):
+    alias: ObjectId
 
 
 class Retirement(Order):
@@ -72,7 +77,12 @@ def retry_all_tracks(writer: Writing) -> Accepted:
 @router.put("/tracks/{id}/assignment", status_code=HTTPStatus.ACCEPTED)
 def assign_track(id: PathId, assignment: Assignment, writer: Writing) -> Accepted:
     """Say which object a track is of, whatever the catalog or its label say."""
-    return _on_track(writer, track_actions.assign, id, assignment.object_id)
+
+    def assign(change: Change) -> None:
+        object_id = assignment.object_id and names.id_for(change.db, assignment.object_id)
+        track_actions.assign(change, track_row(change.db, id), object_id)
+
+    return _do(writer, assign)
 
 
 @router.delete("/tracks/{id}/assignment", status_code=HTTPStatus.ACCEPTED)
@@ -84,26 +94,38 @@ def unassign_track(id: PathId, writer: Writing) -> Accepted:
 @router.put("/objects/{id}/merge", status_code=HTTPStatus.ACCEPTED)
 def merge_object(id: PathId, merge: Merge, writer: Writing) -> Accepted:
     """This object is another. That one gets its tracks, and those that carry its label from now on."""
-    return _do(writer, object_actions.merge, id, merge.into)
+    return _do(writer, names.merge, id, merge.into)
 
 
 @router.delete("/objects/{id}/merge", status_code=HTTPStatus.ACCEPTED)
 def unmerge_object(id: PathId, writer: Writing) -> Accepted:
     """Take back a merge."""
-    return _do(writer, object_actions.unmerge, id)
+    return _do(writer, names.unmerge, id)
+
+
+@router.put("/objects/{id}/aliases", status_code=HTTPStatus.ACCEPTED)
+def add_alias(id: PathId, naming: Naming, writer: Writing) -> Accepted:
+    """Give the object a further name, for labels, search and routes. Another object of that id is merged into it."""
+    return _do(writer, names.add_alias, id, parse_object_id(naming.alias, "alias"))
+
+
+@router.delete("/objects/{id}/aliases", status_code=HTTPStatus.ACCEPTED)
+def remove_alias(id: PathId, alias: Annotated[ObjectId, Query()], writer: Writing) -> Accepted:
+    """Take back an alias, and the merge that it stood for."""
+    return _do(writer, names.remove_alias, id, alias)
 
 
 @router.put("/objects/{id}/retirement", status_code=HTTPStatus.ACCEPTED)
 def retire_object(id: PathId, writer: Writing, retirement: Retirement | None = None) -> Accepted:
     """The object takes no more tracks. Its history stays."""
     since = parse_time(retirement.since) if retirement and retirement.since is not None else None
-    return _do(writer, object_actions.retire, id, since)
+    return _on_object(writer, object_actions.retire, id, since)
 
 
 @router.delete("/objects/{id}/retirement", status_code=HTTPStatus.ACCEPTED)
 def reinstate_object(id: PathId, writer: Writing) -> Accepted:
     """Take back a retirement."""
-    return _do(writer, object_actions.reinstate, id)
+    return _on_object(writer, object_actions.reinstate, id)
 
 
 def _on_track(writer: Writer, action: Callable[..., None], track_id: str, *details: Any) -> Accepted:
@@ -111,6 +133,13 @@ def _on_track(writer: Writer, action: Callable[..., None], track_id: str, *detai
         action(change, track_row(change.db, track_id), *details)
 
     return _do(writer, on_row)
+
+
+def _on_object(writer: Writer, action: Callable[..., None], name: str, *details: Any) -> Accepted:
+    def on_id(change: Change) -> None:
+        action(change, names.id_for(change.db, name), *details)
+
+    return _do(writer, on_id)
 
 
 def _do(writer: Writer, action: Callable[..., None], *details: Any) -> Accepted:

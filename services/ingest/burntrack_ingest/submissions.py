@@ -5,16 +5,14 @@ from http import HTTPStatus
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Response
-from sqlalchemy import select
 
 from burntrack.formats.documents.base import Document
 from burntrack.formats.documents.tracks import TrackState
 from burntrack.formats.parsing.json_records import OBJECTS_SCHEMA, SENSORS_SCHEMA, TRACKS_SCHEMA
-from burntrack.store import intake
+from burntrack.store import intake, new_objects, sites
 from burntrack.store.intake import Registration
 from burntrack.store.keys import ApiKey
-from burntrack.store.tables import sensors
-from burntrack_ingest.uploads import Uploads, documented_body, read_uploads
+from burntrack_ingest.uploads import Uploads, documented_body, parse_uploads, read_uploads
 from burntrack_ingest.writing import Writing
 from burntrack_web.access import SUBMIT
 
@@ -63,10 +61,12 @@ def _registering(answer: type[Answer], schema: dict[str, Any]) -> dict[str, Any]
 @router.post("/sensors", **_registering(SensorsAnswer, SENSORS_SCHEMA))
 def register_sensors(key: Submitter, uploads: Uploads, writer: Writing, response: Response) -> SensorsAnswer:
     """Register sensors. Other values for a known one correct it, which takes an operator's key, and its tracks are
-    computed again."""
-    inputs = read_uploads(uploads, "sensors")
+    computed again. Of a public list of sites, each becomes a sensor with its first track."""
+    inputs = read_uploads(parse_uploads(uploads), "sensors")
     with writer.change() as change:
         found = intake.register_sensors(change, inputs.sensors, key)
+        if inputs.listed_sites:
+            inputs.notes.append(sites.keep_list(change, inputs.listed_sites, key))
     response.status_code = _status(found)
     return SensorsAnswer.model_validate({"sensors": found, "notes": inputs.notes})
 
@@ -80,10 +80,11 @@ def register_objects(
     replace: Annotated[bool, Query(description="Take an orbit even if it is later than the first track.")] = False,
 ) -> ObjectsAnswer:
     """Register objects by their first orbits. Another orbit for a known object corrects it, which takes an operator's
-    key. An object that was tracked before that orbit's epoch is kept as it is."""
-    inputs = read_uploads(uploads, "objects")
+    key. An object that was tracked before that orbit's epoch is kept as it is. A known satellite under another id
+    becomes an alias of it."""
+    inputs = read_uploads(parse_uploads(uploads), "objects")
     with writer.change() as change:
-        found = intake.register_orbits(change, inputs.orbits, key, replace)
+        found = new_objects.register_objects(change, inputs.orbits, inputs.aliases, key, replace)
     response.status_code = _status(found)
     return ObjectsAnswer.model_validate({"objects": found, "notes": inputs.notes})
 
@@ -91,10 +92,14 @@ def register_objects(
 @router.post("/tracks", status_code=HTTPStatus.ACCEPTED, openapi_extra=documented_body(TRACKS_SCHEMA))
 def submit_tracks(key: Submitter, uploads: Uploads, writer: Writing) -> TracksAnswer:
     """Submit tracks, in any order. After the 202 they are on disk, and each counts once however often it is sent."""
+    parsed = parse_uploads(uploads)
+    series = (series for _, parts in parsed for _, found in parts for series in found.series)
     with writer.service.reading() as db:
-        sensor_ids = set(db.scalars(select(sensors.c.id)))
-    inputs = read_uploads(uploads, "tracks", sensor_ids)
+        sensor_ids = sites.known_ids(db, {name for each in series for name in each.participants})
+    inputs = read_uploads(parsed, "tracks", sensor_ids)
     with writer.change() as change:
+        offered = inputs.carried_sites, inputs.listed_sites
+        inputs.notes.extend(sites.register_sites_in_use(change, inputs.tracks, *offered, key))
         receipts = intake.accept_tracks(change, inputs.tracks, key)
     for track, receipt in zip(inputs.tracks, receipts, strict=True):
         if not receipt.repeat:

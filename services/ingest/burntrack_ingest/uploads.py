@@ -1,18 +1,20 @@
 """The files in a request: its body, or the parts of a form."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
 from fastapi import Depends, Query, Request
 from starlette.datastructures import UploadFile
 
 from burntrack.errors import InputError
+from burntrack.formats.folders import Parts, parts_of
 from burntrack.formats.orbits.first_orbits import latest_of_each
-from burntrack.formats.reading import read_bytes
-from burntrack.inputs import Inputs
+from burntrack.formats.reading import Contents, joined
+from burntrack.formats.wrappers import Unpacker
 
 Kind = Literal["sensors", "objects", "tracks"]
+Parsed = list[tuple[str, Parts]]
 
 _MOST_FILES = 5000
 _FILE = {"type": "string", "format": "binary"}
@@ -41,20 +43,21 @@ async def _uploads(
 Uploads = Annotated[list[Upload], Depends(_uploads)]
 
 
-def read_uploads(uploads: list[Upload], kind: Kind, sensor_ids: Collection[str] | None = None) -> Inputs:
+def parse_uploads(uploads: list[Upload]) -> Parsed:
+    """Each one's name, and what it holds. They share one limit on what they unpack to."""
+    unpacker = Unpacker()
+    return [(upload.name, parts_of(upload.data, upload.name, unpacker)) for upload in uploads]
+
+
+def read_uploads(parsed: Parsed, kind: Kind, sensor_ids: Collection[str] | None = None) -> Contents:
     """Raises unless they hold something of this kind. What they hold of other kinds is noted."""
-    joined, misplaced = Inputs(), []
-    for upload in uploads:
-        found = read_bytes(upload.data, upload.name, sensor_ids)
-        joined.sensors.extend(found.sensors)
-        joined.orbits.extend(found.orbits)
-        joined.tracks.extend(found.tracks)
-        joined.notes.extend(found.notes)
-        others = [other for other in _kinds_in(found) if other != kind]
-        misplaced += [f"{upload.name} holds {other}, which go to POST /v1/{other}" for other in others]
-    if kind not in _kinds_in(joined):
+    each_file = [(name, joined(parts, sensor_ids)) for name, parts in parsed]
+    held = [(name, other) for name, contents in each_file for other in contents.kinds()]
+    misplaced = [f"{name} holds {other}, which go to POST /v1/{other}" for name, other in held if other != kind]
+    if len(misplaced) == len(held):
         raise InputError(f"no {kind} were given: {misplaced[0]}")
-    return Inputs(joined.sensors, latest_of_each(joined.orbits, joined.notes), joined.tracks, joined.notes + misplaced)
+    whole = Contents.of_all([contents for _, contents in each_file])
+    return replace(whole, orbits=latest_of_each(whole.orbits, whole.notes), notes=whole.notes + misplaced)
 
 
 def documented_body(json_schema: dict[str, Any]) -> dict[str, Any]:
@@ -62,8 +65,3 @@ def documented_body(json_schema: dict[str, Any]) -> dict[str, Any]:
     form = {"type": "object", "properties": {"file": {"type": "array", "items": _FILE}}, "required": ["file"]}
     schemas = {"application/json": json_schema, "application/octet-stream": _FILE, "multipart/form-data": form}
     return {"requestBody": {"required": True, "content": {media: {"schema": each} for media, each in schemas.items()}}}
-
-
-def _kinds_in(inputs: Inputs) -> list[str]:
-    held = {"sensors": inputs.sensors, "objects": inputs.orbits, "tracks": inputs.tracks}
-    return [kind for kind, values in held.items() if values]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from burntrack.astro.constants import DAY_S
 from burntrack.inputs import FirstOrbit, Sensor, Track
+from burntrack.object_names import NameIndex
 
 # An orbit serves tracks up to this long before its epoch. Part of how days are stored, so not a setting.
 _BACKWARD_REACH_DAYS = 30
@@ -28,6 +29,8 @@ class DayInputs:
     """A merged object's id to the id that it lives on under."""
     retired: tuple[str, ...] = ()
     """Objects that take no tracks on this day."""
+    names: NameIndex = field(default_factory=NameIndex)
+    """Leads from a track's label to its object's id."""
 
 
 def day_of(epoch: float) -> int:

@@ -17,6 +17,7 @@ from burntrack.cataloging.reports import KeptCatalog, Report
 from burntrack.errors import InputError
 from burntrack.estimation.jobs import Job, Result, run_in_turn
 from burntrack.inputs import Inputs, Track
+from burntrack.object_names import NameIndex
 from burntrack.settings.cataloging import Settings
 
 
@@ -80,11 +81,12 @@ def keep_catalog(
     first_of_each = {track.key: track for track in reversed(inputs.tracks)}
     tracks = sorted(first_of_each.values(), key=lambda track: (track.epoch, track.key))
     executor, state, report = InMemoryExecutor(settings, tracks), CatalogState(), Report()
-    waiting = inputs.orbits
+    names = NameIndex.of([orbit.names for orbit in inputs.orbits], inputs.aliases)
+    waiting = [orbit for orbit in inputs.orbits if orbit.object_id not in inputs.aliases]
     for day, of_day in groupby(tracks, key=lambda track: day_of(track.epoch)):
         entering = [orbit for orbit in waiting if entry_day(orbit) <= day]
         waiting = [orbit for orbit in waiting if entry_day(orbit) > day]
-        state, found = advance_day(state, DayInputs(day, list(of_day), sensors, entering), executor)
+        state, found = advance_day(state, DayInputs(day, list(of_day), sensors, entering, names=names), executor)
         report.absorb(found)
         executor.forget_all_but(state.belief_keys())
         on_progress(len(report.verdicts))

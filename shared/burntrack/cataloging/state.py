@@ -79,8 +79,9 @@ class WorkingCatalog:
         return self.inputs.aliases.get(name, name)
 
     def label_of(self, track: Track) -> str | None:
-        """An operator's word goes before the submitter's."""
-        label = self.pins[track.key].object_id if track.key in self.pins else track.label
+        """The id that a track is said to be of. An operator's word goes before the submitter's."""
+        pin = self.pins.get(track.key)
+        label = pin.object_id if pin else self.inputs.names.label_for(track.label, track.designator)
         return None if label is None else self.name_for(label)
 
     def predicted_catalog(self, epoch: float) -> PredictedCatalog:

@@ -1,32 +1,34 @@
 """What a reader finds in one file, before sensors are looked up and element sets are fitted."""
 
+from collections.abc import Iterator, Sized
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from burntrack.astro.element_sets import ElementSet
-from burntrack.astro.frames import Frame
 from burntrack.errors import InputError
-from burntrack.formats.parsing.values import shown
+from burntrack.formats.parsing.frames import SkyFrame
 from burntrack.inputs import AngleConvention, FirstOrbit, ObjectType, Sensor
-
-_FRAMES: dict[str, Frame] = {
-    "GCRF": "GCRF",
-    "GCRS": "GCRF",
-    "ICRF": "GCRF",
-    "ICRF2": "GCRF",
-    "ICRF3": "GCRF",
-    "ICRS": "GCRF",
-    "EME2000": "EME2000",
-    "J2000": "EME2000",
-    "TOD": "TOD",
-    "TOD_EARTH": "TOD",
-    "TEME": "TEME",
-}
-_EARTH_FIXED = ("ITRF", "ITRS", "ECEF", "WGS84")
 
 
 class UnusableError(InputError):
     """Well formed, but of no use to burntrack. Beside usable input it becomes a note."""
+
+
+class UnrecognisedError(InputError):
+    """In no format that burntrack knows."""
+
+
+class Precision(NamedTuple):
+    """What a file shows or says of one point's errors. Zero where it does neither."""
+
+    ra_step_deg: float = 0.0
+    """The value of the last digit written, as are the next two."""
+    dec_step_deg: float = 0.0
+    time_step_s: float = 0.0
+    sigma_arcsec: float = 0.0
+    """The stated noise per axis, on the sky."""
+    time_sigma_s: float = 0.0
 
 
 class Point(NamedTuple):
@@ -34,6 +36,7 @@ class Point(NamedTuple):
     ra_deg: float
     dec_deg: float
     where: str
+    precision: Precision = Precision()
 
 
 @dataclass
@@ -45,7 +48,7 @@ class Series:
     """The sensor as the file has it; then, in a TDM, the others."""
     track_id: str | None = None
     label: str | None = None
-    frame: Frame = "GCRF"
+    frame: SkyFrame = "GCRF"
     points: list[Point] = field(default_factory=list)
     delimited: bool = True
     """The file says that these points are of one target in one pass."""
@@ -55,6 +58,10 @@ class Series:
     """The angles cannot be radians or hours mistaken for degrees."""
     angles: AngleConvention | None = None
     """What the file says of the annual aberration, if anything."""
+    designator: str | None = None
+    """The international designator, where the file gives one beside the label."""
+    numbered_by_chance: bool = False
+    """The points share only a temporary number, which may pass from target to target at any point."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,34 +73,43 @@ class NamedElementSet:
     srp_m2_kg: float | None = None
     max_delta_v_mps: float | None = None
     object_type: ObjectType | None = None
+    designator: str | None = None
 
     @property
     def epoch(self) -> float:
         return self.elements.epoch
 
 
+def kinds_held(sensors: Sized, objects: Sized, tracks: Sized) -> list[str]:
+    """The names of those that are not empty, which are also the routes that take them."""
+    return [kind for kind, values in (("sensors", sensors), ("objects", objects), ("tracks", tracks)) if len(values)]
+
+
 @dataclass
 class Found:
     sensors: list[Sensor] = field(default_factory=list)
+    listed_sites: list[Sensor] = field(default_factory=list)
+    """From a public list of sites. One becomes a sensor only when a track names it."""
+    carried_sites: list[Sensor] = field(default_factory=list)
+    """The places that observations give for their own sensors."""
     orbits: list[FirstOrbit] = field(default_factory=list)
     element_sets: list[NamedElementSet] = field(default_factory=list)
+    aliases: list[tuple[str, str]] = field(default_factory=list)
+    """Each a further name, and the object that it stands for."""
     series: list[Series] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    bad_entries: list[str] = field(default_factory=list)
+    """What is wrong with each entry of a catalog that was left out."""
 
-
-def parse_frame(text: str, what: str) -> Frame:
-    name = text.upper().replace(" ", "").replace("-", "")
-    if name.startswith(_EARTH_FIXED):
-        return "ITRF"
-    if name not in _FRAMES:
-        raise InputError(f"{what} {shown(text)} is not supported; use GCRF, ICRF, EME2000, J2000, TOD or TEME")
-    return _FRAMES[name]
-
-
-def parse_sky_frame(text: str, what: str) -> Frame:
-    if text.upper() in ("EFG", "TDR", "GRC", "GTOD", "PEF") or (frame := parse_frame(text, what)) == "ITRF":
-        raise InputError(
-            f"{what} {shown(text)} is fixed to the Earth, but right ascension and declination need a frame fixed to "
-            "the stars; use ICRF, GCRF, EME2000, TOD or TEME"
+    def kinds(self) -> list[str]:
+        return kinds_held(
+            self.sensors or self.listed_sites, self.orbits or self.element_sets or self.aliases, self.series
         )
-    return frame
+
+    @contextmanager
+    def catalog_entry(self) -> Iterator[None]:
+        """Around the reading of one orbit. Orbits do not depend on each other, so a bad one costs only itself."""
+        try:
+            yield
+        except InputError as error:
+            self.bad_entries.append(str(error))

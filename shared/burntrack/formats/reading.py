@@ -1,64 +1,106 @@
-"""Files and request bodies to inputs."""
+"""Files and request bodies to inputs: what each file holds, joined, with sensors looked up and element sets fitted."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from burntrack.formats.file_contents import Found, UnusableError
-from burntrack.formats.folders import expand, read_file
+from burntrack.errors import InputError
+from burntrack.formats.file_contents import UnusableError, kinds_held
+from burntrack.formats.folders import Parts, parsed_files, parts_of
+from burntrack.formats.orbits.duplicates import find_duplicates
 from burntrack.formats.orbits.first_orbits import fit_element_sets, without_repeats
 from burntrack.formats.parsing.limits import MOST_NOTES
-from burntrack.formats.parsing.values import at
-from burntrack.formats.recognition import find
+from burntrack.formats.parsing.values import at, shown
+from burntrack.formats.sensors.in_use import sensors_from_sites
 from burntrack.formats.sensors.rows import add_sensor
 from burntrack.formats.tracks.building import build_tracks
+from burntrack.formats.wrappers import Unpacker
 from burntrack.inputs import Inputs, Sensor
+from burntrack.object_names import NameIndex
 
 _REASONS_IN_AN_ERROR = 5
 
 
-def read_bytes(data: bytes, source: str, sensor_ids: Collection[str] | None = None) -> Inputs:
+@dataclass(frozen=True)
+class Contents(Inputs):
+    """Inputs, and the sites that are not sensors yet. Which of them become so depends on what is registered."""
+
+    listed_sites: list[Sensor] = field(default_factory=list)
+    carried_sites: list[Sensor] = field(default_factory=list)
+
+    @classmethod
+    def of_all(cls, several: Iterable["Contents"]) -> "Contents":
+        whole = cls()
+        for each in several:
+            _add_aliases(whole.aliases, each.aliases.items())
+            for name in ("sensors", "orbits", "tracks", "notes", "listed_sites", "carried_sites"):
+                getattr(whole, name).extend(getattr(each, name))
+        return whole
+
+    def kinds(self) -> list[str]:
+        return kinds_held(self.sensors or self.listed_sites, self.orbits or self.aliases, self.tracks)
+
+
+def read_bytes(data: bytes, source: str, sensor_ids: Collection[str] | None = None) -> Contents:
     """Read one file of any format. `source` names it in messages; `sensor_ids` are the sensors already registered."""
-    with at(source):
-        found = find(data)
-    known = None if sensor_ids is None else {*sensor_ids, *(sensor.id for sensor in found.sensors)}
-    return _joined([(source, found)], known, [])
+    return joined(parts_of(data, source, Unpacker()), sensor_ids)
 
 
 def read_paths(paths: Sequence[Path]) -> Inputs:
-    """Read files and folders, in any order."""
+    """Read files and folders, in any order, as all that there is to know."""
     notes: list[str] = []
-    files = [(str(path), found) for path, _, found in parsed_files(paths, notes)]
-    known = {sensor.id for _, found in files for sensor in found.sensors}
-    return _joined(files, known or None, notes)
+    parts = [part for file in parsed_files(paths, notes) for part in file.parts]
+    has_sensors = any(found.sensors or found.listed_sites or found.carried_sites for _, found in parts)
+    given = joined(parts, () if has_sensors else None, notes)
+    registered = {sensor.id: sensor for sensor in given.sensors}
+    sites = sensors_from_sites(given.tracks, registered, given.carried_sites, given.listed_sites, given.notes)
+    return Inputs(given.sensors + sites, given.orbits, given.tracks, given.notes, _all_aliases(given))
 
 
-def parsed_files(paths: Sequence[Path], notes: list[str]) -> Iterator[tuple[Path, bytes, Found]]:
-    """Each file with its bytes and what it holds. One that is sound but of no use holds only a note."""
-    for path in expand(paths, notes):
-        data = read_file(path)
-        with at(str(path)):
-            try:
-                found = find(data)
-            except UnusableError as reason:
-                found = Found(notes=[str(reason)])
-        yield path, data, found
-
-
-def _joined(files: list[tuple[str, Found]], sensor_ids: set[str] | None, notes: list[str]) -> Inputs:
+def joined(parts: Parts, sensor_ids: Collection[str] | None, earlier_notes: Sequence[str] = ()) -> Contents:
+    """`sensor_ids` are the sensors known beside those in the parts, or None to take any name as a sensor."""
+    listed = [site for _, found in parts for site in found.listed_sites]
+    carried = [site for _, found in parts for site in found.carried_sites]
+    given = [sensor for _, found in parts for sensor in found.sensors]
+    known = None if sensor_ids is None else {*sensor_ids, *(each.id for each in (*given, *listed, *carried))}
     sensors: dict[str, Sensor] = {}
-    orbits, tracks = [], []
-    for source, found in files:
+    aliases: dict[str, str] = {}
+    orbits, tracks, notes = [], [], list(earlier_notes)
+    for source, found in parts:
         with at(source):
             for sensor in found.sensors:
                 add_sensor(sensors, sensor)
-            tracks += build_tracks(found.series, sensor_ids, found.notes)
+            _add_aliases(aliases, found.aliases)
+            tracks += build_tracks(found.series, known, found.notes)
             orbits += found.orbits + fit_element_sets(found.element_sets, found.notes)
-        if not (found.sensors or found.series or found.orbits or found.element_sets or found.notes):
+        if not (found.kinds() or found.notes):
             found.notes.append("it has no rows or items")
         notes += _first(MOST_NOTES, [f"{source}: {note}" for note in dict.fromkeys(found.notes)])
-    if not (sensors or orbits or tracks):
+    if not (sensors or listed or orbits or aliases or tracks):
         raise UnusableError("nothing usable was given. " + "; ".join(_first(_REASONS_IN_AN_ERROR, notes)))
-    return Inputs(list(sensors.values()), without_repeats(orbits), tracks, notes)
+    return Contents(list(sensors.values()), without_repeats(orbits), tracks, notes, aliases, listed, carried)
+
+
+def _add_aliases(aliases: dict[str, str], more: Iterable[tuple[str, str]]) -> None:
+    for alias, object_id in more:
+        if aliases.setdefault(alias, object_id) != object_id:
+            raise InputError(f"the alias {shown(alias)} is given to two objects; keep one")
+
+
+def _all_aliases(given: Inputs) -> dict[str, str]:
+    """Those of objects given twice, and those of the files, each leading to an id."""
+    duplicates = find_duplicates(given.orbits)
+    given.notes.extend(_first(MOST_NOTES, [each.note for each in duplicates]))
+    aliases = {each.object_id: each.of for each in duplicates if each.joined}
+    index = NameIndex.of([orbit.names for orbit in given.orbits], aliases)
+    for alias, name in given.aliases.items():
+        # An object without a first orbit is started from its tracks, under the name that they lead to.
+        owner = index.find(name) or name
+        if owner in given.aliases and given.aliases[owner] != owner and not index.find(name):
+            raise InputError(f"the alias {shown(alias)} leads to another alias, {shown(name)}; name the object itself")
+        if alias != owner:
+            aliases = {each: owner if to == alias else to for each, to in aliases.items()} | {alias: owner}
+    return {alias: owner for alias, owner in aliases.items() if alias != owner}
 
 
 def _first(count: int, notes: list[str]) -> list[str]:

@@ -34,6 +34,7 @@ EventType = Literal[
     "object.removed",
     "object.merged",
     "object.unmerged",
+    "object.renamed",
     "object.retired",
     "object.reinstated",
     "sensor.registered",

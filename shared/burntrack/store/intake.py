@@ -108,7 +108,10 @@ def _says_nothing_new(sensor: Sensor, known: Sensor) -> bool:
 def _registration(orbit: FirstOrbit, before: Row[*tuple[Any, ...]] | None, replace: bool) -> Registration:
     if before is None:
         return Registration(orbit.object_id, "registered")
-    if before.orbit is not None and encode(before.orbit) == encode(orbit):
+    # Release 0.1.0 kept no designator, and its orbits are not corrected by gaining one.
+    if before.orbit is not None and encode(dataclasses.replace(before.orbit, designator=orbit.designator)) == encode(
+        orbit
+    ):
         return Registration(orbit.object_id, "unchanged")
     if not replace and before.first_seen is not None and orbit.epoch > before.first_seen:
         note = f"it has been tracked since {to_iso(before.first_seen, 0)}; add replace=true to start it from this orbit"

@@ -81,6 +81,13 @@ sensors = Table(
     Column("report", Stored(SensorReport)),
 )
 
+sites = Table(
+    "sites",
+    metadata,
+    Column("id", _Id, primary_key=True),
+    Column("sensor", Stored(Sensor), nullable=False),
+)
+
 objects = Table(
     "objects",
     metadata,
@@ -97,6 +104,15 @@ objects = Table(
     Column("thrusting", Boolean, nullable=False, server_default=false()),
     Column("outside_slot", Boolean, nullable=False, server_default=false()),
     Column("last_seen", Double),
+    Column("designator", Text),
+)
+
+# An object that tracks are still to start may have aliases already, so they refer to no row.
+aliases = Table(
+    "aliases",
+    metadata,
+    Column("alias", _Id, primary_key=True),
+    Column("object_id", _Id, nullable=False, index=True),
 )
 
 tracks = Table(

@@ -143,8 +143,7 @@ def test_json_gives_an_element_set_an_id_and_limits():
         (tle().replace("  ", " "), "its spaces were changed"),
         (tle()[:-70], "line 2: this element set has no line 2"),
         (tle()[:-70] + tle("04321")[-70:], "line 3: it is of object 04321"),
-        (tle() + "SIMSAT 2\n", "line 4: no element set follows"),
-        ("CCSDS_OEM_VERS = 2.0\n2026-04-27T06:00:00 1 2 3 4 5 6\n", "OEM messages are not read"),
+        ("CCSDS_OCM_VERS = 3.0\n2026-04-27T06:00:00 1 2 3 4 5 6\n", "OCM messages are not read"),
     ],
     ids=lambda value: value[:30],
 )

@@ -56,8 +56,8 @@ def test_a_typed_time_may_leave_out_what_a_time_tag_may_not():
     [
         ("01/02/2026 19:30:00", "day-first or month-first; write 2026-02-01 or 2026-01-02"),
         ("27/04/26 19:30:00", "four digits"),
-        ("2026-04-27T23:59:60", "does not end in a leap second"),
-        ("2026-04-27T19:30:60", "only in a leap second"),
+        ("2026-04-27T23:59:60.5", "does not end in a leap second"),
+        ("2026-04-27T19:30:60.5", "only in a leap second"),
         ("2026-366T00:00:00", "no day 366"),
         ("2026-02-30T00:00:00", "not a time"),
         ("2026-04-27T19:30:00 CEST", "not a time"),

@@ -33,6 +33,8 @@ def test_a_duplicate_is_merged_with_its_tracks_and_its_label(start):
     keeper, (first, second, *_) = BODIES["objects"][0], [t for t in BODIES["tracks"] if t["object"] == "KEEPER"]
     rest = [track for track in BODIES["tracks"] if track not in (first, second)]
     api.submit(**BODIES | {"objects": [*BODIES["objects"], keeper | {"id": "ATLAS R/B"}], "tracks": [*rest, first]})
+    # A copy of an orbit is joined to it on arrival.
+    assert api.call("DELETE", "objects/ATLAS%20R%2FB/merge")["changed"]
     api.call("PUT", f"tracks/{first['track_id']}/assignment", json={"object_id": "ATLAS R/B"})
     assert owners(api.settle())[first["track_id"]] == "ATLAS R/B"
 

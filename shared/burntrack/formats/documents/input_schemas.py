@@ -4,8 +4,8 @@ from typing import Any
 
 from burntrack.formats.orbits.first_orbits import DELTA_V_RANGE_MPS, LARGEST_SRP_M2_KG
 from burntrack.formats.parsing.limits import MOST_NAME_CHARACTERS, MOST_TRACK_POINTS
+from burntrack.formats.sensors.places import ALTITUDE_RANGE_M
 from burntrack.formats.sensors.rows import (
-    ALTITUDE_RANGE_M,
     LARGEST_ANGLE_BIAS_ARCSEC,
     LARGEST_TIME_BIAS_S,
     SIGMA_RANGE_ARCSEC,
@@ -67,7 +67,8 @@ SENSORS_SCHEMA = _body(
 
 _SIX = _list({"type": "number"}, 6, 6)
 _OF_ANY_OBJECT = {
-    "name": _name("For display."),
+    "name": _name("For display, and a label that tracks may use."),
+    "designator": _name("The international designator, as 2010-069A."),
     "srp_m2_kg": _number("Reflectivity times area over mass.", 0, LARGEST_SRP_M2_KG),
     "max_delta_v_mps": _number("The largest maneuver to consider between two tracks.", *DELTA_V_RANGE_MPS),
     "object_type": {

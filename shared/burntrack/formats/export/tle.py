@@ -7,8 +7,9 @@ from burntrack.astro.constants import DAY_S
 from burntrack.astro.element_sets import ElementSet
 from burntrack.astro.time import to_calendar
 from burntrack.errors import InputError
-from burntrack.formats.orbits.tle import ALPHA5_LETTERS, checksum
+from burntrack.formats.orbits.tle import checksum
 from burntrack.formats.parsing.values import one_line
+from burntrack.object_names import ALPHA5_LETTERS
 
 _NAME_LENGTH = 24
 _LAST_YEAR = 2056

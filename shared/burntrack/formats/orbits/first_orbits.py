@@ -7,7 +7,6 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro.element_sets import NoOrbitError
-from burntrack.astro.frames import Frame, state_transform_to_gcrf
 from burntrack.astro.propagation import unservable_reason
 from burntrack.astro.time import to_iso
 from burntrack.codec import fingerprint
@@ -34,11 +33,6 @@ class _OfAnObject(Protocol):
 
 
 Orbit = TypeVar("Orbit", bound=_OfAnObject)
-
-
-def to_gcrf(frame: Frame, epoch: float) -> Floats:
-    """The (6, 6) matrix that takes a state in `frame` to GCRF."""
-    return np.asarray(state_transform_to_gcrf(frame, np.array([epoch]))[0])
 
 
 def refusal(object_id: str, name: str | None, reason: object) -> str:
@@ -99,5 +93,9 @@ def fit_element_sets(element_sets: list[NamedElementSet], notes: list[str]) -> l
             notes.append(f"{each.where}: {refusal(each.object_id, each.name, reason)}")
         else:
             stated = each.srp_m2_kg, each.name, each.max_delta_v_mps, each.object_type
-            orbits.append(FirstOrbit(each.object_id, each.epoch, state, covariance, *stated, drag_m2_kg=drag))
+            orbits.append(
+                FirstOrbit(
+                    each.object_id, each.epoch, state, covariance, *stated, drag_m2_kg=drag, designator=each.designator
+                )
+            )
     return orbits

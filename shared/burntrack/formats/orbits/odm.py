@@ -4,7 +4,6 @@ An OPM holds a state, which is turned to GCRF with its covariance. An OMM holds 
 """
 
 import math
-import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -12,27 +11,28 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.element_sets import ElementSet
 from burntrack.astro.elements import from_state
-from burntrack.astro.frames import Frame, rtn_axes
+from burntrack.astro.frames import rtn_axes
 from burntrack.errors import InputError
 from burntrack.estimation.drag import meets_air
-from burntrack.formats.file_contents import Found, NamedElementSet, UnusableError, parse_frame
+from burntrack.formats.file_contents import Found, NamedElementSet, UnusableError
 from burntrack.formats.orbits.first_orbits import (
     LARGEST_COMPONENT,
     LARGEST_SRP_M2_KG,
     check_served,
     checked_covariance,
     refusal,
-    to_gcrf,
 )
 from burntrack.formats.orbits.object_types import parse_object_type
 from burntrack.formats.orbits.tle import catalog_number
 from burntrack.formats.parsing.ccsds import MARKERS, Entry, Message
 from burntrack.formats.parsing.ccsds_keywords import HEADER_KEYWORDS, Keywords
+from burntrack.formats.parsing.frames import StateFrame, parse_frame, state_transform
 from burntrack.formats.parsing.limits import MOST_ORBITS, check_count
 from burntrack.formats.parsing.records import Record, squashed
 from burntrack.formats.parsing.times import parse_scale, parse_time_tag
 from burntrack.formats.parsing.values import at, check_range, parse_label, parse_name, parse_object_id, shown
 from burntrack.inputs import FirstOrbit, ObjectType
+from burntrack.object_names import catalog_number_in, designator_in
 
 STATE_UNITS = {"X": "km", "Y": "km", "Z": "km", "X_DOT": "km/s", "Y_DOT": "km/s", "Z_DOT": "km/s"}
 COVARIANCE_TERMS = {
@@ -76,20 +76,30 @@ def read_opm(message: Message, found: Found) -> None:
     for keyword in _KEPLERIAN.split():
         # The state says the same, but damage here casts doubt on it.
         keys.optional_number(keyword, "", -math.inf, math.inf)
-    object_id, name = _identity(keys)
+    object_id, name = identity(keys)
     srp = _per_mass(keys, "SOLAR_RAD")
     try:
-        _check_centre(keys)
-        epoch = _epoch(keys, "EPOCH")
-        state = _transform(keys, keys.parsed("REF_FRAME", parse_frame), epoch) @ given
+        check_centre(keys)
+        epoch = epoch_of(keys, "EPOCH")
+        state = transform_to_gcrf(keys, keys.parsed("REF_FRAME", parse_frame), epoch) @ given
         check_served(state)
     except UnusableError as reason:
         found.notes.append(f"{message.where}: {refusal(object_id, name, reason)}")
         return
-    covariance, object_type = _covariance(keys, epoch, state), _object_type(keys, found)
+    covariance, object_type = covariance_of(keys, epoch, state), _object_type(keys, found)
     drag = _per_mass(keys, "DRAG") if meets_air(from_state(state)) else None
     found.orbits.append(
-        FirstOrbit(object_id, epoch, state, covariance, srp, name, object_type=object_type, drag_m2_kg=drag)
+        FirstOrbit(
+            object_id,
+            epoch,
+            state,
+            covariance,
+            srp,
+            name,
+            object_type=object_type,
+            drag_m2_kg=drag,
+            designator=designator_of(keys),
+        )
     )
     if any(entry.keyword in _MANEUVER for entry in message.entries):
         found.notes.append(f"{message.where}: its maneuvers are not used; burntrack finds them from tracks")
@@ -110,7 +120,8 @@ def read_omm_records(records: Iterable[Record], found: Found) -> None:
         check_count(count, MOST_ORBITS, "element sets")
         texts = ((keywords.get(squashed(name)), value) for name, value in cells.items() if isinstance(value, str))
         entries = (Entry(where, keyword, text.strip()) for keyword, text in texts if keyword)
-        _read_mean_elements(Keywords(where, entries, _OMM), found)
+        with found.catalog_entry():
+            _read_mean_elements(Keywords(where, entries, _OMM), found)
 
 
 def _read_mean_elements(keys: Keywords, found: Found) -> None:
@@ -118,9 +129,9 @@ def _read_mean_elements(keys: Keywords, found: Found) -> None:
     if "NORAD_CAT_ID" in keys:
         object_id, name = keys.parsed("NORAD_CAT_ID", _catalog_id), _name(keys)
     else:
-        object_id, name = _identity(keys)
+        object_id, name = identity(keys)
     try:
-        _check_centre(keys)
+        check_centre(keys)
         theory = keys.text("MEAN_ELEMENT_THEORY", "SGP4").upper()
         if theory not in _SGP4 or keys.text("EPHEMERIS_TYPE", "0") == "4":
             theory = "SGP4-XP" if theory in _SGP4 else theory
@@ -131,7 +142,7 @@ def _read_mean_elements(keys: Keywords, found: Found) -> None:
         found.notes.append(f"{keys.where}: {refusal(object_id, name, reason)}")
         return
     elements = ElementSet(
-        epoch=_epoch(keys, "EPOCH", "UTC"),
+        epoch=epoch_of(keys, "EPOCH", "UTC"),
         mean_motion_rev_day=keys.number("MEAN_MOTION", "rev/day", 0.0, 100.0),
         eccentricity=keys.number("ECCENTRICITY", "", 0.0, 1.0),
         inclination_deg=keys.number("INCLINATION", "deg", 0.0, 180.0),
@@ -141,7 +152,11 @@ def _read_mean_elements(keys: Keywords, found: Found) -> None:
         bstar=keys.optional_number("BSTAR", "", -1e9, 1e9) or 0.0,
     )
     srp, object_type = _per_mass(keys, "SOLAR_RAD"), _object_type(keys, found)
-    found.element_sets.append(NamedElementSet(keys.where, object_id, elements, name, srp, object_type=object_type))
+    found.element_sets.append(
+        NamedElementSet(
+            keys.where, object_id, elements, name, srp, object_type=object_type, designator=designator_of(keys)
+        )
+    )
     if "CX_X" in keys:
         found.notes.append("an OMM's covariance is not used: it leaves out the error of SGP4 itself")
 
@@ -153,8 +168,7 @@ def _content(message: Message) -> list[Entry]:
 
 
 def _catalog_id(text: str, what: str) -> str:
-    digits = re.fullmatch(r"([0-9]{1,9})(?:[.,]0)?", parse_object_id(text, what))
-    return str(int(digits[1])) if digits else catalog_number(text, what)
+    return str(catalog_number_in(parse_object_id(text, what)) or catalog_number(text, what))
 
 
 def _name(keys: Keywords) -> str | None:
@@ -165,26 +179,31 @@ def _object_type(keys: Keywords, found: Found) -> ObjectType | None:
     return parse_object_type(keys.text(_OBJECT_TYPE, ""), keys.place(_OBJECT_TYPE), found.notes)
 
 
-def _identity(keys: Keywords) -> tuple[str, str | None]:
+def identity(keys: Keywords) -> tuple[str, str | None]:
     object_id = keys.parsed("OBJECT_ID", parse_label, "") or keys.parsed("OBJECT_NAME", parse_label, "")
     if object_id is None:
         raise InputError(f"{keys.place('OBJECT_ID')}: the object has no id; give it an OBJECT_ID")
     return object_id, _name(keys)
 
 
-def _check_centre(keys: Keywords) -> None:
+def designator_of(keys: Keywords) -> str | None:
+    """The standard asks for the international designator as OBJECT_ID."""
+    return designator_in(keys.text("OBJECT_ID", ""))
+
+
+def check_centre(keys: Keywords) -> None:
     if (centre := keys.text("CENTER_NAME", "EARTH")).upper() != "EARTH":
         raise UnusableError(f"its CENTER_NAME is {shown(centre)}, and burntrack serves only orbits around EARTH")
 
 
-def _epoch(keys: Keywords, keyword: str, default_scale: str | None = None) -> float:
+def epoch_of(keys: Keywords, keyword: str, default_scale: str | None = None) -> float:
     scale = keys.parsed("TIME_SYSTEM", parse_scale, default_scale)
     return keys.parsed(keyword, lambda text, _: parse_time_tag(text, scale))
 
 
-def _transform(keys: Keywords, frame: Frame, epoch: float) -> Floats:
-    frozen = frame in ("TOD", "TEME") and "REF_FRAME_EPOCH" in keys
-    return to_gcrf(frame, _epoch(keys, "REF_FRAME_EPOCH") if frozen else epoch)
+def transform_to_gcrf(keys: Keywords, frame: StateFrame, epoch: float) -> Floats:
+    frozen = frame in ("MOD", "TOD", "TEME") and "REF_FRAME_EPOCH" in keys
+    return state_transform(frame, epoch_of(keys, "REF_FRAME_EPOCH") if frozen else epoch)
 
 
 def _per_mass(keys: Keywords, force: str) -> float | None:
@@ -199,7 +218,7 @@ def _per_mass(keys: Keywords, force: str) -> float | None:
         return check_range(coefficient * area / mass, f"{force}_COEFF x AREA / MASS", 0.0, LARGEST_SRP_M2_KG)
 
 
-def _covariance(keys: Keywords, epoch: float, state: Floats) -> Floats | None:
+def covariance_of(keys: Keywords, epoch: float, state: Floats) -> Floats | None:
     if not any(keyword in keys for keyword in ("COV_REF_FRAME", *COVARIANCE_TERMS)):
         return None
     covariance = np.zeros((6, 6))
@@ -211,7 +230,7 @@ def _covariance(keys: Keywords, epoch: float, state: Floats) -> Floats | None:
         return None
     transform = _local_transform(keys.text("COV_REF_FRAME", "").upper(), state)
     if transform is None:
-        transform = _transform(keys, keys.parsed("COV_REF_FRAME", parse_frame, keys.text("REF_FRAME")), epoch)
+        transform = transform_to_gcrf(keys, keys.parsed("COV_REF_FRAME", parse_frame, keys.text("REF_FRAME")), epoch)
     with at(keys.place("CX_X")):
         return checked_covariance(covariance, transform)
 

@@ -3,6 +3,8 @@
 import calendar
 import re
 from datetime import date, timedelta
+from itertools import zip_longest
+from typing import NamedTuple
 
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.element_sets import ElementSet
@@ -12,14 +14,17 @@ from burntrack.formats.file_contents import Found, NamedElementSet
 from burntrack.formats.orbits.first_orbits import refusal
 from burntrack.formats.parsing.limits import FIRST_YEAR, MOST_ORBITS, check_count
 from burntrack.formats.parsing.values import at, parse_label, parse_name, parse_number, shown
+from burntrack.object_names import catalog_number_in, designator_in, full_year
 
-ELEMENT_LINE = re.compile(r"[12] +[0-9A-Za-z]{1,5}[A-Z]? .{0,16}?\d\.\d{4}", re.ASCII)
-# Alpha-5 leaves out I and O, which look like digits.
-ALPHA5_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
+ELEMENT_LINE = re.compile(r"\s{0,20}[12] +[0-9A-Za-z]{1,5}[A-Z]? .{0,16}?\d\.\d{4}", re.ASCII)
 LINE_LENGTH = 69
 
 _POINT_COLUMNS = {"1": (23, 34), "2": (11, 20, 37, 46, 54)}
-_FIRST_YEAR_OF_SPACEFLIGHT = 57
+
+
+class _Row(NamedTuple):
+    where: str
+    text: str
 
 
 def checksum(line: str) -> str:
@@ -28,40 +33,55 @@ def checksum(line: str) -> str:
 
 
 def catalog_number(text: str, what: str) -> str:
-    if not re.fullmatch(rf"[0-9]{{1,5}}|[{ALPHA5_LETTERS}][0-9]{{4}}", text):
+    if (number := catalog_number_in(text)) is None:
         raise InputError(f"{what} is {shown(text)}; write five digits, or a capital other than I and O and four digits")
-    return str(int(text) if text.isdigit() else (10 + ALPHA5_LETTERS.index(text[0])) * 10_000 + int(text[1:]))
+    return str(number)
 
 
 def read_tle(lines: list[str], found: Found) -> None:
-    rows = ((f"line {number}", line.strip()) for number, line in enumerate(lines, 1))
-    rows = ((where, line) for where, line in rows if line and not line.startswith("#"))
-    title: tuple[str, str] | None = None
-    for where, line in rows:
-        if not ELEMENT_LINE.match(line) and not (line[:2] in ("1 ", "2 ") and len(line) > LINE_LENGTH // 2):
-            if title:
-                found.notes.append(f"{title[0]}: passed over, it is no part of an element set")
-            title = where, line
+    """A set is a line 1 with the line 2 after it. The line before it, if it is neither, is its name."""
+    rows = [_Row(f"line {number}", line.strip()) for number, line in enumerate(lines, 1)]
+    rows = [row for row in rows if row.text and not row.text.startswith("#")]
+    title: _Row | None = None
+    taken: _Row | None = None
+    for row, following in zip_longest(rows, rows[1:]):
+        if row is taken:
             continue
-        with at(where):
-            second_where, second = next(rows, (where, ""))
-            if line[0] == "1" and not second.startswith("2 "):
-                raise InputError("this element set has no line 2; the file is damaged or cut off")
-            object_id = _checked_number(line, "1")
-            epoch, bstar = _epoch(line), _with_exponent(line[53:61], "the drag term")
-        with at(second_where):
-            if _checked_number(second, "2") != object_id:
-                raise InputError(f"it is of object {second[2:7]}, but the line before is of {line[2:7]}; pair them")
-            elements = _elements(second, epoch or 0.0, bstar)
-        name, title = _name(*title) if title else None, None
-        if epoch is None or line[62] == "4":
-            reason = f"its epoch is before {FIRST_YEAR}" if epoch is None else "it is for SGP4-XP; give SGP4 elements"
-            found.notes.append(f"{where}: {refusal(object_id, name, reason)}")
-        else:
-            found.element_sets.append(NamedElementSet(where, object_id, elements, name))
-        check_count(len(found.element_sets), MOST_ORBITS, "element sets")
+        if not ELEMENT_LINE.match(row.text) and not (row.text[:2] in ("1 ", "2 ") and len(row.text) > LINE_LENGTH // 2):
+            if title:
+                found.notes.append(f"{title.where}: passed over, it is no part of an element set")
+            title = row
+            continue
+        taken = following if row.text[0] == "1" and following and following.text.startswith("2 ") else None
+        with found.catalog_entry():
+            _read_set(title, row, taken, found)
+        title = None
+        check_count(len(found.element_sets) + len(found.bad_entries), MOST_ORBITS, "element sets")
     if title:
-        raise InputError(f"{title[0]}: no element set follows {shown(title[1])}; remove it, or the file is cut off")
+        found.bad_entries.append(f"{title.where}: no element set follows {shown(title.text)}; the file may be cut off")
+
+
+def _read_set(title: _Row | None, first: _Row, second: _Row | None, found: Found) -> None:
+    with at(first.where):
+        if first.text[0] == "2":
+            raise InputError("line 2 of an element set stands without its line 1")
+        if second is None:
+            raise InputError("this element set has no line 2; the file is damaged or cut off")
+        object_id = _checked_number(first.text)
+        epoch, bstar = _epoch(first.text), _with_exponent(first.text[53:61], "the drag term")
+    with at(second.where):
+        if _checked_number(second.text) != object_id:
+            raise InputError(
+                f"it is of object {second.text[2:7]}, but the line before is of {first.text[2:7]}; pair them"
+            )
+        elements = _elements(second.text, epoch or 0.0, bstar)
+    name = _name(*title) if title else None
+    if epoch is None or first.text[62] == "4":
+        reason = f"its epoch is before {FIRST_YEAR}" if epoch is None else "it is for SGP4-XP; give SGP4 elements"
+        found.notes.append(f"{first.where}: {refusal(object_id, name, reason)}")
+    else:
+        designator = designator_in(first.text[9:17])
+        found.element_sets.append(NamedElementSet(first.where, object_id, elements, name, designator=designator))
 
 
 def _name(where: str, line: str) -> str | None:
@@ -70,10 +90,8 @@ def _name(where: str, line: str) -> str | None:
         return parse_name(name, "the name") if parse_label(name, "the name") else None
 
 
-def _checked_number(line: str, line_number: str) -> str:
-    if line[0] != line_number:
-        raise InputError("line 2 of an element set stands without its line 1")
-    if len(line) < LINE_LENGTH or not line.isascii() or any(line[at] != "." for at in _POINT_COLUMNS[line_number]):
+def _checked_number(line: str) -> str:
+    if len(line) < LINE_LENGTH or not line.isascii() or any(line[at] != "." for at in _POINT_COLUMNS[line[0]]):
         raise InputError(
             f"this is not the {LINE_LENGTH} fixed columns of an element set; it is cut off, or its spaces were changed"
         )
@@ -86,8 +104,7 @@ def _checked_number(line: str, line_number: str) -> str:
 
 def _epoch(line: str) -> float | None:
     """The epoch on line 1. None if it lies before the years that burntrack serves."""
-    year = int(parse_number(line[18:20].strip(), "the year", 0, 99))
-    year += 1900 if year >= _FIRST_YEAR_OF_SPACEFLIGHT else 2000
+    year = full_year(int(parse_number(line[18:20].strip(), "the year", 0, 99)))
     # Generators let the last day's number run into the next year, so day 366 exists in every year.
     day = parse_number(line[20:32].strip(), "the day of the year", 0.0, 367.0 + calendar.isleap(year))
     if year < FIRST_YEAR:

@@ -18,13 +18,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NOT_TEXT = {
-    b"PK\x03\x04": "a ZIP archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it",
-    b"%PDF-": "a PDF document",
-    b"SIMPLE  =": "a FITS file; give the angles measured on it",
-}
 _DECLARED = re.compile(
     rb"""\s{0,99}<\?xml[^>]{0,99}?encoding\s?=\s?["']((?:iso|windows|cp|latin|koi|gb|big|shift|euc|ks)[\w-]{1,12})""",
     re.I,
@@ -43,9 +36,6 @@ _LINE_END = re.compile("\r{1,2}\n|[\r\x85\u2028\u2029]")
 def decode(data: bytes, notes: list[str]) -> str:
     """The file's text, with every line end as a line feed. A guess at the code page goes in the notes."""
     check_size(len(data))
-    for signature, what in _NOT_TEXT.items():
-        if data.startswith(signature):
-            raise InputError(f"it is {what}")
     # Joined files have byte-order marks inside, and DOS ends a file with Ctrl-Z.
     text = _decoded(data, notes).replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a")
     check_count(max(text.count("\n"), text.count("\r") // 2), MOST_LINES, "lines")
@@ -72,7 +62,7 @@ def _decoded(data: bytes, notes: list[str]) -> str:
         if marked not in (None, "utf-8"):
             raise InputError(f"line {line}: not valid {marked}; the file is damaged or cut off") from None
     if b"\0" in data:
-        raise InputError("it is not text; give a TDM, OPM, OMM, TLE, CSV or JSON file")
+        raise InputError("it is not text; give a text file, a workbook, or a zip or gzip of them")
     notes.append(f"line {line}: not UTF-8, so read as Windows-1252; if a name looks wrong, save the file as UTF-8")
     return _NOT_ASCII.sub(lambda run: _as_western(run[0]), data.decode("utf-8", errors="surrogateescape"))
 

@@ -9,6 +9,7 @@ import numpy as np
 from burntrack.errors import InputError
 from burntrack.formats.documents.input_schemas import OBJECTS_SCHEMA, SENSORS_SCHEMA, TRACKS_SCHEMA
 from burntrack.formats.file_contents import UnusableError
+from burntrack.formats.parsing.frames import names_an_equinox
 from burntrack.formats.parsing.limits import (
     MOST_CELLS,
     MOST_COLUMNS,
@@ -19,7 +20,7 @@ from burntrack.formats.parsing.limits import (
 )
 from burntrack.formats.parsing.records import Record, fields_among, squashed
 from burntrack.formats.parsing.values import shown
-from burntrack.formats.parsing.vocabulary import POINT_LISTS, TRACK, Kind, kind_of
+from burntrack.formats.parsing.vocabulary import CHANGES_THE_MEANING, POINT_LISTS, TRACK, Kind, kind_of
 
 __all__ = ["OBJECTS_SCHEMA", "SENSORS_SCHEMA", "TRACKS_SCHEMA", "json_items", "point_records"]
 
@@ -27,6 +28,7 @@ _LISTS: dict[str, Kind | None] = {
     "sensors": "sensors",
     "objects": "objects",
     "orbits": "objects",
+    "aliases": "aliases",
     "tracks": "tracks",
     "items": None,
     "data": None,
@@ -36,21 +38,30 @@ _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _SPACE = re.compile(r"\s*")
 
 
-def json_items(text: str) -> dict[Kind, list[Record]]:
+def json_items(text: str, bad_entries: list[str]) -> dict[Kind, list[Record]]:
+    """The records of each kind. In a catalog of orbits, an item of no kind is added to `bad_entries`."""
     documents = _documents(text)
+    if len(documents) > 1:
+        # Downloads joined end to end are several lists.
+        documents = [[item for each in documents for item in (each if isinstance(each, list) else [each])]]
     items: dict[Kind, list[Record]] = {}
     kinds: dict[tuple[str, ...], Kind | None] = {}
-    for record, listed_as in _records(documents[0] if len(documents) == 1 else documents):
+    of_no_kind = []
+    for record, listed_as in _records(documents[0]):
         if (names := tuple(record.cells)) not in kinds:
             kinds[names] = kind_of(names)
             check_count(len(kinds), MOST_FIELD_SETS, "different sets of fields")
-        kind = "omm" if kinds[names] == "omm" else listed_as or kinds[names]
+        kind = kinds[names] if kinds[names] in ("omm", "udl", "ades") else listed_as or kinds[names]
         if kind is None:
-            raise InputError(
-                f"{record.where}: neither a track (sensor and points, each with time, ra_deg and dec_deg), a sensor "
-                "(id, latitude_deg, longitude_deg, altitude_m, sigma_arcsec) nor an object (id, epoch, state; or tle)"
-            )
-        items.setdefault(kind, []).append(record)
+            of_no_kind.append(record.where)
+        else:
+            items.setdefault(kind, []).append(record)
+    if of_no_kind and not (items and items.keys() <= {"omm", "objects"}):
+        raise InputError(
+            f"{of_no_kind[0]}: neither a track (sensor and points, each with time, ra_deg and dec_deg), a sensor "
+            "(id, latitude_deg, longitude_deg, altitude_m, sigma_arcsec) nor an object (id, epoch, state; or tle)"
+        )
+    bad_entries += [f"{where}: it has no elements" for where in of_no_kind]
     return items
 
 
@@ -70,15 +81,22 @@ def point_records(track: Record) -> Iterator[Record] | None:
 
 def _inheriting(shared: Mapping[str, object], items: object, where: str) -> Iterator[Record]:
     """Each item, with the fields that stand beside its list."""
-    shared = {name: value for name, value in shared.items() if not _is_summary(name)}
+    shared = {name: value for name, value in shared.items() if not _is_summary(name, value)}
     for count, item in enumerate(_listed(items, where), 1):
         check_count(count * len(shared), MOST_CELLS, "cells")
         yield Record(item.where, {**shared, **item.cells})
 
 
-def _is_summary(name: str) -> bool:
+def _is_summary(name: str, value: object) -> bool:
     """A time on the track as a whole must not stand in for its points' times."""
-    return any(field.split("_")[0] in ("time", "jd", "mjd") for field in fields_among([name], TRACK) - {"time_system"})
+    fields = fields_among([name], TRACK) - {"time_system", "time_zone", "time_moment"}
+    if "epoch" in fields:
+        return not names_an_equinox(str(value))
+    return any(field.split("_")[0] in ("time", "jd", "mjd") for field in fields)
+
+
+def _describes_tracks(name: str) -> bool:
+    return bool(fields_among([name], TRACK) or CHANGES_THE_MEANING.search(squashed(name)))
 
 
 def _documents(text: str) -> list[object]:
@@ -122,7 +140,7 @@ def _records(document: object) -> Iterator[tuple[Record, Kind | None]]:
     elif "maneuvers" in document and "tracks" in document:
         raise UnusableError("it is a result, not input")
     elif any(squashed(name) in _LISTS and isinstance(value, list | dict) for name, value in document.items()):
-        shared = {name: value for name, value in document.items() if fields_among([name], TRACK)}
+        shared = {name: value for name, value in document.items() if _describes_tracks(name)}
         for name, items in document.items():
             if (key := squashed(name)) in (*_LISTS, *POINT_LISTS):
                 kind = _LISTS.get(key, "tracks")
@@ -135,6 +153,6 @@ def _records(document: object) -> Iterator[tuple[Record, Kind | None]]:
 
 def _listed(items: object, where: str) -> Iterator[Record]:
     for index, item in enumerate(items if isinstance(items, list) else [items]):
-        if not isinstance(item, dict):
+        if item is not None and not isinstance(item, dict):
             raise InputError(f"{where}[{index}]: it is {shown(item)}; write an object with named fields")
-        yield Record(f"{where}[{index}]", item)
+        yield Record(f"{where}[{index}]", item or {})

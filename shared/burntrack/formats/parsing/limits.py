@@ -3,6 +3,8 @@
 from burntrack.errors import InputError
 
 MOST_BYTES = 64 * 2**20
+MOST_MEMBERS = 10_000
+MOST_ARCHIVE_DEPTH = 3
 MOST_LINES = 2_000_000
 MOST_DEPTH = 32
 MOST_COLUMNS = 500

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 from burntrack.errors import InputError
 from burntrack.formats.parsing.limits import MOST_COLUMNS, MOST_FIELD_SETS, check_count
-from burntrack.formats.parsing.values import parse_number, shown
+from burntrack.formats.parsing.values import PLAIN_SIGNS, parse_number, shown
 
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+_WHOLE_NUMBER = re.compile(r"([+-]?[0-9]{1,3})(?:[.,]0)?")
 _MOST_NAMES_LISTED = 20
 
 
@@ -29,7 +30,9 @@ class Meaning(NamedTuple):
 
 
 def squashed(name: str) -> str:
-    """`RA (deg)`, `ra_deg` and `raDeg` are one name."""
+    """`RA (deg)`, `ra_deg` and `raDeg` are one name. Star catalogs call the column of signs `DE-`."""
+    if name.casefold() in ("de-", "dec-"):
+        return "decsign"
     return _NOT_ALPHANUMERIC.sub("", name.replace("\xb0", "deg").casefold())
 
 
@@ -39,7 +42,7 @@ def spellings(field: str, stems: str, units: Mapping[str, str] | None = None) ->
     `units` maps a unit to the space-separated endings that state it, where `-` is no ending.
     """
     return {
-        squashed(stem + ending): Meaning(field, unit)
+        squashed(stem + ending.strip("-")): Meaning(field, unit)
         for unit, endings in (units or {"": "-"}).items()
         for stem in stems.split()
         for ending in endings.split()
@@ -53,8 +56,13 @@ def fields_among(names: Iterable[str], vocabulary: Mapping[str, Meaning]) -> set
 class Fields:
     """One record, by field."""
 
-    def __init__(self, cells: Mapping[str, object], columns: Mapping[str, tuple[str, str]]) -> None:
-        self._cells, self._columns = cells, columns
+    def __init__(self, cells: Mapping[str, object], matched: "_Matched") -> None:
+        self._cells, self._columns = cells, matched.columns
+        self.unknown_names = matched.unknown_names
+
+    def name(self, field: str) -> str:
+        """What the file calls this field."""
+        return self._columns[field][0]
 
     def unit(self, field: str) -> str:
         return self._columns[field][1]
@@ -63,6 +71,8 @@ class Fields:
         return self._cells[self._columns[field][0]] if field in self._columns else None
 
     def optional_text(self, field: str) -> str | None:
+        if field not in self._columns:
+            return None
         value = self.value(field)
         if value is not None and not isinstance(value, str):
             raise InputError(f"{field} is {shown(value)}; write text or a number")
@@ -77,6 +87,29 @@ class Fields:
         text = self.optional_text(field)
         return None if text is None else parse_number(text, field, lowest, highest)
 
+    def flag_text(self, field: str) -> str:
+        """In lower case, and also if JSON has it as true or false."""
+        value = self.value(field)
+        return str(value).lower() if isinstance(value, bool) else (self.optional_text(field) or "").lower()
+
+    def sexagesimal(self, field: str) -> str:
+        """An angle's text, joined with its sign, minutes and seconds if these have columns of their own."""
+        text, sign = self.text(field), self.optional_text(f"{field}_sign")
+        if f"{field}_minutes" in self._columns and (whole := _WHOLE_NUMBER.fullmatch(text.translate(PLAIN_SIGNS))):
+            parts = [whole[1], self.text(f"{field}_minutes")]
+            if f"{field}_seconds" in self._columns:
+                parts.append(self.text(f"{field}_seconds"))
+            # A spreadsheet cannot hold -0, so the minus may stand on a later part.
+            minus = "-" if any(part.startswith("-") for part in parts) else ""
+            text = minus + " ".join(part.lstrip("+-") for part in parts)
+        return {"-1": "-", "1": "", "+1": "", "+": "", None: ""}.get(sign, sign or "") + text
+
+
+class _Matched(NamedTuple):
+    columns: dict[str, tuple[str, str]]
+    """By field, the file's name for it and the unit that this name states."""
+    unknown_names: tuple[str, ...]
+
 
 class Columns:
     """Matches records' names to a vocabulary. Of two names for one field, the vocabulary's earlier one is used."""
@@ -84,7 +117,7 @@ class Columns:
     def __init__(self, vocabulary: Mapping[str, Meaning]) -> None:
         self._vocabulary = vocabulary
         self._rank = {name: rank for rank, name in enumerate(vocabulary)}
-        self._matches: dict[tuple[str, ...], dict[str, tuple[str, str]]] = {}
+        self._matches: dict[tuple[str, ...], _Matched] = {}
         self._unused: dict[str, None] = {}
 
     def read(self, record: Record) -> Fields:
@@ -100,7 +133,7 @@ class Columns:
         more = " and more" if len(names) > _MOST_NAMES_LISTED else ""
         return [f"not used: {', '.join(names[:_MOST_NAMES_LISTED])}{more}"] if names else []
 
-    def _match(self, names: tuple[str, ...]) -> dict[str, tuple[str, str]]:
+    def _match(self, names: tuple[str, ...]) -> _Matched:
         if len(names) > MOST_COLUMNS:
             raise InputError(f"it has more than {MOST_COLUMNS} fields; remove those that are not needed")
         known: dict[str, str] = {}
@@ -113,4 +146,4 @@ class Columns:
             columns.setdefault(field, (known[key], unit))
         used = {name for name, _ in columns.values()}
         self._unused.update({name: None for name in names if name not in used})
-        return columns
+        return _Matched(columns, tuple(name for name in names if squashed(name) not in self._vocabulary))

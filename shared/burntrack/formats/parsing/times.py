@@ -109,11 +109,15 @@ def _from_clock(clock: re.Match[str], scale: TimeScale, exact: bool) -> float:
             raise ValueError("no such zone")
         minutes -= int(clock["sign"] + "1") * (60 * zone_hours + zone_minutes)
     days, minutes = divmod(minutes, 1440)
-    if seconds >= 60.0 and minutes != 1439:
+    if seconds > 60.0 and minutes != 1439:
         raise InputError("second 60 exists only in a leap second, at 23:59 UTC; carry it into the minutes")
     # In CCSDS messages Z only ends the time; it does not mean UTC.
     scale = _SCALES.get(clock["scale"], scale)
-    return from_calendar(day + timedelta(days) if days else day, 60.0 * minutes + seconds, scale)
+    day += timedelta(days)
+    if seconds == 60.0:
+        # Rounded up from 59.9996, or the start of a leap second. Either way it is a minute after second 0.
+        return from_calendar(day, 60.0 * minutes, scale) + 60.0
+    return from_calendar(day, 60.0 * minutes + seconds, scale)
 
 
 def _from_day_count(counted: re.Match[str], scale: TimeScale, count: DayCount | None) -> float:

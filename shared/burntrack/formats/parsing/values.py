@@ -16,7 +16,8 @@ _NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?", re.
 _FORTRAN_AND_COMMA = str.maketrans("dD,", "ee.")
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ ,.'\u2019])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+", re.ASCII)
 _NO_LABEL = {"", "UNKNOWN", "UNK", "UCT", "NONE", "NULL", "N/A", "NA", "NAN", "#N/A", "-", "?"}
-_CATALOG_NUMBER = re.compile(r"(\d\d)[, \u202f]?(\d{3})(?:[.,]0)?", re.ASCII)
+_CATALOG_NUMBER = re.compile(r"(\d\d)[, \u202f]?(\d{3})(?:[.,]0+)?", re.ASCII)
+_NUMBER_AS_A_FLOAT = re.compile(r"([1-9]\d{2,8})[.,]0{1,2}", re.ASCII)
 _FORBIDDEN_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
 # Invisible, but part of the spelling in Persian and Indic scripts.
 _JOINERS = "\u200c\u200d"
@@ -81,10 +82,12 @@ def parse_name(text: str, what: str) -> str:
 
 
 def parse_object_id(text: str, what: str) -> str:
-    """An object's id. A catalog number loses its leading zeros, and what a spreadsheet adds: `37,258` or `37258.0`."""
+    """An object's id. A catalog number loses its leading zeros, and what a spreadsheet adds: `37,258` or `634.0`."""
     name = parse_name(text, what)
-    number = _CATALOG_NUMBER.fullmatch(name)
-    return str(int(number[1] + number[2])) if number else name
+    if number := _CATALOG_NUMBER.fullmatch(name):
+        return str(int(number[1] + number[2]))
+    as_a_float = _NUMBER_AS_A_FLOAT.fullmatch(name)
+    return as_a_float[1] if as_a_float else name
 
 
 def parse_label(text: str | None, what: str) -> str | None:

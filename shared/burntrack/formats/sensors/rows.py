@@ -1,5 +1,6 @@
-"""Records to sensors."""
+"""Tables and JSON of sensors: where each stands, and what its owner knows of its errors."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import replace
@@ -11,19 +12,24 @@ from burntrack.formats.parsing.limits import MOST_SENSORS, check_count
 from burntrack.formats.parsing.records import Columns, Fields, Record
 from burntrack.formats.parsing.values import at, check_range, parse_name, parse_number, shown
 from burntrack.formats.parsing.vocabulary import SENSOR
+from burntrack.formats.sensors.places import (
+    ALTITUDE_RANGE_M,
+    STARTING_SIGMA_ARCSEC,
+    Place,
+    earth_fixed_place,
+    geodetic_place,
+    is_on_the_ground,
+)
 from burntrack.inputs import AngleConvention, Sensor
 
-ALTITUDE_RANGE_M = (-500.0, 9000.0)
 SIGMA_RANGE_ARCSEC = (0.001, 3600.0)
 LARGEST_ANGLE_BIAS_ARCSEC = 3600.0
 LARGEST_TIME_BIAS_S = 100.0
-# Where learning starts for a sensor with no stated noise: a small telescope with a plate solution, on the safe side.
-STARTING_SIGMA_ARCSEC = 2.0
 # The highest observatory stands at 5.6 km.
 _HIGHEST_SITE_KM = 6.0
 
 _CONVENTIONS: dict[str, AngleConvention] = {"corrected": "corrected", "astrometric": "astrometric"}
-_TO_BASE_UNIT = {"km": 1e3, "ms": 1e-3}
+_TO_BASE_UNIT = {"km": 1e3, "ft": 0.3048, "ms": 1e-3}
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]([.,])\d{3}")
 
 
@@ -34,13 +40,13 @@ def read_sensors(records: Iterable[Record], found: Found) -> None:
         with at(record.where):
             fields = columns.read(record)
             add_sensor(by_id, _sensor(fields))
-        unit_stated |= bool(fields.unit("altitude_m"))
+        unit_stated |= fields.value("altitude_m") is None or bool(fields.unit("altitude_m"))
         check_count(len(by_id), MOST_SENSORS, "sensors")
     found.sensors = _with_heights_in_metres(list(by_id.values()), unit_stated, found.notes)
-    found.notes += columns.notes() + [noise_note(sensor) for sensor in found.sensors if not sensor.sigma_stated]
+    found.notes += columns.notes() + [_noise_note(sensor) for sensor in found.sensors if not sensor.sigma_stated]
 
 
-def noise_note(sensor: Sensor) -> str:
+def _noise_note(sensor: Sensor) -> str:
     return f"sensor {shown(sensor.id)} has no sigma_arcsec, so its noise is taken from its tracks"
 
 
@@ -65,11 +71,6 @@ def add_sensor(by_id: dict[str, Sensor], sensor: Sensor) -> None:
 
 
 def _sensor(fields: Fields) -> Sensor:
-    latitude, longitude = (
-        parse_degrees(fields.text(field), field, fields.unit(field), hemispheres)
-        for field, hemispheres in (("latitude_deg", "NS"), ("longitude_deg", "EW"))
-    )
-    check_range(longitude, "longitude_deg", -180.0, 360.0)
     sigma_arcsec, stated_angles = _optional(fields, "sigma_arcsec", *SIGMA_RANGE_ARCSEC), fields.optional_text("angles")
     angles = (stated_angles or "corrected").lower()
     if angles not in _CONVENTIONS:
@@ -78,10 +79,8 @@ def _sensor(fields: Fields) -> Sensor:
         )
     angle_bias, time_bias = LARGEST_ANGLE_BIAS_ARCSEC, LARGEST_TIME_BIAS_S
     return Sensor(
-        id=parse_name(fields.text("id"), "id"),
-        latitude_deg=check_range(latitude, "latitude_deg", -90.0, 90.0),
-        longitude_deg=round(longitude - 360.0, 12) if longitude > 180.0 else longitude,
-        altitude_m=_altitude_m(fields),
+        parse_name(fields.text("id"), "id"),
+        *place_in(fields),
         sigma_arcsec=sigma_arcsec or STARTING_SIGMA_ARCSEC,
         angles=_CONVENTIONS[angles],
         time_bias_s=_optional(fields, "time_bias_s", -time_bias, time_bias) or 0.0,
@@ -92,6 +91,19 @@ def _sensor(fields: Fields) -> Sensor:
         angles_stated=stated_angles is not None,
         sigma_stated=sigma_arcsec is not None,
     )
+
+
+def place_in(fields: Fields) -> Place:
+    """From latitude, longitude and altitude or, without a latitude, from Earth-fixed x, y and z."""
+    if fields.optional_text("x") and not fields.optional_text("latitude_deg"):
+        position = [_quantity(fields, axis, -math.inf, math.inf) for axis in "xyz"]
+        in_km = not fields.unit("x") and is_on_the_ground(*(1e3 * each for each in position))
+        return earth_fixed_place(*(1e3 * each if in_km else each for each in position))
+    latitude, longitude = (
+        parse_degrees(fields.sexagesimal(field), field, fields.unit(field), hemispheres).degrees
+        for field, hemispheres in (("latitude_deg", "NS"), ("longitude_deg", "EW"))
+    )
+    return geodetic_place(latitude, longitude, _altitude_m(fields))
 
 
 def _altitude_m(fields: Fields) -> float:

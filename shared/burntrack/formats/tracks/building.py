@@ -1,4 +1,10 @@
-"""Series of points to tracks: the sensor looked up, the points ordered, checked, split and turned to GCRF."""
+"""Series of points to tracks: the sensor looked up, the points ordered, checked, split and turned to GCRF.
+
+The filter takes a track as one short arc of one target. A file may put a whole night under one id, or give no ids at
+all, so a series is cut at gaps and, where nothing names its target, at jumps across the sky.
+
+A *table* here is (n, 3): epochs, and right ascensions and declinations in degrees.
+"""
 
 import difflib
 import math
@@ -11,12 +17,13 @@ import numpy as np
 from burntrack.arrays import Booleans, Floats
 from burntrack.astro.angles import directions
 from burntrack.astro.constants import ARCSEC_RAD
-from burntrack.astro.frames import rotation_to_gcrf
 from burntrack.astro.time import to_iso
 from burntrack.errors import InputError
-from burntrack.formats.file_contents import Series
+from burntrack.formats.file_contents import Point, Series
+from burntrack.formats.parsing.frames import angles_in_gcrf
 from burntrack.formats.parsing.limits import MOST_TRACK_POINTS, MOST_TRACKS, check_count
 from burntrack.formats.parsing.values import parse_label, shown
+from burntrack.formats.tracks.precision import track_noise
 from burntrack.inputs import Track
 
 # Even under one id, a longer gap or span is no single straight arc for the filter.
@@ -31,23 +38,25 @@ _MOST_JUMPS_IN_A_ROW = 4
 # High orbits cross the stars at 7 to 50 arcseconds a second. Read as degrees, radians are 57 times slower, hours 15.
 _RADIANS_RATE_ARCSEC_S = (0.1, 0.9)
 _HOURS_RA_RATE_ARCSEC_S = (0.6, 3.0)
-_SLOWEST_RATE_ARCSEC_S = 6.0
+_SLOWEST_RATE_ARCSEC_S, _FASTEST_RATE_ARCSEC_S = 6.0, 50.0
 _SHORTEST_RATE_SPAN_S = 5.0
 # Track.key tells angles and times apart to these.
 _SAME_DEG, _SAME_S = 1e-7, 1e-3
 
 
 def build_tracks(all_series: list[Series], sensor_ids: Collection[str] | None, notes: list[str]) -> list[Track]:
-    tables = [_ordered(series) for series in all_series]
+    """`sensor_ids` are the sensors that are known, or None to take any name as a sensor."""
+    ordered = [_ordered(series) for series in all_series]
+    tables = [np.array([point[:3] for point in points]) for points in ordered]
     _check_units([(series, table) for series, table in zip(all_series, tables, strict=True) if not series.units_stated])
     tracks: list[Track] = []
-    for given, table in zip(all_series, tables, strict=True):
+    for given, points, table in zip(all_series, ordered, tables, strict=True):
         series = _with_sensor(given, sensor_ids, notes)
-        pieces = np.split(table, _cuts(series, table))
+        pieces = [slice(*bounds) for bounds in pairwise([0, *_cuts(series, table), len(table)])]
         if series.delimited and len(pieces) > 1:
             notes.append(f"{series.where}: too long or too broken for one track, so split into {len(pieces)}")
         check_count(len(tracks) + len(pieces), MOST_TRACKS, "tracks")
-        tracks += [_track(series, piece, number) for number, piece in enumerate(pieces, 1)]
+        tracks += [_track(series, table[piece], points[piece], number) for number, piece in enumerate(pieces, 1)]
     return tracks
 
 
@@ -67,27 +76,40 @@ def _with_sensor(series: Series, sensor_ids: Collection[str] | None, notes: list
             f"{series.where}: unknown sensor {shown(stated)}"
             + (f" (is it {shown(by_lower[near[0]])}?)" if near else "")
             + "; register its id, latitude_deg, longitude_deg, altitude_m and sigma_arcsec in a sensors.csv, "
-            "and give that to `burntrack run`, `burntrack submit` or POST /v1/sensors"
+            "and give that to `burntrack run`, `burntrack submit` or POST /v1/sensors. ObsCodes or sites.txt does too"
         )
     if series.roles_stated:
         notes.append(f"{series.where}: PATH ends in {shown(stated)}, no sensor, so {shown(registered[0])} is taken")
     return replace(series, participants=(registered[0],), label=parse_label(stated, "participant"))
 
 
-def _ordered(series: Series) -> Floats:
-    """Rows of epoch, RA and Dec in degrees, in time order and without repeats."""
-    points = sorted(series.points)
-    kept = points[:1]
-    for point in points[1:]:
-        last = kept[-1]
-        if point.epoch - last.epoch >= _SAME_S / 2.0:
-            kept.append(point)
-        elif max(abs(math.remainder(point.ra_deg - last.ra_deg, 360.0)), abs(point.dec_deg - last.dec_deg)) > _SAME_DEG:
-            raise InputError(
-                f"{point.where}: other angles than on {last.where} for the same time, {to_iso(point.epoch)}; give each "
-                "target a track id of its own, and each time all its decimals"
-            )
-    return np.array([point[:3] for point in kept])
+def _ordered(series: Series) -> list[Point]:
+    """In time order, with one point for each time tag."""
+    by_tag: list[list[Point]] = []
+    for point in sorted(series.points):
+        if by_tag and point.epoch - by_tag[-1][0].epoch < _SAME_S / 2.0:
+            by_tag[-1].append(point)
+        else:
+            by_tag.append([point])
+    return [points[0] if len(points) == 1 else _as_one(points) for points in by_tag]
+
+
+def _as_one(points: list[Point]) -> Point:
+    """Points with one time tag are repeats, or exposures so close together that a coarse tag cannot tell them apart."""
+    first = points[0]
+    offsets = np.array(
+        [(math.remainder(each.ra_deg - first.ra_deg, 360.0), each.dec_deg - first.dec_deg) for each in points]
+    )
+    apart_deg = np.abs(offsets).max(axis=1)
+    if apart_deg.max() <= _SAME_DEG:
+        return first
+    if apart_deg.max() > first.precision.time_step_s * _FASTEST_RATE_ARCSEC_S / 3600.0:
+        raise InputError(
+            f"{points[apart_deg.argmax()].where}: other angles than on {first.where} for the same time, "
+            f"{to_iso(first.epoch)}; give each target a track id of its own, and each time all its decimals"
+        )
+    ra_offset, dec_offset = np.unique(offsets, axis=0).mean(axis=0).tolist()
+    return first._replace(ra_deg=first.ra_deg + ra_offset, dec_deg=first.dec_deg + dec_offset)
 
 
 def _check_units(tables: list[tuple[Series, Floats]]) -> None:
@@ -140,7 +162,7 @@ def _cuts(series: Series, table: Floats) -> list[int]:
 def _changes_of_target(series: Series, table: Floats, gaps: Booleans) -> Booleans:
     jumps = _jumps(table, gaps)
     in_a_row = np.convolve(jumps, np.ones(_MOST_JUMPS_IN_A_ROW + 1, dtype=np.int64))
-    if in_a_row.max() > _MOST_JUMPS_IN_A_ROW:
+    if in_a_row.max() > _MOST_JUMPS_IN_A_ROW and not series.numbered_by_chance:
         where = next(point.where for point in series.points if point.epoch == table[in_a_row.argmax(), 0])
         raise InputError(f"{where}: rows in time order jump between targets; give each target a track id of its own")
     # A bad point is a jump out and a jump back. If the track runs on without it, it is the filter's to reject.
@@ -165,14 +187,23 @@ def _jumps(table: Floats, gaps: Booleans) -> Booleans:
     return jumps
 
 
-def _track(series: Series, table: Floats, number: int) -> Track:
+def _track(series: Series, table: Floats, points: list[Point], number: int) -> Track:
     if len(table) > MOST_TRACK_POINTS:
         raise InputError(f"{series.where}: a track of more than {MOST_TRACK_POINTS:,} points; split or thin it")
     # Rounding takes off the last bits, in which two spellings of one value differ.
     epochs, (ra, dec) = table[:, 0].round(6), np.radians([(table[:, 1] % 360.0).round(11), table[:, 2].round(11)])
-    if series.frame != "GCRF":
-        # In an hour these frames turn by less than 0.01 arcseconds, so one rotation serves a track.
-        x, y, z = rotation_to_gcrf(series.frame, np.mean(epochs, keepdims=True))[0] @ directions(ra, dec).T
-        ra, dec = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+    ra, dec = angles_in_gcrf(series.frame, float(np.mean(epochs)), ra, dec)
     track_id = f"{series.track_id}.{number}" if series.track_id and number > 1 else series.track_id
-    return Track(series.participants[0], epochs, ra % math.tau, dec, track_id, series.label, series.angles)
+    sigma_arcsec, rounding_arcsec = track_noise(table, [point.precision for point in points])
+    return Track(
+        series.participants[0],
+        epochs,
+        ra % math.tau,
+        dec,
+        track_id,
+        series.label,
+        series.angles,
+        sigma_arcsec,
+        rounding_arcsec,
+        series.designator,
+    )

@@ -9,10 +9,11 @@ from collections.abc import Iterator
 
 from burntrack.astro.time import TimeScale
 from burntrack.errors import InputError
-from burntrack.formats.file_contents import Found, Point, Series, parse_sky_frame
-from burntrack.formats.parsing.angles import parse_declination, parse_right_ascension
+from burntrack.formats.file_contents import Found, Point, Precision, Series
+from burntrack.formats.parsing.angles import Angle, parse_declination, parse_right_ascension
 from burntrack.formats.parsing.ccsds import MARKERS, Entry, Message
 from burntrack.formats.parsing.ccsds_keywords import HEADER_KEYWORDS, Keywords, quantity, unknown_keyword
+from burntrack.formats.parsing.frames import parse_sky_frame
 from burntrack.formats.parsing.limits import MOST_TRACKS, check_count
 from burntrack.formats.parsing.times import parse_scale, parse_time_tag
 from burntrack.formats.parsing.values import at, parse_label, parse_name, plain_number, shown
@@ -145,7 +146,7 @@ def _tag_and_value(entry: Entry) -> tuple[str, str]:
 
 def _points(data: list[Entry], scale: TimeScale) -> list[Point]:
     """Angles are paired by their time tags, wherever they stand."""
-    angles: dict[str, dict[float, tuple[float, str]]] = {"ANGLE_1": {}, "ANGLE_2": {}}
+    angles: dict[str, dict[float, tuple[Angle, str]]] = {"ANGLE_1": {}, "ANGLE_2": {}}
     epochs: dict[str, float] = {}
     for entry in data:
         if entry.keyword not in angles:
@@ -156,9 +157,9 @@ def _points(data: list[Entry], scale: TimeScale) -> list[Point]:
                 epochs[tag] = parse_time_tag(tag, scale)
             if "[" in text:
                 text = repr(quantity(text, entry.keyword, "deg"))
-            degrees = parse_right_ascension(text) if entry.keyword == "ANGLE_1" else parse_declination(text)
-            earlier, where = angles[entry.keyword].setdefault(epochs[tag], (degrees, entry.where))
-            if earlier != degrees:
+            angle = parse_right_ascension(text) if entry.keyword == "ANGLE_1" else parse_declination(text)
+            earlier, where = angles[entry.keyword].setdefault(epochs[tag], (angle, entry.where))
+            if earlier.degrees != angle.degrees:
                 raise InputError(f"{where} has another {entry.keyword} for this time; give each target its own segment")
         except InputError as error:
             raise InputError(f"{entry.where}: {error}") from None
@@ -166,7 +167,11 @@ def _points(data: list[Entry], scale: TimeScale) -> list[Point]:
     for these, others, missing in ((ra, dec, "ANGLE_2"), (dec, ra, "ANGLE_1")):
         if lone := these.keys() - others.keys():
             raise InputError(f"{these[min(lone)][1]}: no {missing} has this time tag; add it, or remove this line")
-    return [Point(epoch, degrees, dec[epoch][0], where) for epoch, (degrees, where) in ra.items()]
+    pairs = ((epoch, first, dec[epoch][0], where) for epoch, (first, where) in ra.items())
+    return [
+        Point(epoch, first.degrees, second.degrees, where, Precision(first.step_deg, second.step_deg))
+        for epoch, first, second, where in pairs
+    ]
 
 
 def _corrected(points: list[Point], meta: Keywords, kinds: set[str], notes: list[str]) -> list[Point]:
@@ -191,7 +196,10 @@ def _corrected(points: list[Point], meta: Keywords, kinds: set[str], notes: list
         return points
     if beyond := [point.where for point in points if abs(point.dec_deg + dec_deg) > 90.0]:
         raise InputError(f"{beyond[0]}: with CORRECTION_ANGLE_2 the declination is beyond 90 degrees")
-    return [Point(epoch + shift_s, ra + ra_deg, dec + dec_deg, where) for epoch, ra, dec, where in points]
+    return [
+        Point(epoch + shift_s, ra + ra_deg, dec + dec_deg, where, precision)
+        for epoch, ra, dec, where, precision in points
+    ]
 
 
 def _angle_convention(meta: Keywords) -> AngleConvention | None:
