@@ -14,7 +14,7 @@ import numpy as np
 from burntrack.arrays import Floats, Integers
 from burntrack.astro import angles, elements
 from burntrack.astro.angles import DEC, DEC_RATE, RA, RA_RATE
-from burntrack.astro.constants import ARCSEC_RAD
+from burntrack.astro.constants import ARCSEC_RAD, DAY_S
 from burntrack.astro.propagation import propagate
 from burntrack.astro.residuals import angle_residuals, linearised_residuals
 from burntrack.compiling import compiled
@@ -22,6 +22,8 @@ from burntrack.estimation.line_fit import fit_line
 from burntrack.estimation.small_matrices import turn_into_whitening
 from burntrack.inputs import Sensor, Track
 from burntrack.settings.estimation import MeasurementSettings
+
+_LINE_TERMS, _CUBIC_TERMS = 2, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +93,7 @@ def filter_epoch(track: Track, sensor: Sensor) -> float:
 
 
 def measure(
-    track: Track, sensor: Sensor, predicted: Floats, settings: MeasurementSettings, terms: int = 2
+    track: Track, sensor: Sensor, predicted: Floats, settings: MeasurementSettings, terms: int = _LINE_TERMS
 ) -> Measurement:
     """Reduces a track to its attributable.
 
@@ -109,6 +111,28 @@ def measure(
         (moved,) = angles.states_from_sightings(np.append(found.angles, expected[4:])[None], found.observer)
         measurement, _ = _against_arc(track, sensor, moved, observers, settings, terms)
     return measurement
+
+
+def terms_needed(track: Track, sensor: Sensor, orbit: Floats, covariance: Floats, settings: MeasurementSettings) -> int:
+    """The `terms` to `measure` a track with, against a predicted orbit (7,) of this covariance (7, 7) at its epoch.
+
+    An error a in the arc's angular acceleration shifts a fitted line by a mean(t^2) / 2. At GEO that is nothing. Near
+    perigee a few kilometres of range make it arcseconds, and the cubic that such a track then gets is free of it.
+    """
+    ends = track.epochs[[0, -1]]
+    if not ends[1] > ends[0]:
+        return _LINE_TERMS
+    orbits = np.array([orbit, orbit])
+    orbits[:, elements.LONGITUDE] += orbit[elements.MOTION] * (ends - track.epoch) / DAY_S
+    _, jacobians = linearised_residuals(orbits, np.zeros((2, 4)), angles.observers(sensor, ends))
+    of_acceleration = (jacobians[1] - jacobians[0])[[RA_RATE, DEC_RATE]] / (ends[1] - ends[0])
+    of_acceleration[0] *= math.cos(track.dec_rad[0])
+    shift = math.sqrt(abs(np.vdot(of_acceleration @ covariance, of_acceleration))) * track.epochs.var() / 2.0
+    points = min(len(track.epochs), settings.independent_points)
+    line_sigma = sensor.for_track(track).sigma_arcsec * ARCSEC_RAD / math.sqrt(points)
+    if shift > settings.curvature_sigmas * line_sigma:
+        return min(_CUBIC_TERMS, len(np.unique(track.epochs)))
+    return _LINE_TERMS
 
 
 def _against_arc(

@@ -8,7 +8,7 @@ from burntrack.astro import elements
 from burntrack.astro.constants import ARCSEC_RAD
 from burntrack.beliefs.belief import Belief, Hypothesis, estimate_of, pooled
 from burntrack.beliefs.outcomes import Outcome, TrackFit
-from burntrack.estimation.attributable import Attributable, Measurement, filter_epoch, measure
+from burntrack.estimation.attributable import Attributable, Measurement, filter_epoch, measure, terms_needed
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.time_update import TimeUpdate, plan_time_update, propagate_mixtures
 from burntrack.filters.drag import allowing_for_storms
@@ -40,7 +40,9 @@ def prior_at_track(belief: Belief, track: Track, sensor: Sensor, settings: Track
     """Propagate every hypothesis to the track, and reduce the track to an attributable along the predicted arc."""
     epoch = filter_epoch(track, sensor)
     time_update = plan_time_update(belief.gaussian.mean, belief.epoch, epoch, settings.dynamics, belief.drag)
-    measurement = measure(track, sensor, elements.to_state(time_update.prior_mean), settings.measurement)
+    orbit, covariance = time_update.prior_mean, time_update.carry(belief.gaussian.covariance)
+    terms = terms_needed(track, sensor, orbit, covariance, settings.measurement)
+    measurement = measure(track, sensor, elements.to_state(orbit), settings.measurement, terms)
     time_update = allowing_for_storms(time_update, belief, measurement.attributable, settings.dynamics)
     mixtures = propagate_mixtures([each.mixture for each in belief.hypotheses], time_update, settings.dynamics)
     hypotheses = tuple(each.revised(mixture) for each, mixture in zip(belief.hypotheses, mixtures, strict=True))

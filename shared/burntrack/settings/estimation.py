@@ -18,6 +18,9 @@ class MeasurementSettings(SettingsGroup):
     """A track whose scatter exceeds the sensor's noise this significantly is weighed by its own scatter."""
     arc_refit_arcsec: PositiveFloat = 100.0
     """The predicted arc is moved onto a track that lies further off, since its curvature then differs."""
+    curvature_sigmas: PositiveFloat = 1.0
+    """Where doubt in the predicted arc's curvature shifts a track's line by more than this many of the line's sigmas,
+    a cubic is fitted instead. The cubic's own sigma is half as large again, so below this it would gain nothing."""
 
 
 class DynamicsSettings(SettingsGroup):
