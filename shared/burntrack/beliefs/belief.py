@@ -115,6 +115,9 @@ class Leg:
     """Across the gap, linearised about the previous leg's `orbit`."""
     unpowered_noise: Floats | None = None
     """(7, 7): the gap's noise without thrust, while `time_update` allows for thrust that later tracks may disprove."""
+    unburnt_orbit: GaussianMixture | None = None
+    """`orbit` over the histories with no maneuver in this gap, if the likeliest is one. A burn that no track has yet
+    seen is rare but may be huge, and widens `orbit` far beyond this."""
 
     @property
     def epoch(self) -> float:

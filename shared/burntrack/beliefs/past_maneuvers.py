@@ -41,6 +41,7 @@ class PastManeuver:
     """Just before the first burn."""
     eccentricity_after: Floats | None = None
     """(2,): the mean eccentricity vector that it left, measured from the Sun."""
+    resolved: bool = False
     free_probability: float = 0.0
     """That its burns followed none of the filter's families."""
     off_axis_probability: float = 0.0

@@ -137,6 +137,7 @@ def _remembered(belief: Belief, maneuver: Maneuver, found: Reconstruction) -> Pa
         past,
         burns=found.burns,
         station=belief.station_after(found.number - 1).at(past.epoch),
+        resolved=found.resolved,
         free_probability=found.free_probability,
         off_axis_probability=found.off_axis_probability,
     )

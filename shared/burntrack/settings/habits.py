@@ -20,6 +20,8 @@ class HabitSettings(SettingsGroup):
     """Least spread of a habit's delta-v, as a share of its size, after one maneuver; it narrows with more."""
     target_spread_mps: PositiveFloat = 0.03
     """Least spread of the eccentricity that a pair leaves, as delta-v, after one maneuver; it narrows with more."""
+    least_cant_fraction: PositiveFloat = 0.025
+    """What north-south burns must have off their axis to be a habit: five times their alignment error."""
     hour_spread: PositiveFloat = 1.0
     """Hours of smoothing on each past burn's time of day."""
     spacing_spread_fraction: PositiveFloat = 0.02

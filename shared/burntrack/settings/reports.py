@@ -23,7 +23,7 @@ class ReportSettings(SettingsGroup):
     """Hypotheses that put a maneuver this few tracks apart speak of the same one."""
     least_alternative_probability: Probability = 0.03
     """Less likely readings of a maneuver are left out."""
-    resolved_probability: Probability = 0.8
+    resolved_probability: Probability = 0.85
     """What the listed readings must hold between them for a maneuver to be called resolved."""
     window_probability: Probability = 0.95
     """That a maneuver's window holds its main burns."""

@@ -63,6 +63,7 @@ def _advanced(branching: Branching, hypotheses: tuple[Hypothesis, ...], log_calm
     """The belief with these hypotheses, and with the track among the recent ones that reconstruction looks back on."""
     belief, prior = branching.belief, branching.prior
     full, (noise, unpowered_noise) = branching.settings.full, gap_noises(branching, hypotheses)
+    unburnt = [each for each in hypotheses if all(mark.number != branching.number for mark in each.marks)]
     leg = Leg(
         number=branching.number,
         track_key=prior.measurement.track_key,
@@ -71,6 +72,7 @@ def _advanced(branching: Branching, hypotheses: tuple[Hypothesis, ...], log_calm
         log_likelihood=log_calm,
         time_update=replace(prior.time_update, noise=noise),
         unpowered_noise=unpowered_noise,
+        unburnt_orbit=pooled(unburnt) if hypotheses[0] in unburnt else None,
     )
     legs = (*without_disproved_thrust(belief, hypotheses[0], full), leg)[-(full.reports.settle_tracks + 2) :]
     watched_since = belief.watched_since if belief.tracks else leg.epoch

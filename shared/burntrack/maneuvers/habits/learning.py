@@ -106,14 +106,19 @@ class LearnedHabit:
         """The usual radial and transverse parts of a north-south burn, per m/s of it, and their variances: (2,) each.
 
         The radial part goes with the burn's sign and the transverse does not, since that is how the opposite burn half
-        a revolution away would look. Means within their own uncertainty are shrunk to nothing.
+        a revolution away would look. Only a resolved, lone burn counts: another may have absorbed an east-west
+        burn of the same gap.
         """
-        burns = [largest(past.burns) for past in self.usual]
+        burns = [past.burns[0] for past in self.usual if past.resolved and len(past.burns) == 1]
+        if not burns:
+            return np.zeros(2), np.zeros(2)
         normals = np.array([[burn.dv_rtn_mps[2], abs(burn.dv_rtn_mps[2])] for burn in burns])
         cants = np.array([burn.dv_rtn_mps[:2] for burn in burns]) / normals
-        weights = (normals / [burn.dv_sigma_rtn_mps[:2] + 1e-6 for burn in burns]) ** 2
+        sigmas = np.array([burn.dv_sigma_rtn_mps[:2] for burn in burns]) / normals
+        weights = 1.0 / (sigmas**2 + (settings.least_cant_fraction / 2.0) ** 2)
         mean = np.average(cants, axis=0, weights=weights)
-        mean *= mean**2 / (mean**2 + 1.0 / weights.sum(axis=0))
+        if math.hypot(*mean) < settings.least_cant_fraction:
+            return np.zeros(2), np.zeros(2)
         scatter = np.average((cants - mean) ** 2, axis=0, weights=weights)
         return mean, scatter + (settings.size_spread_fraction * mean / len(burns)) ** 2
 

@@ -55,6 +55,8 @@ class BurnFamily(Struct, frozen=True, eq=False):
     lags_s: tuple[float, ...] | None = None
     """From each burn to the next, unless they are a pair half a revolution apart."""
     lag_sigma_s: float = 0.0
+    free: bool = False
+    """Whether it only stands in for the free patterns, which reconstruction tries burn by burn."""
 
     @property
     def burn_count(self) -> int:

@@ -13,7 +13,7 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import MOTION
-from burntrack.beliefs.outcomes import ManeuverKind
+from burntrack.beliefs.outcomes import ManeuverKind, largest
 from burntrack.beliefs.station import Station
 from burntrack.estimation.time_update import TimeUpdate
 from burntrack.maneuvers.habits.eccentricity_steering import Steering, learn_steering, longitudes_at
@@ -54,12 +54,15 @@ def habitual_families(
 
     hour_weights = habit.hour_weights(habits)
 
+    free_share = float(habit.recency @ [past.free_probability for past in habit.usual]) if habit.kind == "EW" else 0.0
+
+    def hazard(epochs: Floats) -> Floats:
+        if spacing is None:
+            return np.full(len(epochs), share * mean_rate_per_day)
+        return share * spacing.hazard_per_day(epochs, habits.off_habit_share)
+
     def due(epochs: Floats) -> Floats:
-        return share * (
-            spacing.hazard_per_day(epochs, habits.off_habit_share)
-            if spacing
-            else np.full(len(epochs), mean_rate_per_day)
-        )
+        return max(1.0 - free_share, habits.off_habit_share) * hazard(epochs)
 
     def at_its_hour(epochs: Floats) -> Floats:
         return (1.0 - (steering.share if steering else 0.0)) * due(epochs) * hour_weights(epochs)
@@ -71,7 +74,19 @@ def habitual_families(
     pairs = [BurnFamily("habitual east-west", "EW", at_its_hour, mean, covariance)]
     if steering:
         pairs.append(_steered(steering, due, *sizes, time_update, settings.burns))
-    return [*pairs, _lone_second(pairs, time_update, habits.lone_second_share)]
+    families = [*pairs, _lone_second(pairs, time_update, habits.lone_second_share)]
+    if free_share > habits.off_habit_share:
+        families.append(_irregular(habit, lambda epochs: free_share * hazard(epochs), settings.burns))
+    return families
+
+
+def _irregular(habit: LearnedHabit, rate_per_day: Callable[[Floats], Floats], settings: BurnSettings) -> BurnFamily:
+    """For an operator who flies no fixed pattern: one along-track burn, and as much again anywhere in the gap."""
+    size_mps = math.sqrt(habit.recency @ [largest(past.burns).size_mps ** 2 for past in habit.usual])
+    size_mps = max(size_mps, settings.east_west_mps)
+    sizes = with_cross_axes("EW", np.zeros(1), np.array([[size_mps**2]]), settings.cross_axis_fraction)
+    companion_mps = np.array([0.0, size_mps, 0.0])
+    return BurnFamily("irregular east-west", "EW", rate_per_day, *sizes, companion_mps=companion_mps, free=True)
 
 
 def _canted(

@@ -29,8 +29,8 @@ def repeated_families(
     if not settings.enabled:
         return []
     unusual = [past for past in history if _is_unusual(past)][-settings.remembered_campaigns :]
-    # One such maneuver in the time watched, which is never taken to be shorter than a campaign's likely spacing.
-    rate_per_day = settings.repeat_share / max(watched_days, settings.slot_days)
+    # Each has come once in the time watched.
+    rate_per_day = settings.repeat_share / max(watched_days, settings.shortest_spacing_days)
     families = []
     for past in unusual:
         families.append(_family("repeated campaign", past, past.burns, rate_per_day, None, settings))

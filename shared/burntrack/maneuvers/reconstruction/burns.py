@@ -10,6 +10,7 @@ starts as a *part*, with a posterior of its own given a Gaussian summary of the 
 4. the parts of one gap, or of one campaign, are reported as one maneuver.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -75,8 +76,9 @@ def reconstruct(
     belief: Belief, claims: Sequence[Claim], history: Sequence[PastManeuver], settings: FullSettings
 ) -> list[Reconstruction]:
     """The maneuvers behind the filter's claims, in time order. `history` holds those that are settled."""
-    spans = [_span(belief, claim, history) for claim in claims]
-    window = window_since(belief, min(span[0] for span in spans))
+    settled_until = max((burn.epoch for past in history for burn in past.burns), default=-math.inf)
+    spans = [_span(belief, claim, settled_until) for claim in claims]
+    window = window_since(belief, min(span[0] for span in spans), settled_until)
     timeline = Timeline.of(window)
     sampler = Sampler(window, timeline, effect_table(window, timeline), learn_style(history, settings), settings)
     kernels = {
@@ -97,24 +99,24 @@ def reconstruct(
     return [_described(sampler, group, fitted) for group in _grouped(sampler, fitted, True)]
 
 
-def _span(belief: Belief, claim: Claim, history: Sequence[PastManeuver]) -> range:
+def _span(belief: Belief, claim: Claim, settled_until: float) -> range:
     """The numbers of the gaps in which a claim's first burn may lie.
 
-    An unfamiliar pattern may have begun before the filter thinks, so the gap before is added, if it is still at hand
-    and no settled maneuver reaches into it.
+    An unfamiliar pattern may have begun before the filter thinks, so the gap before is added if it is still at hand.
+    A gap that holds a settled burn is left out, or that burn would be found a second time.
     """
     numbers = [number for number, share in claim.by_number.items() if share >= _LEAST_GAP_SHARE * claim.probability]
-    earlier = claim.likeliest.number - 1
-    if earlier > belief.legs[0].number:
-        settled_until = max((burn.epoch for past in history for burn in past.burns), default=-np.inf)
-        if belief.leg(earlier - 1).time_update.start > settled_until:
-            numbers.append(earlier)
-    return range(min(numbers), max(numbers) + 1)
+    if claim.likeliest.number - 1 > belief.legs[0].number:
+        numbers.append(claim.likeliest.number - 1)
+    first = min(numbers)
+    while first < belief.tracks and belief.leg(first).time_update.start < settled_until:
+        first += 1
+    return range(first, max(first, *numbers) + 1)
 
 
 def _first_guess(sampler: Sampler, claim: Claim, families: dict[int, tuple[BurnKernels, ...]]) -> _Part:
     """Until it is fitted, a part disturbs the others as any maneuver of its claimed kind might."""
-    gap = claim.likeliest.number - sampler.window.first
+    gap = max(claim.likeliest.number - sampler.window.first, min(families))
     own = [each for each in families[gap] if each.family.kind == claim.likeliest.kind]
     totals = np.array([each.expected.sum() for each in own])
     return _Part(

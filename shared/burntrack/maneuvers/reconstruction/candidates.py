@@ -97,7 +97,7 @@ def familiar_prior(families: Mapping[int, tuple[BurnKernels, ...]], timeline: Ti
 def _from_families(families: tuple[BurnKernels, ...], end: float) -> Prior:
     """With times counted from the gap's `end`. Cached, because each track after a maneuver asks for the same gaps."""
     priors = []
-    for each in families:
+    for each in (kernels for kernels in families if not kernels.family.free):
         times = -np.abs(end - each.epochs)[:, None] + each.offsets_s
         time_sigma_s = _SIGMA_PER_CELL * min(each.cell_s, each.half_turn_s / math.pi)
         patterns, candidates = _prior(

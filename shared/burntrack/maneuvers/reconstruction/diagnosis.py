@@ -34,6 +34,7 @@ def _epoch_profile(posterior: Posterior, timeline: Timeline) -> tuple[Floats, Fl
     bounds = timeline.epochs[gaps.min() : gaps.max() + 2]
     edges = np.linspace(bounds.min(), bounds.max(), _PROFILE_BINS + 1)
     epochs = np.interp(times, timeline.times, timeline.epochs)
-    sigmas_s = posterior.fits.time_sigmas_s[:, :1] + 1e-3
+    # A candidate also stands for its neighbours that were not drawn.
+    sigmas_s = np.hypot(posterior.fits.time_sigmas_s[:, 0], posterior.candidates.time_sigmas_s)[:, None]
     reached = posterior.weights @ ndtr((edges[1:-1] - epochs[:, None]) / sigmas_s)
     return (edges[1:] + edges[:-1]) / 2.0, np.maximum(np.diff(reached, prepend=0.0, append=1.0), 0.0)

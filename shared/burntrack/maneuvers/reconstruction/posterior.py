@@ -153,11 +153,12 @@ class Sampler:
         """The size's prior is too broad to lay on a grid, so it is integrated about the size that the survey found."""
         settings = self.settings.reports.reconstruction
         size_mps = max(size_mps, settings.least_size_mps)
-        odds = self.style.free_share / (1.0 - self.style.free_share) * self.style.size_share(size_mps)
-        expected = {
-            gap: odds * sum(each.expected.sum() for each in kernels if each.family.kind == "EW")
-            for gap, kernels in families.items()
-        }
+        odds, expected = self.style.free_share / (1.0 - self.style.free_share), {}
+        for gap, kernels in families.items():
+            east_west = [each for each in kernels if each.family.kind == "EW"]
+            familiar = sum(each.expected.sum() for each in east_west if not each.family.free)
+            habitual = sum(each.expected.sum() for each in east_west if each.family.free)
+            expected[gap] = max(odds * familiar, habitual) * self.style.size_share(size_mps)
         return free_prior(expected, size_mps, self.settings.burns.cross_axis_fraction, self.timeline, settings)
 
     def _on_and_off_axis(self, candidates: Candidates) -> Candidates:

@@ -19,7 +19,7 @@ from burntrack.astro import elements
 from burntrack.astro.elements import MOTION, SHAPE, SIZE, SRP
 from burntrack.astro.impulses import mps_per_element, speed_mps
 from burntrack.beliefs.belief import Belief, Leg
-from burntrack.estimation.mixture import matrix_root
+from burntrack.estimation.mixture import GaussianMixture, matrix_root
 
 _TINY = 1e-24 * np.eye(SIZE)
 
@@ -60,14 +60,15 @@ class Window:
         return residuals, np.linalg.inv(triangle.T)
 
 
-def window_since(belief: Belief, first: int) -> Window:
-    """The window from the track with number `first` to the latest."""
+def window_since(belief: Belief, first: int, settled_until: float) -> Window:
+    """The window from the track with number `first` to the latest. `settled_until` is the last settled burn's epoch."""
     legs = tuple(belief.leg(number) for number in range(first, belief.tracks + 1))
     ends = np.cumsum([leg.attributable.size for leg in legs]).tolist()
     rows = tuple(slice(end - leg.attributable.size, end) for leg, end in zip(legs, ends, strict=True))
     residuals, responses = np.empty(ends[-1]), np.zeros((len(legs), ends[-1], SIZE))
     transitions = np.zeros((0, SIZE, SIZE))  # from each earlier track to this one
-    ballistic_offset = np.zeros(SIZE)
+    start = _starting_orbit(belief, first - 1, settled_until)
+    ballistic_offset = elements.difference(start.mean, belief.orbit_after(first - 1)[1].mean)
     for leg, own in zip(legs, rows, strict=True):
         transition = leg.time_update.transition
         transitions = np.concatenate([transition @ transitions, np.eye(SIZE)[None]])
@@ -75,7 +76,6 @@ def window_since(belief: Belief, first: int) -> Window:
         residual, jacobian = (leg.attributable.whitening @ part for part in leg.attributable.linearised(leg.orbit.mean))
         residuals[own] = residual - jacobian @ ballistic_offset
         responses[: len(transitions), own] = jacobian @ transitions
-    _, start = belief.orbit_after(first - 1)
     noises = np.array([legs[0].time_update.carry(start.covariance), *(leg.time_update.noise for leg in legs[1:])])
     noises += np.array([nonlinearity(leg) for leg in legs]) + _TINY
     return Window(legs, rows, residuals, np.hstack(list(responses @ matrix_root(noises))), responses)
@@ -89,6 +89,13 @@ def nonlinearity(leg: Leg) -> Floats:
     sigmas[MOTION] *= orbit[MOTION]
     sigmas[SRP] = 0.0
     return np.diag(sigmas**2)
+
+
+def _starting_orbit(belief: Belief, number: int, settled_until: float) -> GaussianMixture:
+    """The orbit after a track, without the doubt about a burn just before it where hindsight has found none."""
+    if number and settled_until < (leg := belief.leg(number)).time_update.start and leg.unburnt_orbit is not None:
+        return leg.unburnt_orbit
+    return belief.orbit_after(number)[1]
 
 
 def _correction(leg: Leg) -> Floats:
