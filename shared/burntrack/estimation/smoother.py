@@ -23,7 +23,7 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S
-from burntrack.astro.elements import MOTION, SIZE
+from burntrack.astro.elements import LONGITUDE, MOTION, SIZE
 from burntrack.astro.impulses import impulse_effects
 from burntrack.estimation.attributable import Attributable
 from burntrack.estimation.mixture import GaussianMixture, matrix_root
@@ -85,7 +85,7 @@ def smooth(
         with_track = np.vstack([_referred(information, reference, step.prior_mean), step.measurement])
         by_kind, log_weights = _across_gap(_triangular(with_track)[:SIZE], step, jumps)
         gaussian, probabilities = _combined(posterior, step.departure, by_kind, log_weights)
-        smoothed.append(gaussian)
+        smoothed.append(_allowing_for_steady_force(gaussian, posterior, step))
         # Each kind passes on information in proportion to its probability.
         information = (np.sqrt(probabilities)[:, None, None] * by_kind).reshape(-1, SIZE + 1)
         reference = step.departure
@@ -137,6 +137,23 @@ def _combined(
     covariances = new_roots @ np.swapaxes(new_roots, -1, -2)
     mixture = GaussianMixture(means.reshape(-1, SIZE), weights.ravel(), covariances.reshape(-1, SIZE, SIZE))
     return mixture.collapsed, weights.sum(axis=0)
+
+
+def _allowing_for_steady_force(smoothed: GaussianMixture, online: GaussianMixture, step: LinearStep) -> GaussianMixture:
+    """Gives back what hindsight seems to have learned of the mean motion, as far as a steady force would undo it.
+
+    The filter takes unknown forces for white noise, which many tracks average away. But a steady radial push moves the
+    longitude just as a wrong mean motion does, on all days alike. So the daily shift of longitude that the noise allows
+    at a given mean motion stays as a doubt about that. For a coasting object it is next to nothing.
+    """
+    noise, days = step.noise, abs(step.end - step.start) / DAY_S
+    if not noise[MOTION, MOTION] > 0.0:
+        return smoothed
+    of_shift = noise[LONGITUDE, LONGITUDE] - noise[LONGITUDE, MOTION] ** 2 / noise[MOTION, MOTION]
+    learned = online.covariance[MOTION, MOTION] - smoothed.covariance[MOTION, MOTION]
+    doubt = np.zeros((SIZE, SIZE))
+    doubt[MOTION, MOTION] = max(0.0, min(of_shift / (days + days**2), learned))
+    return smoothed.widened(doubt)
 
 
 def _referred(information: Floats, old: Floats, new: Floats) -> Floats:
