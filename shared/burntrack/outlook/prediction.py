@@ -13,7 +13,9 @@ from burntrack.beliefs.belief import Belief, estimate_of, probabilities
 from burntrack.beliefs.outcomes import Estimate
 from burntrack.estimation.attributable import Attributable
 from burntrack.estimation.mixture import GaussianMixture
+from burntrack.estimation.process_noise import with_noise
 from burntrack.estimation.seeding import generator, seed_for
+from burntrack.estimation.thrust import propagate_thrusting
 from burntrack.estimation.time_update import plan_time_update, propagate_mixtures
 from burntrack.inputs import Sensor
 from burntrack.settings.tracking import TrackingSettings
@@ -83,12 +85,19 @@ def sample_particles(belief: Belief, count: int) -> list[Floats]:
 def _gaussians(
     belief: Belief, epochs: Floats, settings: TrackingSettings
 ) -> list[tuple[GaussianMixture, list[GaussianMixture]]]:
+    """At each epoch, the Gaussian of all hypotheses and of each, with the object's own noise. Thrust goes on."""
     shares, found = probabilities(belief.hypotheses), []
     now, overall, mixtures = belief.epoch, belief.gaussian, [each.mixture.collapsed for each in belief.hypotheses]
-    drag = belief.drag
+    drag, thrusts = belief.drag, [each.thrust if belief.thrust is not None else None for each in belief.hypotheses]
     for epoch in epochs.tolist():
         time_update = plan_time_update(overall.mean, now, epoch, settings.dynamics, drag)
-        mixtures = propagate_mixtures(mixtures, time_update, settings.dynamics)
+        time_update = with_noise(time_update, belief.noise)
+        before, mixtures = mixtures, propagate_mixtures(mixtures, time_update, settings.dynamics)
+        for index, thrust in enumerate(thrusts):
+            if thrust is not None:
+                mixtures[index], thrusts[index] = propagate_thrusting(
+                    before[index], thrust, now, epoch, settings.full.thrust
+                )
         drag = time_update.carry_drag(overall.covariance)
         now, overall = epoch, GaussianMixture.combined(mixtures, shares).collapsed
         found.append((overall, mixtures))

@@ -22,18 +22,19 @@ class ScreeningSettings(SettingsGroup):
     """Widens a moment-matched estimate's sigmas, since one Gaussian has thinner tails than the filter's mixture."""
     floor_arcsec: PositiveFloat = 0.7
     """Added to a track's error: what half an hour of Keplerian motion and a circular arc leave out."""
-    routine_days: PositiveFloat = 20.0
-    """Expected spacing of east-west maneuvers, and of north-south ones."""
-    east_west_mps: PositiveFloat = 0.12
-    """A generous routine east-west burn."""
-    north_south_mps: PositiveFloat = 2.5
-    """A generous routine north-south burn."""
-    unusual_days: PositiveFloat = 300.0
+    routine_days: PositiveFloat | None = None
+    """Expected spacing of east-west maneuvers, and of north-south ones. This and the next five are for gating alone;
+    left out, they follow `tracking.full.burns`."""
+    east_west_mps: PositiveFloat | None = None
+    """Sigma of a routine east-west maneuver."""
+    north_south_mps: PositiveFloat | None = None
+    """Sigma of a routine north-south burn."""
+    unusual_days: PositiveFloat | None = None
     """Expected spacing of relocations, and of large burns."""
-    relocation_mps: PositiveFloat = 2.5
-    """Starts a drift of about a degree a day."""
-    large_mps: PositiveFloat = 15.0
-    """Per axis; three sigma is about the most that the filter follows."""
+    relocation_mps: PositiveFloat | None = None
+    """Sigma of the start of a drift."""
+    large_mps: PositiveFloat | None = None
+    """Sigma per axis of a large burn, for an object without a delta-v limit of its own."""
     refresh_days: PositiveFloat = 5.0
     """A candidate's moment-matched estimate is brought forward once it is this old, so that no span is flown often."""
 

@@ -88,8 +88,8 @@ def approximate_trials(
         np.array([each.mean for each in predictions]),
         np.array([each.covariance for each in predictions]),
         np.array([track.epoch - hypothesis.last_epoch for _, hypothesis, track in pairs]),
-        settings.screening,
-        settings.clutter,
+        np.array([each.max_delta_v_mps or 0.0 for each in predictions]),
+        settings,
     )
     trials = []
     for index, (name, hypothesis, track) in enumerate(pairs):

@@ -1,6 +1,11 @@
-"""Approximate densities of tracks under objects, many pairs at once: Gaussians with a handful of kinds of maneuver.
+"""Approximate densities of tracks under objects, for many pairs at once.
 
-They are in the units of `Outcome.log_likelihood`, and choose where the filter's own is worth its cost.
+An object is one Gaussian, and each kind of maneuver k (`maneuver_prior`) widens it by a burn at any time in the gap:
+
+    p(z) = sum_k P(k) N(z - h(x); H (P + <G S_k G^T>) H^T + R)
+
+G is the effect of an impulse (`astro.impulses`), S_k the kind's covariance of delta-v, and <> the mean over its epoch.
+The densities are in the units of `Outcome.log_likelihood`, and choose where the filter's own is worth its cost.
 """
 
 import math
@@ -11,18 +16,19 @@ import numpy as np
 
 from burntrack.arrays import Booleans, Floats
 from burntrack.astro import elements
-from burntrack.astro.constants import ARCSEC_RAD, DAY_S, EARTH_GM
-from burntrack.astro.elements import LONGITUDE, MOTION
+from burntrack.astro.constants import ARCSEC_RAD, DAY_S
+from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, SRP
+from burntrack.astro.impulses import impulse_effects
+from burntrack.cataloging.gating.maneuver_prior import gating_prior
 from burntrack.compiling import compiled, inner
 from burntrack.estimation.attributable_batch import AttributableBatch
 from burntrack.estimation.small_matrices import add_transformed
-from burntrack.settings.gating import ClutterSettings, ScreeningSettings
+from burntrack.settings.cataloging import Settings
+from burntrack.settings.gating import ClutterSettings
 
-# Burn epochs across a gap. Over several turns their phases come in another order, so as not to follow their times.
+# Burn epochs across a gap, as shares of it, and the phases that they are given in a gap of several turns.
 _NODES = (np.arange(12) + 0.5) / 12
-_SHUFFLED_NODES = _NODES[np.arange(12) * 5 % 12]
-# What a burn leaks into its other axes.
-_LEAK = 0.02
+_PHASES = _NODES[np.arange(12) * 5 % 12]
 _SHORTEST_GAP_S = 60.0
 
 
@@ -42,21 +48,21 @@ class PairLikelihoods:
 
 
 def weigh_pairs(
-    batch: AttributableBatch,
-    means: Floats,
-    covariances: Floats,
-    gaps_s: Floats,
-    screening: ScreeningSettings,
-    clutter: ClutterSettings,
+    batch: AttributableBatch, means: Floats, covariances: Floats, gaps_s: Floats, limits_mps: Floats, settings: Settings
 ) -> PairLikelihoods:
-    """Each view against the Gaussian in the same row, which is at its epoch and was last updated `gaps_s` before."""
+    """Each track against the Gaussian in the same row: `means` (pairs, 7) and `covariances` (pairs, 7, 7) at its epoch.
+
+    That object had its last track `gaps_s` before, and has a delta-v limit of its own where `limits_mps` is not zero.
+    """
     residuals, jacobians = batch.linearised(means)
-    days, sizes_mps = np.maximum(np.abs(gaps_s), _SHORTEST_GAP_S) / DAY_S, _maneuver_sizes_mps(screening)
-    means, widened = np.ascontiguousarray(means), screening.spread_factor**2 * np.ascontiguousarray(covariances)
-    spreads = _spreads(jacobians, widened, means, days, sizes_mps, _slot_covariances(clutter))
+    prior, clutter = gating_prior(settings), settings.clutter
+    days, sigmas_mps = np.maximum(np.abs(gaps_s), _SHORTEST_GAP_S) / DAY_S, prior.sigmas_mps(limits_mps)
+    means, kinds = np.ascontiguousarray(means), sigmas_mps.shape[1]
+    widened = settings.screening.spread_factor**2 * np.ascontiguousarray(covariances)
+    spreads = _spreads(jacobians, widened, means, days, sigmas_mps, _slot_covariances(clutter))
     _, densities = batch.distances_and_densities(residuals, spreads, means)
-    own = densities[:, : len(sizes_mps)] + _log_priors(days, screening.routine_days, screening.unusual_days)
-    neighbour = np.logaddexp.reduce(densities[:, len(sizes_mps) :], axis=1) + math.log(clutter.neighbours)
+    own = densities[:, :kinds] + prior.log_priors(days)
+    neighbour = np.logaddexp.reduce(densities[:, kinds:], axis=1) + math.log(clutter.neighbours)
     return PairLikelihoods(own[:, 0], np.logaddexp.reduce(own, axis=1), neighbour)
 
 
@@ -67,28 +73,8 @@ def log_field_density(batch: AttributableBatch, clutter: ClutterSettings) -> Flo
 
 
 def orbital_speeds_mps(means: Floats) -> Floats:
+    """On the circles of the same periods as these orbits (..., 7)."""
     return np.asarray(1e3 * elements.semi_major_axis_km(means) * means[..., MOTION] / DAY_S)
-
-
-@cache
-def _maneuver_sizes_mps(settings: ScreeningSettings) -> Floats:
-    """Sigmas (radial, transverse, normal) of: none, EW, NS, both, a relocation, a large burn."""
-    along, across, move = settings.east_west_mps, settings.north_south_mps, settings.relocation_mps
-    sizes = np.array([[0, 0, 0], [0, along, 0], [0, 0, across], [along, along, across], [0, move, 0], [0, 0, 0.0]])
-    sizes[-1] = settings.large_mps
-    return np.asarray(np.maximum(sizes, _LEAK * sizes.max(axis=1, keepdims=True)))
-
-
-@compiled
-def _log_priors(gaps_days: Floats, routine_days: float, unusual_days: float) -> Floats:
-    """Of those kinds of maneuver. Half of all objects never maneuver, however long the gap."""
-    found = np.empty((len(gaps_days), 6))
-    for pair, days in enumerate(gaps_days):
-        routine, unusual = -0.5 * math.expm1(-2.0 * days / routine_days), -0.5 * math.expm1(-2.0 * days / unusual_days)
-        calm = 1.0 - routine
-        for kind, prior in enumerate((calm**2, routine * calm, routine * calm, routine**2 + unusual, unusual, unusual)):
-            found[pair, kind] = math.log(prior)
-    return found
 
 
 @cache
@@ -102,15 +88,17 @@ def _slot_covariances(clutter: ClutterSettings) -> Floats:
 
 @compiled
 def _spreads(
-    jacobians: Floats, covariances: Floats, means: Floats, gaps_days: Floats, sizes_mps: Floats, slots: Floats
+    jacobians: Floats, covariances: Floats, means: Floats, gaps_days: Floats, sigmas_mps: Floats, slots: Floats
 ) -> Floats:
     """Lower triangles of each pair's covariance on the sky: after each kind of maneuver, then for each neighbour."""
-    kinds = len(sizes_mps)
+    kinds = sigmas_mps.shape[1]
     spreads, per_axis = np.zeros((len(means), kinds + len(slots), 4, 4)), np.empty((3, 4, 4))
+    before_s, seen = np.empty(len(_NODES)), np.empty(4)
     for pair in range(len(means)):
         own = spreads[pair]
         add_transformed(own[0], jacobians[pair], covariances[pair])
-        _fill_burn_spreads(jacobians[pair], means[pair], gaps_days[pair], per_axis)
+        _fill_burn_times(means[pair], gaps_days[pair], before_s)
+        _fill_burn_spreads(jacobians[pair], impulse_effects(means[pair], before_s), seen, per_axis)
         for row in range(4):
             for column in range(row + 1):
                 ballistic = own[0, row, column]
@@ -118,34 +106,51 @@ def _spreads(
                     own[case, row, column] = ballistic
                 for kind in range(kinds):
                     for axis in range(3):
-                        own[kind, row, column] += sizes_mps[kind, axis] ** 2 * per_axis[axis, row, column]
+                        own[kind, row, column] += sigmas_mps[pair, kind, axis] ** 2 * per_axis[axis, row, column]
         for slot in range(len(slots)):
             add_transformed(own[kinds + slot], jacobians[pair], slots[slot])
     return spreads
 
 
+@compiled
+def walk_covariances(means: Floats, spans_days: Floats, densities: Floats) -> Floats:
+    """(n, 7, 7): what random walks with `densities` (n, 3), in (m/s)^2 a day and RTN, added to orbits (n, 7)."""
+    covariances, before_s = np.zeros((len(means), SIZE, SIZE)), np.empty(len(_NODES))
+    for index in range(len(means)):
+        _fill_burn_times(means[index], spans_days[index], before_s)
+        effects = impulse_effects(means[index], before_s)
+        for node in range(len(effects)):
+            for axis in range(3):
+                variance = densities[index, axis] * spans_days[index] / len(effects)
+                for row in range(SIZE):
+                    for column in range(SIZE):
+                        covariances[index, row, column] += (
+                            effects[node, row, axis] * effects[node, column, axis] * variance
+                        )
+    return covariances
+
+
 @inner
-def _fill_burn_spreads(jacobian: Floats, mean: Floats, gap_days: float, spreads: Floats) -> None:
-    """Of 1 m/s along each axis at any time in the gap, by Gauss's equations on a circle."""
-    turned, speed_mps = mean[MOTION] * gap_days, 1e3 * np.cbrt(EARTH_GM * mean[MOTION] / DAY_S)
-    for node in range(len(_NODES)):
-        phase = mean[LONGITUDE] - (turned * _NODES[node] if turned < math.tau else math.tau * _SHUFFLED_NODES[node])
-        burn = math.cos(phase), math.sin(phase), mean[MOTION], turned * _NODES[node]
-        seen = _seen(jacobian[0], burn), _seen(jacobian[1], burn), _seen(jacobian[2], burn), _seen(jacobian[3], burn)
+def _fill_burn_spreads(jacobian: Floats, effects: Floats, seen: Floats, spreads: Floats) -> None:
+    """(3, 4, 4): the covariance on the sky after 1 m/s along each axis at any of the nodes. `seen` is scratch."""
+    spreads.fill(0.0)
+    for node in range(len(effects)):
         for axis in range(3):
             for row in range(4):
+                seen[row] = 0.0
+                for element in range(SRP):
+                    seen[row] += jacobian[row, element] * effects[node, element, axis]
                 for column in range(row + 1):
-                    share = seen[row][axis] * seen[column][axis] * (1.0 / (len(_NODES) * speed_mps**2))
-                    spreads[axis, row, column] = spreads[axis, row, column] + share if node else share
+                    spreads[axis, row, column] += seen[row] * seen[column] / len(effects)
 
 
 @inner
-def _seen(slopes: Floats, burn: tuple[float, float, float, float]) -> tuple[float, float, float]:
-    """What a radial, a transverse and a normal burn of the orbit's speed do to one measured quantity."""
-    cos, sin, motion, turned = burn
-    drifted = slopes[MOTION] * motion + slopes[LONGITUDE] * turned
-    return (
-        slopes[1] * sin - slopes[2] * cos - 2.0 * slopes[LONGITUDE],
-        2.0 * (slopes[1] * cos + slopes[2] * sin) - 3.0 * drifted,
-        (slopes[3] * cos + slopes[4] * sin) / 2.0,
-    )
+def _fill_burn_times(mean: Floats, gap_days: float, before_s: Floats) -> None:
+    """Before the gap's end. Evenly spaced ones could all fall on one phase of the orbit, so each is given its own."""
+    period_days = math.tau / mean[MOTION]
+    turns = gap_days / period_days
+    for node in range(len(_NODES)):
+        before, phase = turns * _NODES[node], _PHASES[node]
+        if turns > 1.0:
+            before = phase + min(max(np.rint(before - phase), 0.0), np.floor(turns - phase))
+        before_s[node] = before * period_days * DAY_S

@@ -19,13 +19,13 @@ from burntrack.astro.elements import LONGITUDE, MOTION, SIZE
 from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.gating.batch_propagation import ORBITS_PER_TASK, propagate_together
 from burntrack.cataloging.gating.likelihood import PairLikelihoods, log_field_density, orbital_speeds_mps, weigh_pairs
+from burntrack.cataloging.gating.maneuver_prior import gating_prior
 from burntrack.cataloging.gating.pairs import Pairs
 from burntrack.cataloging.gating.predicted_catalog import PredictedCatalog, PredictedCovariances
 from burntrack.cataloging.gating.reduced_tracks import ReducedTrack
 from burntrack.codec import fingerprint
 from burntrack.estimation.attributable_batch import AttributableBatch
 from burntrack.settings.cataloging import Settings
-from burntrack.settings.gating import ScreeningSettings
 
 # Objects are integrated to the middle of each such span, and move as Kepler has it from there.
 _NODE_S = 3600.0
@@ -97,20 +97,22 @@ class HourOfTracks:
         everyone, codes = np.arange(len(self.batch.epochs)), np.array(self.named, dtype=np.int64)
         if len(codes) == len(everyone) * len(self.means):
             return self._weighed(codes, settings)
-        near = self._nearest(everyone, screening.east_west_mps, screening.nearest_objects, screening)
+        prior = gating_prior(settings)
+        near = self._nearest(everyone, prior.east_west_mps, screening.nearest_objects, settings)
         pairs = self._weighed(codes := np.union1d(near, codes), settings)
         if not (self.far and len(unexplained := np.flatnonzero(~pairs.expected))):
             return pairs
-        further = self._nearest(unexplained, screening.large_mps, screening.nearest_objects_if_unexplained, screening)
+        large_mps = prior.large_sigmas_mps(self.spreads.limits_mps)
+        further = self._nearest(unexplained, large_mps, screening.nearest_objects_if_unexplained, settings)
         parts = pairs, self._weighed(np.setdiff1d(further, codes), settings)
         return Pairs.joined(self.batch, parts, (everyone, everyone), pairs.log_field)
 
-    def _nearest(self, tracks: Integers, along_mps: float, most: int, screening: ScreeningSettings) -> Integers:
+    def _nearest(self, tracks: Integers, along_mps: Floats | float, most: int, settings: Settings) -> Integers:
         """The codes of each track's `most` nearest objects within reach of a burn of `along_mps`.
 
         Distances are taken in a frame that turns with the Earth, where most objects barely move within the hour.
         """
-        positions, reaches = self._positions_and_reaches(along_mps, screening)
+        positions, reaches = self._positions_and_reaches(along_mps, settings)
         count, found = len(self.means), []
         for some in np.array_split(tracks, 1 + len(tracks) * count // _CELLS_AT_ONCE):
             turns = EARTH_RATE_RAD_S * (self.node - self.batch.epochs[some])
@@ -125,14 +127,14 @@ class HourOfTracks:
             found.append((some[:, None] * count + rows)[np.take_along_axis(shares, rows, axis=1) <= 1.0])
         return np.concatenate(found)
 
-    def _positions_and_reaches(self, along_mps: float, screening: ScreeningSettings) -> tuple[Floats, Floats]:
+    def _positions_and_reaches(self, along_mps: Floats | float, settings: Settings) -> tuple[Floats, Floats]:
         """Each object's position (rows, 3) at the node, and how far from it the object may be in the hour; in km."""
-        means, spread = self.means, self.spreads.covariances
+        means, spread, screening = self.means, self.spreads.covariances, settings.screening
         states, days = elements.to_states(means), (self.node - self.spreads.epoch) / DAY_S
         lead = spread[:, LONGITUDE, LONGITUDE] + days * (2 * spread[:, LONGITUDE, MOTION] + days * spread[:, 0, 0])
         own = screening.spread_factor**2 * (lead + 4.0 * np.einsum("nii->n", spread[:, 1:5, 1:5]))
         turned = means[:, MOTION] * np.abs(self.node - self.spreads.last_epochs) / DAY_S
-        burned_mps2 = along_mps**2 * (3.0 * turned + 4.0) ** 2 + screening.north_south_mps**2
+        burned_mps2 = along_mps**2 * (3.0 * turned + 4.0) ** 2 + gating_prior(settings).north_south_mps ** 2
         sigmas = np.sqrt(own + burned_mps2 / orbital_speeds_mps(means) ** 2)
         reaches = np.minimum(_REACH_SIGMAS * sigmas, math.radians(screening.widest_reach_deg))
         over_ground = states[:, 3:] - EARTH_RATE_RAD_S * states[:, [1, 0, 2]] * [-1.0, 1.0, 0.0]
@@ -147,7 +149,9 @@ class HourOfTracks:
         for first in range(0, len(codes), _PAIRS_AT_ONCE):
             some = slice(first, first + _PAIRS_AT_ONCE)
             predicted = means[some], self.spreads.covariances_at(rows[some], epochs[some]), gaps_s[some]
-            likelihoods = weigh_pairs(self.batch[tracks[some]], *predicted, settings.screening, settings.clutter)
+            likelihoods = weigh_pairs(
+                self.batch[tracks[some]], *predicted, self.spreads.limits_mps[rows[some]], settings
+            )
             densities[:, some] = likelihoods.ballistic, likelihoods.total, likelihoods.neighbour
         densities += self.spreads.log_weights[rows]
         return Pairs.ranked(self.batch, tracks, rows, means, densities, log_field_density(self.batch, settings.clutter))

@@ -17,9 +17,11 @@ from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION, SIZE, SRP
 from burntrack.cataloging.assignment.clusters import Cluster, TrackHypothesis
 from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.gating.batch_propagation import propagate_together
-from burntrack.cataloging.gating.likelihood import orbital_speeds_mps
+from burntrack.cataloging.gating.likelihood import orbital_speeds_mps, walk_covariances
+from burntrack.cataloging.gating.moments import THRUST_DOUBT, Moments
 from burntrack.codec import fingerprint
 from burntrack.estimation.drag import decay_covariances
+from burntrack.estimation.process_noise import IMPULSES, KINDS, PAIRED_RADIAL, SRP_FLICKER, SRP_MPS_DAY, SRP_WANDER
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,8 @@ class PredictedCovariances:
     """Of each row's latest track: a maneuver may have come at any time since."""
     log_weights: Floats
     """Of the likeliest global hypothesis that holds the row."""
+    limits_mps: Floats
+    """Each object's own delta-v limit; zero where it has none."""
 
     @cached_property
     def key(self) -> str:
@@ -77,7 +81,9 @@ class PredictedCatalog:
         carried_means = dict(zip(carried.keys, carried.means, strict=True))
         starts, means = np.empty(len(rows)), np.empty((len(rows), SIZE))
         for row, hypothesis in enumerate(hypotheses):
-            if hypothesis.belief_key in carried_means:
+            if hypothesis.moments.thrust is not None:
+                starts[row], means[row] = epoch, hypothesis.moments.at(epoch, executor.settings.tracking).mean
+            elif hypothesis.belief_key in carried_means:
                 starts[row], means[row] = carried.epoch, carried_means[hypothesis.belief_key]
             else:
                 starts[row], means[row] = hypothesis.moments.epoch, hypothesis.moments.mean
@@ -108,7 +114,7 @@ class PredictedCatalog:
 
     @cached_property
     def spreads(self) -> PredictedCovariances:
-        """Carried by Keplerian motion, with what errors in B and in drag do up to the day's end."""
+        """Carried by Keplerian motion, with what noise, thrust and errors in B and in drag do up to the day's end."""
         ages_s = self.epoch - np.array([each.moments.epoch for each in self.track_hypotheses])
         drifts = keplerian_transitions(ages_s)
         known_covariances = np.array([each.moments.covariance for each in self.track_hypotheses]).reshape(
@@ -120,8 +126,23 @@ class PredictedCatalog:
         if rows := [row for row, each in enumerate(self.track_hypotheses) if each.moments.drag]:
             sigmas = np.array([each.moments.drag.sigma_m2_kg for each in self.track_hypotheses if each.moments.drag])
             covariances[rows] += decay_covariances(self.means[rows], sigmas, np.abs(ages_s[rows]) + DAY_S)
+        spans_days, moments = np.abs(ages_s) / DAY_S + 1.0, [each.moments for each in self.track_hypotheses]
+        covariances += walk_covariances(self.means, spans_days, _walk_densities(moments, spans_days))
+        limits_mps = np.array([each.max_delta_v_mps or 0.0 for each in moments])
         last_epochs = np.array([each.last_epoch for each in self.track_hypotheses])
-        return PredictedCovariances(self.epoch, covariances, last_epochs, self.log_weights)
+        return PredictedCovariances(self.epoch, covariances, last_epochs, self.log_weights, limits_mps)
+
+
+def _walk_densities(moments: Sequence[Moments], spans_days: Floats) -> Floats:
+    """(rows, 3): velocity random walks in RTN that are about as large as each object's own noise and thrust."""
+    noises = np.array([np.zeros(KINDS) if each.noise is None else each.noise for each in moments]).reshape(-1, KINDS)
+    of_radiation = noises[:, SRP_FLICKER] + noises[:, SRP_WANDER] * (SRP_MPS_DAY * spans_days) ** 2 / 3.0
+    densities = noises[:, IMPULSES] + of_radiation[:, None] / 2.0
+    densities[:, 0] += noises[:, PAIRED_RADIAL]
+    for row, each in enumerate(moments):
+        if each.thrust is not None:
+            densities[row] += THRUST_DOUBT**2 * each.thrust.mean_squares * spans_days[row]
+    return np.asarray(densities)
 
 
 def _drags_m2_kg(hypotheses: Sequence[TrackHypothesis]) -> Floats:

@@ -20,6 +20,7 @@ from burntrack.beliefs.past_maneuvers import kind_of, orbit_change
 from burntrack.cataloging.assignment.clusters import TrackHypothesis
 from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import ancestry
+from burntrack.cataloging.gating.maneuver_prior import gating_prior
 from burntrack.cataloging.initiation.paths import probability_of
 from burntrack.cataloging.initiation.recognition import nearest_approach, usual_gap_s
 from burntrack.cataloging.initiation.track_sets import Link
@@ -49,7 +50,7 @@ class Recovery:
 def recover(name: str, link: Link, lost: TrackHypothesis, settings: Settings) -> tuple[Maneuver, Recovery]:
     """The maneuver has a burn where the two orbits cross; otherwise only the change is known."""
     approach, gap_days = nearest_approach(link, lost, settings), abs(link.tracks[0].epoch - lost.last_epoch) / DAY_S
-    prior = -math.expm1(-gap_days / settings.screening.unusual_days)
+    prior = -math.expm1(-gap_days / gating_prior(settings).unusual_days)
     # The neighbours in its slot, and as many again along its orbit.
     strangers = 2.0 * settings.clutter.neighbours
     log_odds = math.log(prior / strangers / 2.0) + float(np.logaddexp(0.0, approach.log_crossing_ratio))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from burntrack.astro.constants import DAY_S
+from burntrack.cataloging.gating.maneuver_prior import gating_prior
 from burntrack.cataloging.gating.night import GatedNight
 from burntrack.cataloging.sensors.blunders import elevation_from, mirrored
 from burntrack.cataloging.sensors.network import SensorRecord
@@ -36,7 +37,9 @@ def held_tracks(record: SensorRecord, night: GatedNight, settings: Settings) -> 
             night.predicted_catalog.track_hypotheses[pairs.rows[pair]],
             night.match_name(track),
         )
-        recent = reduced.epoch - track_hypothesis.last_epoch < _RECENT_SHARE * settings.screening.routine_days * DAY_S
+        recent = (
+            reduced.epoch - track_hypothesis.last_epoch < _RECENT_SHARE * gating_prior(settings).routine_days * DAY_S
+        )
         near = night.labels.get(reduced.track_key) == name or pairs.likelihoods.total[pair] > pairs.log_clutter[track]
         if near and recent and track_hypothesis.tracks >= _KNOWN_TRACKS and not track_hypothesis.thrusting:
             surprised[name] = surprised.get(name, True) and bool(pairs.likelihoods.surprised[pair])

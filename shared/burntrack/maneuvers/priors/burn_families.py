@@ -29,8 +29,9 @@ from burntrack.settings.gaussian_sum import FullSettings
 _THREE_AXES = np.eye(3)
 _RARE_COARSENESS = 3
 _QUADRATURE_NODES = 49
-# The limit is this many sigmas of the widest family; the others step down from it by this factor.
-_LIMIT_SIGMAS = 2.5
+LIMIT_SIGMAS = 2.5
+"""An object's delta-v limit is this many sigmas of its widest family."""
+# The other families of any direction step down from that one by this factor.
 _SIZE_STEP = 7.0
 
 
@@ -56,7 +57,7 @@ def burn_families(
         _along_axis("east-west", "EW", broad * (1.0 - burns.paired_share), burns.east_west_mps, 1, burns),
         _along_axis("east-west pair", "EW", broad * burns.paired_share, burns.east_west_mps, 2, burns),
     ]
-    rare, widest = 1.0 / (rarer * burns.unusual_days), limit_mps / _LIMIT_SIGMAS
+    rare, widest = 1.0 / (rarer * burns.unusual_days), limit_mps / LIMIT_SIGMAS
     unusual = [
         _along_axis("plane change", "NS", rare, widest / 2.0, 1, burns),
         _along_axis("relocation", "EW", rare / 2.0, burns.relocation_mps, 1, burns),
