@@ -62,7 +62,8 @@ def _preset_table(choice: _PresetChoice, seed: int) -> dict[str, Any]:
         raise InputError(f"there is no preset {choice.preset!r}; choose from {', '.join(PRESETS)}")
     preset = PRESETS[choice.preset]
     if choice.objects and not (preset.objects or choice.element_sets):
-        scalable = " and ".join(name for name, other in PRESETS.items() if other.objects)
+        *others, last = (name for name, other in PRESETS.items() if other.objects)
+        scalable = ", ".join(others) + f" and {last}"
         raise InputError(f"the {choice.preset} preset has one object; only {scalable} take a number of objects")
     count = 1 if choice.element_sets else choice.objects or preset.objects or 1
     built = preset.build(generator_for(seed, choice.preset), choice.days or preset.days, count)

@@ -9,7 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from burntrack.evaluation.simulation.belt import colocated, synthetic_belt
-from burntrack.evaluation.simulation.recipe import Keeping, Recipe, Relocation, Satellite, Survey, Telescope
+from burntrack.evaluation.simulation.recipe import Breakup, Keeping, Recipe, Relocation, Satellite, Survey, Telescope
 
 ZIMMERWALD = Telescope("ZIMMERWALD", 46.8772, 7.4652, 951.2)
 TENERIFE = Telescope("TENERIFE", 28.3009, -16.5118, 2445.0)
@@ -134,6 +134,16 @@ def _transfer(generator: np.random.Generator, days: float, _objects: int) -> Rec
     return Recipe(_some_date(generator), days, _WORLD[::2], tuple(stages), survey=Survey(revisit_days=3.0))
 
 
+def _breakup(generator: np.random.Generator, days: float, objects: int) -> Recipe:
+    parent, neighbour = (
+        replace(member, group=None, srp_m2_kg=generator.uniform(0.02, 0.05), keeping=_fortnightly(generator))
+        for member in colocated(["PARENT", "NEIGHBOUR"], generator.uniform(-10.0, 10.0), generator)
+    )
+    parent = replace(parent, breakup=Breakup(days * generator.uniform(0.3, 0.45), objects))
+    sensors = (*_EUROPE, SUTHERLAND)
+    return Recipe(_some_date(generator), days, sensors, (parent, neighbour), survey=Survey(revisit_days=1.3))
+
+
 def _some_date(generator: np.random.Generator) -> date:
     return date(2016, 1, 1) + timedelta(days=int(generator.integers(8 * 365)))
 
@@ -151,6 +161,7 @@ PRESETS = {
     "electric": Preset("low-thrust arcs twice a day, five days a week", _electric, 180.0),
     "dirty": Preset("commercial, seen with a wrong clock, biases, outliers and stray tracks", _dirty, 180.0),
     "cluster": Preset("satellites in one slot, unlabelled; the last has no first orbit", _cluster, 90.0, 5),
+    "breakup": Preset("one of two satellites in a slot sheds pieces, all unlabelled", _breakup, 16.0, 12),
     "transfer": Preset("three spent stages with low perigees, in an atmosphere with storms", _transfer, 40.0),
     "belt": Preset("the whole belt, unlabelled, from ten sites, with rough first orbits", _belt, 7.0, 125),
 }

@@ -17,6 +17,8 @@ Span = Annotated[float, Meta(ge=0.1, le=3660.0)]
 Arcseconds = Annotated[float, Meta(ge=0.0, le=3600.0)]
 SignedArcseconds = Annotated[float, Meta(ge=-3600.0, le=3600.0)]
 Minutes = Annotated[float, Meta(ge=0.0, le=60.0)]
+PieceSpeed = Annotated[float, Meta(ge=0.01, le=300.0)]
+PieceSrp = Annotated[float, Meta(ge=0.001, le=10.0)]
 
 
 class Table(Struct, frozen=True, forbid_unknown_fields=True):
@@ -93,6 +95,18 @@ class Keeping(Table, frozen=True):
     relocation: Relocation | None = None
 
 
+class Breakup(Table, frozen=True):
+    """The satellite sheds pieces, and keeps its slot no more. Speeds and B spread evenly in their logarithms."""
+
+    day: Day
+    pieces: Annotated[int, Meta(ge=1, le=2000)] = 12
+    speed_mps: tuple[PieceSpeed, PieceSpeed] = (0.5, 40.0)
+    srp_m2_kg: tuple[PieceSrp, PieceSrp] = (0.02, 1.0)
+    duration_s: Annotated[float, Meta(ge=0.0, le=86_400.0)] = 120.0
+    mass_share: Share = 0.15
+    """The mass of the pieces over that of what is left. It sets the recoil."""
+
+
 class Satellite(Table, frozen=True):
     """A near-geosynchronous or a transfer orbit at the start, against the equator of date."""
 
@@ -110,6 +124,7 @@ class Satellite(Table, frozen=True):
     srp_step_share: Annotated[float, Meta(ge=0.0, le=0.3)] = 0.01
     """B steps at Poisson times, by this share of itself (one sigma)."""
     keeping: Keeping | None = None
+    breakup: Breakup | None = None
     first_orbit: Literal["precise", "element_set", "none"] = "precise"
     """How good the orbit in objects/ is."""
     labelled: bool = True
@@ -148,6 +163,8 @@ class Recipe(Table, frozen=True):
         for satellite in self.satellites:
             if (read := parse_label(satellite.id, "id")) != satellite.id:
                 raise ValueError(f"in a file, the id {satellite.id!r} means {read or 'no object'}: choose another")
+            if satellite.breakup and satellite.breakup.day >= self.days:
+                raise ValueError(f"{satellite.id!r} breaks up on day {satellite.breakup.day:g}, after the last")
             if satellite.keeping and satellite.perigee_height_km:
                 raise ValueError(f"{satellite.id!r} is on a transfer orbit, and has no slot for `keeping` to hold")
         for table, items in (("sensors", self.sensors), ("satellites", self.satellites)):

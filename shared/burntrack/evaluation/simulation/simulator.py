@@ -13,6 +13,7 @@ from burntrack.astro.propagation import propagate
 from burntrack.astro.time import from_calendar, to_calendar, to_iso
 from burntrack.errors import InputError
 from burntrack.evaluation.simulation.belt import as_derelict, satellite_like
+from burntrack.evaluation.simulation.breakup import break_up
 from burntrack.evaluation.simulation.control import StationKeeper
 from burntrack.evaluation.simulation.flight import Flight
 from burntrack.evaluation.simulation.observation import observe
@@ -43,9 +44,15 @@ def simulate(recipe: Recipe, seed: int) -> Scenario:
         flights.append((satellite, Flight(satellite, start, state, generator, weather)))
         if satellite.first_orbit != "none":
             orbits.append(first_orbit(satellite, start, state, generator.spawn(1)[0]))
+    pieces = []
     for satellite, flight in flights:
+        event = satellite.breakup
         if satellite.keeping:
-            StationKeeper(flight, satellite.keeping).fly_until(end)
+            StationKeeper(flight, satellite.keeping).fly_until(start + event.day * DAY_S if event else end)
+        if event:
+            pieces += break_up(satellite, event, flight, start, generator_for(seed, f"breakup {satellite.id}"), weather)
+    flights += pieces
+    for _, flight in flights:
         flight.coast_to(end)
 
     telescopes = {telescope.id: telescope for telescope in recipe.sensors}
@@ -74,7 +81,7 @@ def simulate(recipe: Recipe, seed: int) -> Scenario:
     truth = Truth(
         tracks=[true_track for _, true_track in observed],
         burns=[burn for _, flight in flights for burn in flight.burns if burn.epoch < end],
-        uncatalogued=[satellite.id for satellite in recipe.satellites if satellite.first_orbit == "none"],
+        uncatalogued=[satellite.id for satellite, _ in flights if satellite.first_orbit == "none"],
         trajectories=trajectories,
     )
     return Scenario(recipe, Inputs(sensors, orbits, [track for track, _ in observed], given.notes), truth)
