@@ -2,7 +2,19 @@
 
 from fastapi import FastAPI
 
-from burntrack_catalog import events, exports, maneuvers, notes, objects, predictions, result, sensors, status, tracks
+from burntrack_catalog import (
+    breakups,
+    events,
+    exports,
+    maneuvers,
+    notes,
+    objects,
+    predictions,
+    result,
+    sensors,
+    status,
+    tracks,
+)
 from burntrack_catalog.dashboard import routes as dashboard
 from burntrack_catalog.metrics import CatalogCollector
 from burntrack_common.config import ServiceConfig
@@ -10,7 +22,7 @@ from burntrack_web.access import READ
 from burntrack_web.app import Part, build_app
 from burntrack_web.service import Service
 
-_FEATURES = (status, events, tracks, objects, predictions, exports, maneuvers, sensors, notes, result)
+_FEATURES = (status, events, tracks, objects, predictions, exports, maneuvers, breakups, sensors, notes, result)
 
 
 def _install(app: FastAPI, service: Service) -> None:

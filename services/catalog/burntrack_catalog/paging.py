@@ -1,8 +1,9 @@
 """Lists, a page at a time. A cursor names the last row given, so new rows never shift a page."""
 
 from base64 import urlsafe_b64decode, urlsafe_b64encode
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Annotated, Any, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, Protocol, TypeVar
 
 import msgspec
 from fastapi import Depends, Query
@@ -54,6 +55,24 @@ class TimeWindow:
 
 
 InTime = Annotated[TimeWindow, Depends()]
+
+
+class Dated(Protocol):
+    @property
+    def id(self) -> str: ...
+
+    @property
+    def epoch(self) -> float: ...
+
+
+def latest_first(entries: Iterable[Dated], limit: int, after: str | None) -> dict[str, Any]:
+    """The fields of a `Page` of a list that is short enough to be read whole."""
+    ranked = sorted(entries, key=lambda each: (each.epoch, each.id), reverse=True)
+    if after is not None:
+        last = read_cursor(after, tuple[float, str])
+        ranked = [each for each in ranked if (each.epoch, each.id) < last]
+    following = write_cursor((ranked[limit - 1].epoch, ranked[limit - 1].id)) if len(ranked) > limit else None
+    return {"items": ranked[:limit], "next": following}
 
 
 def time_parameter(name: str, text: str) -> float:

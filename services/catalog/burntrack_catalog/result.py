@@ -11,6 +11,7 @@ from burntrack.formats.documents.result import ResultDocument
 from burntrack.store.database import among
 from burntrack.store.lookup import current_settings, object_row, track_names
 from burntrack.store.tables import maneuvers, objects, sensors, thrust_periods, tracks
+from burntrack_catalog.breakups import standing_breakups
 from burntrack_catalog.notes import standing_notes
 from burntrack_catalog.tracks import DOCUMENTED, track_document
 from burntrack_web.service import Served
@@ -32,6 +33,7 @@ def get_result(
             maneuvers=_by_id(db, maneuvers.c.maneuver, maneuvers.c.object_id, object_ids),
             thrust_periods=_by_id(db, thrust_periods.c.period, thrust_periods.c.object_id, object_ids),
             sensors=_by_id(db, sensors.c.report, sensors.c.id, None),
+            breakups=standing_breakups(db, object_ids),
             notes=standing_notes(db, object_ids),
         )
         wanted = tracks.c.status != "withdrawn" if object_ids is None else among(tracks.c.object_id, object_ids)

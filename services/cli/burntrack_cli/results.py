@@ -1,6 +1,7 @@
 """Save result.json, and say what is in it."""
 
 import json
+import math
 from collections import Counter
 from operator import itemgetter
 from pathlib import Path
@@ -25,6 +26,7 @@ def print_result(result: Json) -> None:
     print_warnings(result["sensors"], statuses)
     objects, maneuvers = counted(len(result["objects"]), "object"), counted(len(result["maneuvers"]), "maneuver")
     print(f"{tracks_by_status(statuses)}, {objects}, {maneuvers}")
+    print_breakups(result["breakups"])
     print_maneuvers(result["maneuvers"])
     for period in result["thrust_periods"]:
         span = f"from {_minute(period['start'])} to {_minute(period['end'])}"
@@ -42,6 +44,14 @@ def print_warnings(sensor_reports: list[Json], statuses: Counter[str]) -> None:
 def tracks_by_status(statuses: Counter[str]) -> str:
     parts = ", ".join(f"{count} {status}" for status, count in statuses.most_common() if count)
     return counted(statuses.total(), "track") + (f" ({parts})" if parts else "")
+
+
+def print_breakups(breakups: list[Json]) -> None:
+    for breakup in breakups:
+        speeds = [math.hypot(*piece["dv_rtn_mps"]) for piece in breakup["pieces"]]
+        when = f"{_minute(breakup['epoch'])} UTC (sigma {breakup['epoch_sigma_s']:.0f} s)"
+        pieces = f"{counted(len(speeds), 'piece')} at {min(speeds):.1f} to {max(speeds):.1f} m/s"
+        print(printable(f"{breakup['parent_id']}: breakup at {when}, {pieces}"))
 
 
 def print_maneuvers(maneuvers: list[Json]) -> None:

@@ -10,7 +10,7 @@ from burntrack.errors import InputError
 from burntrack.formats.folders import parsed_files
 from burntrack_cli.client import Client
 from burntrack_cli.errors import CommandError
-from burntrack_cli.results import Json, print_maneuvers, print_warnings, tracks_by_status
+from burntrack_cli.results import Json, print_breakups, print_maneuvers, print_warnings, tracks_by_status
 from burntrack_cli.terminal import counted, printable, progress, tell
 
 KINDS = ("sensors", "objects", "tracks")
@@ -104,6 +104,8 @@ def print_outcome(client: Client, track_ids: set[str]) -> None:
     if track_ids:
         shown = [each for each in maneuvers if {each["first_track_id"], each["raised_at_id"]} & track_ids]
         print(f"{tracks_by_status(statuses)}, {counted(len(shown), 'maneuver')}")
+        moved = {each["object_id"] for each in shown}
+        print_breakups([each for each in client.items("/v1/breakups", limit=_PAGE) if each["parent_id"] in moved])
         print_maneuvers(shown)
     else:
         loose = counted(client.get("/v1/status")["uncorrelated_tracks"], "uncorrelated track")

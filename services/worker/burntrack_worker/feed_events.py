@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Maneuver, ThrustPeriod
-from burntrack.cataloging.reports import Note, ObjectReport, SensorReport, Verdict
+from burntrack.cataloging.reports import Breakup, Note, ObjectReport, SensorReport, Verdict
 from burntrack.formats.documents.maneuvers import when_in_words
 from burntrack.store.events import Event, EventType
 
@@ -72,6 +72,18 @@ def of_sensor(sensor_id: str, before: SensorReport | None, after: SensorReport |
         yield Event("sensor.cleared", f"Sensor {sensor_id} has no warnings any more", sensor_id=sensor_id)
     if before and after and before.applied != after.applied:
         yield Event("sensor.calibrated", f"The calibration of sensor {sensor_id} changed", sensor_id=sensor_id)
+
+
+def of_breakup(before: Breakup | None, after: Breakup | None) -> Iterator[Event]:
+    was, now = (bool(each and each.status != "retracted") for each in (before, after))
+    if (breakup := after or before) and (was or now):
+        name = f"breakup of {breakup.parent_id} at {to_iso(breakup.epoch, 0)}"
+        if not now:
+            yield Event("breakup.retracted", f"The {name} is retracted", breakup.parent_id)
+        elif was:
+            yield Event("breakup.revised", f"The {name} now has {len(breakup.pieces)} pieces", breakup.parent_id)
+        else:
+            yield Event("breakup.confirmed", f"A {name} left {len(breakup.pieces)} pieces", breakup.parent_id)
 
 
 def of_note(note: Note) -> Event:

@@ -22,9 +22,10 @@ from sqlalchemy import (
     true,
 )
 
-from burntrack.cataloging.reports import Report
+from burntrack.cataloging.reports import Breakup, Report
 from burntrack.codec import decode, encode, fingerprint
 from burntrack.store.database import append, table_of
+from burntrack.store.findings import standing_findings
 from burntrack.store.tables import FIRST_DAY, LAST_DAY, findings
 from burntrack_worker.day_batch import DayBatch
 
@@ -62,6 +63,8 @@ class Revision:
     """Topic, id and day, also of those that are added anew."""
     versions: dict[str, dict[str, list[Any]]] = field(default_factory=lambda: defaultdict(dict))
     """By topic and id, the values that stand one after another from now on. Empty: it no longer exists."""
+    breakups_before: dict[str, Breakup] = field(default_factory=dict)
+    """Those that stood until now, if any has changed. They have no table in which to look that up later."""
 
     def write(self, db: Connection) -> None:
         if self.dropped:
@@ -100,6 +103,8 @@ def compare(db: Connection, batch: DayBatch) -> Revision:
             since = min(max(old.get(subject, [batch.after_day])), max(new[subject]))
             versions = [entry.value for day, entry in new[subject].items() if day >= since]
         revision.versions[subject.topic][subject.id] = versions
+    if revision.versions["breakups"]:
+        revision.breakups_before = standing_findings(db, "breakups", Breakup)
     return revision
 
 

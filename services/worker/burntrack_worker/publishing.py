@@ -16,7 +16,7 @@ from burntrack.store.events import Event
 from burntrack.store.tables import maneuvers, objects, sensors, thrust_periods, tracks
 from burntrack.store.track_actions import LEFT_OUT
 from burntrack_worker import feed_events, listings
-from burntrack_worker.findings import standing
+from burntrack_worker.findings import Revision, standing
 
 Tell = Callable[[Any, Any], Iterable[Event]]
 
@@ -24,8 +24,9 @@ Tell = Callable[[Any, Any], Iterable[Event]]
 class Publication:
     """Does its computing when it is made, so that `write` keeps other writers waiting only briefly."""
 
-    def __init__(self, versions: dict[str, dict[str, list[Any]]], run_jobs: JobRunner) -> None:
-        self._versions = versions
+    def __init__(self, revision: Revision, run_jobs: JobRunner) -> None:
+        self._versions = versions = revision.versions
+        self._breakups_before = revision.breakups_before
         self._reports = {
             object_id: each[-1] if each and not each[-1].withdrawn else None
             for object_id, each in versions["objects"].items()
@@ -49,6 +50,7 @@ class Publication:
             *of_tracks,
             *_replace(db, maneuvers.c.maneuver, found, listings.maneuver_row, feed_events.of_maneuver),
             *_replace(db, thrust_periods.c.period, periods, listings.thrust_row, feed_events.of_thrust),
+            *self._breakup_events(),
             *self._write_sensors(db),
             *(feed_events.of_note(each[-1]) for each in self._versions["notes"].values() if each),
         ]
@@ -86,6 +88,11 @@ class Publication:
             if changed or report is None:
                 events += feed_events.of_object(object_id, was_listed, report)
         return events
+
+    def _breakup_events(self) -> Iterator[Event]:
+        for breakup_id, versions in self._versions["breakups"].items():
+            for before, after in _changes(self._breakups_before.get(breakup_id), versions):
+                yield from feed_events.of_breakup(before, after)
 
     def _write_sensors(self, db: Connection) -> list[Event]:
         versions: dict[str, list[SensorReport]] = self._versions["sensors"]

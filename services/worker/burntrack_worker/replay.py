@@ -132,7 +132,7 @@ class Replay:
         if self._day > batch.after_day:
             batch.states[self._day] = self._state
         revision = findings.compare(self._session.db, batch)
-        publication = Publication(revision.versions, self._executor.run_jobs)
+        publication = Publication(revision, self._executor.run_jobs)
         tidy_at = func.coalesce(progress.c.tidy_at, func.now() + timedelta(seconds=self._config.tidy_interval_s))
         moved = update(progress).values(resume_from=self._day + 1, stalled_by=None, tidy_at=tidy_at)
         with self._session.transaction() as db:

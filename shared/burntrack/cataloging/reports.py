@@ -90,7 +90,7 @@ class Breakup:
     """That there was a breakup, and of this parent."""
     epoch: float
     epoch_sigma_s: float
-    raised_at: float
+    detected_at: float
     """The epoch of the track that completed the evidence."""
     pieces: tuple[Piece, ...]
     remnant_probability: float | None

@@ -80,8 +80,8 @@ def _new_breakup(
     rivals = [origins[name].log_odds for name in sorted(suspects - {parent_id})]
     log_odds = origin.log_odds - log_sum([0.0, *rivals])
     breakup_id = fingerprint("breakup", parent_id, traced[0].track_keys[0])[:16]
-    raised_at = max(each.epoch for each in traced)
-    return OpenBreakup(breakup_id, parent_id, replace(origin, log_odds=log_odds), raised_at), traced
+    detected_at = max(each.epoch for each in traced)
+    return OpenBreakup(breakup_id, parent_id, replace(origin, log_odds=log_odds), detected_at), traced
 
 
 def _history(catalog: WorkingCatalog, name: str, since: float) -> Iterator[Moments]:
@@ -221,7 +221,7 @@ def _report(breakup: OpenBreakup, catalog: WorkingCatalog) -> Breakup:
         probability=probability_of(origin.log_odds),
         epoch=origin.epoch,
         epoch_sigma_s=origin.epoch_sigma_s,
-        raised_at=breakup.raised_at,
+        detected_at=breakup.detected_at,
         pieces=pieces,
         remnant_probability=remnant_probability,
     )

@@ -10,7 +10,7 @@ class OpenBreakup:
     id: str
     parent_id: str
     origin: Origin
-    raised_at: float
+    detected_at: float
     """The epoch of the track that completed the evidence."""
     bodies: dict[str, NewOrbit] = field(default_factory=dict)
     """By object id: the pieces, and the parent once it has been seen again."""

@@ -7,6 +7,7 @@ from pydantic_core import from_json
 
 from burntrack.cataloging.reports import KeptCatalog, Report
 from burntrack.formats.documents.base import Document
+from burntrack.formats.documents.breakups import BreakupDocument
 from burntrack.formats.documents.maneuvers import ManeuverDocument, ThrustPeriodDocument
 from burntrack.formats.documents.notes import NoteDocument
 from burntrack.formats.documents.objects import ObjectDocument
@@ -20,6 +21,7 @@ class ResultDocument(Document):
     maneuvers: list[ManeuverDocument]
     """Those that stand, refined with hindsight, in time order."""
     thrust_periods: list[ThrustPeriodDocument]
+    breakups: list[BreakupDocument]
     objects: list[ObjectDocument]
     sensors: list[SensorReportDocument]
     notes: list[NoteDocument]
@@ -29,6 +31,7 @@ class ResultDocument(Document):
     def of(cls, tracks: list[TrackDocument], report: Report, track_names: Mapping[str, str]) -> Self:
         maneuvers = sorted(report.maneuvers.values(), key=lambda each: (each.latest, each.object_id, each.id))
         periods = sorted(report.thrust_periods.values(), key=lambda each: (each.start, each.object_id, each.id))
+        breakups = sorted(report.breakups.values(), key=lambda each: (each.epoch, each.id))
         notes = sorted(report.notes.values(), key=lambda each: (each.epoch, each.id))
         return cls(
             tracks=tracks,
@@ -36,6 +39,7 @@ class ResultDocument(Document):
             thrust_periods=[
                 ThrustPeriodDocument.model_validate(each) for each in periods if each.status != "retracted"
             ],
+            breakups=[BreakupDocument.model_validate(each) for each in breakups if each.status != "retracted"],
             objects=[ObjectDocument.of(each) for _, each in sorted(report.objects.items()) if not each.withdrawn],
             sensors=[SensorReportDocument.model_validate(each) for _, each in sorted(report.sensors.items())],
             notes=[NoteDocument.model_validate(each) for each in notes],

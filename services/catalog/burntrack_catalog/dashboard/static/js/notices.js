@@ -1,10 +1,12 @@
-// Announces maneuvers and discoveries on whatever page is open.
+// Announces maneuvers, breakups and discoveries on whatever page is open.
 import { listen } from "./feed.js";
 import { counted } from "./format.js";
 import { button, h } from "./ui/dom.js";
 import { eventLink, link } from "./ui/links.js";
 
 const ANNOUNCED = new Set(["maneuver.suspected", "maneuver.confirmed", "maneuver.retracted", "object.discovered"]);
+// These never go under in a heap of other news.
+const GRAVE = new Set(["breakup.confirmed", "breakup.retracted"]);
 const MOST_AT_ONCE = 3;
 const SHOWN_MS = 20_000;
 
@@ -38,6 +40,9 @@ export function notices() {
       );
     } else {
       for (const [subject, event] of latest) announce(subject, eventLink(event));
+    }
+    for (const event of events.filter((each) => GRAVE.has(each.type))) {
+      announce(`breakup of ${event.object_id}`, eventLink(event));
     }
   });
   return list;

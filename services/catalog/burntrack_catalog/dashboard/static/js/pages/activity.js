@@ -14,7 +14,7 @@ const ROUTINE = new Set(["track.correlated", "track.revised", "object.revised", 
 const FILTERS = {
   notable: ["Notable", (event) => !ROUTINE.has(event.type)],
   maneuvers: ["Maneuvers", about("maneuver", "thrust")],
-  objects: ["Objects", about("object")],
+  objects: ["Objects", about("object", "breakup")],
   tracks: ["Tracks", about("track")],
   sensors: ["Sensors", about("sensor")],
 };

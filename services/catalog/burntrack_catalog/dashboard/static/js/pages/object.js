@@ -17,6 +17,7 @@ import {
   speed,
   whole,
 } from "../format.js";
+import { breakupPanels } from "../parts/breakups.js";
 import { downloads } from "../parts/downloads.js";
 import { forecast } from "../parts/forecast.js";
 import { hypothesesPanel } from "../parts/hypotheses.js";
@@ -24,6 +25,7 @@ import { maneuverColumns } from "../parts/maneuver-table.js";
 import { objectActions } from "../parts/object-actions.js";
 import { pointing } from "../parts/pointing.js";
 import { residualChoice, residualNote } from "../parts/residual-choice.js";
+import { about } from "../source.js";
 import { objectBadges, stateBadge } from "../ui/badges.js";
 import { choice, wired } from "../ui/controls.js";
 import { columns, empty, h, message, note, row, stack, unevenColumns } from "../ui/dom.js";
@@ -112,6 +114,7 @@ function orbitPanels(view, object, concerns) {
   const loadBurning = () =>
     Promise.all([getAll(route`objects/${view.id}/maneuvers`), getAll("thrust-periods", { object: view.id })]);
   const burning = view.source(loadBurning, concerns);
+  const breakups = view.source(() => getAll("breakups", { object: view.id }), about("breakup", "catalog"));
   const drawHistory = chart(view, "Longitude, drift, inclination and eccentricity over time", "tall");
   const drawResiduals = chart(view, "Residuals over time, by sensor", "square");
   const noTracks = () => empty("It has no tracks yet. ", link("tracks", "Submit some"), ".");
@@ -132,6 +135,7 @@ function orbitPanels(view, object, concerns) {
     ];
   };
   return [
+    live(breakups, breakupPanels(view.id), () => null),
     unevenColumns(
       panel(
         "Orbit over time",

@@ -33,6 +33,7 @@ export function overviewPage(view) {
   const news = view.source(() => loadNews(Number(span.value)), about("maneuver", "track", "catalog"));
   const objects = view.source(() => getAll("objects"), about("object", "track", "catalog"));
   const sensors = view.source(() => getAll("sensors"), about("sensor", "track", "catalog"));
+  const breakups = view.source(() => getAll("breakups"), about("breakup", "catalog"));
   const drawTable = pagedTable(MANEUVERS_A_PAGE);
   const drawBelt = chart(view, "Every object by longitude; the catalog below lists the same");
 
@@ -65,7 +66,7 @@ export function overviewPage(view) {
       "div",
       { class: "columns uneven overview" },
       panel("What moved", live(news, maneuvers), link("maneuvers", "All maneuvers")),
-      panel("Needs attention", live([status, news, objects, sensors], attentionList)),
+      panel("Needs attention", live([status, news, objects, sensors, breakups], attentionList)),
       panel(
         "The belt",
         live([objects, news], belt),

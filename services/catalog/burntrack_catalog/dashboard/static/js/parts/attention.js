@@ -1,5 +1,5 @@
 // What an operator should look at, the gravest first.
-import { DAY_MS, counted, duration, relative, sentence, whole } from "../format.js";
+import { DAY_MS, counted, duration, minute, relative, sentence, whole } from "../format.js";
 import { mark } from "../ui/badges.js";
 import { h, joined } from "../ui/dom.js";
 import { link, maneuverLink, objectLink, sensorLink } from "../ui/links.js";
@@ -9,14 +9,17 @@ const MOST_NAMED = 5;
 const SILENCE_MS = 2 * DAY_MS;
 // Longer than any ordinary batch takes.
 const LONG_WAIT_S = 300;
+// New pieces keep turning up for about this long.
+const BREAKUP_NEWS_MS = 30 * DAY_MS;
 const FIRST_START = " The first start compiles, which takes up to a minute.";
 const TONES = ["bad", "warn", "info", "good"];
 
 export const isSilent = (latestTrack) => Date.now() - Date.parse(latestTrack) > SILENCE_MS;
 
-export function attentionList(status, news, objects, sensors) {
+export function attentionList(status, news, objects, sensors, breakups) {
   const checks = [
     ...systemChecks(status),
+    ...breakupChecks(breakups, status),
     ...maneuverChecks(news),
     ...objectChecks(objects),
     ...trackChecks(status),
@@ -73,6 +76,16 @@ function systemChecks({ stalled_by, worker_processes, pending_tracks, oldest_pen
       detail: `The oldest for ${duration(1000 * oldest_pending_s)}. This page is incomplete until they are computed.`,
     },
   ];
+}
+
+function breakupChecks(breakups, { latest_track }) {
+  const recent = breakups.filter((each) => Date.parse(latest_track) - Date.parse(each.detected_at) < BREAKUP_NEWS_MS);
+  return recent.map(({ parent_id, epoch, pieces }) => ({
+    count: pieces.length,
+    tone: "bad",
+    title: objectLink(parent_id, `Breakup of ${parent_id}`),
+    detail: `${counted(pieces.length, "piece")} left it on ${minute(epoch)} UTC. Its page lists them.`,
+  }));
 }
 
 function maneuverChecks({ recent, undecided }) {

@@ -1,0 +1,39 @@
+"""Breakups: several new objects that left one parent at one time."""
+
+from collections.abc import Collection
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from sqlalchemy import Connection
+
+from burntrack.cataloging.reports import Breakup
+from burntrack.formats.documents.breakups import BreakupDocument
+from burntrack.store.findings import standing_findings
+from burntrack_catalog.paging import After, Limit, Page, latest_first
+from burntrack_web.service import Served
+
+router = APIRouter(tags=["objects"])
+
+
+@router.get("/breakups")
+def list_breakups(
+    service: Served,
+    object_ids: Annotated[
+        list[str] | None, Query(alias="object", description="Only with this parent or piece.")
+    ] = None,
+    limit: Limit = 100,
+    after: After = None,
+) -> Page[BreakupDocument]:
+    """Breakups, the latest first."""
+    with service.reading() as db:
+        return Page[BreakupDocument].model_validate(
+            latest_first(standing_breakups(db, object_ids).values(), limit, after)
+        )
+
+
+def standing_breakups(db: Connection, object_ids: Collection[str] | None) -> dict[str, Breakup]:
+    def is_wanted(breakup: Breakup) -> bool:
+        involved = {breakup.parent_id, *(piece.object_id for piece in breakup.pieces)}
+        return breakup.status != "retracted" and (object_ids is None or not involved.isdisjoint(object_ids))
+
+    return {key: each for key, each in standing_findings(db, "breakups", Breakup).items() if is_wanted(each)}
