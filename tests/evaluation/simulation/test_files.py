@@ -88,7 +88,7 @@ def test_a_recipe_changes_only_what_it_names(tmp_path):
         ('preset = "papre"', "no preset 'papre'; choose from paper"),
         ('preset = "paper"\ndayz = 3', "unknown field `dayz`"),
         ('preset = "paper"\ndays = nan', "`days`"),
-        ('preset = "paper"\nobjects = 3', "only cluster, belt.* take a number of objects"),
+        ('preset = "paper"\nobjects = 3', "only cluster, .*belt.* take a number of objects"),
         ('preset = "paper"\nsurvey = 3', "`survey`"),
         ('preset = "paper"\n[survey]\ntrack_minutes = [9, 2]', "shortest length, then the longest"),
         ("days = 5\n" + SITE + SATELLITE, "`start` is missing"),
