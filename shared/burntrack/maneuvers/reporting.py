@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from msgspec import structs
 
 from burntrack.astro.elements import ECCENTRICITY
-from burntrack.beliefs.belief import Announcement, Belief
+from burntrack.beliefs.belief import Announcement, Belief, Mark
 from burntrack.beliefs.outcomes import Burn, Maneuver, ManeuverKind, largest
 from burntrack.beliefs.past_maneuvers import DOMINANCE, PastManeuver, from_sun_frame, orbit_change, remember
 from burntrack.estimation.seeding import generator, seed_for
@@ -30,9 +31,7 @@ _REGION_SAMPLES = 200
 def report_maneuvers(
     belief: Belief, region: AdmissibleRegion | None, settings: TrackingSettings
 ) -> tuple[Belief, tuple[Maneuver, ...]]:
-    """The belief with its open maneuvers brought up to date, and those that this track announces, changes or
-    retracts.
-    """
+    """The belief with its open maneuvers up to date, and those that this track announces, changes or retracts."""
     reports = settings.full.reports
     claims = gather_claims(belief.hypotheses, reports)
     open_ids = {each.maneuver.id for each in belief.announced}
@@ -55,6 +54,7 @@ def report_maneuvers(
         standing.append((Announcement(each.claim.likeliest.number, maneuver), _remembered(belief, maneuver, each)))
         if settles:
             closing.append(each)
+    belief = _with_marks_kept_open(belief, claims, oldest_open)
     belief, maneuvers = publish(belief, standing, oldest_open, settings.control.history_length)
     return _without_marks_of(belief, closing), maneuvers
 
@@ -146,6 +146,21 @@ def _remembered(belief: Belief, maneuver: Maneuver, found: Reconstruction) -> Pa
     before = mean_eccentricity(belief.leg(found.number).time_update, past.epoch)
     from_sun = from_sun_frame(past.epoch)[ECCENTRICITY, ECCENTRICITY]
     return replace(past, eccentricity_after=before @ from_sun + past.change[ECCENTRICITY])
+
+
+def _with_marks_kept_open(belief: Belief, claims: Sequence[Claim], oldest_open: int) -> Belief:
+    """Marks that put an open maneuver a track or two earlier are moved up, or their support would expire before it."""
+    still_open = [claim for claim in claims if claim.likeliest.number >= oldest_open]
+    expiring = {mark for claim in still_open for mark in claim.marks if mark.number < oldest_open}
+    if not expiring:
+        return belief
+    hypotheses = tuple(
+        structs.replace(
+            each, marks=tuple(Mark(oldest_open, mark.kind) if mark in expiring else mark for mark in each.marks)
+        )
+        for each in belief.hypotheses
+    )
+    return replace(belief, hypotheses=hypotheses)
 
 
 def _without_marks_of(belief: Belief, closed: Sequence[Reconstruction]) -> Belief:

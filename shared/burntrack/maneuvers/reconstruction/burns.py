@@ -6,7 +6,7 @@ starts as a *part*, with a posterior of its own given a Gaussian summary of the 
 
 1. parts in the same plane and close in time are merged, so that one pattern can explain them both;
 2. a part that needs more burns than one pattern has is split in two;
-3. a part that the others leave nothing to explain is dropped;
+3. a part that only stood for a neighbour's unfamiliar pattern is dropped;
 4. the parts of one gap, or of one campaign, are reported as one maneuver.
 """
 
@@ -134,11 +134,18 @@ def _fitted(sampler: Sampler, parts: Sequence[_Part], thorough: bool) -> list[_F
     fitted: list[_FittedPart] = []
     for index, part in enumerate(parts):
         others = [each.disturbance for each in (*fitted, *parts[index + 1 :])]
-        posterior = sampler.posterior(part.families, others, thorough)
+        posterior = sampler.posterior(_own_families(part) if others else part.families, others, thorough)
         disturbance = posterior.disturbance(sampler.table) if others else part.disturbance
         readings = read(posterior, sampler.timeline, sampler.settings.reports)
         fitted.append(_FittedPart(part.claim, part.families, disturbance, posterior, readings))
     return fitted
+
+
+def _own_families(part: _Part) -> dict[int, tuple[BurnKernels, ...]]:
+    """Beside other parts an east-west claim stays in its plane, or it would take a share of a north-south neighbour."""
+    if part.claim.likeliest.kind != "EW":
+        return part.families
+    return {gap: tuple(each for each in kernels if each.family.kind != "NS") for gap, kernels in part.families.items()}
 
 
 def _grouped(sampler: Sampler, parts: Sequence[_FittedPart], by_gap: bool) -> list[list[_FittedPart]]:
@@ -188,13 +195,15 @@ def _split(sampler: Sampler, part: _FittedPart) -> list[_Part]:
 
 
 def _without_needless(sampler: Sampler, parts: list[_FittedPart]) -> list[_FittedPart]:
-    """Drop parts that are unlikely given the rest. The nearest takes over the claim, so that it settles with it."""
+    """Drop a part that its neighbour explains in a way that the filter could not. The neighbour takes its claim."""
     while len(parts) > 1:
         weakest = min(parts, key=lambda part: part.posterior.log_odds)
-        if expit(weakest.posterior.log_odds) >= sampler.settings.reports.retract_probability:
-            break
         rest = [part for part in parts if part is not weakest]
         heir = min(rest, key=lambda part: abs(part.claim.likeliest.number - weakest.claim.likeliest.number))
+        unfamiliar = heir.posterior.weights @ (heir.posterior.free | heir.posterior.off_axis) > 0.5
+        unlikely = expit(weakest.posterior.log_odds) < sampler.settings.reports.retract_probability
+        if not (unlikely and (unfamiliar or heir.claim is weakest.claim)):
+            break
         rest[rest.index(heir)] = replace(heir, claim=heir.claim.joined_with(weakest.claim))
         parts = _fitted(sampler, rest, True)
     return parts
