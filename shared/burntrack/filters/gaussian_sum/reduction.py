@@ -12,12 +12,14 @@ from collections.abc import Callable, Hashable, Sequence
 import numpy as np
 from msgspec.structs import replace
 
+from burntrack.astro.elements import SRP
 from burntrack.beliefs.belief import Hypothesis, NoiseLevels, normalised, pooled, probabilities
 from burntrack.estimation.mixture import GaussianMixture, log_sum
 from burntrack.estimation.seeding import generator
 from burntrack.estimation.thrust import collapse_joint, joined_moments
 from burntrack.maneuvers.hypotheses.births import SOURCES
 from burntrack.settings.gaussian_sum import MixtureSettings
+from burntrack.settings.noise import NoiseSettings
 from burntrack.settings.tracking import TrackingSettings
 
 # A kernel below this share of its hypothesis's heaviest is dropped before neighbours merge.
@@ -76,7 +78,9 @@ def reduced(
     log_all = log_total(candidates)
     floor = log_all + math.log(limits.prune_probability * activity)
     alive = sorted((each for each in candidates if each.log_weight >= floor), key=lambda each: -each.log_weight)
-    histories = sorted(_grouped(alive, _history), key=log_total, reverse=True)[: limits.most_hypotheses]
+    histories = sorted(_grouped(alive, lambda each: _history(each, settings.full.noise)), key=log_total, reverse=True)[
+        : limits.most_hypotheses
+    ]
     kept: list[Hypothesis] = []
     for history in histories:
         is_likely = log_total(history) - log_all >= math.log(limits.parent_probability)
@@ -87,10 +91,15 @@ def reduced(
     return normalised([_thinned(each, number, particles, (seed, rank), limits) for rank, each in ranked])
 
 
-def _history(hypothesis: Hypothesis) -> Hashable:
-    """All that tells hypotheses apart, but for their levels of noise."""
+def _history(hypothesis: Hypothesis, settings: NoiseSettings) -> Hashable:
+    """All that tells hypotheses apart, but for their levels of noise.
+
+    A light object is a history of its own, and so is not cut as one more level. Its first tracks may fit a dense
+    object's orbit as well, and a large B that is tried only later cannot undo what they did to that orbit.
+    """
     origin = (hypothesis.source, hypothesis.note) if hypothesis.marks else None
-    return hypothesis.marks, hypothesis.regime, hypothesis.thrust is None, origin
+    is_light = bool(hypothesis.mixture.mean[SRP] > settings.light_srp_m2_kg)
+    return hypothesis.marks, hypothesis.regime, hypothesis.thrust is None, origin, is_light
 
 
 def _grouped(hypotheses: Sequence[Hypothesis], key: Callable[[Hypothesis], Hashable]) -> list[list[Hypothesis]]:
