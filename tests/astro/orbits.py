@@ -17,6 +17,12 @@ def orbit(axis_km=42164.2, eccentricity=2e-4, inclination_deg=0.05, node_deg=0.0
     return np.array([motion, *in_plane, tilt * np.cos(node), tilt * np.sin(node), np.radians(longitude_deg), SRP])
 
 
+def transfer_orbit(perigee_km):
+    """At apogee."""
+    axis_km = (6378.0 + perigee_km + 42164.0) / 2.0
+    return orbit(axis_km, 42164.0 / axis_km - 1.0, 7.0, perigee_deg=100.0, longitude_deg=280.0)
+
+
 def cloud_around(centre, count, km, mps, seed=0):
     rng = np.random.default_rng(seed)
     states = elements.to_state(centre) + rng.normal(size=(count, 6)) * ([km] * 3 + [mps / 1e3] * 3)

@@ -6,7 +6,7 @@ from burntrack.astro.atmosphere import decay_rates
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.element_propagation import propagate_elements, propagate_with_drag
 from burntrack.astro.propagation import propagate
-from tests.astro.orbits import EQUINOX, REGIMES, orbit
+from tests.astro.orbits import EQUINOX, REGIMES, transfer_orbit
 
 # By Orekit 13.1: HarrisPriester, IsotropicDrag of 0.03 m^2/kg, EGM96 10 x 10, the Sun and the Moon, no radiation
 # pressure, and DormandPrince853 at 1e-13. Its own density table was refined by SciPy's natural spline, which changes
@@ -28,11 +28,6 @@ OREKIT = {
         [-0.80502, -2.34946, 2.35407],
     ),
 }
-
-
-def transfer_orbit(perigee_km):
-    axis_km = (6378.0 + perigee_km + 42164.0) / 2.0
-    return orbit(axis_km, 42164.0 / axis_km - 1.0, 7.0, perigee_deg=100.0, longitude_deg=280.0)
 
 
 @pytest.mark.parametrize("perigee", OREKIT)
