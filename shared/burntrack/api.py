@@ -1,5 +1,6 @@
 """What `import burntrack` offers. Times are datetimes in UTC, and states are GCRF in km and km/s."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
@@ -17,17 +18,18 @@ from burntrack.cataloging.execution.step_cache import belief_of
 from burntrack.cataloging.hindsight import ObjectHistory
 from burntrack.cataloging.offline import keep_catalog
 from burntrack.cataloging.reports import KeptCatalog
-from burntrack.errors import InputError
+from burntrack.errors import InputError, StandInNumberWarning
 from burntrack.formats.documents.maneuvers import maneuver_epoch
 from burntrack.formats.documents.result import result_document
 from burntrack.formats.export import objects as exporting
-from burntrack.formats.export.ccsds import Identity
 from burntrack.formats.export.ephemeris import check_span, states_at
 from burntrack.formats.export.objects import Export
+from burntrack.formats.export.tle import stand_in_note
 from burntrack.formats.parsing.times import parse_time
 from burntrack.formats.reading import read_paths
 from burntrack.formats.settings_file import read_settings
 from burntrack.inputs import Inputs, Track
+from burntrack.object_names import Identity, Named, NameIndex
 from burntrack.outlook.prediction import predict
 from burntrack.settings.tracking import Method
 
@@ -87,15 +89,16 @@ def track(
 ) -> "Catalog":
     """Work through all tracks, as `burntrack run` does. `method` and `seed` override the `settings` file."""
     chosen = read_settings(None if settings is None else Path(settings), method=method, seed=seed)
-    names = {orbit.object_id: orbit.name for orbit in inputs.orbits}
-    return Catalog(*keep_catalog(inputs, chosen), names)
+    return Catalog(*keep_catalog(inputs, chosen), inputs)
 
 
 class Catalog:
-    """What `track` found."""
+    """What `track` found. An object may be asked for by its id, designator, name or alias."""
 
-    def __init__(self, kept: KeptCatalog, executor: Executor, names: dict[str, str | None]) -> None:
-        self._kept, self._executor, self._names = kept, executor, names
+    def __init__(self, kept: KeptCatalog, executor: Executor, inputs: Inputs) -> None:
+        self._kept, self._executor, self._aliases = kept, executor, inputs.aliases
+        self._names = {orbit.object_id: orbit.names for orbit in inputs.orbits}
+        self._index = NameIndex.of(self._names.values(), inputs.aliases)
 
     @property
     def object_ids(self) -> list[str]:
@@ -139,17 +142,24 @@ class Catalog:
     ) -> Export:
         """Its `text` is the file that `burntrack export` writes."""
         start_epoch, end_epoch = (None if each is None else _epoch(each) for each in (start, end))
-        return exporting.export(self._object(object_id), format, start_epoch, end_epoch, step_s)
+        exported = exporting.export(self._object(object_id), format, start_epoch, end_epoch, step_s)
+        if exported.stand_in_number:
+            warnings.warn(stand_in_note(exported.stand_in_number), StandInNumberWarning, stacklevel=2)
+        return exported
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as in result.json."""
         return result_document(self._kept)
 
-    def _object(self, object_id: str) -> "_KeptObject":
+    def _object(self, name: str) -> "_KeptObject":
+        object_id = name if name in self._kept.report.objects else self._index.find(name) or name
         report = self._kept.report.objects.get(object_id)
         if report is None or report.withdrawn:
             raise InputError(f"there is no object {object_id!r}; the catalog's first ids are {self.object_ids[:5]}")
-        return _KeptObject(Identity(object_id, self._names.get(object_id)), self._kept, self._executor)
+        aliases = [alias for alias, owner in self._aliases.items() if owner == object_id]
+        merged = [self._names[alias] for alias in aliases if alias in self._names]
+        identity = Identity.of(self._names.get(object_id, Named(object_id)), merged, aliases)
+        return _KeptObject(identity, self._kept, self._executor)
 
 
 @dataclass(frozen=True)

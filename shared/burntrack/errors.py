@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class EarthDataWarning(UserWarning):
     """A time lies outside the Earth orientation table."""
+
+
+class StandInNumberWarning(UserWarning):
+    """An exported element set has a made-up catalog number."""

@@ -16,6 +16,7 @@ from burntrack.formats.folders import parsed_files
 from burntrack.formats.parsing import limits
 from burntrack.formats.reading import read_paths
 from burntrack.formats.settings_file import read_settings
+from tests.formats.observer_files import OBSERVER_FORMATS
 from tests.formats.samples import EVERY_FORMAT, SENSORS, opm, read, refusal, table, tdm, tdm_xml, tle
 
 TOKEN = re.compile(r'([\s,=<>":\[\]{}]+)')
@@ -52,6 +53,12 @@ def test_encodings_and_line_ends_change_nothing(name):
         assert len(found.notes) == (encoding == "cp1252")
 
 
+@pytest.mark.parametrize("name", OBSERVER_FORMATS)
+def test_an_observers_file_survives_windows(name):
+    text = OBSERVER_FORMATS[name]
+    assert encode(read(text.replace("\n", " \r\n").encode("utf-16"))) == encode(read(text))
+
+
 @pytest.mark.parametrize(("word", "encoding"), [("\u041f\u0443\u043b\u043a", "cp1251"), ("\u7f8e\u661f", "cp932")])
 def test_another_script_in_a_legacy_code_page_passes_in_a_title_but_not_in_a_name(word, encoding):
     assert read(f"{word}\n{SENSORS}".encode(encoding)).sensors == read(SENSORS).sensors
@@ -76,17 +83,17 @@ def damaged(draw, text):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("name", EVERY_FORMAT)
+@pytest.mark.parametrize("name", EVERY_FORMAT | OBSERVER_FORMATS)
 @settings(max_examples=40)
 @given(data=st.data())
 def test_damage_gives_a_clear_error_or_sound_values(name, data):
     try:
-        inputs = read(data.draw(damaged(EVERY_FORMAT[name])))
+        inputs = read(data.draw(damaged((EVERY_FORMAT | OBSERVER_FORMATS)[name])))
     except InputError as error:
         message = str(error)
     else:
         message = "sample: " + " ".join(inputs.notes)
-        assert inputs.sensors or inputs.orbits or inputs.tracks
+        assert inputs.kinds()
         assert all(np.isfinite(orbit.state).all() for orbit in inputs.orbits)
         assert all((np.diff(each.epochs) > 0).all() and (abs(each.dec_rad) < 1.571).all() for each in inputs.tracks)
     assert "sample: " in message
@@ -105,6 +112,8 @@ def test_damage_gives_a_clear_error_or_sound_values(name, data):
         (lambda: table("sensor,time,ra,dec" + ",x" * 400) + "\n" * 200_000, "more than 50,000,000 cells"),
         (lambda: json.dumps([{"ra": 1, str(n): 1} for n in range(1001)]), "different sets of fields"),
         (lambda: bz2.compress(tdm().encode()), "bzip2; unpack it"),
+        (lambda: "#dP2026  4 27  0  0  0.00000000\n", "it is an SP3 orbit file, which burntrack does not read"),
+        (lambda: "<!DOCTYPE html><html><body>403</body></html>", "a web page, as a failed download leaves it"),
         (lambda: " \n", "empty"),
         (lambda: "[]", "no rows or items"),
         (lambda: "1,2,3\n4,5,6\n", "A table needs a header"),
@@ -184,4 +193,4 @@ def test_bad_settings(tmp_path, text, reason):
 def test_the_manuals_samples_are_read_whole():
     manual = (Path(__file__).parents[2] / "docs/formats.md").read_text(encoding="utf-8")
     samples = re.findall(r"```(?:csv|json)\n(.*?)```", manual, re.DOTALL)
-    assert [read(sample).notes for sample in samples] == [[], [], []]
+    assert [read(sample).notes for sample in samples] == [[]] * 4

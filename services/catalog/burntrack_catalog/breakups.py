@@ -1,14 +1,14 @@
 """Breakups: several new objects that left one parent at one time."""
 
 from collections.abc import Collection
-from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter
 from sqlalchemy import Connection
 
 from burntrack.cataloging.reports import Breakup
 from burntrack.formats.documents.breakups import BreakupDocument
 from burntrack.store.findings import standing_findings
+from burntrack_catalog.named_objects import OfObjects
 from burntrack_catalog.paging import After, Limit, Page, latest_first
 from burntrack_web.service import Served
 
@@ -18,13 +18,11 @@ router = APIRouter(tags=["objects"])
 @router.get("/breakups")
 def list_breakups(
     service: Served,
-    object_ids: Annotated[
-        list[str] | None, Query(alias="object", description="Only with this parent or piece.")
-    ] = None,
+    object_ids: OfObjects = None,
     limit: Limit = 100,
     after: After = None,
 ) -> Page[BreakupDocument]:
-    """Breakups, the latest first."""
+    """Breakups, the latest first. `object` matches the parent or a piece."""
     with service.reading() as db:
         return Page[BreakupDocument].model_validate(
             latest_first(standing_breakups(db, object_ids).values(), limit, after)

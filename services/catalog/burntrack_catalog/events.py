@@ -11,6 +11,7 @@ from burntrack.formats.documents.base import Document
 from burntrack.store.errors import ConflictError
 from burntrack.store.events import EventType
 from burntrack.store.tables import events
+from burntrack_catalog.named_objects import OfObject
 from burntrack_catalog.paging import Limit
 from burntrack_web.service import Served
 
@@ -44,7 +45,7 @@ def list_events(
     service: Served,
     after: Annotated[int, Query(ge=0, lt=2**63, description="The `next` of the poll before.")] = 0,
     limit: Limit = 1000,
-    object_id: Annotated[str | None, Query(alias="object")] = None,
+    object_id: OfObject = None,
     types: Annotated[list[EventType] | None, Query(alias="type")] = None,
 ) -> Feed:
     """What changed, oldest first. A poller that always passes on `next` gets every event once."""

@@ -6,9 +6,9 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 
 from burntrack.formats.export.objects import DEFAULT_STEP_S, ExportFormat, export
+from burntrack_catalog.named_objects import ObjectInPath
 from burntrack_catalog.paging import time_parameter
 from burntrack_catalog.stored_object import StoredObject
-from burntrack_web.middleware import PathId
 from burntrack_web.service import Served
 
 router = APIRouter(tags=["objects"])
@@ -17,16 +17,18 @@ _FIT_HEADERS = {
     "X-Fit-RMS-Km": "For tle and omm: the rms distance from the prediction that the elements were fitted to.",
     "X-Fit-Max-Km": "The largest such distance.",
 }
+_STAND_IN_HEADER = "X-Stand-In-Catalog-Number"
+_HEADERS = _FIT_HEADERS | {_STAND_IN_HEADER: "For tle and omm: the number made up for an object that has none."}
 _THE_FILE = {
     "description": "The file.",
     "content": {kind: {"schema": {"type": "string"}} for kind in ("text/plain", "text/csv")},
-    "headers": {name: {"description": text, "schema": {"type": "number"}} for name, text in _FIT_HEADERS.items()},
+    "headers": {name: {"description": text, "schema": {"type": "number"}} for name, text in _HEADERS.items()},
 }
 
 
 @router.get("/objects/{id}/export", response_class=Response, responses={200: _THE_FILE})
 def export_object(
-    id: PathId,
+    id: ObjectInPath,
     service: Served,
     chosen: Annotated[ExportFormat, Query(alias="format")],
     start: Annotated[str | None, Query(max_length=100, description="By default, the latest track's time.")] = None,
@@ -45,4 +47,6 @@ def export_object(
     headers = {"Content-Disposition": f'attachment; filename="{file_name}"'}
     fits = zip(_FIT_HEADERS, (exported.fit_rms_km, exported.fit_max_km), strict=True)
     headers |= {name: f"{km:.3f}" for name, km in fits if km is not None}
+    if exported.stand_in_number:
+        headers[_STAND_IN_HEADER] = str(exported.stand_in_number)
     return Response(exported.text, headers=headers, media_type="text/csv" if is_table else "text/plain")

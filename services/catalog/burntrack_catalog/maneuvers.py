@@ -11,8 +11,8 @@ from burntrack.formats.documents.maneuvers import DiagnosisDocument, ManeuverDoc
 from burntrack.store.errors import NotFoundError
 from burntrack.store.lookup import object_row, track_names
 from burntrack.store.tables import maneuvers, thrust_periods
+from burntrack_catalog.named_objects import ObjectInPath, OfObject
 from burntrack_catalog.paging import InTime, Page
-from burntrack_catalog.tracks import OfObject
 from burntrack_web.middleware import PathId
 from burntrack_web.service import Served
 
@@ -51,7 +51,7 @@ def list_maneuvers(
 
 @router.get("/objects/{id}/maneuvers")
 def list_object_maneuvers(
-    id: PathId, service: Served, query: Annotated[ManeuverQuery, Depends()]
+    id: ObjectInPath, service: Served, query: Annotated[ManeuverQuery, Depends()]
 ) -> Page[ManeuverDocument]:
     """One object's maneuvers, in time order."""
     with service.reading() as db:

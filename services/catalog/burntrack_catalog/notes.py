@@ -1,14 +1,14 @@
 """Notes: what a user should know beside the tracks, maneuvers and sensors."""
 
 from collections.abc import Collection
-from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter
 from sqlalchemy import Connection
 
 from burntrack.cataloging.reports import Note
 from burntrack.formats.documents.notes import NoteDocument
 from burntrack.store.findings import standing_findings
+from burntrack_catalog.named_objects import OfObjects
 from burntrack_catalog.paging import After, Limit, Page, latest_first
 from burntrack_web.service import Served
 
@@ -18,7 +18,7 @@ router = APIRouter(tags=["objects"])
 @router.get("/notes")
 def list_notes(
     service: Served,
-    object_ids: Annotated[list[str] | None, Query(alias="object", description="Only on these objects.")] = None,
+    object_ids: OfObjects = None,
     limit: Limit = 100,
     after: After = None,
 ) -> Page[NoteDocument]:

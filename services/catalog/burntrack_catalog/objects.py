@@ -13,11 +13,12 @@ from burntrack.formats.documents.base import Document, Time
 from burntrack.formats.documents.estimates import EstimateDocument, HypothesisDocument, SlotFiguresDocument
 from burntrack.formats.documents.objects import ObjectDocument, PatternDocument
 from burntrack.store.lookup import object_row
-from burntrack.store.tables import FIGURES, FIRST_DAY, objects, tracks
+from burntrack.store.names import id_for
+from burntrack.store.tables import FIGURES, FIRST_DAY, aliases, objects, tracks
 from burntrack_catalog.hindsight import smoothed_for
+from burntrack_catalog.named_objects import ObjectInPath
 from burntrack_catalog.paging import After, InTime, Limit, Order, Page, read_cursor, write_cursor
 from burntrack_common.config import ServiceConfig
-from burntrack_web.middleware import PathId
 from burntrack_web.service import Served
 
 router = APIRouter(tags=["objects"])
@@ -27,12 +28,26 @@ SortKey = Literal[
     "id", "name", "last_seen", "longitude_deg", "drift_deg_day", "inclination_deg", "eccentricity", "semi_major_axis_km"
 ]
 _Offset = Annotated[int, msgspec.Meta(ge=0, le=2**31)]
-_SUMMARY = ("id", "name", "discovered", "merged_into", "last_seen", "thrusting", "outside_slot", "figures")
+_SUMMARY = (
+    "id",
+    "name",
+    "designator",
+    "discovered",
+    "merged_into",
+    "last_seen",
+    "thrusting",
+    "outside_slot",
+    "figures",
+)
 
 
 class ObjectSummary(Document):
     id: str
     name: str | None
+    designator: str | None
+    """The international designator, as 2010-069A."""
+    aliases: list[str]
+    """Further names that lead to it: an operator's, and the ids under which it was given again."""
     discovered: bool
     """Started from tracks, not from an orbit that a user gave."""
     custody: Custody
@@ -79,7 +94,7 @@ class StateDocument(EstimateDocument):
 @router.get("/objects")
 def list_objects(
     service: Served,
-    search: Annotated[str | None, Query(max_length=200, description="Part of an id or a name, in any case.")] = None,
+    search: Annotated[str | None, Query(max_length=200, description="Part of any of its names, in any case.")] = None,
     custody: Annotated[list[Custody] | None, Query(description="By default, all but merged.")] = None,
     sort: SortKey = "id",
     order: Order = "asc",
@@ -94,7 +109,7 @@ def list_objects(
         held = query.selected_columns.custody
         query = query.where(held.in_(custody) if custody else objects.c.merged_into.is_(None))
         if search:
-            query = query.where(or_(*(objects.c[name].icontains(search, autoescape=True) for name in ("id", "name"))))
+            query = query.where(_goes_by(db, search))
         total = db.execute(select(func.count()).select_from(query.subquery())).scalar_one()
         query = query.order_by((by.asc() if order == "asc" else by.desc()).nulls_last(), objects.c.id)
         rows = db.execute(query.offset(offset).limit(limit)).all()
@@ -103,7 +118,7 @@ def list_objects(
 
 
 @router.get("/objects/{id}")
-def get_object(id: PathId, service: Served) -> ObjectDetail:
+def get_object(id: ObjectInPath, service: Served) -> ObjectDetail:
     """An object after its latest track."""
     with service.reading() as db:
         row = object_row(db, id)
@@ -115,7 +130,7 @@ def get_object(id: PathId, service: Served) -> ObjectDetail:
 
 
 @router.get("/objects/{id}/states")
-def list_states(id: PathId, service: Served, window: InTime) -> Page[StateDocument]:
+def list_states(id: ObjectInPath, service: Served, window: InTime) -> Page[StateDocument]:
     """The estimate after each of its tracks, from that track and earlier ones only, and the one with hindsight."""
     query = select(*tracks.c["key", "name", "sensor_id", "object_id", "epoch", "verdict", "figures"])
     query = query.where(tracks.c.object_id == id, tracks.c.figures.is_not(None))
@@ -146,11 +161,21 @@ def _summaries(db: Connection, config: ServiceConfig) -> Select[*tuple[Any, ...]
         (objects.c.last_seen < newest - config.overdue_days * DAY_S, "overdue"),
         else_="current",
     )
-    return select(*objects.c[_SUMMARY], custody.label("custody"))
+    own_aliases = select(aliases.c.alias).where(aliases.c.object_id == objects.c.id).order_by(aliases.c.alias)
+    return select(*objects.c[_SUMMARY], custody.label("custody"), func.array(own_aliases.scalar_subquery()))
+
+
+def _goes_by(db: Connection, text: str) -> ColumnElement[bool]:
+    """The text is part of one of its names, or all of one in another spelling."""
+    by_alias = select(aliases.c.object_id).where(aliases.c.alias.icontains(text, autoescape=True))
+    in_a_column = (objects.c[name].icontains(text, autoescape=True) for name in ("id", "name", "designator"))
+    return or_(*in_a_column, objects.c.id.in_(by_alias), objects.c.id == id_for(db, text))
 
 
 def _summary(row: Row[*tuple[Any, ...]]) -> dict[str, Any]:
-    return dict(zip((*_SUMMARY, "custody"), row, strict=True)) | {"figures": row.figures and _named(row.figures)}
+    return dict(zip((*_SUMMARY, "custody", "aliases"), row, strict=True)) | {
+        "figures": row.figures and _named(row.figures)
+    }
 
 
 def _named(figures: list[float]) -> dict[str, float]:

@@ -18,9 +18,9 @@ from burntrack.formats.export.ephemeris import LONGEST_REACH_S, check_reach, che
 from burntrack.formats.parsing.values import at
 from burntrack.outlook.prediction import Prediction, pointing, predict, sample_particles
 from burntrack.store.lookup import current_belief, current_settings, sensor_row
+from burntrack_catalog.named_objects import ObjectInPath
 from burntrack_catalog.paging import Page, time_parameter
 from burntrack_catalog.stored_object import StoredObject
-from burntrack_web.middleware import PathId
 from burntrack_web.service import Served
 
 router = APIRouter(tags=["objects"])
@@ -52,7 +52,7 @@ class ObjectPointing(PointingDocument):
 
 @router.get("/objects/{id}/hypotheses")
 def list_hypotheses(
-    id: PathId,
+    id: ObjectInPath,
     service: Served,
     particles: Annotated[int, Query(ge=1, le=5000, description="How many to draw from each.")] = 100,
 ) -> Page[SampledHypothesis]:
@@ -68,7 +68,7 @@ def list_hypotheses(
 
 @router.get("/objects/{id}/ephemeris")
 def get_ephemeris(
-    id: PathId,
+    id: ObjectInPath,
     service: Served,
     start: Annotated[str | None, Query(max_length=100, description="By default, the latest track's time.")] = None,
     end: Annotated[str | None, Query(max_length=100, description="By default, a day after the start.")] = None,
@@ -89,7 +89,7 @@ def get_ephemeris(
 
 @router.get("/objects/{id}/pointing")
 def get_pointing(
-    id: PathId,
+    id: ObjectInPath,
     service: Served,
     sensor_id: Annotated[str, Query(alias="sensor")],
     time: Annotated[str | None, Query(max_length=100, description="By default, now.")] = None,

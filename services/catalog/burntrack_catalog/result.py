@@ -1,8 +1,8 @@
 """result.json, as `burntrack run` writes it."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter
 from sqlalchemy import Column, Connection, select, true
 
 from burntrack.cataloging.hindsight import smoothed_estimates
@@ -12,6 +12,7 @@ from burntrack.store.database import among
 from burntrack.store.lookup import current_settings, object_row, track_names
 from burntrack.store.tables import maneuvers, objects, sensors, thrust_periods, tracks
 from burntrack_catalog.breakups import standing_breakups
+from burntrack_catalog.named_objects import OfObjects
 from burntrack_catalog.notes import standing_notes
 from burntrack_catalog.tracks import DOCUMENTED, track_document
 from burntrack_web.service import Served
@@ -22,7 +23,7 @@ router = APIRouter(tags=["objects"])
 @router.get("/result")
 def get_result(
     service: Served,
-    object_ids: Annotated[list[str] | None, Query(alias="object", description="Only these objects.")] = None,
+    object_ids: OfObjects = None,
 ) -> ResultDocument:
     """The whole catalog as of one moment, in one document. Withdrawn tracks are left out."""
     with service.reading() as db:

@@ -22,6 +22,10 @@ _SENSORS = select(sensors, _latest.label("latest_track")).order_by(sensors.c.id)
 class SensorDetail(SensorDocument):
     """As registered."""
 
+    angles_stated: bool
+    """False: `angles` is only the default, and what a track's file says goes before it."""
+    sigma_stated: bool
+    """False: `sigma_arcsec` is only where learning starts, and what a track's file says goes before it."""
     latest_track: Time | None
     report: SensorReportDocument | None
     """Null until its tracks have shown something."""

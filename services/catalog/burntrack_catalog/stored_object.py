@@ -9,10 +9,11 @@ from burntrack.arrays import Floats
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.outcomes import Estimate, Maneuver
 from burntrack.cataloging.hindsight import ObjectHistory
-from burntrack.formats.export.ccsds import Identity
 from burntrack.inputs import Track
+from burntrack.object_names import Identity
 from burntrack.outlook.prediction import predict
 from burntrack.store.lookup import current_belief, current_settings, object_row
+from burntrack.store.names import identity_of
 from burntrack.store.tables import maneuvers, tracks
 
 
@@ -25,7 +26,7 @@ class StoredObject:
 
     @staticmethod
     def of(db: Connection, object_id: str) -> "StoredObject":
-        return StoredObject(db, Identity(object_id, object_row(db, object_id).name))
+        return StoredObject(db, identity_of(db, object_id))
 
     @cached_property
     def belief(self) -> Belief:

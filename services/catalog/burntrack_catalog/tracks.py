@@ -14,6 +14,7 @@ from burntrack.store.lookup import track_row
 from burntrack.store.tables import pins, tracks
 from burntrack_catalog.events import Moment
 from burntrack_catalog.hindsight import smoothed_for
+from burntrack_catalog.named_objects import OfObject
 from burntrack_catalog.paging import InTime, Page
 from burntrack_web.middleware import PathId
 from burntrack_web.service import Served
@@ -23,7 +24,6 @@ router = APIRouter(tags=["tracks"])
 DOCUMENTED = tracks.c["key", "object_id", "epoch", "track", "verdict", "status", "failure"]
 """The columns from which a track's document is made."""
 
-OfObject = Annotated[str | None, Query(alias="object")]
 OfSensor = Annotated[str | None, Query(alias="sensor")]
 
 

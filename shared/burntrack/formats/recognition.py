@@ -18,9 +18,9 @@ from burntrack.formats.parsing import ccsds, tables
 from burntrack.formats.parsing.encodings import decode, line_at
 from burntrack.formats.parsing.json_records import json_items, point_records
 from burntrack.formats.parsing.limits import MOST_ORBITS, MOST_TITLE_LINES, MOST_TRACKS, check_count
-from burntrack.formats.parsing.records import Record
+from burntrack.formats.parsing.records import Record, fields_among
 from burntrack.formats.parsing.values import shown
-from burntrack.formats.parsing.vocabulary import Kind
+from burntrack.formats.parsing.vocabulary import SENSOR, Kind
 from burntrack.formats.parsing.xml_elements import root_name
 from burntrack.formats.sensors.rows import read_sensors
 from burntrack.formats.sensors.site_lists import OBSCODES_LINE, SITES_LINE, read_obscodes, read_sites_txt
@@ -52,6 +52,7 @@ _LINE_READERS = (
     (OBSCODES_LINE, read_obscodes),
     (SITES_LINE, read_sites_txt),
 )
+_LONGEST_RECORD = 1000
 # A title in brackets is no JSON.
 _JSON_START = re.compile(r'\s*+(?:\{|\[\s*+(?:[\[\]{"]|null|$))')
 # The Minor Planet Center serves its list of sites as text between <pre> tags.
@@ -94,7 +95,7 @@ def _read_xml(text: str, found: Found) -> None:
 
 
 def _read_lines(lines: list[str], found: Found) -> None:
-    top = [line.rstrip() for line in lines[:MOST_TITLE_LINES]]
+    top = [line[:_LONGEST_RECORD].expandtabs().rstrip() for line in lines[:MOST_TITLE_LINES]]
     if any(map(ccsds.VERSION_LINE.match, top)):
         return _read_messages(ccsds.kvn_messages(lines), found)
     header = tables.find_header(lines)
@@ -118,8 +119,9 @@ def _read_lines(lines: list[str], found: Found) -> None:
 
 
 def _is_sites_txt(header: tables.Header, lines: list[str]) -> bool:
-    """Its header looks like a table's, but its rows end in a name with spaces, and its id is called No."""
-    return header.kind == "sensors" and header.names[-1].lower() == "observer" and any(map(SITES_LINE.match, lines))
+    """Its header looks like a table's, but its rows end in a name with spaces, and its ID column holds initials."""
+    begins_with_the_id = fields_among(header.names[:1], SENSOR) == {"id"}
+    return header.kind == "sensors" and not begins_with_the_id and any(map(SITES_LINE.match, lines))
 
 
 def _read_messages(messages: Iterable[ccsds.Message], found: Found) -> None:

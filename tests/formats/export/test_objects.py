@@ -18,9 +18,9 @@ from burntrack.astro.time import from_iso
 from burntrack.beliefs.outcomes import Burn, Estimate, Maneuver
 from burntrack.cataloging.hindsight import ObjectHistory
 from burntrack.errors import InputError
-from burntrack.formats.export.ccsds import Identity
 from burntrack.formats.export.objects import export
 from burntrack.inputs import Track
+from burntrack.object_names import Identity
 from burntrack.settings.cataloging import Settings
 from tests.formats.samples import STATE, read, tdm, tle
 
@@ -176,3 +176,17 @@ def test_a_name_adds_no_line(chosen):
 def test_refusals(chosen, options, reason):
     with pytest.raises(InputError, match=reason):
         export(Known(observed=()), chosen, **options)
+
+
+@pytest.mark.parametrize("chosen", ["tle", "omm", "opm", "oem"])
+def test_an_export_carries_the_designator_and_reads_back(chosen):
+    exported = export(Known(Identity("GEO-1", "SIMSAT 1", "2020-001A", ("634",))), chosen)
+    assert {orbit.designator for orbit in read(exported.text).orbits} == {"2020-001A"}
+    assert exported.stand_in_number is None
+
+
+def test_a_number_too_long_for_a_tle_gets_an_announced_stand_in():
+    known = Known(Identity("340000"))
+    assert export(known, "omm").stand_in_number is None
+    exported = export(known, "tle")
+    assert f"1 {exported.stand_in_number}U" in exported.text

@@ -111,6 +111,29 @@ def test_a_low_orbit_is_refused_by_name_and_the_rest_go_in():
     assert inputs.notes[0].startswith("sample: line 2: object '7' (LOW ONE) is refused: its mean height is 4")
 
 
+OTHER = MEAN_ELEMENTS | {"NORAD_CAT_ID": 7}
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        (tle("00007").replace("80.25", "80.26") + tle(), "line 3: its checksum"),
+        (tle("00007")[:-70] + tle(), "line 2: this element set has no line 2"),
+        (tle() + "SIMSAT 2\n", "line 4: no element set follows"),
+        ("No GP data found" + tle(), "a download said 'No GP data found'"),
+        (json.dumps([OTHER | {"MEAN_MOTION": None}, MEAN_ELEMENTS]), "[0]: MEAN_MOTION is missing"),
+        (json.dumps([None]) + "No GP data found" + json.dumps([MEAN_ELEMENTS]), "[0]: it has no elements"),
+        (omm(NORAD_CAT_ID=7).replace("BSTAR =", "BSTAR") + omm(), "is not KEYWORD = value"),
+        (json.dumps([object_json() | {"state": None}, {"tle": tle()}]), "[0]: state must be"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_a_bad_entry_is_listed_and_the_rest_go_in(text, note):
+    inputs = read(text)
+    assert [(orbit.object_id, orbit.name) for orbit in inputs.orbits] == [("1234", "SIMSAT 1")]
+    assert note in inputs.notes[-1]
+
+
 def test_of_several_sets_for_one_object_each_is_passed_on_once():
     inputs = read(tle(epoch="26118.00000000") + tle() + tle())
     assert [to_iso(orbit.epoch, 0) for orbit in inputs.orbits] == ["2026-04-28T00:00:00Z", "2026-04-27T06:00:00Z"]

@@ -86,3 +86,10 @@ def test_the_usual_tag_is_read_or_refused_just_like_another_spelling_of_it(text)
             return str(error).replace(tag, text)
 
     assert outcome(text) == outcome(text.replace("T", "_"))
+
+
+@pytest.mark.parametrize(
+    ("rounded", "meant"), [("2026-04-27T19:30:60.000", "2026-04-27T19:31:00"), ("2026-04-27T23:59:60", "2026-04-28")]
+)
+def test_a_second_rounded_to_60_is_the_next_minute(rounded, meant):
+    assert parse_time_tag(rounded) == parse_time(meant)

@@ -79,6 +79,7 @@ def test_doubts_are_noted():
         (table("sensor,time,ra,dec,mag", [POINTS[0]])[:-2], "cut off"),
         (table("sensor,time,ra,dec,frame", [(*POINTS[0], "ITRF")]), "fixed to the Earth"),
         (table("sensor,time,ra,dec,ra"), "two columns are named 'ra'"),
+        (table() + table("sensor,time,ra,dec,mag", [(*POINTS[0], 9)]), "line 5: it has 5 cells"),
         (table("camera,time,ra,dec"), "line 2: sensor is missing"),
         (table().replace("HILL", "DALE"), "in a sensors.csv, and give that to `burntrack run`"),
         (json.dumps({"tracks": [track_json()]}).replace("-0.50025", "NaN"), "tracks[0].points[1]: declination"),

@@ -1,12 +1,14 @@
 """burntrack export"""
 
 import sys
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 from urllib.parse import quote
 
 import typer
 
+from burntrack.errors import StandInNumberWarning
 from burntrack_cli.commands.kernels import compile_ahead
 from burntrack_cli.options import SettingsFile
 from burntrack_cli.output_files import check_writable, written_whole
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def export(
-    object_id: Annotated[str, typer.Argument(metavar="OBJECT", help="Its id.")],
+    object_id: Annotated[str, typer.Argument(metavar="OBJECT", help="Its id, designator, name or alias.")],
     chosen: Annotated[
         str, typer.Option("--format", metavar="F", help="oem, opm, tle, omm, tdm, states-csv or maneuvers-csv.")
     ],
@@ -41,6 +43,7 @@ def export(
     It asks the system at BURNTRACK_URL, with the key in BURNTRACK_API_KEY.
     """
     from burntrack.formats.export.objects import check_format
+    from burntrack.formats.export.tle import stand_in_note
 
     check_format(chosen)
     if out:
@@ -49,6 +52,8 @@ def export(
     exported = _computed(paths, settings, object_id, chosen, span) if paths else _fetched(object_id, chosen, span)
     if exported.fit_rms_km is not None:
         tell(f"Fit to the prediction: {exported.fit_rms_km:.3f} km rms, {exported.fit_max_km:.3f} at most.")
+    if exported.stand_in_number:
+        tell(f"note: {stand_in_note(exported.stand_in_number)}")
     if out:
         with written_whole(out) as draft:
             draft.write_bytes(exported.text.encode())
@@ -66,7 +71,8 @@ def _fetched(object_id: str, chosen: str, span: dict[str, Any]) -> "Export":
     with Client.from_environment() as client:
         response = client.download(path, format=chosen, **span)
     fits = (response.headers.get(name) for name in ("X-Fit-RMS-Km", "X-Fit-Max-Km"))
-    return Export(response.text, *(None if km is None else float(km) for km in fits))
+    rms_km, max_km = (None if km is None else float(km) for km in fits)
+    return Export(response.text, rms_km, max_km, int(response.headers.get("X-Stand-In-Catalog-Number", 0)) or None)
 
 
 def _computed(paths: list[Path], settings: Path | None, object_id: str, chosen: str, span: dict[str, Any]) -> "Export":
@@ -77,4 +83,6 @@ def _computed(paths: list[Path], settings: Path | None, object_id: str, chosen: 
         tell(f"note: {note}")
     compile_ahead()
     catalog = burntrack.track(inputs, settings=settings)
-    return catalog.export(object_id, cast("ExportFormat", chosen), **span)
+    # The command announces a stand-in number itself.
+    with warnings.catch_warnings(action="ignore", category=StandInNumberWarning):
+        return catalog.export(object_id, cast("ExportFormat", chosen), **span)

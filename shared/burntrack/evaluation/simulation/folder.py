@@ -10,8 +10,9 @@ from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Estimate
 from burntrack.errors import InputError
 from burntrack.evaluation.simulation.truth import Scenario, Truth
-from burntrack.formats.export.ccsds import Identity, opm_text, tdm_text
+from burntrack.formats.export.ccsds import opm_text, tdm_text
 from burntrack.inputs import FirstOrbit, Sensor, Track
+from burntrack.object_names import Identity
 
 _SENSOR_COLUMNS = ("id", "latitude_deg", "longitude_deg", "altitude_m", "sigma_arcsec", "angles")
 

@@ -10,19 +10,15 @@ from burntrack.astro.element_sets import FittedElementSet
 from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Estimate, Maneuver
 from burntrack.formats.documents.maneuvers import when_in_words
+from burntrack.formats.export.tle import stand_in_note
 from burntrack.formats.orbits.odm import COVARIANCE_TERMS, STATE_UNITS
 from burntrack.formats.parsing.values import one_line
 from burntrack.inputs import Track
+from burntrack.object_names import Identity
 
 # An OPM with maneuvers must give a mass, and only area over mass is known.
 _NOMINAL_MASS_KG = 1000.0
 _INTERPOLATION_DEGREE = 7
-
-
-@dataclass(frozen=True)
-class Identity:
-    object_id: str
-    name: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +114,7 @@ def omm_text(identity: Identity, fitted: FittedElementSet, catalog_number: int) 
             _line("ARG_OF_PERICENTER", f"{elements.perigee_deg:.4f}", "deg"),
             _line("MEAN_ANOMALY", f"{elements.mean_anomaly_deg:.4f}", "deg"),
             "",
+            *([] if catalog_number == identity.catalog_number else [f"COMMENT {stand_in_note(catalog_number)}"]),
             _line("EPHEMERIS_TYPE", 0),
             _line("CLASSIFICATION_TYPE", "U"),
             _line("NORAD_CAT_ID", catalog_number),
@@ -164,9 +161,12 @@ def _header(kind: str, version: str) -> list[str]:
 
 
 def _metadata(identity: Identity, frame: str) -> list[str]:
+    """OBJECT_ID is the international designator, as the standard asks, wherever that is known."""
+    has_another_id = identity.designator not in (None, identity.object_id)
     return [
+        *([f"COMMENT Its id in the catalog is {one_line(identity.object_id)}"] if has_another_id else []),
         _line("OBJECT_NAME", identity.name or identity.object_id),
-        _line("OBJECT_ID", identity.object_id),
+        _line("OBJECT_ID", identity.designator or identity.object_id),
         _line("CENTER_NAME", "EARTH"),
         _line("REF_FRAME", frame),
         _line("TIME_SYSTEM", "UTC"),

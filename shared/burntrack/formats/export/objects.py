@@ -13,12 +13,13 @@ from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Estimate
 from burntrack.errors import InputError
 from burntrack.estimation.element_set_fit import fit_element_set
-from burntrack.formats.export.ccsds import Identity, oem_text, omm_text, opm_text, tdm_text
+from burntrack.formats.export.ccsds import oem_text, omm_text, opm_text, tdm_text
 from burntrack.formats.export.csv_tables import maneuvers_csv, states_csv
 from burntrack.formats.export.ephemeris import OrbitSource, check_reach, check_span, segments
 from burntrack.formats.export.tle import catalog_number_for, tle_text
 from burntrack.formats.parsing.values import shown
 from burntrack.inputs import Track
+from burntrack.object_names import Identity
 
 ExportFormat = Literal["oem", "opm", "tle", "omm", "tdm", "states-csv", "maneuvers-csv"]
 
@@ -45,6 +46,8 @@ class Export:
     fit_rms_km: float | None = None
     """For an element set: how far it strays from the prediction that it was fitted to."""
     fit_max_km: float | None = None
+    stand_in_number: int | None = None
+    """For an element set of an object without a catalog number: the one that was made up for it."""
 
 
 def export(
@@ -63,12 +66,9 @@ def export(
         case "oem":
             return Export(oem_text(identity, segments(source, _steps(*_span(source, start, end), step_s))))
         case "tle" | "omm":
-            fit, number = _fitted(source, *_span(source, start, end)), catalog_number_for(identity.object_id)
-            if chosen == "omm":
-                text = omm_text(identity, fit, number)
-            else:
-                text = tle_text(identity.name or identity.object_id, fit.elements, number)
-            return Export(text, fit.rms_km, fit.largest_km)
+            fit, number = _fitted(source, *_span(source, start, end)), catalog_number_for(identity, chosen == "tle")
+            text = omm_text(identity, fit, number) if chosen == "omm" else tle_text(identity, fit.elements, number)
+            return Export(text, fit.rms_km, fit.largest_km, None if number == identity.catalog_number else number)
         case "opm":
             return Export(opm_text(identity, source.latest(), source.maneuvers()))
         case "tdm":

@@ -1,6 +1,5 @@
 """An element set as a name line and two lines."""
 
-import re
 import zlib
 
 from burntrack.astro.constants import DAY_S
@@ -9,30 +8,37 @@ from burntrack.astro.time import to_calendar
 from burntrack.errors import InputError
 from burntrack.formats.orbits.tle import checksum
 from burntrack.formats.parsing.values import one_line
-from burntrack.object_names import ALPHA5_LETTERS
+from burntrack.object_names import ALPHA5_LETTERS, Identity
 
 _NAME_LENGTH = 24
 _LAST_YEAR = 2056
 _LARGEST_ALPHA5 = (10 + len(ALPHA5_LETTERS)) * 10_000 - 1
 
 
-def catalog_number_for(object_id: str) -> int:
-    """The id if it is a number. Otherwise one from 90000 to 99999, which the public catalog leaves free."""
-    return int(object_id) if re.fullmatch(r"[0-9]{1,9}", object_id) else _stand_in(object_id)
+def catalog_number_for(identity: Identity, in_a_tle: bool) -> int:
+    """Its own, if it has one that fits. Else a stand-in from 90000 to 99999, which the public catalog leaves free."""
+    number = identity.catalog_number
+    if number is None or (in_a_tle and number > _LARGEST_ALPHA5):
+        return 90_000 + zlib.crc32(identity.object_id.encode()) % 10_000
+    return number
 
 
-def tle_text(name: str, elements: ElementSet, catalog_number: int) -> str:
+def stand_in_note(number: int) -> str:
+    return f"Catalog number {number} is a stand-in, and may be another object's too. Add the true one as an alias"
+
+
+def tle_text(identity: Identity, elements: ElementSet, catalog_number: int) -> str:
     day, seconds = to_calendar(elements.epoch + 1e-6)
     if day.year > _LAST_YEAR:
         raise InputError(f"a TLE's year ends at {_LAST_YEAR}; ask for an OMM")
-    number = _alpha5(catalog_number if catalog_number <= _LARGEST_ALPHA5 else _stand_in(str(catalog_number)))
+    number, designator = _alpha5(catalog_number), (identity.designator or "")[2:].replace("-", "")
     epoch = f"{day:%y}{day.timetuple().tm_yday + seconds / DAY_S:012.8f}"
     lines = (
-        f"1 {number}U          {epoch}  .00000000  00000+0 {_with_exponent(elements.bstar)} 0  999",
+        f"1 {number}U {designator:8} {epoch}  .00000000  00000+0 {_with_exponent(elements.bstar)} 0  999",
         f"2 {number} {elements.inclination_deg:8.4f} {elements.node_deg:8.4f} {round(elements.eccentricity * 1e7):07d} "
         f"{elements.perigee_deg:8.4f} {elements.mean_anomaly_deg:8.4f} {elements.mean_motion_rev_day:11.8f}    0",
     )
-    title = one_line(name)[:_NAME_LENGTH].strip()
+    title = one_line(identity.name or identity.object_id)[:_NAME_LENGTH].strip()
     # A name must not pass for a numbered line or a comment.
     if title.startswith(("0 ", "1 ", "2 ", "#", "<", "{", "[")):
         title = f"0 {title}"
@@ -45,10 +51,6 @@ def _with_exponent(value: float) -> str:
         return " 00000+0"
     digits, exponent = f"{value: .4e}".replace(".", "").split("e")
     return f"{digits}{int(exponent) + 1:+d}"
-
-
-def _stand_in(object_id: str) -> int:
-    return 90_000 + zlib.crc32(object_id.encode()) % 10_000
 
 
 def _alpha5(number: int) -> str:

@@ -21,7 +21,7 @@ def record_lines(
     for number, line in enumerate(lines, 1):
         if not line.strip() or line.lstrip().startswith(("#", *headers)):
             continue
-        if record := pattern.match(line.rstrip()):
+        if record := pattern.match(line[:1000].expandtabs().rstrip()):
             yield f"line {number}", record
             continue
         digits = sum(character.isdigit() for character in line[:200])

@@ -6,15 +6,15 @@ and gives `Fields`, from which a reader takes values by burntrack's names, with 
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from burntrack.errors import InputError
 from burntrack.formats.parsing.limits import MOST_COLUMNS, MOST_FIELD_SETS, check_count
-from burntrack.formats.parsing.values import PLAIN_SIGNS, parse_number, shown
+from burntrack.formats.parsing.values import PLAIN_SIGNS, parse_number, plain_number, shown
 
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
-_WHOLE_NUMBER = re.compile(r"([+-]?[0-9]{1,3})(?:[.,]0)?")
 _MOST_NAMES_LISTED = 20
 
 
@@ -29,6 +29,7 @@ class Meaning(NamedTuple):
     unit: str = ""
 
 
+@lru_cache(maxsize=4096)
 def squashed(name: str) -> str:
     """`RA (deg)`, `ra_deg` and `raDeg` are one name. Star catalogs call the column of signs `DE-`."""
     if name.casefold() in ("de-", "dec-"):
@@ -59,6 +60,10 @@ class Fields:
     def __init__(self, cells: Mapping[str, object], matched: "_Matched") -> None:
         self._cells, self._columns = cells, matched.columns
         self.unknown_names = matched.unknown_names
+
+    def has_any(self, fields: Collection[str]) -> bool:
+        """Most files have none of the optional columns, and asking once for a group of them saves time in every row."""
+        return not self._columns.keys().isdisjoint(fields)
 
     def name(self, field: str) -> str:
         """What the file calls this field."""
@@ -95,14 +100,21 @@ class Fields:
     def sexagesimal(self, field: str) -> str:
         """An angle's text, joined with its sign, minutes and seconds if these have columns of their own."""
         text, sign = self.text(field), self.optional_text(f"{field}_sign")
-        if f"{field}_minutes" in self._columns and (whole := _WHOLE_NUMBER.fullmatch(text.translate(PLAIN_SIGNS))):
-            parts = [whole[1], self.text(f"{field}_minutes")]
+        if f"{field}_minutes" in self._columns and (whole := _whole_part(text.translate(PLAIN_SIGNS))):
+            parts = [whole, self.text(f"{field}_minutes")]
             if f"{field}_seconds" in self._columns:
                 parts.append(self.text(f"{field}_seconds"))
             # A spreadsheet cannot hold -0, so the minus may stand on a later part.
             minus = "-" if any(part.startswith("-") for part in parts) else ""
             text = minus + " ".join(part.lstrip("+-") for part in parts)
         return {"-1": "-", "1": "", "+1": "", "+": "", None: ""}.get(sign, sign or "") + text
+
+
+def _whole_part(text: str) -> str | None:
+    """The first of an angle's columns. None if it holds all of the angle, as a decimal beside the three parts does."""
+    if (number := plain_number(text)) is not None:
+        return f"{number:.0f}" if number.is_integer() else None
+    return text if len(re.findall(r"[0-9]+", text)) == 1 else None
 
 
 class _Matched(NamedTuple):
@@ -116,7 +128,6 @@ class Columns:
 
     def __init__(self, vocabulary: Mapping[str, Meaning]) -> None:
         self._vocabulary = vocabulary
-        self._rank = {name: rank for rank, name in enumerate(vocabulary)}
         self._matches: dict[tuple[str, ...], _Matched] = {}
         self._unused: dict[str, None] = {}
 
@@ -141,7 +152,7 @@ class Columns:
             if (key := squashed(name)) in self._vocabulary and known.setdefault(key, name) != name:
                 raise InputError(f"{shown(known[key])} and {shown(name)} are the same field; remove one")
         columns: dict[str, tuple[str, str]] = {}
-        for key in sorted(known, key=self._rank.__getitem__):
+        for key in filter(known.__contains__, self._vocabulary):
             field, unit = self._vocabulary[key]
             columns.setdefault(field, (known[key], unit))
         used = {name for name, _ in columns.values()}

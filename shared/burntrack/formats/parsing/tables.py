@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _DELIMITERS = ",;\t| "
 _LONGEST_HEADER = 20_000
+_FIELDS_OF_A_SURE_HEADER = 4
 _OTHER_FIELDS = {**ALIAS, **OBJECT, **TRACK}
 _ANY_FIELD = {**SENSOR, **_OTHER_FIELDS}
 _STATEMENT = re.compile(
@@ -37,7 +38,10 @@ class Header:
 
 
 def find_header(lines: list[str]) -> Header | None:
-    """The line near the top that names the most fields."""
+    """The line near the top that names the most fields.
+
+    The search ends at a line that is surely a header. Else the rows under it would pass for the title of a wider table.
+    """
     best, most = None, 1.0
     for index, line in enumerate(lines[:MOST_TITLE_LINES]):
         for delimiter in _DELIMITERS if len(line) <= _LONGEST_HEADER else "":
@@ -49,6 +53,8 @@ def find_header(lines: list[str]) -> Header | None:
                 score = known - other_words - (0.5 if line.startswith("#") else 0.0)
                 if score > most:
                     best, most = Header(kind, index, delimiter, names), score
+        if best and best.index == index and most >= _FIELDS_OF_A_SURE_HEADER and not line.startswith("#"):
+            break
     return best
 
 

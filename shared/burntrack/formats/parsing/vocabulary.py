@@ -106,6 +106,8 @@ SENSOR = {
     **spellings("z", "z ecef_z z_ecef itrf_z z_itrf obsgeo_z", _LENGTHS),
     **spellings("sigma_arcsec", "sigma noise", _ARCSECONDS),
     **spellings("angles", "angles"),
+    **spellings("angles_stated", "angles_stated"),
+    **spellings("sigma_stated", "sigma_stated"),
     **spellings("time_bias_s", "time_bias", _SECONDS),
     **spellings("ra_bias_arcsec", "ra_bias", _ARCSECONDS),
     **spellings("dec_bias_arcsec", "dec_bias", _ARCSECONDS),
@@ -146,7 +148,7 @@ def kind_of(names: Collection[str]) -> Kind | None:
     if {"meanmotion", "meananomaly"} & keys:
         return "omm"
     if "sensor" not in fields_among(names, TRACK):
-        if "obtime" in keys and {"idsensor", "origsensorid"} & keys:
+        if {"obtime", "declination"} & keys and {"idsensor", "origsensorid"} & keys:
             return "udl"
         if {"stn", "obstime"} <= keys:
             return "ades"

@@ -88,14 +88,16 @@ def _sensor(fields: Fields) -> Sensor:
         dec_bias_arcsec=_optional(fields, "dec_bias_arcsec", -angle_bias, angle_bias) or 0.0,
         track_sigma_arcsec=_optional(fields, "track_sigma_arcsec", 0.0, angle_bias),
         time_sigma_s=_optional(fields, "time_sigma_s", 0.0, time_bias) or 0.0,
-        angles_stated=stated_angles is not None,
-        sigma_stated=sigma_arcsec is not None,
+        # A sensor as the API shows it has both values filled in, and says which of them were stated.
+        angles_stated=stated_angles is not None and fields.flag_text("angles_stated") != "false",
+        sigma_stated=sigma_arcsec is not None and fields.flag_text("sigma_stated") != "false",
     )
 
 
 def place_in(fields: Fields) -> Place:
     """From latitude, longitude and altitude or, without a latitude, from Earth-fixed x, y and z."""
-    if fields.optional_text("x") and not fields.optional_text("latitude_deg"):
+    has_x = fields.optional_text("x") or (fields.value("x") is not None and fields.value("latitude_deg") is None)
+    if has_x and not fields.optional_text("latitude_deg"):
         position = [_quantity(fields, axis, -math.inf, math.inf) for axis in "xyz"]
         in_km = not fields.unit("x") and is_on_the_ground(*(1e3 * each for each in position))
         return earth_fixed_place(*(1e3 * each if in_km else each for each in position))

@@ -35,7 +35,7 @@ _EARTH = 399
 def read_ades_table(lines: list[str], header: tables.Header, found: Found) -> None:
     """Each block has a header of its own, whose columns may differ from the last."""
     lines = ["" if line.lstrip().startswith(("#", "!")) else line for line in lines]
-    starts = [index for index, line in enumerate(lines) if index >= header.index and "obstime" in squashed(line[:2000])]
+    starts = [index for index, line in enumerate(lines) if "obstime" in squashed(line[:2000])]
     blocks = []
     for start, stop in pairwise([*(starts or [header.index]), len(lines)]):
         names = tables.cells_of(lines[start], header.delimiter) or header.names

@@ -14,6 +14,11 @@ from burntrack.formats.parsing.values import plain_number, shown
 from burntrack.formats.parsing.vocabulary import CHANGES_THE_MEANING
 from burntrack.inputs import AngleConvention
 
+_FURTHER_COLUMNS = (
+    "angle_type",
+    "angle_unit",
+    *(f"{angle}_{part}" for angle in ("ra_deg", "dec_deg") for part in ("sign", "minutes", "unit")),
+)
 _IMAGE_SUFFIXES = (".fits", ".fit", ".fts", ".fz")
 _FRAME_IN_A_NAME = re.compile(r"jnow|ofdate|app|1950|j?2000|icr[fs]")
 _UNITS = {"deg": "deg", "degree": "deg", "degrees": "deg", "rad": "rad", "radian": "rad", "radians": "rad"}
@@ -26,10 +31,14 @@ _AS_ASSUMED = {"refrac": (*_YES, "applied", "corrected", "removed"), "precess": 
 
 def row_angles(fields: Fields) -> tuple[Angle, Angle, bool]:
     """Right ascension and declination, and whether their unit is beyond doubt."""
-    if (kind := fields.optional_text("angle_type")) and squashed(kind) != "radec":
-        raise InputError(f"the angles are {shown(kind)}; burntrack reads only right ascension and declination, RADEC")
-    ra, dec = fields.sexagesimal("ra_deg"), fields.sexagesimal("dec_deg")
-    ra_unit, dec_unit = _unit(fields, "ra_deg", _RA_UNITS), _unit(fields, "dec_deg", _UNITS)
+    if fields.has_any(_FURTHER_COLUMNS):
+        if (kind := fields.optional_text("angle_type")) and squashed(kind) != "radec":
+            raise InputError(f"the angles are {shown(kind)}; burntrack reads only right ascension and declination")
+        ra, dec = fields.sexagesimal("ra_deg"), fields.sexagesimal("dec_deg")
+        ra_unit, dec_unit = _unit(fields, "ra_deg", _RA_UNITS), _unit(fields, "dec_deg", _UNITS)
+    else:
+        ra, dec = fields.text("ra_deg"), fields.text("dec_deg")
+        ra_unit, dec_unit = fields.unit("ra_deg"), fields.unit("dec_deg")
     # Near zero a packed angle without its leading zeros looks like a plain one, but then the other angle shows it.
     sexagesimal = ra_unit in ("hms", "dms"), dec_unit == "dms"
     if (sexagesimal[0] and looks_packed(ra, 2 if ra_unit == "hms" else 3)) or (sexagesimal[1] and looks_packed(dec, 2)):
@@ -70,6 +79,8 @@ def row_frame(ra_name: str | None, *stated: str | None) -> SkyFrame:
 
 
 def row_convention(fields: Fields) -> AngleConvention | None:
+    if not fields.has_any(("angles", "aberration_corrected")):
+        return None
     if text := fields.optional_text("angles"):
         if text.lower() not in _CONVENTIONS:
             raise InputError(f"angles is {shown(text)}; write corrected, or astrometric if measured against stars")

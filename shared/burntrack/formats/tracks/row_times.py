@@ -44,7 +44,7 @@ class RowClock:
 
     def mid_exposure(self, fields: Fields) -> tuple[float, float]:
         """The epoch, and the step in seconds to which a Julian date was rounded; zero for other times."""
-        field = next((field for field in _TIME_FIELDS if _holds_a_time(fields, field)), "time")
+        field = _time_field(fields)
         form, _, moment = field.replace("epoch", "time").partition("_")
         epoch, step_s = self._epoch(fields, field, form)
         return epoch + self._to_middle_s(fields, form, moment or _stated_moment(fields), epoch), step_s
@@ -90,9 +90,12 @@ class RowClock:
         return (-0.5 if moment == "end" else 0.5) * exposure_s
 
 
-def _holds_a_time(fields: Fields, field: str) -> bool:
-    """Astronomers also call an equinox an epoch."""
-    return fields.value(field) is not None and not (field == "epoch" and names_an_equinox(str(fields.value(field))))
+def _time_field(fields: Fields) -> str:
+    for field in _TIME_FIELDS:
+        # Astronomers also call an equinox an epoch.
+        if (value := fields.value(field)) is not None and not (field == "epoch" and names_an_equinox(str(value))):
+            return field
+    return "time"
 
 
 def _with_date_and_clock(fields: Fields, field: str, form: str) -> str:

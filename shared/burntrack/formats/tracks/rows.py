@@ -17,6 +17,9 @@ from burntrack.formats.tracks.row_times import RowClock
 from burntrack.inputs import AngleConvention
 from burntrack.object_names import catalog_number_in
 
+_SIGMAS = ("sigma_arcsec", "ra_sigma", "dec_sigma")
+_SITE = ("latitude_deg", "longitude_deg", "altitude_m")
+
 
 def read_observations(records: Iterable[Record], found: Found) -> None:
     columns, clock, observations = Columns(TRACK), RowClock(), Observations()
@@ -70,13 +73,11 @@ def _source(
 
 
 def _sigma_arcsec(fields: Fields) -> float:
-    both, ra, dec = (
-        fields.optional_number(field, 0.0, LARGEST_SIGMA_ARCSEC) for field in ("sigma_arcsec", "ra_sigma", "dec_sigma")
-    )
+    if not fields.has_any(_SIGMAS):
+        return 0.0
+    both, ra, dec = (fields.optional_number(field, 0.0, LARGEST_SIGMA_ARCSEC) for field in _SIGMAS)
     return both or sigma_per_axis(ra, dec)
 
 
 def _place(fields: Fields) -> Place | None:
-    if all(fields.optional_text(field) for field in ("latitude_deg", "longitude_deg", "altitude_m")):
-        return place_in(fields)
-    return None
+    return place_in(fields) if all(map(fields.optional_text, _SITE)) else None

@@ -29,7 +29,7 @@ import { about } from "../source.js";
 import { objectBadges, stateBadge } from "../ui/badges.js";
 import { choice, wired } from "../ui/controls.js";
 import { columns, empty, h, message, note, row, stack, unevenColumns } from "../ui/dom.js";
-import { link, objectLink } from "../ui/links.js";
+import { address, link, objectLink } from "../ui/links.js";
 import { detailPage, figuresPanel, heading, live, panel } from "../ui/panel.js";
 import { pagedTable, table, timeCell } from "../ui/table.js";
 
@@ -46,9 +46,15 @@ const ESTIMATES = [
 const MANEUVERS_A_PAGE = 8;
 
 export function objectPage(view) {
+  // An address may hold any of its names, but events and links know it by its id.
+  const load = async () => {
+    const found = await get(route`objects/${view.id}`);
+    if (found.id !== view.id) location.replace(address("objects", found.id));
+    return found;
+  };
   const concerns = (event) => event.object_id === view.id || event.type === "catalog.restored";
   // Its custody also changes when only other objects are seen.
-  const object = view.ageing(view.source(() => get(route`objects/${view.id}`)));
+  const object = view.ageing(view.source(load));
   const standing = (data) => Boolean(data.estimate) && !data.merged_into;
   // The panels need an orbit, which an object may gain or lose while it is shown.
   const body = () => {
@@ -60,13 +66,14 @@ export function objectPage(view) {
 }
 
 function summary(object) {
-  const { id, name, figures, last_seen, merged_into } = object;
+  const { id, name, designator, aliases, figures, last_seen, merged_into } = object;
+  const otherNames = [...new Set([name, designator, ...aliases])].filter((each) => each && each !== id);
   const figure = (title, value, sigma, unit, format = fixed) => {
     const decimals = decimalsFor(sigma);
     return [title, format(value, decimals) + (format === longitude ? "" : unit), `± ${fixed(sigma, decimals)}${unit}`];
   };
   return [
-    heading(id, [name && name !== id && h("span", {}, name), objectBadges(object)], objectActions(object)),
+    heading(id, [otherNames.length > 0 && h("span", {}, otherNames.join(" · ")), objectBadges(object)], objectActions(object)),
     merged_into && message("info", "It was merged into ", objectLink(merged_into), ", which has its tracks."),
     figures &&
       !merged_into &&

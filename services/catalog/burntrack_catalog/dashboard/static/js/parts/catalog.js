@@ -74,7 +74,8 @@ export function catalogPanel(view, objects) {
   const content = (all) => {
     const { by, descending } = sorting(view);
     const wanted = search.value.toLowerCase();
-    const matches = (object) => `${object.id}\n${object.name ?? ""}`.toLowerCase().includes(wanted);
+    const matches = ({ id, name, designator, aliases }) =>
+      [id, name, designator, ...aliases].join("\n").toLowerCase().includes(wanted);
     const rows = all.filter(FILTERS[filter.value][1]).filter(matches).sort(comparing(COLUMNS[by].value, descending));
     count.textContent = counted(rows.length, "object");
     if (!all.length)

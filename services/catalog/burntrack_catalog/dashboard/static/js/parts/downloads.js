@@ -34,5 +34,12 @@ async function save(response) {
   h("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEPT_MS);
   const misfit = response.headers.get("X-Fit-RMS-Km");
-  return `Saved ${name}.${misfit ? ` Its elements fit the prediction to ${misfit} km rms.` : ""}`;
+  const standIn = response.headers.get("X-Stand-In-Catalog-Number");
+  return [
+    `Saved ${name}.`,
+    misfit && `Its elements fit the prediction to ${misfit} km rms.`,
+    standIn && `Catalog number ${standIn} is a stand-in: add the true one as an alias.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
 }

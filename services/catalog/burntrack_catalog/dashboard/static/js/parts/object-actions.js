@@ -5,7 +5,7 @@ import { ask, buttonFor, field } from "../ui/forms.js";
 
 const SUGGESTIONS = 20;
 
-export function objectActions({ id, custody }) {
+export function objectActions({ id, custody, aliases }) {
   const action = (text, explanation, method, what, extra) => {
     const submit = (values) => send(method, `${route`objects/${id}`}/${what}`, { json: extra && values });
     return buttonFor("operate", `${text}…`, () =>
@@ -14,7 +14,20 @@ export function objectActions({ id, custody }) {
   };
   if (custody === "merged") return action("Unmerge", "It gets its own tracks back.", "DELETE", "merge");
   if (custody === "retired") return action("Reinstate", "It takes tracks again.", "DELETE", "retirement");
+  const addAlias = () => {
+    const input = h("input", { name: "alias", required: true, autocomplete: "off", maxlength: 128 });
+    const hint = "Labels, search and addresses take it as this object's name.";
+    ask(`Add an alias of ${id}`, [field("Alias", input, hint)], "Add", (json) =>
+      send("PUT", route`objects/${id}/aliases`, { json }),
+    );
+  };
+  const removeAlias = () =>
+    ask(`Remove an alias of ${id}`, [aliasChoice(aliases)], "Remove", ({ alias }) =>
+      send("DELETE", route`objects/${id}/aliases`, { query: { alias } }),
+    );
   return row(
+    buttonFor("operate", "Add alias…", addAlias),
+    aliases.length > 0 && buttonFor("operate", "Remove alias…", removeAlias),
     action(
       "Merge",
       "The other object gets its tracks, and is recomputed. You can take this back.",
@@ -24,6 +37,11 @@ export function objectActions({ id, custody }) {
     ),
     action("Retire", "It takes no more tracks, and its history stays. You can take this back.", "PUT", "retirement"),
   );
+}
+
+function aliasChoice(aliases) {
+  const options = aliases.map((alias) => h("option", { value: alias }, alias));
+  return field("Alias", h("select", { name: "alias" }, options), "If it was an object's id, that object comes back.");
 }
 
 /** A field that suggests objects of the catalog as one types. */

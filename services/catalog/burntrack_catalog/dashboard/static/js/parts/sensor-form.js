@@ -9,8 +9,8 @@ const NEEDED = [
   ["latitude_deg", "Latitude (°)", "Geodetic; south is negative.", { min: -90, max: 90 }],
   ["longitude_deg", "Longitude (° east)", "West is negative.", { min: -180, max: 360 }],
   ["altitude_m", "Altitude (m)", "Above the WGS84 ellipsoid."],
-  ["sigma_arcsec", "Noise (″)", "1σ per point and axis.", { min: 0 }],
 ];
+const NOISE = ["sigma_arcsec", "Noise (″)", "1σ per point and axis. If blank, it is learned.", { min: 0 }];
 const OPTIONAL = [
   ["ra_bias_arcsec", "RA bias (″)", "Taken off, on the sky."],
   ["dec_bias_arcsec", "Dec bias (″)", "Taken off."],
@@ -18,7 +18,7 @@ const OPTIONAL = [
   ["time_sigma_s", "Clock noise (s)", "1σ.", { min: 0 }],
   ["track_sigma_arcsec", "Shared error (″)", "Common to a track's points.", { min: 0 }],
 ];
-const ANGLES = { corrected: "Corrected", astrometric: "Astrometric" };
+const ANGLES = { "": "As each file says", corrected: "Corrected", astrometric: "Astrometric" };
 
 export function registerSensor() {
   const id = field("Id", h("input", { name: "id", required: true, autocomplete: "off" }), "As its tracks name it.");
@@ -40,7 +40,12 @@ export function correctSensor(sensor) {
   );
 }
 
-function sensorFields(sensor, idField) {
+function sensorFields(registered, idField) {
+  const sensor = {
+    ...registered,
+    angles: registered.angles_stated ? registered.angles : "",
+    sigma_arcsec: registered.sigma_stated ? registered.sigma_arcsec : undefined,
+  };
   const number =
     (required) =>
     ([name, label, hint, limits]) =>
@@ -51,15 +56,15 @@ function sensorFields(sensor, idField) {
   const angles = field(
     "Angles",
     h("select", { name: "angles" }, options),
-    "Astrometric: measured against catalog stars.",
+    "Astrometric: measured against catalog stars. Corrected, where a file says nothing.",
   );
   return [
-    fields(idField, NEEDED.map(number(true)), angles),
+    fields(idField, NEEDED.map(number(true)), number(false)(NOISE), angles),
     h("details", {}, h("summary", {}, "Known biases"), fields(OPTIONAL.map(number(false)))),
   ];
 }
 
 function parsed(values) {
-  const given = [...NEEDED, ...OPTIONAL].filter(([name]) => values[name] !== "");
+  const given = [...NEEDED, NOISE, ...OPTIONAL].filter(([name]) => values[name] !== "");
   return { angles: values.angles, ...Object.fromEntries(given.map(([name]) => [name, Number(values[name])])) };
 }

@@ -14,9 +14,9 @@ import { LONGEST_GAP_MS, maneuverColumns } from "./maneuver-table.js";
 import { trackColumns } from "./track-table.js";
 
 const KINDS = {
-  tracks: ["Tracks", "TDM, CSV or JSON. Sending a track twice does no harm."],
-  objects: ["Orbits", "TLE, OMM, OPM or JSON. Another orbit for a known object corrects it."],
-  sensors: ["Sensors", "CSV or JSON. Other values for a known sensor correct it."],
+  tracks: ["Tracks", "TDM, IOD, MPC, ADES, B3, UDL or a table; zipped too. Sending a track twice does no harm."],
+  objects: ["Orbits", "TLE, OMM, OPM, OEM, JSON or a table of aliases. Another orbit for a known object corrects it."],
+  sensors: ["Sensors", "A table, JSON, ObsCodes or sites.txt. Other values for a known sensor correct it."],
 };
 const ROWS_A_PAGE = 8;
 // Ids in one request, which keeps its address within what proxies allow.
