@@ -28,8 +28,9 @@ _TRACK_MEAN_FRACTION = 0.25
 _MANEUVERED = -4.5
 # Prior odds that a stated shared error is enough.
 _STATED_ODDS = 10.0
-# What it takes to show that there is such an error, or, under caution, that there is none.
-_CONVINCING = 0.85
+# What it takes to allow for such an error, and under caution to show that there is none. The first is low, since one
+# that is left out makes every covariance too small, and a noisy object's tracks may take months to prove it.
+_LIKELY, _CONVINCING = 0.6, 0.85
 
 
 def admitted(network: Network, sensors: Iterable[Sensor], epoch: float, settings: CalibrationSettings) -> Network:
@@ -167,7 +168,7 @@ def _shared_in_use(record: SensorRecord, cautious: bool, settings: CalibrationSe
     odds = 1.0 if stated is None else _STATED_ODDS
     posterior = np.append(odds, prior / prior.sum()) * np.exp(log_likelihoods - log_likelihoods.max())
     more = SHARED_FRACTIONS * sensor.sigma_arcsec > (stated or 0.0)
-    if posterior[~more].sum() >= (_CONVINCING if cautious else 1.0 - _CONVINCING) * posterior.sum():
+    if posterior[~more].sum() >= (_CONVINCING if cautious else 1.0 - _LIKELY) * posterior.sum():
         return stated
     mass = np.cumsum(posterior * more)
     return round(float(SHARED_FRACTIONS[np.searchsorted(mass, mass[-1] / 2.0)]) * sensor.sigma_arcsec, 4)

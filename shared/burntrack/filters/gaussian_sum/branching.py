@@ -109,9 +109,6 @@ class Branching:
         """The factor on its rates of burning and thrusting."""
         return 1.0 if self.is_alive(hypothesis) else self.activity
 
-    def log_no_maneuver(self, hypothesis: Hypothesis) -> float:
-        return -self.activity_of(hypothesis) * self.expected_maneuvers
-
     def log_maneuver(self, hypothesis: Hypothesis) -> float:
         """The log prior of at least one maneuver in the gap."""
-        return math.log(-math.expm1(self.log_no_maneuver(hypothesis)))
+        return math.log(-math.expm1(-self.activity_of(hypothesis) * self.expected_maneuvers))

@@ -5,14 +5,16 @@ noise (`noise_levels`). It acts from the start of the gap.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from msgspec.structs import replace
 
 from burntrack.arrays import Floats
 from burntrack.astro.elements import SRP
-from burntrack.beliefs.belief import Hypothesis
+from burntrack.beliefs.belief import Hypothesis, NoiseLevels
 from burntrack.estimation.measurement_update import gate_limit, update
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.process_noise import noise_covariance
@@ -57,14 +59,14 @@ class _Changes:
 def continue_histories(branching: Branching) -> Continued:
     attributable, settings = branching.prior.attributable, branching.settings
     gate = gate_limit(attributable.size, settings.hybrid.gate_probability)
-    hypotheses, fails = [], []
+    changes_of, hypotheses, fails = _prior_of_changes(branching), [], []
     for each in branching.predicted:
         new = update(each.mixture, attributable)
-        staying = each.revised(new.mixture, _changes(branching, each).log_staying + new.log_evidence)
+        staying = each.revised(new.mixture, changes_of(each).log_staying + new.log_evidence)
         hypotheses.append(replace(staying, converged=new.converged))
         fails.append(new.least_distance_squared > gate)
     for parent in parents(branching.propagated, settings.full.mixture):
-        hypotheses += _changed(branching, parent)
+        hypotheses += _changed(branching, parent, changes_of(parent))
     for each in branching.belief.hypotheses:
         if each.thrust is not None:
             branches, distance_squared = continue_thrust(branching, each, each.thrust)
@@ -74,28 +76,31 @@ def continue_histories(branching: Branching) -> Continued:
     return Continued(hypotheses, surprised, all_fail_gate=all(fails))
 
 
-def _changes(branching: Branching, hypothesis: Hypothesis) -> _Changes:
+def _prior_of_changes(branching: Branching) -> Callable[[Hypothesis], _Changes]:
+    """Dozens of hypotheses share a few priors, so each is worked out once."""
     belief, full = branching.belief, branching.settings.full
     in_a_run = len(run_of_small_burns(belief, belief.epoch, full)) >= full.regimes.run_length
-    regime_odds = switch_odds(
-        hypothesis.regime,
-        branching.gap_days if belief.tracks else None,
-        full.regimes,
-        activity=branching.activity_of(hypothesis),
-        in_a_run=in_a_run,
-        may_stop=may_stop(belief, hypothesis, full.regimes),
-    )
+    gap_days = branching.gap_days if belief.tracks else None
     redraw = redraw_probability(branching.gap_days, belief.watched_days if belief.tracks else None, full.noise)
-    noise = noise_changes(
-        hypothesis.noise, hypothesis.mixture.mean[SRP], branching.is_alive(hypothesis), redraw, full.noise
-    )
-    log_staying = branching.log_no_maneuver(hypothesis) - math.log1p(regime_odds.sum() + noise.odds.sum())
-    return _Changes(regime_odds, noise, log_staying)
+
+    @cache
+    def of_case(regime: int, levels: NoiseLevels, srp_m2_kg: float, is_alive: bool, stoppable: bool) -> _Changes:
+        activity = 1.0 if is_alive else branching.activity
+        regimes = switch_odds(regime, gap_days, full.regimes, activity=activity, in_a_run=in_a_run, may_stop=stoppable)
+        noise = noise_changes(levels, srp_m2_kg, is_alive, redraw, full.noise)
+        log_staying = -activity * branching.expected_maneuvers - math.log1p(regimes.sum() + noise.odds.sum())
+        return _Changes(regimes, noise, log_staying)
+
+    def of_hypothesis(each: Hypothesis) -> _Changes:
+        rough_srp, stoppable = round(float(each.mixture.mean[SRP]), 1), may_stop(belief, each, full.regimes)
+        return of_case(each.regime, each.noise, rough_srp, branching.is_alive(each), stoppable)
+
+    return of_hypothesis
 
 
-def _changed(branching: Branching, parent: Hypothesis) -> list[Hypothesis]:
+def _changed(branching: Branching, parent: Hypothesis, changes: _Changes) -> list[Hypothesis]:
     """The parent after each change. They are updated together, as the kernels of one mixture."""
-    full, changes = branching.settings.full, _changes(branching, parent)
+    full = branching.settings.full
     other_regimes, ladder = np.flatnonzero(changes.regime_odds).tolist(), full.regimes.ladder
     regimes = other_regimes + [parent.regime] * len(changes.noise.levels)
     levels = [parent.noise] * len(other_regimes) + changes.noise.levels
