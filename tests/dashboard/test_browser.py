@@ -122,6 +122,19 @@ def test_an_object_says_where_to_point_and_gives_its_files(visit, system, maneuv
     assert maneuver["id"] in download.value.path().read_text()
 
 
+def test_an_alias_is_added_found_and_removed(visit, maneuver):
+    page = visit.signed_in("objects/KEEPER")
+    visit.press("Add alias…")
+    page.get_by_label("Alias", exact=True).fill("Our bird")
+    visit.press("Add")
+    expect(page.locator("main")).to_contain_text("Our bird")
+    visit.go("objects/our-bird")
+    expect(page).to_have_url(f"{visit.url}/#/objects/KEEPER")
+    visit.press("Remove alias…")
+    visit.press("Remove")
+    expect(page.locator("main")).not_to_contain_text("Our bird")
+
+
 def test_a_sensor_is_registered_and_its_stray_track_worked_off_the_queue(visit, system):
     visit.foresee("status of 422", "status of 404")
     page = visit.signed_in("sensors")
