@@ -3,13 +3,9 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from burntrack.astro.constants import DAY_S
-from burntrack.astro.elements import INCLINATION, LONGITUDE, MOTION, difference
-from burntrack.astro.impulses import speed_mps
-from burntrack.cataloging.assignment.rewinding import rewound
-from burntrack.cataloging.breakups.entering import Entry, Holder
+from burntrack.cataloging.breakups.entering import Entry
+from burntrack.cataloging.breakups.holders import Holder, holders_in_doubt, is_within_reach, tracks_of
 from burntrack.cataloging.breakups.origin import NewOrbit, Origin, find_origin, separation
 from burntrack.cataloging.breakups.parent import parent_probabilities
 from burntrack.cataloging.breakups.sorting import Sorting
@@ -18,11 +14,9 @@ from burntrack.cataloging.breakups.suspects import suspected_parents
 from burntrack.cataloging.execution.step_cache import recorded_step
 from burntrack.cataloging.gating.moments import Moments
 from burntrack.cataloging.gating.predicted_catalog import PredictedCatalog
-from burntrack.cataloging.gating.reduced_tracks import reduce_tracks
 from burntrack.cataloging.initiation.daily_search import note_skipped_searches
 from burntrack.cataloging.initiation.new_objects import Initiation
 from burntrack.cataloging.initiation.paths import CELL_S, probability_of
-from burntrack.cataloging.initiation.uct_pool import UncorrelatedTrack
 from burntrack.cataloging.reports import Breakup, Piece
 from burntrack.cataloging.state import WorkingCatalog
 from burntrack.codec import fingerprint
@@ -64,7 +58,8 @@ def _new_breakup(
     for name, (near, start, end) in suspected_parents(recent, today, predicted_catalog, settings).items():
         if name in known:
             orbits = [NewOrbit(each.first_epoch, each.orbit) for each in near]
-            if origin := find_origin(list(_history(catalog, name, start))[::-1], orbits, start, end, settings):
+            origin = find_origin(list(_history(catalog, name, start))[::-1], orbits, start, end, settings)
+            if origin and not (origin.after_unseen_burn and _went_on_undisturbed(catalog, name, origin.epoch)):
                 origins[name] = origin
     if not origins:
         return None
@@ -82,6 +77,11 @@ def _new_breakup(
     breakup_id = fingerprint("breakup", parent_id, traced[0].track_keys[0])[:16]
     detected_at = max(each.epoch for each in traced)
     return OpenBreakup(breakup_id, parent_id, replace(origin, log_odds=log_odds), detected_at), traced
+
+
+def _went_on_undisturbed(catalog: WorkingCatalog, name: str, since: float) -> bool:
+    holder = Holder.of(name, since, catalog)
+    return bool(holder.track_keys) and not holder.maneuvered
 
 
 def _history(catalog: WorkingCatalog, name: str, since: float) -> Iterator[Moments]:
@@ -112,7 +112,7 @@ def _updated(
     bodies = {each.object_id: NewOrbit(each.first_epoch, each.orbit) for each in unsorted} | bodies
     known = catalog.track_hypotheses
     bodies = {name: orbit for name, orbit in sorted(bodies.items()) if name in known}
-    if before.bodies and bodies.keys() == before.bodies.keys() and bodies == before.bodies:
+    if bodies and bodies == before.bodies:
         return [before]
     after = replace(before, origin=_refined(before.origin, list(bodies.values()), catalog), bodies=bodies)
     report = _report(after, catalog)
@@ -125,74 +125,26 @@ def _sorted(
     catalog: WorkingCatalog, breakup: OpenBreakup, newcomers: Sequence[Initiation], day_start: float
 ) -> dict[str, NewOrbit]:
     """Sort the pool's tracks and those of the objects in doubt. Returns the bodies from now on."""
-    origin, holders = breakup.origin, _holders(catalog, breakup, newcomers)
-    pooled = _within_reach([each for each in catalog.pool.values() if not (each.held or each.pinned)], origin, catalog)
-    fresh = {each.track_key for each in pooled if each.epoch >= day_start or not breakup.bodies}
-    held = {key for holder in holders.values() for key in holder.track_keys}
-    if not (fresh or newcomers or (held and breakup.parent_id not in breakup.bodies)):
+    origin, settings, holders = breakup.origin, catalog.settings, holders_in_doubt(catalog, breakup, newcomers)
+    pooled = [
+        each
+        for each in catalog.pool.values()
+        if not (each.held or each.pinned) and is_within_reach(each.circle, each.epoch, origin, settings.breakups)
+    ]
+    fresh = [each for each in pooled if each.epoch >= day_start or not breakup.bodies]
+    if not fresh and holders.keys() <= {breakup.parent_id} & breakup.bodies.keys():
         return breakup.bodies
-    tracks = sorted([*pooled, *_as_uncorrelated(held, catalog)], key=lambda each: (each.epoch, each.track_key))
-    # The later a track, the further its body is from the others.
-    anchors = [index for index, each in enumerate(tracks) if each.track_key in held | fresh][::-1]
+    held = tracks_of(holders.values(), catalog)
+    tracks, starts = sorted([*pooled, *held], key=lambda each: (each.epoch, each.track_key)), {*fresh, *held}
+    if not starts:
+        return breakup.bodies
+    # The latest first: the later a track, the further its body is from the others.
+    anchors = [index for index, each in enumerate(tracks) if each in starts][::-1]
     note_skipped_searches(catalog, len(anchors), day_start, f"tracks near the breakup of {breakup.parent_id}")
     sensors = {each.sensor_id: catalog.network.timelines[each.sensor_id] for each in tracks}
-    task = Sorting(origin, tuple(tracks), tuple(anchors[: catalog.settings.discovery.most_searches]), sensors)
-    (found,) = catalog.executor.run_tasks([task])
-    by_key = {each.track_key: each for each in tracks}
-    return Entry(catalog, breakup.parent_id, origin, breakup.bodies, holders, by_key).enter(found, day_start)
-
-
-def _holders(catalog: WorkingCatalog, breakup: OpenBreakup, newcomers: Sequence[Initiation]) -> dict[str, Holder]:
-    """The parent, the newcomers, and the pieces that seem to have maneuvered; but none that an operator has pinned."""
-    known, holders = catalog.track_hypotheses, {}
-    first_epochs = {each.object_id: each.first_epoch for each in reversed(newcomers)}
-    for name in sorted({breakup.parent_id, *breakup.bodies, *first_epochs} & known.keys() - {*catalog.inputs.retired}):
-        is_member = name == breakup.parent_id or name in breakup.bodies
-        since = breakup.origin.epoch if is_member else first_epochs[name]
-        own = [each for each in catalog.initiations if each.object_id == name and each.epoch >= since]
-        undone = rewound(name, known[name], since, own, catalog.public_ids.get(name, {}), catalog.executor)
-        in_doubt = name == breakup.parent_id or name in first_epochs or undone.report.maneuvers
-        if in_doubt and catalog.pins.keys().isdisjoint(undone.track_keys):
-            holders[name] = Holder(undone, own)
-    return holders
-
-
-def _within_reach(
-    pool: Sequence[UncorrelatedTrack], origin: Origin, catalog: WorkingCatalog
-) -> list[UncorrelatedTrack]:
-    """The tracks since the breakup whose circular orbits the fastest piece could have reached, in plane and phase."""
-    parent, found = origin.parent, []
-    reach = catalog.settings.breakups.fastest_mps / speed_mps(parent.mean)
-    for track in pool:
-        apart = difference(
-            track.circle, parent.mean + np.eye(len(parent.mean))[LONGITUDE] * _turned(parent, track.epoch)
-        )
-        turned = _turned(parent, track.epoch) - _turned(parent, origin.epoch)
-        near = 2.0 * np.linalg.norm(apart[INCLINATION]) <= reach and abs(apart[LONGITUDE]) <= reach * (
-            3.0 * turned + 4.0
-        )
-        if track.epoch > origin.epoch and near:
-            found.append(track)
-    return found
-
-
-def _turned(orbit: Moments, epoch: float) -> float:
-    return float(orbit.mean[MOTION] * (epoch - orbit.epoch) / DAY_S)
-
-
-def _as_uncorrelated(track_keys: set[str], catalog: WorkingCatalog) -> list[UncorrelatedTrack]:
-    tracks = {key: catalog.executor.track(key) for key in sorted(track_keys)}
-    return [
-        UncorrelatedTrack(
-            each.track_key,
-            each.sensor_id,
-            each.epoch,
-            each.circle,
-            catalog.label_of(tracks[each.track_key]),
-            crowded=True,
-        )
-        for each in reduce_tracks(list(tracks.values()), catalog.network.timelines, catalog.executor)
-    ]
+    task = Sorting(origin, tuple(tracks), tuple(anchors[: settings.discovery.most_searches]), sensors)
+    (bodies,) = catalog.executor.run_tasks([task])
+    return Entry(catalog, breakup, holders).enter(bodies, day_start)
 
 
 def _refined(origin: Origin, orbits: Sequence[NewOrbit], catalog: WorkingCatalog) -> Origin:

@@ -50,6 +50,8 @@ class Origin:
     """Of the parent's velocity, on each axis."""
     parent: Moments
     """After its last track before."""
+    after_unseen_burn: bool
+    """The point is too far from the parent's prediction, unless it had maneuvered since that track."""
     log_odds: float
     """Against there having been no breakup."""
 
@@ -135,9 +137,9 @@ class _Meetings:
         self._motion = parent[-1].mean[MOTION] / DAY_S
 
         burned = np.repeat([False, True], len(cells))
-        self._unseen_km = np.where(burned, own.unseen_burn_km, own.floor_km)
+        self._burned, unseen_km = burned, np.where(burned, own.unseen_burn_km, own.floor_km)
         self.means, self.covariances = np.zeros((len(burned), 4)), np.zeros((len(burned), 4, 4))
-        self.covariances[:, :3, :3] = self._spreads[:, :3, :3] + self._unseen_km[:, None, None] ** 2 * np.eye(3)
+        self.covariances[:, :3, :3] = self._spreads[:, :3, :3] + unseen_km[:, None, None] ** 2 * np.eye(3)
         self.covariances[:, 3, 3] = tau_sigma_s**2
         priors = np.where(burned, own.unseen_burn_probability, 1.0 - own.unseen_burn_probability)
         self.log_odds, self._pieces = np.log(priors * own.rate_per_day * CELL_S / DAY_S), np.zeros(len(burned))
@@ -176,4 +178,4 @@ class _Meetings:
         moved_km_s = self._motion * np.linalg.norm(self.means[best, :3])
         sigma_km_s = math.sqrt(np.trace(self._spreads[best, 3:SRP, 3:SRP]) / 3.0 + moved_km_s**2)
         covariance = (self.covariances[best] + self.covariances[best].T) / 2.0
-        return Origin(epoch, state, covariance, sigma_km_s, before, log_odds)
+        return Origin(epoch, state, covariance, sigma_km_s, before, bool(self._burned[best]), log_odds)

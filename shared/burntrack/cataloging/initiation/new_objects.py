@@ -67,7 +67,7 @@ def owner_of(
         if same_orbit(link, known[name], settings):
             return name
         if not named_anew and is_silent(known[name], link):
-            approach = nearest_approach(link, known[name], settings)
+            approach = nearest_approach(link.orbit, link.tracks[0].epoch, known[name], settings)
             if was_lost(known[name], link, approach, settings):
                 lost.append((approach.cost_mps, name))
     return min(lost)[1] if lost else new_name(link, known)

@@ -20,6 +20,7 @@ from burntrack.cataloging.gating.predicted_catalog import PredictedCatalog
 from burntrack.cataloging.initiation.paths import CELL_S, log_meeting_ratio, path
 from burntrack.cataloging.initiation.track_sets import Link
 from burntrack.estimation.mixture import log_sum
+from burntrack.estimation.orbit_fit import OrbitFit
 from burntrack.settings.cataloging import Settings
 
 # Squared distances: of two orbits that are one (six degrees of freedom), and of two paths that cross (three).
@@ -94,12 +95,12 @@ def usual_gap_s(hypothesis: TrackHypothesis) -> float:
     return abs(hypothesis.last_epoch - hypothesis.first_epoch) / max(hypothesis.tracks, 1)
 
 
-def nearest_approach(link: Link, hypothesis: TrackHypothesis, settings: Settings) -> Approach:
-    """Both orbits are flown over a grid of epochs, from the object's last track to the link's first."""
-    start, end = sorted((hypothesis.last_epoch, link.tracks[0].epoch))
+def nearest_approach(orbit: OrbitFit, first_epoch: float, hypothesis: TrackHypothesis, settings: Settings) -> Approach:
+    """Both orbits are flown over a grid of epochs, from the object's last track to the new orbit's first."""
+    start, end = sorted((hypothesis.last_epoch, first_epoch))
     epochs = np.linspace(start, end, min(_MOST_CELLS, 2 + int((end - start) / CELL_S)))
     cell_s = max(float(epochs[1] - epochs[0]), 1.0)
-    (old, old_spread), (new, new_spread) = path(hypothesis.moments, epochs), path(link.orbit, epochs)
+    (old, old_spread), (new, new_spread) = path(hypothesis.moments, epochs), path(orbit, epochs)
     relative = (new - old)[:, :6]
     apart, closing = relative[:, :3], relative[:, 3:]
     spreads = (old_spread + new_spread)[:, :3, :3] + settings.discovery.crossing_km**2 * np.eye(3)
@@ -110,7 +111,7 @@ def nearest_approach(link: Link, hypothesis: TrackHypothesis, settings: Settings
     best = int(np.argmin(distances))
     alike = epochs[distances <= distances[best] + 1.0]
     epoch = np.clip(epochs[best] - (cell_s / 2.0) ** 2 * closing[best] @ weighted[best], start, end)
-    axes, rate = rtn_axes(old[best, :6]), link.orbit.mean[MOTION] / DAY_S
+    axes, rate = rtn_axes(old[best, :6]), orbit.mean[MOTION] / DAY_S
     sigmas = np.sqrt(np.diag(axes @ (old_spread + new_spread)[best, 3:6, 3:6] @ axes.T))
     burn = Burn(float(epoch), math.hypot(cell_s / 2.0, alike.std()), 1e3 * axes @ closing[best], 1e3 * sigmas)
     costs = np.hypot(np.linalg.norm(closing, axis=1), rate * np.linalg.norm(apart, axis=1))

@@ -49,7 +49,8 @@ class Recovery:
 
 def recover(name: str, link: Link, lost: TrackHypothesis, settings: Settings) -> tuple[Maneuver, Recovery]:
     """The maneuver has a burn where the two orbits cross; otherwise only the change is known."""
-    approach, gap_days = nearest_approach(link, lost, settings), abs(link.tracks[0].epoch - lost.last_epoch) / DAY_S
+    approach = nearest_approach(link.orbit, link.tracks[0].epoch, lost, settings)
+    gap_days = abs(link.tracks[0].epoch - lost.last_epoch) / DAY_S
     prior = -math.expm1(-gap_days / gating_prior(settings).unusual_days)
     # The neighbours in its slot, and as many again along its orbit.
     strangers = 2.0 * settings.clutter.neighbours
