@@ -51,7 +51,8 @@ def print_breakups(breakups: list[Json]) -> None:
         speeds = [math.hypot(*piece["dv_rtn_mps"]) for piece in breakup["pieces"]]
         when = f"{_minute(breakup['epoch'])} UTC (sigma {breakup['epoch_sigma_s']:.0f} s)"
         pieces = f"{counted(len(speeds), 'piece')} at {min(speeds):.1f} to {max(speeds):.1f} m/s"
-        print(printable(f"{breakup['parent_id']}: breakup at {when}, {pieces}"))
+        doubt = f"; the parent may be {breakup['rival_id']} instead" if breakup["rival_id"] else ""
+        print(printable(f"{breakup['parent_id']}: breakup at {when}, {pieces}{doubt}"))
 
 
 def print_maneuvers(maneuvers: list[Json]) -> None:

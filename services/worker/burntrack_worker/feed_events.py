@@ -77,7 +77,8 @@ def of_sensor(sensor_id: str, before: SensorReport | None, after: SensorReport |
 def of_breakup(before: Breakup | None, after: Breakup | None) -> Iterator[Event]:
     was, now = (bool(each and each.status != "retracted") for each in (before, after))
     if (breakup := after or before) and (was or now):
-        name = f"breakup of {breakup.parent_id} at {to_iso(breakup.epoch, 0)}"
+        parent = f"{breakup.parent_id} (or {breakup.rival_id})" if breakup.rival_id else breakup.parent_id
+        name = f"breakup of {parent} at {to_iso(breakup.epoch, 0)}"
         if not now:
             yield Event("breakup.retracted", f"The {name} is retracted", breakup.parent_id)
         elif was:

@@ -87,7 +87,10 @@ class Breakup:
     parent_id: str
     status: Literal["confirmed", "retracted"]
     probability: float
-    """That there was a breakup, and of this parent."""
+    parent_probability: float
+    """That it was this object that broke up, and not a slot mate."""
+    rival_id: str | None
+    """That slot mate, unless the parent is beyond doubt."""
     epoch: float
     epoch_sigma_s: float
     detected_at: float

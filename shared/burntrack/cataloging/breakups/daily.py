@@ -1,29 +1,22 @@
 """A day's work on breakups, after track initiation: follow those that are open, then look for new ones."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from burntrack.astro.constants import DAY_S
+from burntrack.cataloging.breakups.detection import new_breakup, traced_to
 from burntrack.cataloging.breakups.entering import Entry
-from burntrack.cataloging.breakups.holders import Holder, holders_in_doubt, is_within_reach, tracks_of
-from burntrack.cataloging.breakups.origin import NewOrbit, Origin, find_origin, separation
-from burntrack.cataloging.breakups.parent import parent_probabilities
+from burntrack.cataloging.breakups.holders import holders_in_doubt, is_within_reach, tracks_of
+from burntrack.cataloging.breakups.origin import EPOCH_SIGMAS, NewOrbit, Origin, find_origin, separation
+from burntrack.cataloging.breakups.remnant import remnant_probabilities
 from burntrack.cataloging.breakups.sorting import Sorting
 from burntrack.cataloging.breakups.state import OpenBreakup
-from burntrack.cataloging.breakups.suspects import suspected_parents
-from burntrack.cataloging.execution.step_cache import recorded_step
-from burntrack.cataloging.gating.moments import Moments
 from burntrack.cataloging.gating.predicted_catalog import PredictedCatalog
 from burntrack.cataloging.initiation.daily_search import note_skipped_searches
 from burntrack.cataloging.initiation.new_objects import Initiation
-from burntrack.cataloging.initiation.paths import CELL_S, probability_of
+from burntrack.cataloging.initiation.paths import CELL_S
 from burntrack.cataloging.reports import Breakup, Piece
 from burntrack.cataloging.state import WorkingCatalog
-from burntrack.codec import fingerprint
-from burntrack.estimation.mixture import log_sum
-
-# An origin is looked for again within this many sigmas of its epoch.
-_REACH_SIGMAS = 4.0
 
 
 def follow_breakups(catalog: WorkingCatalog, started: Collection[str], predicted_catalog: PredictedCatalog) -> None:
@@ -33,73 +26,15 @@ def follow_breakups(catalog: WorkingCatalog, started: Collection[str], predicted
     still_open = []
     for breakup in catalog.breakups:
         if day_start - breakup.origin.epoch <= settings.breakups.open_days * DAY_S:
-            newcomers = _traced_to(breakup.origin, today, catalog)
+            newcomers = traced_to(breakup.origin, today, settings)
             today = [each for each in today if each not in newcomers]
             sorts = day_start - breakup.origin.epoch <= settings.breakups.trace_days * DAY_S
             still_open += _updated(catalog, breakup, newcomers, day_start, sorts=sorts)
     catalog.breakups = still_open
-    while found := _new_breakup(catalog, today, predicted_catalog):
+    while found := new_breakup(catalog, today, predicted_catalog):
         breakup, newcomers = found
         today = [each for each in today if each not in newcomers]
         catalog.breakups += _updated(catalog, breakup, newcomers, day_start, sorts=True)
-
-
-def _new_breakup(
-    catalog: WorkingCatalog, today: Sequence[Initiation], predicted_catalog: PredictedCatalog
-) -> tuple[OpenBreakup, list[Initiation]] | None:
-    """The likeliest breakup that one of today's orbits completes, with the orbits that trace back to it."""
-    settings, known = catalog.settings, catalog.track_hypotheses
-    pieces = {name for breakup in catalog.breakups for name in breakup.bodies}
-    recent = [each for each in catalog.initiations if each.object_id not in pieces]
-    today = [each for each in today if each in recent]
-    if not today or len(recent) < settings.breakups.least_pieces:
-        return None
-    origins = {}
-    for name, (near, start, end) in suspected_parents(recent, today, predicted_catalog, settings).items():
-        if name in known:
-            orbits = [NewOrbit(each.first_epoch, each.orbit) for each in near]
-            origin = find_origin(list(_history(catalog, name, start))[::-1], orbits, start, end, settings)
-            if origin and not (origin.after_unseen_burn and _went_on_undisturbed(catalog, name, origin.epoch)):
-                origins[name] = origin
-    if not origins:
-        return None
-    parent_id = max(origins, key=lambda name: origins[name].log_odds)
-    origin = origins[parent_id]
-    if probability_of(origin.log_odds) < settings.breakups.least_probability:
-        return None
-    traced = _traced_to(origin, recent, catalog)
-    if len(traced) < settings.breakups.least_pieces or not any(each in today for each in traced):
-        return None
-    # Slot mates are rivals for the part of the parent. A piece, which also passes the point, is none.
-    suspects = set(origins) - {each.object_id for each in traced} | {parent_id}
-    rivals = [origins[name].log_odds for name in sorted(suspects - {parent_id})]
-    log_odds = origin.log_odds - log_sum([0.0, *rivals])
-    breakup_id = fingerprint("breakup", parent_id, traced[0].track_keys[0])[:16]
-    detected_at = max(each.epoch for each in traced)
-    return OpenBreakup(breakup_id, parent_id, replace(origin, log_odds=log_odds), detected_at), traced
-
-
-def _went_on_undisturbed(catalog: WorkingCatalog, name: str, since: float) -> bool:
-    holder = Holder.of(name, since, catalog)
-    return bool(holder.track_keys) and not holder.maneuvered
-
-
-def _history(catalog: WorkingCatalog, name: str, since: float) -> Iterator[Moments]:
-    """The object after each of its tracks, the latest first, back to the last before `since`."""
-    key: str | None = catalog.track_hypotheses[name].belief_key
-    restarts = [each for each in catalog.initiations if each.object_id == name]
-    while key is not None:
-        step = recorded_step(catalog.executor, key)
-        yield (moments := Moments.of(step, catalog.settings.tracking))
-        if moments.epoch < since:
-            return
-        key = step.update.parent_key if step.update else restarts.pop().lost_key if restarts else None
-
-
-def _traced_to(origin: Origin, initiations: Sequence[Initiation], catalog: WorkingCatalog) -> list[Initiation]:
-    margin = catalog.settings.discovery.ambiguity_margin
-    later = [each for each in initiations if each.first_epoch > origin.epoch - _REACH_SIGMAS * origin.epoch_sigma_s]
-    return [each for each in later if separation(each.orbit, origin, catalog.settings).log_ratio > margin]
 
 
 def _updated(
@@ -132,7 +67,11 @@ def _sorted(
         if not (each.held or each.pinned) and is_within_reach(each.circle, each.epoch, origin, settings.breakups)
     ]
     fresh = [each for each in pooled if each.epoch >= day_start or not breakup.bodies]
-    if not fresh and holders.keys() <= {breakup.parent_id} & breakup.bodies.keys():
+    # A satellite's own maneuvers are no news. Had it been dragged away, its own tracks would be left over.
+    pieces_in_doubt = any(holder.is_new for holder in holders.values())
+    parent_missing = breakup.parent_id in holders.keys() - breakup.bodies.keys()
+    started = any(each.epoch >= day_start for each in catalog.initiations)
+    if not (fresh or started or pieces_in_doubt or parent_missing):
         return breakup.bodies
     held = tracks_of(holders.values(), catalog)
     tracks, starts = sorted([*pooled, *held], key=lambda each: (each.epoch, each.track_key)), {*fresh, *held}
@@ -148,10 +87,10 @@ def _sorted(
 
 
 def _refined(origin: Origin, orbits: Sequence[NewOrbit], catalog: WorkingCatalog) -> Origin:
-    """With all the bodies' orbits. The odds stay, since they hold the doubt over which object was the parent."""
-    reach_s = CELL_S + _REACH_SIGMAS * origin.epoch_sigma_s
+    """With all the bodies' orbits."""
+    reach_s = CELL_S + EPOCH_SIGMAS * origin.epoch_sigma_s
     better = find_origin([origin.parent], orbits, origin.epoch - reach_s, origin.epoch + reach_s, catalog.settings)
-    return replace(better, log_odds=origin.log_odds) if better else origin
+    return better or origin
 
 
 def _report(breakup: OpenBreakup, catalog: WorkingCatalog) -> Breakup:
@@ -164,13 +103,15 @@ def _report(breakup: OpenBreakup, catalog: WorkingCatalog) -> Breakup:
     )
     remnant_probability = None
     if parent_id in separations:
-        probabilities = parent_probabilities(list(separations.values()), origin, settings.breakups)
+        probabilities = remnant_probabilities(list(separations.values()), origin, settings.breakups)
         remnant_probability = float(probabilities[list(separations).index(parent_id)])
     return Breakup(
         id=breakup.id,
         parent_id=parent_id,
         status="confirmed" if len(separations) >= settings.breakups.least_pieces else "retracted",
-        probability=probability_of(origin.log_odds),
+        probability=breakup.probability,
+        parent_probability=breakup.parent_probability,
+        rival_id=breakup.rival_id,
         epoch=origin.epoch,
         epoch_sigma_s=origin.epoch_sigma_s,
         detected_at=breakup.detected_at,

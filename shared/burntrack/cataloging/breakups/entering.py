@@ -14,12 +14,11 @@ from burntrack.beliefs.outcomes import Maneuver
 from burntrack.cataloging.assignment.clusters import TrackHypothesis
 from burntrack.cataloging.breakups.holders import Holder, give_back
 from burntrack.cataloging.breakups.origin import NewOrbit, Separation, separation
-from burntrack.cataloging.breakups.parent import parent_probabilities
+from burntrack.cataloging.breakups.remnant import remnant_probabilities
 from burntrack.cataloging.breakups.sorting import Body
 from burntrack.cataloging.breakups.state import OpenBreakup
 from burntrack.cataloging.initiation.daily_search import assign_later_tracks, attach, enter
 from burntrack.cataloging.initiation.new_objects import initiate, new_name
-from burntrack.cataloging.initiation.paths import probability_of
 from burntrack.cataloging.initiation.recognition import nearest_approach, same_orbit
 from burntrack.cataloging.initiation.recovery import maneuver_to
 from burntrack.cataloging.state import WorkingCatalog
@@ -94,7 +93,7 @@ class Entry:
         if not bodies or self._breakup.parent_id not in self._holders:
             return None
         separations = [self._separation(body) for body in bodies]
-        probabilities = parent_probabilities(separations, self._breakup.origin, self._settings.breakups)
+        probabilities = remnant_probabilities(separations, self._breakup.origin, self._settings.breakups)
         return [*bodies, None][int(np.argmax(probabilities))]
 
     def _stays(self, name: str, named: Mapping[str, Body]) -> bool:
@@ -132,7 +131,7 @@ class Entry:
         return enter(catalog, *initiate(name, body.link, before, catalog.executor, maneuver=recoil))
 
     def _recoil(self, name: str, body: Body, before: TrackHypothesis) -> Maneuver:
-        probability, burn = probability_of(self._breakup.origin.log_odds), self._separation(body).burn
+        probability, burn = self._breakup.probability * self._breakup.parent_probability, self._separation(body).burn
         recoil = maneuver_to(name, body.link, before, (burn,), probability, _RECOIL, self._settings)
         if probability >= self._settings.tracking.full.reports.confirm_probability:
             recoil = replace(recoil, status="confirmed")

@@ -26,6 +26,8 @@ from burntrack.estimation.mixture import log_sum
 from burntrack.estimation.orbit_fit import OrbitFit
 from burntrack.settings.cataloging import Settings
 
+# An epoch is taken to lie within so many of its sigmas.
+EPOCH_SIGMAS = 4.0
 # Even odds that a new object near a breakup is one of its pieces.
 _LOG_PIECE_PRIOR = math.log(0.5)
 

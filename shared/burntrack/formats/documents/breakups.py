@@ -17,7 +17,11 @@ class BreakupDocument(Document):
     """Stays the same as more pieces are found."""
     parent_id: str
     probability: float
-    """That there was a breakup, and of this parent."""
+    """That there was a breakup."""
+    parent_probability: float
+    """That it was this object that broke up, and not a slot mate."""
+    rival_id: str | None
+    """That slot mate. Null if the parent is beyond doubt."""
     epoch: Time
     epoch_sigma_s: float
     detected_at: Time

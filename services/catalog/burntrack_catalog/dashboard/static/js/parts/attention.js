@@ -80,10 +80,10 @@ function systemChecks({ stalled_by, worker_processes, pending_tracks, oldest_pen
 
 function breakupChecks(breakups, { latest_track }) {
   const recent = breakups.filter((each) => Date.parse(latest_track) - Date.parse(each.detected_at) < BREAKUP_NEWS_MS);
-  return recent.map(({ parent_id, epoch, pieces }) => ({
+  return recent.map(({ parent_id, rival_id, epoch, pieces }) => ({
     count: pieces.length,
     tone: "bad",
-    title: objectLink(parent_id, `Breakup of ${parent_id}`),
+    title: [objectLink(parent_id, `Breakup of ${parent_id}`), rival_id && [", or of ", objectLink(rival_id)]],
     detail: `${counted(pieces.length, "piece")} left it on ${minute(epoch)} UTC. Its page lists them.`,
   }));
 }

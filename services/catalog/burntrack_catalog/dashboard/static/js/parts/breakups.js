@@ -31,7 +31,7 @@ export function breakupPanels(objectId) {
     );
 }
 
-function ofParent({ epoch, epoch_sigma_s, probability, pieces, remnant_probability }, drawTable) {
+function ofParent({ epoch, epoch_sigma_s, parent_probability, rival_id, pieces, remnant_probability }, drawTable) {
   const slowestFirst = pieces.toSorted((a, b) => speedOf(a) - speedOf(b));
   return panel(
     "Breakup",
@@ -39,7 +39,7 @@ function ofParent({ epoch, epoch_sigma_s, probability, pieces, remnant_probabili
       figures(
         ["When (UTC)", minute(epoch), `± ${duration(1000 * epoch_sigma_s)}`],
         ["Pieces", pieces.length, "found so far"],
-        ["Probability", percent(probability), "of a breakup of this object"],
+        ["This is the parent", percent(parent_probability), rival_id && ["or else ", objectLink(rival_id)]],
       ),
       remnantNote(remnant_probability),
       drawTable(COLUMNS, slowestFirst),

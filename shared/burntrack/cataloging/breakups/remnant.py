@@ -19,7 +19,7 @@ from burntrack.settings.breakups import BreakupSettings
 _TRANSFORMED = 0.1
 
 
-def parent_probabilities(bodies: Sequence[Separation], origin: Origin, settings: BreakupSettings) -> Floats:
+def remnant_probabilities(bodies: Sequence[Separation], origin: Origin, settings: BreakupSettings) -> Floats:
     """Of each body being the parent, and last of none of them being it."""
     seen = settings.parent_seen_probability
     log_odds = [math.log(seen / len(bodies)) + _log_likeness(each, origin, settings) for each in bodies]
