@@ -30,7 +30,8 @@ def print_result(result: Json) -> None:
     print_maneuvers(result["maneuvers"])
     for period in result["thrust_periods"]:
         span = f"from {_minute(period['start'])} to {_minute(period['end'])}"
-        print(printable(f"{period['object_id']}: low thrust {span}, at least {period['delta_v_mps']:.2f} m/s"))
+        size = f"at least {period['delta_v_mps']:.2f} m/s {period.get('direction') or ''}".rstrip()
+        print(printable(f"{period['object_id']}: low thrust {span}, {size}"))
 
 
 def print_warnings(sensor_reports: list[Json], statuses: Counter[str]) -> None:

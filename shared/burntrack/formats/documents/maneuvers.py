@@ -7,7 +7,7 @@ from typing import Literal, Self
 from pydantic import Field
 
 from burntrack.astro.time import to_iso
-from burntrack.beliefs.outcomes import Maneuver, ManeuverKind, ManeuverStatus, largest
+from burntrack.beliefs.outcomes import Maneuver, ManeuverKind, ManeuverStatus, ThrustDirection, largest
 from burntrack.beliefs.past_maneuvers import size_mps
 from burntrack.formats.documents.base import Document, Matrix, Time, Times, Vector
 
@@ -136,6 +136,8 @@ class ThrustPeriodDocument(Document):
     end: Time
     delta_v_mps: float
     """The least that explains the orbit's change."""
+    direction: ThrustDirection | None = None
+    """Where most of that went. Prograde thrust raises the orbit."""
 
 
 def maneuver_epoch(maneuver: Maneuver) -> float:

@@ -1,9 +1,14 @@
 """Catalog objects and their pattern of life."""
 
-from typing import Self
+import math
+from typing import Any, Self
+
+import numpy as np
+from pydantic import model_validator
 
 from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.cataloging.reports import ObjectReport
+from burntrack.estimation.process_noise import IMPULSES, SRP_FLICKER, SRP_MPS_DAY, SRP_WANDER
 from burntrack.formats.documents.base import Document, Time
 from burntrack.formats.documents.estimates import EstimateDocument, HypothesisDocument, SlotFiguresDocument
 
@@ -28,11 +33,34 @@ class KeptSlotDocument(Document):
     inside: bool
 
 
+class NoiseDocument(Document):
+    """The random forces that have been learned for an object, beyond those that the settings give to all."""
+
+    impulses_rtn_mps_sqrt_day: list[float]
+    """Velocity random walks: radial, transverse, normal. Electric station keeping counts among them."""
+    srp_variation_m2_kg: float
+    """The sigma by which B wanders and flickers in a day."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_densities(cls, given: Any) -> Any:
+        if not isinstance(given, np.ndarray):
+            return given
+        return {
+            "impulses_rtn_mps_sqrt_day": np.sqrt(given[IMPULSES]).tolist(),
+            "srp_variation_m2_kg": math.sqrt(given[SRP_WANDER] + given[SRP_FLICKER] / SRP_MPS_DAY**2),
+        }
+
+
 class PatternDocument(Document):
     habits: list[HabitDocument]
     slot: KeptSlotDocument | None
     """The longitudes that it keeps to, if it does."""
     thrusting: bool
+    active_probability: float | None = None
+    """That it can maneuver. Null before its first track, and from methods other than `full`."""
+    noise: NoiseDocument | None = None
+    """Null likewise."""
 
 
 class ObjectDocument(Document):

@@ -1,4 +1,4 @@
-// An object's longitude, drift, inclination and eccentricity over time, with its maneuvers.
+// An object's longitude, drift, inclination and eccentricity over time, with its maneuvers; and its B.
 import { measured, minute, wrapped } from "../format.js";
 import { address } from "../ui/links.js";
 import { KIND_SERIES, kindLegendItems, maneuverMarkers } from "./kinds.js";
@@ -10,6 +10,7 @@ const ROWS = [
   { title: "Inclination (°)", value: "inclination_deg", sigma: "inclination_sigma_deg" },
   { title: "Eccentricity", value: "eccentricity", sigma: "eccentricity_sigma" },
 ];
+const SRP_ROW = { title: "B (m²/kg)", value: "srp_m2_kg", sigma: "srp_sigma_m2_kg" };
 const MEANINGS = { smoothed: "With hindsight, from later tracks too", online: "As known after each track" };
 const BAND_SIGMAS = 2;
 const ROW_GAP = 0.055;
@@ -17,7 +18,7 @@ const FLAG_AXIS = axisOf(ROWS.length);
 
 /** `estimate` is "smoothed" or "online". */
 export function historyChart(draw, { states: given, estimate, maneuvers, thrustPeriods, slot, revision }) {
-  const states = estimate === "smoothed" ? given.map((state) => ({ ...state, ...state.smoothed })) : given;
+  const states = chosen(given, estimate);
   const times = states.map((state) => state.epoch);
   const shown = maneuvers.filter((maneuver) => maneuver.epoch >= times[0]);
   const periods = thrustPeriods.filter((period) => period.end >= times[0]);
@@ -54,6 +55,23 @@ export function historyChart(draw, { states: given, estimate, maneuvers, thrustP
     slot && [swatch(5, "╌"), "Edges of its slot"],
   );
   return [draw(describe), key];
+}
+
+export function srpChart(draw, given, estimate, revision) {
+  const states = chosen(given, estimate).map((state) => ({ ...state, figures: state }));
+  const [values, sigmas] = [SRP_ROW.value, SRP_ROW.sigma].map((name) => states.map((state) => state[name]));
+  return draw((paint) => ({
+    traces: rowTraces(paint, states, SRP_ROW, { values, sigmas }, axisOf(0)),
+    layout: {
+      ...rowsLayout(paint, [{ title: SRP_ROW.title, range: range({ values, sigmas }) }], ROW_GAP),
+      margin: { l: 56, r: 14, t: 20, b: 34 },
+      uirevision: revision,
+    },
+  }));
+}
+
+function chosen(states, estimate) {
+  return estimate === "smoothed" ? states.map((state) => ({ ...state, ...state.smoothed })) : states;
 }
 
 /** An object that crosses 180° goes on, and does not jump across the chart. */

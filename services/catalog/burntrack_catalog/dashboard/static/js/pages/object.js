@@ -6,6 +6,7 @@ import { trackResidualsChart } from "../charts/residuals.js";
 import { spendingChart, sum } from "../charts/spending.js";
 import {
   DAY_MS,
+  MISSING,
   counted,
   decimalsFor,
   fixed,
@@ -19,6 +20,7 @@ import {
 } from "../format.js";
 import { breakupPanels } from "../parts/breakups.js";
 import { downloads } from "../parts/downloads.js";
+import { forcesPanel } from "../parts/forces.js";
 import { forecast } from "../parts/forecast.js";
 import { hypothesesPanel } from "../parts/hypotheses.js";
 import { maneuverColumns } from "../parts/maneuver-table.js";
@@ -153,6 +155,7 @@ function orbitPanels(view, object, concerns) {
       stack(panel("Next maneuver", live(object, forecast)), panel("Where to point", pointing(view, concerns))),
     ),
     maneuverHistory(view, burning),
+    forcesPanel(view, object, past, estimate),
     columns(
       hypothesesPanel(view, concerns),
       stack(
@@ -173,6 +176,7 @@ function maneuverHistory(view, burning) {
   const thrustColumns = [
     { title: "Thrusting from (UTC)", cell: (period) => timeCell(period.start) },
     { title: "To", cell: (period) => timeCell(period.end) },
+    { title: "Direction", cell: (period) => period.direction ?? MISSING },
     { title: "Least Δv (m/s)", cell: (period) => speed(period.delta_v_mps), number: true },
     { title: "Status", cell: (period) => stateBadge(period.status) },
   ];
