@@ -67,7 +67,7 @@ def test_every_page_draws_and_fits_a_phone(visit, maneuver):
     page.set_viewport_size({"width": 360, "height": 740})
     charts_by_address = {
         "?days=30": 1,
-        "objects/KEEPER": 4,
+        "objects/KEEPER": 5,
         f"maneuvers/{maneuver['id']}": 4,
         f"tracks/{maneuver['raised_at_id']}": 1,
         "sensors/TENERIFE": 1,
@@ -116,6 +116,9 @@ def test_an_object_says_where_to_point_and_gives_its_files(visit, system, maneuv
     expect(visit.panel("Where to point")).to_contain_text(f"{aim['ra_deg']:.5f}°")
     expect(page).to_have_url(re.compile(r"sensor=ZIMMERWALD&at=2024-01-20\+22%3A00$"))
     expect(visit.panel("Maneuver history")).to_contain_text(f"{maneuver['delta_v_mps']:.2f} m/sin all")
+    srp_m2_kg = system.get("/v1/objects/KEEPER")["estimate"]["srp_m2_kg"]
+    shown = visit.panel("Forces").get_by_text(re.compile(r"^[\d.]+ m²/kg$")).first.inner_text()
+    assert float(shown.split()[0]) == pytest.approx(srp_m2_kg, abs=1e-3)
     with page.expect_download() as download:
         visit.press("Maneuvers (CSV)")
     assert download.value.suggested_filename == "KEEPER-maneuvers.csv"
