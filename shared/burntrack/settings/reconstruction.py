@@ -10,8 +10,10 @@ from burntrack.settings.group import Probability, SettingsGroup
 class ReconstructionSettings(SettingsGroup):
     free_share: Probability = 0.25
     """Prior that an east-west maneuver follows no family. Each object's own record soon replaces it."""
-    count_shares: tuple[Probability, Probability, Probability] = (0.25, 0.5, 0.25)
+    count_shares: tuple[Probability, Probability, Probability] = (0.2, 0.4, 0.15)
     """Of free patterns with one, two and three burns. Two are the fewest that set both drift and eccentricity."""
+    unknown_share: Probability = 0.25
+    """Of free patterns, the rest: too many burns to describe."""
     longest_lag_turns: PositiveFloat = 1.0
     """Revolutions between successive burns of one maneuver, at most. One gives every place in the orbit."""
     least_size_mps: PositiveFloat = 0.005
@@ -19,7 +21,9 @@ class ReconstructionSettings(SettingsGroup):
     off_axis_share: Probability = 0.15
     """Prior that burns point off their axes by more than alignment errors. The object's record replaces this too."""
     off_axis_fraction: PositiveFloat = 0.15
-    """What such a burn has on each other axis: thrusters are canted by some ten degrees, to spare the solar arrays."""
+    """What such a burn has along the radial: thrusters are canted by some ten degrees, to spare the solar arrays."""
+    sideways_fraction: PositiveFloat = 0.05
+    """What it has on the third axis, where only its plume pushes."""
     long_share: Probability = 0.2
     """Prior that a burn lasts long enough for a track to fall within it."""
     long_minutes: Annotated[tuple[PositiveFloat, ...], Field(min_length=1)] = (40.0, 100.0)

@@ -32,7 +32,8 @@ def test_two_opposite_burns_hours_apart_are_not_taken_for_a_radial_one(two_campa
     assert (first.kind, first.resolved) == ("EW", True)
     for found, true in zip(first.burns, campaign(5.3), strict=True):
         assert_burn(found, *true)
-    assert day_of(first.window[0]) < 5.3 < 5.3 + 5.0 * HOUR < day_of(first.window[1]) < 5.8
+    assert day_of(first.window[0]) < 5.3 < 5.3 + 5.0 * HOUR < day_of(first.window[1])
+    assert first.window[1] - first.window[0] < 1.2 * DAY_S
 
 
 def test_the_change_of_orbit_and_its_least_delta_v_hold_whatever_the_burns(two_campaigns):

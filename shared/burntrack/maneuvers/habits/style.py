@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from burntrack.beliefs.outcomes import largest
+from burntrack.beliefs.outcomes import Burn, largest
 from burntrack.beliefs.past_maneuvers import PastManeuver
 from burntrack.settings.gaussian_sum import FullSettings
 
@@ -46,13 +46,19 @@ def learn_style(history: Sequence[PastManeuver], settings: FullSettings) -> Styl
     def share(start: float, seen: Sequence[float]) -> float:
         return (habits.style_prior_maneuvers * start + sum(seen)) / (habits.style_prior_maneuvers + len(seen))
 
+    # A small burn's cant seldom shows, but a design that cants its north-south thrusters is likely to cant the others.
+    canted = [float(_is_canted(largest(past.burns), habits.least_cant_fraction)) for past in north_south]
     sizes_mps = [settings.burns.east_west_mps, *(largest(past.burns).size_mps for past in east_west)]
     return Style(
         free_share=share(prior.free_share, [past.free_probability for past in east_west]),
         off_axis_shares=(
             share(prior.off_axis_share, [past.off_axis_probability for past in north_south]),
-            share(prior.off_axis_share, [past.off_axis_probability for past in east_west]),
+            share(prior.off_axis_share, [*(past.off_axis_probability for past in east_west), *canted]),
         ),
         usual_mps=math.exp(fmean(math.log(max(size, prior.least_size_mps)) for size in sizes_mps)),
         log_size_range=max(math.log(settings.burns.max_delta_v_mps / prior.least_size_mps), _LOG_SIZE_BAND),
     )
+
+
+def _is_canted(burn: Burn, least_fraction: float) -> bool:
+    return bool(abs(burn.dv_rtn_mps[0]) - 2.0 * burn.dv_sigma_rtn_mps[0] > least_fraction * burn.size_mps)

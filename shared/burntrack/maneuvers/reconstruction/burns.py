@@ -200,7 +200,7 @@ def _without_needless(sampler: Sampler, parts: list[_FittedPart]) -> list[_Fitte
         weakest = min(parts, key=lambda part: part.posterior.log_odds)
         rest = [part for part in parts if part is not weakest]
         heir = min(rest, key=lambda part: abs(part.claim.likeliest.number - weakest.claim.likeliest.number))
-        unfamiliar = heir.posterior.weights @ (heir.posterior.free | heir.posterior.off_axis) > 0.5
+        unfamiliar = max(heir.posterior.free_probability, heir.posterior.off_axis_probability) > 0.5
         unlikely = expit(weakest.posterior.log_odds) < sampler.settings.reports.retract_probability
         if not (unlikely and (unfamiliar or heir.claim is weakest.claim)):
             break
@@ -226,7 +226,7 @@ def _described(sampler: Sampler, group: Sequence[_FittedPart], parts: Sequence[_
         window=readings.window,
         epoch_probability=readings.epoch_probability(timeline.turn_s),
         change=GaussianMixture.gaussian(back @ np.sum([each.mean for each in changes], axis=0), covariance),
-        free_probability=float(main.posterior.weights @ main.posterior.free),
-        off_axis_probability=float(main.posterior.weights @ main.posterior.off_axis),
+        free_probability=main.posterior.free_probability,
+        off_axis_probability=main.posterior.off_axis_probability,
         diagnosis=diagnose(sampler, main.posterior, [part.disturbance for part in parts if part is not main]),
     )

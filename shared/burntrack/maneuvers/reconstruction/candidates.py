@@ -57,7 +57,7 @@ class Candidates(NamedTuple):
     means_mps: Floats
     """(n, 3, 3): by burn, then by axis."""
     off_axis_mps: Floats
-    """(n, 3): a further sigma on every axis of each burn."""
+    """(n, 3, 3): a further sigma on each axis of each burn."""
     durations_s: Floats
     guesses_mps: Floats
     """(n, 3, 3): the delta-v about which a fit first linearises."""
@@ -159,7 +159,7 @@ def _prior(
         time_sigmas_s=np.full(count, time_sigma_s),
         lag_sigmas_s=np.full(count, lag_sigma_s),
         means_mps=all_means.reshape(count, MOST_BURNS, 3),
-        off_axis_mps=np.zeros((count, MOST_BURNS)),
+        off_axis_mps=np.zeros((count, MOST_BURNS, 3)),
         durations_s=np.zeros(count),
         guesses_mps=typical.reshape(count, MOST_BURNS, 3),
         steps=np.ones(count, dtype=np.int64),

@@ -93,7 +93,7 @@ def _prior_root(patterns: Patterns, candidates: Candidates, index: int, root: Fl
     for row in range(3 * burns):
         for column in range(row + 1):
             root[row, column] = patterns.covariances[pattern, row, column]
-        root[row, row] += candidates.off_axis_mps[index, row // 3] ** 2
+        root[row, row] += candidates.off_axis_mps[index, row // 3, row % 3] ** 2
     _factorise(root, 3 * burns)
     # The first burn's delay moves them all, and each later burn adds one of its own.
     for burn in range(burns):

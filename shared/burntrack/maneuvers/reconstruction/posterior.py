@@ -30,6 +30,7 @@ from burntrack.maneuvers.reconstruction.candidates import (
 )
 from burntrack.maneuvers.reconstruction.effects import EffectTable, Timeline
 from burntrack.maneuvers.reconstruction.fit import Fits, fit, prior_effects
+from burntrack.maneuvers.reconstruction.unknown_pattern import NO_STRETCHES, Stretches, unknown_pattern
 from burntrack.maneuvers.reconstruction.window import Disturbance, Window
 from burntrack.settings.gaussian_sum import FullSettings
 from burntrack.settings.reconstruction import ReconstructionSettings
@@ -51,9 +52,24 @@ class Posterior:
     candidates: Candidates
     fits: Fits
     weights: Floats
-    """They sum to one."""
+    """They sum to one, leaving the unknown pattern aside."""
+    unknown: Stretches
     log_odds: float
-    """Of this maneuver against none, its prior included."""
+    """Of this maneuver against none, its prior and the unknown pattern included."""
+
+    @property
+    def unknown_probabilities(self) -> Floats:
+        return np.asarray(np.exp(self.unknown.log_weights - self.log_odds))
+
+    @property
+    def described_probability(self) -> float:
+        """That the burns are those of some candidate."""
+        return max(1.0 - float(self.unknown_probabilities.sum()), 0.0)
+
+    @property
+    def free_probability(self) -> float:
+        """That they follow none of the filter's families."""
+        return 1.0 - self.described_probability * float(self.weights @ ~self.patterns.free[self.candidates.patterns])
 
     @cached_property
     def sizes_mps(self) -> Floats:
@@ -61,17 +77,13 @@ class Posterior:
         return np.where(self.fits.times <= 0.0, np.linalg.norm(self.fits.dv_mps, axis=2), 0.0)
 
     @property
-    def free(self) -> Booleans:
-        return np.asarray(self.patterns.free[self.candidates.patterns])
-
-    @property
     def incomplete(self) -> Booleans:
         """Whether each candidate needs a companion: more burns than it describes."""
         return np.asarray(self.patterns.companion_gaps[self.candidates.patterns] >= 0)
 
     @property
-    def off_axis(self) -> Booleans:
-        return np.asarray(self.candidates.off_axis_mps.any(axis=1))
+    def off_axis_probability(self) -> float:
+        return float(self.weights @ self.candidates.off_axis_mps.any(axis=(1, 2)))
 
     @property
     def in_plane(self) -> bool:
@@ -118,8 +130,12 @@ class Sampler:
         patterns, candidates = familiar_prior(families, self.timeline)
         surveyed = _survey(table, residuals, patterns, candidates, settings)
         weights = _normalised(candidates.log_priors + surveyed.log_ratios)
+        unknown = NO_STRETCHES
         if thorough and _in_plane(weights, surveyed):
-            free = self._free_prior(families, _size_mps(weights, surveyed))
+            size_mps = max(_size_mps(weights, surveyed), settings.least_size_mps)
+            expected = self._expected_free(families, size_mps)
+            unknown = unknown_pattern(table, residuals, expected, size_mps, self.timeline, settings)
+            free = free_prior(expected, size_mps, self.settings.burns.cross_axis_fraction, self.timeline, settings)
             surveyed = stacked([surveyed, _survey(table, residuals, *free, settings)])
             patterns, candidates = united([(patterns, candidates), free])
 
@@ -136,7 +152,8 @@ class Sampler:
         log_weights = candidates.log_priors + fits.log_ratios
         kept = _normalised(log_weights) > _LEAST_WEIGHT
         weights = _normalised(log_weights[kept])
-        return Posterior(patterns, taken(candidates, kept), taken(fits, kept), weights, log_sum(log_weights))
+        log_odds = log_sum(np.append(log_weights, unknown.log_weights))
+        return Posterior(patterns, taken(candidates, kept), taken(fits, kept), weights, unknown, log_odds)
 
     def _whitened(self, others: Sequence[Disturbance], first_gap: int) -> tuple[EffectTable, Floats]:
         """The table and the residuals given the other maneuvers, in the few directions that a burn can move."""
@@ -147,19 +164,15 @@ class Sampler:
         projection = directions[:, sigmas >= min(_LEAST_SIGMAS_PER_MPS, sigmas[0])].T @ whitening
         return self.table.projected(projection), projection @ residuals
 
-    def _free_prior(
-        self, families: Mapping[int, tuple[BurnKernels, ...]], size_mps: float
-    ) -> tuple[Patterns, Candidates]:
-        """The size's prior is too broad to lay on a grid, so it is integrated about the size that the survey found."""
-        settings = self.settings.reports.reconstruction
-        size_mps = max(size_mps, settings.least_size_mps)
+    def _expected_free(self, families: Mapping[int, tuple[BurnKernels, ...]], size_mps: float) -> dict[int, float]:
+        """Free patterns to expect in each gap. The prior of their size is integrated about the surveyed one."""
         odds, expected = self.style.free_share / (1.0 - self.style.free_share), {}
         for gap, kernels in families.items():
             east_west = [each for each in kernels if each.family.kind == "EW"]
             familiar = sum(each.expected.sum() for each in east_west if not each.family.free)
             habitual = sum(each.expected.sum() for each in east_west if each.family.free)
             expected[gap] = max(odds * familiar, habitual) * self.style.size_share(size_mps)
-        return free_prior(expected, size_mps, self.settings.burns.cross_axis_fraction, self.timeline, settings)
+        return expected
 
     def _on_and_off_axis(self, candidates: Candidates) -> Candidates:
         shares = np.where(_mostly_normal(candidates.guesses_mps), *self.style.off_axis_shares)
@@ -192,7 +205,8 @@ def _survey(
 
 def _off_axis(candidates: Candidates, settings: ReconstructionSettings) -> Candidates:
     sizes_mps = np.sqrt(np.einsum("nba,nba->nb", candidates.guesses_mps, candidates.guesses_mps))
-    return candidates._replace(off_axis_mps=settings.off_axis_fraction * sizes_mps)
+    fractions = np.array([settings.off_axis_fraction, settings.sideways_fraction, settings.sideways_fraction])
+    return candidates._replace(off_axis_mps=sizes_mps[:, :, None] * fractions)
 
 
 def _chances(log_weights: Floats, count: int) -> Floats:

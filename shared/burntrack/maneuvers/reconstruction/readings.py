@@ -29,6 +29,10 @@ _LEAST_READING_PROBABILITY = 0.005
 _TIE_SHARE = 0.85
 # No epoch is known better than this: the linear model and the unknown length of a burn both blur it.
 _LEAST_EPOCH_SIGMA_S = 30.0
+# Nor a delta-v better than this share: a burn of two hours does 1.1 % less than an impulse, and looks the same.
+_LENGTH_SPREAD = 0.004
+# A reading whose largest burn is fewer sigmas from nothing than this singles out no burn.
+_SIZED_SIGMAS = 4.0
 # A burn is said to be long where that is this likely.
 _LONG_PROBABILITY = 0.9
 # Two segments of one burn are equal, and evenly placed, to this share of their size and spacing.
@@ -64,7 +68,9 @@ class Readings:
         first, *rest = self.ranked
         listed = [first, *(each for each in rest if each.probability >= settings.least_alternative_probability)]
         alike = sum(each.probability for each in listed if _same_pattern(first.burns, each.burns, turn_s))
-        return sum(each.probability for each in listed) >= settings.resolved_probability and alike > 0.5
+        main = largest(first.burns)
+        sized = main.size_mps > _SIZED_SIGMAS * main.dv_sigma_rtn_mps.max()
+        return bool(sum(each.probability for each in listed) >= settings.resolved_probability and alike > 0.5 and sized)
 
     def epoch_probability(self, turn_s: float) -> float:
         """That there was a main burn at about the epoch of the first reading's largest."""
@@ -95,11 +101,11 @@ def read(posterior: Posterior, timeline: Timeline, settings: ReportSettings) -> 
         members = np.flatnonzero(closeness[centre] * left > 0.0)
         typical = members[(_closeness(all_times[members], all_times[members], reach_s) @ left[members]).argmax()]
         burns = _burns(posterior, members, all_times[typical][all_times[typical] < _ABSENT], timeline)
-        found.append(BurnAlternative(float(left[members].sum()), burns))
+        found.append(BurnAlternative(posterior.described_probability * float(left[members].sum()), burns))
         left[members] = 0.0
     found = _by_probability(found)
     gaps = [gap_of(each.burns, timeline) for each in found]
-    likeliest_gap = np.bincount(gaps, [each.probability for each in found]).argmax()
+    likeliest_gap = np.bincount(gaps, [each.probability + 1e-12 for each in found]).argmax()
     in_gap = [each for each, gap in zip(found, gaps, strict=True) if gap == likeliest_gap]
     tied = [each for each in in_gap if each.probability >= _TIE_SHARE * in_gap[0].probability]
     first = found.index(min(tied, key=lambda each: largest(each.burns).epoch))
@@ -165,7 +171,7 @@ def _burns(posterior: Posterior, members: Integers, slots: Floats, timeline: Tim
         time = float(np.vdot(shares, times) / shares.sum())
         time_variance = np.vdot(shares, (times - time) ** 2 + fits.time_sigmas_s[members] ** 2) / shares.sum()
         epoch_sigma_s = math.sqrt(time_variance + _LEAST_EPOCH_SIGMA_S**2)
-        dv_sigma = np.sqrt(weights @ (dv_variance + (dv - mean_dv) ** 2))
+        dv_sigma = np.sqrt(weights @ (dv_variance + (dv - mean_dv) ** 2) + (_LENGTH_SPREAD * mean_dv) ** 2)
         burns.append(Burn(timeline.epoch_at(time), epoch_sigma_s, mean_dv, dv_sigma, duration_s))
     least_mps = MINOR_SHARE * largest(burns).size_mps
     return _in_order([each for each in burns if each.size_mps >= min(least_mps, 2.0 * each.dv_sigma_rtn_mps.max())])
@@ -177,11 +183,20 @@ def _window(posterior: Posterior, timeline: Timeline, probability: float) -> tup
     margins_s += posterior.candidates.durations_s / 2.0
     starts = times[:, 0] - margins_s
     ends = np.where(times < _ABSENT, times, -np.inf).max(axis=1) + margins_s
+    weights = np.append(posterior.described_probability * posterior.weights, posterior.unknown_probabilities)
     start, end = sorted(
-        timeline.epoch_at(float(np.quantile(each, share, weights=posterior.weights, method="inverted_cdf")))
-        for each, share in ((starts, tail), (ends, 1.0 - tail))
+        timeline.epoch_at(_quantile(np.append(known, unknown), weights, share))
+        for known, unknown, share in (
+            (starts, posterior.unknown.starts, tail),
+            (ends, posterior.unknown.ends, 1.0 - tail),
+        )
     )
     return start, end
+
+
+def _quantile(values: Floats, weights: Floats, share: float) -> float:
+    order = np.argsort(values)
+    return float(values[order[np.searchsorted(np.cumsum(weights[order]), share * weights.sum())]])
 
 
 def _whole_and_segmented(
