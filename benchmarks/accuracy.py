@@ -28,6 +28,7 @@ COLUMNS = {
         "Reconstruction": ("kind right", "delta-v error (%)", "epoch error (min)"),
     },
 }
+CALIBRATED = ("paper", "commercial", "unfamiliar")
 
 
 def main():
@@ -49,6 +50,10 @@ def main():
             [preset, *(_cell(tables.get(name), column) for name, column in wanted)] for preset, tables in found.items()
         ]
         paragraphs += [f"### {title}", markdown_table(["preset", *(column for _, column in wanted)], rows)]
+    title = "How often statements about burns hold"
+    by_preset = [{row[0]: row for row in found[preset][title].rows} for preset in CALIBRATED]
+    rows = [[statement, *(_held(each.get(statement)) for each in by_preset)] for statement in max(by_preset, key=len)]
+    paragraphs += [f"### {title}", markdown_table(["statement", *CALIBRATED], rows), found["paper"][title].note]
     forecasts = {preset: tables["Forecasts"] for preset, tables in found.items() if "Forecasts" in tables}
     rows = [[preset, *row[1:]] for preset, table in forecasts.items() for row in table.rows]
     paragraphs += ["### Forecasts", markdown_table(["preset", *forecasts["paper"].header[1:]], rows)]
@@ -64,6 +69,13 @@ def _tables(preset, seeds):
     print(preset, flush=True)
     study = run_study(preset, {seed: load_recipe(preset, seed) for seed in seeds}, {"full": Settings()}, os.cpu_count())
     return {table.title: table for table in tables(study)}
+
+
+def _held(row):
+    if row is None:
+        return "-"
+    _, stated, true, cases = row
+    return f"{true} of {cases}" + ("" if stated == "-" else f" (stated {stated})")
 
 
 def _cell(table, column):

@@ -5,9 +5,10 @@ import pytest
 
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S, SIDEREAL_DAY_S
-from burntrack.beliefs.outcomes import Burn, Estimate, Habit, Maneuver, PatternOfLife
+from burntrack.beliefs.outcomes import Burn, BurnAlternative, Estimate, Habit, Maneuver, OrbitChange, PatternOfLife
 from burntrack.evaluation.metrics.accuracy import rms_at, track_errors
 from burntrack.evaluation.metrics.bound import cramer_rao_bounds
+from burntrack.evaluation.metrics.calibration import calibrate
 from burntrack.evaluation.metrics.detection import match_maneuvers
 from burntrack.evaluation.metrics.forecasts import judge_forecasts
 from burntrack.evaluation.metrics.reconstruction import compare
@@ -93,6 +94,26 @@ def test_the_opposite_burn_half_a_day_later_is_no_error(flown):
     assert (found.kind_right, found.delta_v_error, found.epoch_error_min) == pytest.approx((True, 0.1, 10.0), rel=1e-3)
     turned_deg = np.linalg.norm(found.true_change.inclination_vector_deg)
     assert turned_deg == pytest.approx(np.degrees(burn.dv_rtn_mps[2] / 3074.7), rel=0.01)
+
+
+def test_stated_burns_hold_if_any_reading_is_within_three_sigmas():
+    timeline = scripted((1, 5.5, 0.1), (1, 5.8, 0.005))
+    true_change = OrbitChange(2.9, 0, 0, 0, np.zeros(2), np.zeros(2), np.zeros((3, 3)))
+    wrong = Burn(5.1 * DAY_S, 600.0, np.array([0.0, 0.1, 0.0]), np.full(3, 0.01))
+    right = replace(wrong, epoch=5.5 * DAY_S + 1200.0, dv_rtn_mps=np.array([0.0, 0.105, 0.0]))
+    stated = replace(
+        report(timeline, 6, burns=(wrong,)),
+        resolved=True,
+        window=(5.0 * DAY_S, 5.6 * DAY_S),
+        epoch_probability=0.6,
+        change=replace(true_change, semi_major_axis_km=3.0, covariance=0.05**2 * np.eye(3)),
+    )
+    alone, listed = (
+        calibrate(match_maneuvers(timeline, [each])[0][0], true_change)
+        for each in (stated, replace(stated, alternatives=(BurnAlternative(0.4, (right,)),)))
+    )
+    assert (alone.held, listed.held, listed.in_window, listed.epoch_claims) == (False, True, True, [(0.6, False)])
+    assert (*listed.epoch_sigmas, *listed.delta_v_sigmas, listed.axis_sigmas) == pytest.approx((2.0, 0.5, 2.0))
 
 
 def test_the_bound_is_reached_without_maneuvers_and_lies_below_least_squares_after_one(scenario, flown):

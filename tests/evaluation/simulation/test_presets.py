@@ -100,6 +100,16 @@ def test_a_commercial_box_is_held(preset):
     assert len(arcs) == (pytest.approx(2 * 5 / 7 * 56, abs=6) if preset == "electric" else 0)
 
 
+def test_an_unfamiliar_operator_keeps_its_slot_with_uneven_canted_and_long_burns():
+    scenario = simulate_preset("unfamiliar", 3, days=60)
+    longitude, _, inclination, _, _ = slots_of(scenario)
+    assert np.abs(longitude - scenario.recipe.satellites[0].longitude_deg).max() < 0.3
+    assert inclination.max() < 0.05
+    assert max(Counter(burn.maneuver for burn in scenario.truth.burns).values()) > 2
+    north_south = [burn for burn in scenario.truth.burns if burn.kind == "NS"]
+    assert all(burn.duration_s > 600 and abs(burn.dv_rtn_mps[0] / burn.dv_rtn_mps[2]) > 0.1 for burn in north_south)
+
+
 def test_a_mover_arrives_and_stays():
     scenario = simulate_preset("relocate", 2)
     (mover,), (longitude, drift, *_) = scenario.recipe.satellites, slots_of(scenario)

@@ -13,7 +13,7 @@ Source = Annotated[
     str,
     typer.Argument(
         metavar="PRESET|FILE",
-        help="paper, quiet, commercial, relocate, electric, dirty, cluster, belt, or a recipe in TOML.",
+        help="A preset, such as paper, commercial, unfamiliar, cluster or belt, or a recipe in TOML.",
     ),
 ]
 Days = Annotated[float | None, typer.Option(metavar="D", help="How long, in place of the recipe's span.")]

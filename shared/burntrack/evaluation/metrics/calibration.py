@@ -66,5 +66,5 @@ def _listed(report: Maneuver) -> list[Burn]:
 
 def _sigmas_off(stated: Burn, true: TrueBurn) -> list[float]:
     """In epoch, and then on each axis."""
-    on_axes = np.abs(stated.dv_rtn_mps - true.dv_rtn_mps) / stated.dv_sigma_rtn_mps
-    return [abs(stated.epoch - true.epoch) / stated.epoch_sigma_s, *on_axes.tolist()]
+    on_axes = np.abs(stated.dv_rtn_mps - true.dv_rtn_mps) / np.maximum(stated.dv_sigma_rtn_mps, 1e-12)
+    return [abs(stated.epoch - true.epoch) / max(stated.epoch_sigma_s, 1e-12), *on_axes.tolist()]

@@ -11,6 +11,7 @@ from burntrack.astro.slots import SlotFigures, describe
 from burntrack.beliefs.outcomes import ManeuverKind, OrbitChange
 from burntrack.beliefs.past_maneuvers import orbit_change
 from burntrack.estimation.mixture import GaussianMixture
+from burntrack.evaluation.metrics.calibration import Calibration, calibrate
 from burntrack.evaluation.metrics.detection import Detection
 from burntrack.evaluation.metrics.timeline import Timeline
 from burntrack.evaluation.runs import Run
@@ -31,6 +32,7 @@ class Reconstruction:
     true_slot: SlotFigures
     slot: SlotFigures | None
     """At the last track before it."""
+    calibration: Calibration | None
 
 
 def compare(timeline: Timeline, detection: Detection, run: Run) -> Reconstruction:
@@ -41,18 +43,18 @@ def compare(timeline: Timeline, detection: Detection, run: Run) -> Reconstructio
     )
     before = timeline.without(true, after)
     change = elements.difference(timeline.trajectory.elements_at(after), before)
+    true_change = orbit_change(after, before, GaussianMixture.gaussian(change, np.zeros((elements.SIZE,) * 2)))
     estimate = run.estimates.get(last.key)
     (true_state,) = timeline.trajectory.states_at(np.array([last.epoch]))
     return Reconstruction(
         true.kind,
         any(report.kind == true.kind for report in detection.reports),
         *_burn_errors(detection),
-        true_change=orbit_change(
-            after, before, GaussianMixture.gaussian(change, np.zeros((elements.SIZE, elements.SIZE)))
-        ),
+        true_change=true_change,
         changes=[report.change for report in detection.reports if report.change],
         true_slot=describe(last.epoch, true_state, np.zeros((6, 6))),
         slot=describe(estimate.epoch, estimate.state, estimate.covariance) if estimate else None,
+        calibration=calibrate(detection, true_change),
     )
 
 

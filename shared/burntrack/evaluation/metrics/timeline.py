@@ -59,7 +59,10 @@ class Timeline:
 
     @property
     def low_thrust(self) -> bool:
-        return any(burn.duration_s for burn in self.burns)
+        """Whether long burns fill so many gaps that they are no separate maneuvers."""
+        return 4 * len({gap for burn, gap in zip(self.burns, self.gaps, strict=True) if burn.duration_s}) > len(
+            self.tracks
+        )
 
     def detectable(self, maneuver: TrueManeuver) -> bool:
         """It takes a track before a maneuver, and two after it to confirm it."""
@@ -71,7 +74,8 @@ class Timeline:
 
     def without(self, maneuver: TrueManeuver, epoch: float) -> Floats:
         """The elements at `epoch`, had the maneuver not been flown."""
-        arc = int(np.searchsorted(self.trajectory.starts, maneuver.burns[0].epoch)) - 1
+        ignition = maneuver.burns[0].epoch - maneuver.burns[0].duration_s / 2.0
+        arc = int(np.searchsorted(self.trajectory.starts, ignition)) - 1
         (state,) = self.trajectory.follow_arc(arc, np.array([epoch]))
         return elements.from_state(state, self.trajectory.srp_m2_kg[arc])
 

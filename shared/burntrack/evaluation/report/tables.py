@@ -31,7 +31,16 @@ def tables(study: Study) -> list[Table]:
     """Those that have something to show."""
     made = (
         make(study)
-        for make in (_detection, _accuracy, _consistency, _hindsight, _run_time, _reconstruction, _forecasts)
+        for make in (
+            _detection,
+            _accuracy,
+            _consistency,
+            _hindsight,
+            _run_time,
+            _reconstruction,
+            _calibration,
+            _forecasts,
+        )
     )
     return [table for table in made if table.rows]
 
@@ -138,6 +147,43 @@ def _reconstruction(study: Study) -> Table:
     return Table("Reconstruction", ("method", "kind right", "delta-v error (%)", "epoch error (min)"), rows, note)
 
 
+def _calibration(study: Study) -> Table:
+    found = [
+        each.calibration for card in study.cards.get("full", []) for each in card.reconstructions if each.calibration
+    ]
+    resolved = [each for each in found if each.resolved]
+    epoch_claims = [claim for each in found for claim in each.epoch_claims]
+    lines = [
+        ("a maneuver is resolved", "-", [each.resolved for each in found]),
+        ("resolved, and the listed burns hold the true ones", "-", [each.resolved and each.held for each in found]),
+        ("resolved, and they do not", "-", [each.resolved and not each.held for each in found]),
+        (
+            "the window holds the burns",
+            _percent(study.settings.tracking.full.reports.window_probability, 1),
+            [each.in_window for each in found],
+        ),
+    ]
+    for name, sigmas in (
+        ("a resolved burn's epoch", [value for each in resolved for value in each.epoch_sigmas]),
+        ("a resolved burn's delta-v", [value for each in resolved for value in each.delta_v_sigmas]),
+        ("the change of semi-major axis", [each.axis_sigmas for each in found if each.axis_sigmas is not None]),
+    ):
+        for limit in (1, 3):
+            stated = _percent(math.erf(limit / math.sqrt(2.0)), 1)
+            lines.append((f"{name} is within {limit} sigma", stated, [value <= limit for value in sigmas]))
+    for low, high in ((0.0, 0.5), (0.5, 0.9), (0.9, 1.0)):
+        claims = [(stated, true) for stated, true in epoch_claims if low < stated <= high]
+        stated = _percent(sum(probability for probability, _ in claims), len(claims))
+        lines.append((f"the epoch is right, at a probability of {low} to {high}", stated, [true for _, true in claims]))
+    rows = [[name, stated, _percent(sum(held), len(held)), str(len(held))] for name, stated, held in lines if held]
+    note = (
+        "For full, over the maneuvers found, and burns with at least a tenth of their maneuver's largest delta-v. The "
+        "listed burns hold a true one if one of them, in any reading, is within 3 sigma in epoch and on every axis. "
+        "An epoch is right if a true burn lies within 2.5 hours of it."
+    )
+    return Table("How often statements about burns hold", ("statement", "stated", "true", "cases"), rows, note)
+
+
 def _forecasts(study: Study) -> Table:
     rows = []
     for name, cards in study.cards.items():
@@ -181,5 +227,5 @@ def _number(value: float, decimals: int = 2) -> str:
     return "-" if math.isnan(value) else f"{value:.{decimals}f}"
 
 
-def _percent(count: int, total: int) -> str:
+def _percent(count: float, total: int) -> str:
     return f"{100.0 * count / total:.1f} %" if total else "-"

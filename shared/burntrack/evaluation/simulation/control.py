@@ -1,7 +1,8 @@
 """A closed-loop station keeper: each day it looks at the orbit as flown and plans what is due.
 
 East-west: two transverse burns half an orbit apart, whose sum sets the drift and whose difference turns the perigee
-back towards the Sun. North-south: one northward burn, or two electric arcs on opposite sides of the orbit.
+back towards the Sun; or, for an irregular operator, the least-squares burns that do the same at two to four random
+epochs. North-south: one northward burn, or two electric arcs on opposite sides of the orbit.
 """
 
 import math
@@ -34,6 +35,9 @@ _OVERDUE_CYCLES = 1.08
 _ELECTRIC_RADIAL_SHARE = -0.6
 _LONGEST_ARC_S = 2500.0
 _ELECTRIC_DAYS_A_WEEK = 5
+# An irregular operator's lags are log-uniform between these, and the cheapest of a few random plans is flown.
+_SHORTEST_LAG_S, _LONGEST_LAG_S = 2.0 * 3600.0, 30.0 * 3600.0
+_IRREGULAR_BURNS, _IRREGULAR_PLANS = (2, 3, 4), 3
 # The Moon rocks the plane with this period.
 _LUNAR_SWING_S = 13.66 * DAY_S
 
@@ -41,7 +45,8 @@ _LUNAR_SWING_S = 13.66 * DAY_S
 class StationKeeper:
     """Holds the longitude, plane and eccentricity that the flight starts with, unless `keeping` names others."""
 
-    def __init__(self, flight: Flight, keeping: Keeping) -> None:
+    def __init__(self, flight: Flight, keeping: Keeping, generator: np.random.Generator) -> None:
+        self._generator = generator
         self._flight, self._keeping, self._start = flight, keeping, flight.epoch
         orbit = self._orbit()
         self._slot_deg = self._longitude_and_drift()[0] if keeping.longitude_deg is None else keeping.longitude_deg
@@ -131,13 +136,35 @@ class StationKeeper:
         change = self._sun_pointing() + self._eccentricity_offset - self._orbit()[ECCENTRICITY]
         total, difference = change_deg_day * _MPS_PER_DEG_DAY, _SPEED_MPS * float(np.linalg.norm(change)) / 2.0
         first, flown = self._next_pass(bearing(change)), False
-        for epoch, size in ((first, (total + difference) / 2), (first + SIDEREAL_DAY_S / 2, (total - difference) / 2)):
+        plan = [(first, (total + difference) / 2), (first + SIDEREAL_DAY_S / 2, (total - difference) / 2)]
+        if self._keeping.irregular:
+            count = self._generator.choice(_IRREGULAR_BURNS)
+            plans = [self._irregular_plan(count, first, total, difference) for _ in range(_IRREGULAR_PLANS)]
+            plan = min(plans, key=lambda burns: sum(abs(size) for _, size in burns))
+        for epoch, size in plan:
             if abs(size) >= _SMALLEST_BURN_MPS:
-                self._flight.burn("EW", epoch, np.array([0.0, size, 0.0]), continues=flown)
+                self._flight.burn("EW", epoch, self._canted(np.array([0.0, size, 0.0])), continues=flown)
                 flown = True
 
+    def _irregular_plan(self, count: int, apse: float, total: float, difference: float) -> list[tuple[float, float]]:
+        """Epochs and sizes that do what a pair with this total and difference would, were it to start at `apse`."""
+        lags_s = np.exp(self._generator.uniform(math.log(_SHORTEST_LAG_S), math.log(_LONGEST_LAG_S), count - 1))
+        epochs = self._flight.epoch + self._generator.uniform(0.0, DAY_S / 2.0) + np.cumsum([0.0, *lags_s])
+        angles = EARTH_RATE_RAD_S * (epochs - apse)
+        # Two burns cannot meet all three aims, and the drift matters most.
+        effects = np.array([np.full(count, 100.0), np.cos(angles), np.sin(angles)])
+        sizes = np.linalg.lstsq(effects, [100.0 * total, difference, 0.0], rcond=1e-3)[0]
+        return list(zip(epochs.tolist(), sizes.tolist(), strict=True))
+
     def _turn_plane(self, change: Floats) -> None:
-        self._flight.burn("NS", self._next_pass(bearing(change)), np.array([0.0, 0.0, _normal_mps(change)]))
+        size, acceleration = _normal_mps(change), self._keeping.north_south_mps2
+        duration_s = min(size / acceleration, SIDEREAL_DAY_S / 4.0) if acceleration else 0.0
+        epoch = self._next_pass(bearing(change), duration_s / 2.0)
+        self._flight.burn("NS", epoch, self._canted(np.array([0.0, 0.0, size])), duration_s)
+
+    def _canted(self, planned_mps: Floats) -> Floats:
+        radial = math.tan(math.radians(self._keeping.cant_deg)) * float(np.linalg.norm(planned_mps))
+        return np.asarray(planned_mps + np.array([radial, 0.0, 0.0]))
 
     def _thrust_arcs(self, change: Floats) -> None:
         size = min(_normal_mps(change) / 2.0, self._keeping.electric_mps2 * _LONGEST_ARC_S)

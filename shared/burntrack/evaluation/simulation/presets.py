@@ -90,6 +90,18 @@ def _electric(generator: np.random.Generator, days: float, objects: int) -> Reci
     return replace(recipe, satellites=(replace(recipe.satellites[0], id="EP-1", keeping=keeping),))
 
 
+def _unfamiliar(generator: np.random.Generator, days: float, objects: int) -> Recipe:
+    recipe = _commercial(generator, days, objects)
+    keeping = replace(
+        _fortnightly(generator),
+        irregular=True,
+        cant_deg=float(generator.choice([-1.0, 1.0])) * generator.uniform(3.0, 22.0),
+        north_south_mps2=math.exp(generator.uniform(math.log(2.5e-4), math.log(2e-3))),
+        pointing_error_deg=1.0,
+    )
+    return replace(recipe, satellites=(replace(recipe.satellites[0], id="ODD-1", keeping=keeping),))
+
+
 def _dirty(generator: np.random.Generator, days: float, objects: int) -> Recipe:
     recipe = _commercial(generator, days, objects)
     sensors = [replace(sensor, track_sigma_arcsec=0.3, outlier_share=0.02) for sensor in recipe.sensors]
@@ -159,6 +171,7 @@ PRESETS = {
     "commercial": Preset("near-zero inclination, a two-week cycle of burns", _commercial, 180.0),
     "relocate": Preset("a move of 20 deg along the belt, with a plane change on the way", _relocate, 120.0),
     "electric": Preset("low-thrust arcs twice a day, five days a week", _electric, 180.0),
+    "unfamiliar": Preset("commercial, with two to four burns at uneven lags, canted and long", _unfamiliar, 180.0),
     "dirty": Preset("commercial, seen with a wrong clock, biases, outliers and stray tracks", _dirty, 180.0),
     "cluster": Preset("satellites in one slot, unlabelled; the last has no first orbit", _cluster, 90.0, 5),
     "breakup": Preset("one of two satellites in a slot sheds pieces, all unlabelled", _breakup, 16.0, 12),

@@ -93,6 +93,12 @@ class Keeping(Table, frozen=True):
     size_error: Annotated[float, Meta(ge=0.0, le=0.2)] = 0.02
     pointing_error_deg: Annotated[float, Meta(ge=0.0, le=10.0)] = 0.25
     relocation: Relocation | None = None
+    irregular: bool = False
+    """East-west maneuvers of two to four burns at uneven lags, instead of a pair half an orbit apart."""
+    cant_deg: Annotated[float, Meta(ge=-45.0, le=45.0)] = 0.0
+    """How far each routine burn leans from its axis towards the radial."""
+    north_south_mps2: Annotated[float, Meta(ge=1e-4, le=1.0)] | None = None
+    """Acceleration of a north-south burn, which then takes time. None is an impulse."""
 
 
 class Breakup(Table, frozen=True):

@@ -48,7 +48,9 @@ def simulate(recipe: Recipe, seed: int) -> Scenario:
     for satellite, flight in flights:
         event = satellite.breakup
         if satellite.keeping:
-            StationKeeper(flight, satellite.keeping).fly_until(start + event.day * DAY_S if event else end)
+            StationKeeper(flight, satellite.keeping, generator_for(seed, f"plans {satellite.id}")).fly_until(
+                start + event.day * DAY_S if event else end
+            )
         if event:
             pieces += break_up(satellite, event, flight, start, generator_for(seed, f"breakup {satellite.id}"), weather)
     flights += pieces
