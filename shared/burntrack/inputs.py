@@ -44,6 +44,16 @@ class Sensor:
     """False: `angles` is only the default, and gives way to what a track's file says."""
     sigma_stated: bool = True
     """False: `sigma_arcsec` is only a starting value, to be learned, and gives way to what a track's file says."""
+    since: float | None = None
+    """The time tag from which these values hold. None: from the start."""
+    changes: tuple["Sensor", ...] = ()
+    """Values that hold from later dates, in rising order of `since`: see `with_values`."""
+
+    def with_values(self, values: "Sensor") -> "Sensor":
+        """With these values from their date on, up to the next registered change. They replace any of the same date."""
+        by_date = {each.since: replace(each, changes=()) for each in (self, *self.changes, values, *values.changes)}
+        first, *changes = sorted(by_date.values(), key=lambda each: -math.inf if each.since is None else each.since)
+        return replace(first, changes=tuple(changes))
 
     def for_track(self, track: "Track") -> "Sensor":
         """This sensor as it took one track: the file's word where the registration is silent, and its rounding."""
@@ -118,6 +128,9 @@ class FirstOrbit:
     @property
     def names(self) -> Named:
         return Named(self.object_id, self.name, self.designator)
+
+    others: tuple["FirstOrbit", ...] = ()
+    """Orbits of the same object at later epochs. The filter starts from the one that suits the first track."""
 
     @property
     def likely_type(self) -> ObjectType | None:

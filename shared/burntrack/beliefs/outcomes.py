@@ -145,6 +145,16 @@ class Diagnosis:
     region: RegionMap | None = None
 
 
+@dataclass(frozen=True)
+class Rival:
+    """Something other than a maneuver that would explain the same tracks."""
+
+    cause: Literal["sensor", "first_orbit"]
+    probability: float
+    text: str
+    sensor_id: str | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Maneuver:
     """One maneuver as it is understood now. It keeps its id from suspicion to its last refinement."""
@@ -174,6 +184,8 @@ class Maneuver:
     """The epochs between which its main burns lie, on any reading. None where the burns were not sought."""
     epoch_probability: float | None = None
     """That a main burn was at about the epoch of the largest in `burns`, and not hours away."""
+    rival: Rival | None = None
+    """What keeps it from being confirmed. The filter knows of none: see `cataloging.diagnosis.rivals`."""
 
     @property
     def span(self) -> tuple[float, float]:

@@ -1,10 +1,12 @@
-"""The catalog is a fold over days: `pipeline.advance_day` takes the state and one day's inputs to the next state.
+"""The catalog's calendar, and what one day brings to `pipeline.advance_day`.
 
 A day runs from noon to noon TT. Only days with tracks are visited.
 """
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 from burntrack.astro.constants import DAY_S
 from burntrack.inputs import FirstOrbit, Sensor, Track
@@ -22,7 +24,7 @@ class DayInputs:
     sensors: dict[str, Sensor]
     """As registered; at least those of this day's tracks."""
     orbits: list[FirstOrbit] = field(default_factory=list)
-    """Those whose `entry_day` is after the last day visited and not after this one."""
+    """From `one_per_object`: those whose `entry_day` is after the last day visited and not after this one."""
     pins: dict[str, str | None] = field(default_factory=dict)
     """An operator's verdicts on this day's tracks: track key to object, or to None for uncorrelated."""
     aliases: dict[str, str] = field(default_factory=dict)
@@ -39,3 +41,24 @@ def day_of(epoch: float) -> int:
 
 def entry_day(orbit: FirstOrbit) -> int:
     return day_of(orbit.epoch) - _BACKWARD_REACH_DAYS
+
+
+def by_day(tracks: Iterable[Track]) -> list[list[Track]]:
+    """The tracks of each day, all in time order."""
+    in_order = sorted(tracks, key=lambda track: (track.epoch, track.key))
+    return [list(of_day) for _, of_day in groupby(in_order, key=lambda track: day_of(track.epoch))]
+
+
+def one_per_object(orbits: Iterable[FirstOrbit]) -> list[FirstOrbit]:
+    """Each object's earliest orbit, with its later ones as `others`."""
+    in_order = sorted(orbits, key=lambda orbit: (orbit.object_id, orbit.epoch))
+    of_objects = (list(own) for _, own in groupby(in_order, key=lambda orbit: orbit.object_id))
+    return [replace(first, others=(*first.others, *others)) for first, *others in of_objects]
+
+
+def one_per_sensor(given: Iterable[Sensor]) -> dict[str, Sensor]:
+    """By id, each sensor's earliest values, with the later ones as `changes`."""
+    sensors: dict[str, Sensor] = {}
+    for values in given:
+        sensors[values.id] = sensors.get(values.id, values).with_values(values)
+    return sensors

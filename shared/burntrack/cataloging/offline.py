@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from burntrack.beliefs.belief import Belief
-from burntrack.cataloging.days import DayInputs, day_of, entry_day
+from burntrack.cataloging.days import DayInputs, day_of, entry_day, one_per_object, one_per_sensor
 from burntrack.cataloging.execution.executor import Step, Task
 from burntrack.cataloging.execution.step_cache import first_report
 from burntrack.cataloging.hindsight import smoothed_estimates
@@ -71,8 +71,8 @@ class InMemoryExecutor:
 def keep_catalog(
     inputs: Inputs, settings: Settings, on_progress: Callable[[int], object] = lambda tracks_done: None
 ) -> tuple[KeptCatalog, InMemoryExecutor]:
-    """Work through all tracks. The workbench holds the final beliefs, for prediction."""
-    sensors = {sensor.id: sensor for sensor in inputs.sensors}
+    """Work through all tracks. The executor holds the final beliefs, for prediction."""
+    sensors = one_per_sensor(inputs.sensors)
     if unknown := sorted({track.sensor_id for track in inputs.tracks} - sensors.keys()):
         raise InputError(f"unknown sensor {unknown[0]!r}: add a row for it to sensors.csv")
     for track in inputs.tracks:
@@ -82,7 +82,7 @@ def keep_catalog(
     tracks = sorted(first_of_each.values(), key=lambda track: (track.epoch, track.key))
     executor, state, report = InMemoryExecutor(settings, tracks), CatalogState(), Report()
     names = NameIndex.of([orbit.names for orbit in inputs.orbits], inputs.aliases)
-    waiting = [orbit for orbit in inputs.orbits if orbit.object_id not in inputs.aliases]
+    waiting = one_per_object(orbit for orbit in inputs.orbits if orbit.object_id not in inputs.aliases)
     for day, of_day in groupby(tracks, key=lambda track: day_of(track.epoch)):
         entering = [orbit for orbit in waiting if entry_day(orbit) <= day]
         waiting = [orbit for orbit in waiting if entry_day(orbit) > day]
@@ -90,6 +90,7 @@ def keep_catalog(
         report.absorb(found)
         executor.forget_all_but(state.belief_keys())
         on_progress(len(report.verdicts))
-    report.objects.update({orbit.object_id: first_report(orbit, executor) for orbit in waiting})
+    unseen = [orbit for orbit in waiting if orbit.object_id not in state.object_ids()]
+    report.objects.update({orbit.object_id: first_report(orbit, executor) for orbit in unseen})
     judged = [(track.epoch, report.verdicts[track.key]) for track in tracks if track.key in report.verdicts]
     return KeptCatalog(tracks, report, smoothed_estimates(judged, settings)), executor

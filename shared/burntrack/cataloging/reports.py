@@ -10,6 +10,7 @@ from burntrack.codec import fingerprint
 from burntrack.inputs import Sensor, Track
 
 TrackStatus = Literal["correlated", "doubtful", "uncorrelated"]
+PeriodStatus = Literal["registered", "corrected", "suspected"]
 
 NO_FIT = "fits no catalogued object"
 PINNED = "set by an operator"
@@ -48,12 +49,25 @@ class ObjectReport:
     """Started from tracks, not from an orbit that a user gave."""
     withdrawn: bool = False
     """A discovered object that turned out to be none, or to be another."""
+    doubt_arcsec: float = 0.0
+    """One sigma of the sensor errors that `estimate` allows for and the belief does not. Predictions must too."""
 
 
 @dataclass(frozen=True, eq=False)
 class Measured:
     value: float
     sigma: float
+
+
+@dataclass(frozen=True, eq=False)
+class PeriodReport:
+    """A span of time in which a sensor is used in one way. None is an open end."""
+
+    start: float | None
+    end: float | None
+    status: PeriodStatus
+    applied: Sensor
+    text: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +83,9 @@ class SensorReport:
     dec_bias_arcsec: Measured | None = None
     clock_offset_s: Measured | None = None
     warnings: tuple[str, ...] = ()
+    periods: tuple[PeriodReport, ...] = ()
+    not_ruled_out: tuple[str, ...] = ()
+    """Faults that nothing points to, but that these tracks could not have shown."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,13 +1,17 @@
 """The catalog while a day is worked on: the state's parts, and the bookkeeping that keeps them in step."""
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+from burntrack.astro.constants import DAY_S
 from burntrack.cataloging.assignment.clusters import Cluster, TrackHypothesis, belief_keys_of, leading_track_hypotheses
 from burntrack.cataloging.assignment.group import form_groups
 from burntrack.cataloging.assignment.verdicts import undisputed
 from burntrack.cataloging.breakups.state import OpenBreakup
 from burntrack.cataloging.days import DayInputs
+from burntrack.cataloging.diagnosis.recent_tracks import Arcs
+from burntrack.cataloging.diagnosis.rivals import Contested
 from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.gating.candidates import GatedTrack
 from burntrack.cataloging.gating.nearest_objects import pair_up
@@ -17,10 +21,9 @@ from burntrack.cataloging.gating.reduced_tracks import reduce_tracks
 from burntrack.cataloging.initiation.new_objects import Initiation
 from burntrack.cataloging.initiation.uct_pool import UncorrelatedTrack
 from burntrack.cataloging.reports import Report
-from burntrack.cataloging.sensors.arcs import Arcs
 from burntrack.cataloging.sensors.network import Network
 from burntrack.cataloging.sensors.residuals import BiasResidual
-from burntrack.inputs import Track
+from burntrack.inputs import FirstOrbit, Track
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,19 @@ class CatalogState:
     initiations: tuple[Initiation, ...] = ()
     pins: dict[str, Pin] = field(default_factory=dict)
     """These two reach as far back as tracks may be assigned again."""
+    contested: dict[str, Contested] = field(default_factory=dict)
+    """By id, the maneuvers that have a rival."""
+    cleared: dict[str, float] = field(default_factory=dict)
+    """The ids of the recent maneuvers and thrust periods that have none, with their epochs."""
+    waiting_orbits: dict[str, FirstOrbit] = field(default_factory=dict)
+    """By object, first orbits among which, or on whose use, a later day decides."""
+    latest_night: float = -math.inf
+    held_for_date: tuple[str, ...] = ()
+    """The keys of the tracks that are dated far beyond `latest_night`."""
     breakups: tuple[OpenBreakup, ...] = ()
+
+    def object_ids(self) -> set[str]:
+        return {name for cluster in self.clusters for name in cluster.names}
 
     def belief_keys(self) -> set[str]:
         """The beliefs that the next day is likely to ask for; a host should hold on to these first."""
@@ -51,24 +66,46 @@ class CatalogState:
 
 
 class WorkingCatalog:
+    """A `CatalogState` opened for one day's changes, with the report that they add up to."""
+
     def __init__(self, state: CatalogState, inputs: DayInputs, executor: Executor) -> None:
-        self.inputs, self.executor, self.settings, self.report = inputs, executor, executor.settings, Report()
-        self.clusters, self.carried, self.network, self.arcs = (
-            list(state.clusters),
-            state.carried,
-            state.network,
-            state.arcs,
-        )
+        self.inputs, self.executor, self.settings = inputs, executor, executor.settings
+        self.report = Report()
+        self.clusters = list(state.clusters)
+        self.carried = state.carried
         self.pool = {entry.track_key: entry for entry in state.pool}
-        self.public_ids, self.initiations, self.pins = dict(state.public_ids), list(state.initiations), dict(state.pins)
+        self.network = state.network
+        self.public_ids = dict(state.public_ids)
+        self.arcs = state.arcs
+        self.initiations = list(state.initiations)
+        self.pins = dict(state.pins)
         self.breakups = list(state.breakups)
+        self.contested = state.contested
+        self.cleared = dict(state.cleared)
+        self.waiting_orbits = state.waiting_orbits
+        self.latest_night = state.latest_night
+        self.held_for_date = state.held_for_date
         self.residuals: list[BiasResidual] = []
+        """Of the tracks that have settled since the sensors were last calibrated."""
 
     def state(self) -> CatalogState:
-        clusters = tuple(sorted(self.clusters, key=lambda cluster: cluster.names))
-        pool, initiations, breakups = tuple(self.pool.values()), tuple(self.initiations), tuple(self.breakups)
+        """Without what is too old for its tracks to be assigned again."""
+        oldest = self.latest_night - self.settings.diagnosis.rewind_days * DAY_S - DAY_S
         return CatalogState(
-            clusters, self.carried, pool, self.network, self.public_ids, self.arcs, initiations, self.pins, breakups
+            clusters=tuple(sorted(self.clusters, key=lambda cluster: cluster.names)),
+            carried=self.carried,
+            pool=tuple(self.pool.values()),
+            network=self.network,
+            public_ids=self.public_ids,
+            arcs=self.arcs,
+            initiations=tuple(each for each in self.initiations if each.epoch >= oldest),
+            pins={key: pin for key, pin in self.pins.items() if pin.epoch >= oldest},
+            breakups=tuple(self.breakups),
+            contested=self.contested,
+            cleared={key: epoch for key, epoch in self.cleared.items() if epoch >= oldest},
+            waiting_orbits=self.waiting_orbits,
+            latest_night=self.latest_night,
+            held_for_date=self.held_for_date,
         )
 
     @property

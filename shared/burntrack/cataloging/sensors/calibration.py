@@ -10,7 +10,7 @@ from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.cataloging.reports import Measured
 from burntrack.cataloging.sensors.biases import Biases
-from burntrack.cataloging.sensors.network import SHARED_FRACTIONS, Network, SensorRecord, Tally
+from burntrack.cataloging.sensors.network import SHARED_FRACTIONS, Network, Period, SensorRecord, Tally
 from burntrack.cataloging.sensors.residuals import BiasResidual
 from burntrack.cataloging.sensors.timeline import SensorInUse
 from burntrack.inputs import Sensor
@@ -34,17 +34,24 @@ _LIKELY, _CONVINCING = 0.6, 0.85
 
 
 def admitted(network: Network, sensors: Iterable[Sensor], epoch: float, settings: CalibrationSettings) -> Network:
-    """A sensor that is new, or registered anew, starts with a clean record."""
+    """With each sensor's registered values up to `epoch`. Values that are new begin a period, with a clean record."""
     for sensor in sensors:
-        if sensor.id not in network.records or network.records[sensor.id].registered != sensor:
-            network = restarted(network, SensorRecord(sensor, sensor, SensorInUse(sensor), epoch), settings)
+        dated = [(-math.inf, sensor), *((each.since, each) for each in sensor.changes)]
+        for start, given in ((start, given) for start, given in dated if start is not None and start < epoch):
+            values, record = replace(given, since=None, changes=()), network.records.get(sensor.id)
+            if record is None or record.period_at(start).registered != values:
+                earlier = tuple(each for each in record.periods if each.start < start) if record else ()
+                doubts, tracks = (record.without_doubts_from(start).doubts, record.tracks) if record else ((), 0)
+                fresh = SensorRecord((*earlier, Period(start, values, values)), SensorInUse(values), doubts, tracks)
+                network = restarted(network, fresh, settings)
     return network
 
 
 def restarted(network: Network, record: SensorRecord, settings: CalibrationSettings) -> Network:
-    """With nothing learnt of this sensor beyond its gross faults."""
-    sensor = record.corrected
-    record = replace(record, used=SensorInUse(sensor), tally=Tally())
+    """With nothing learnt of this sensor beyond its gross faults, and the noise of its points, which none touches."""
+    sensor = replace(record.corrected, sigma_arcsec=record.used.sensor.sigma_arcsec)
+    tally = Tally(scatter_squares=record.tally.scatter_squares, scatter_freedom=record.tally.scatter_freedom)
+    record = replace(record, used=SensorInUse(sensor), tally=tally)
     if settings.enabled:
         slab = math.hypot(
             settings.bias_sigma_fraction * sensor.sigma_arcsec, settings.clock_sigma_s * record.tally.rates_arcsec_s[0]
@@ -122,12 +129,14 @@ def _learnt(network: Network, residuals: Sequence[BiasResidual], settings: Calib
         weights = np.minimum(1.0, (_FREEDOM + 2.0) / (_FREEDOM + distances)) * (
             distances < settings.outlier_distance_squared
         )
+        trusted = np.array([not each.in_doubt for each in own])
+        weights *= trusted
         weighted = weights[:, None, None] * np.linalg.solve(predicted + shared, designs)
         information += np.einsum("nai,naj->ij", designs, weighted)
         evidence += np.einsum("na,nai->i", offsets, weighted)
         sharp = np.einsum("nii->n", predicted) < (_SHARP_SIGMAS * record.used.sensor.sigma_arcsec) ** 2
         tally = _tallied(record, own, innovations, spreads)
-        tally = replace(tally, sharp_tracks=tally.sharp_tracks + int(np.sum(sharp & (distances < _MET))))
+        tally = replace(tally, sharp_tracks=tally.sharp_tracks + int(np.sum(trusted & sharp & (distances < _MET))))
         network = network.with_record(replace(record, tally=tally))
     return replace(network, information=information, evidence=evidence)
 
@@ -147,7 +156,8 @@ def _tallied(record: SensorRecord, own: Sequence[BiasResidual], innovations: Flo
         scatter_squares=old.scatter_squares
         + sum(each.freedom * min(each.scatter_arcsec or 0.0, widest) ** 2 for each in own),
         scatter_freedom=old.scatter_freedom + sum(each.freedom for each in own),
-        shared_log_likelihoods=old.shared_log_likelihoods + log_likelihoods.sum(axis=0),
+        shared_log_likelihoods=old.shared_log_likelihoods
+        + log_likelihoods[[not each.in_doubt for each in own]].sum(axis=0),
         rates_arcsec_s=(float(ra_rate), float(dec_rate)),
     )
 
@@ -215,9 +225,9 @@ def _with_noise(sensor: Sensor, record: SensorRecord, cautious: bool, settings: 
     if noise is not None and noise.value > 0.0:
         least = max(settings.change_fraction * sensor.sigma_arcsec, 2.0 * settings.change_sigmas * noise.sigma)
         if abs(noise.value - sensor.sigma_arcsec) > least:
-            sensor = replace(
-                sensor, sigma_arcsec=max(round(noise.value, 4), record.registered.sigma_arcsec / _WIDEST_SCATTER)
-            )
+            # Smoothed or rounded angles scatter less than they are wrong, so a stated noise is never undercut by far.
+            floor = record.registered.sigma_arcsec / (_WIDEST_SCATTER if sensor.sigma_stated else _WIDEST_SCATTER**3)
+            sensor = replace(sensor, sigma_arcsec=max(round(noise.value, 4), floor))
     shared, floor = _shared_in_use(record, cautious, settings), _TRACK_MEAN_FRACTION * sensor.sigma_arcsec
     ratio = math.hypot(shared or 0.0, floor) / math.hypot(sensor.track_sigma_arcsec or 0.0, floor)
     return replace(sensor, track_sigma_arcsec=shared) if abs(math.log(ratio)) > settings.change_fraction else sensor

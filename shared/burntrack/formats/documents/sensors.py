@@ -1,6 +1,8 @@
 """Sensors, and what the residuals say of them."""
 
-from burntrack.formats.documents.base import Document
+from typing import Literal
+
+from burntrack.formats.documents.base import Document, Time
 from burntrack.inputs import AngleConvention
 
 
@@ -29,6 +31,18 @@ class MeasuredDocument(Document):
     sigma: float
 
 
+class PeriodDocument(Document):
+    """A span of time in which a sensor is used in one way."""
+
+    start: Time | None
+    end: Time | None
+    """Null is an open end."""
+    status: Literal["registered", "corrected", "suspected"]
+    """Used as registered; corrected for a fault; or used with a doubt."""
+    applied: SensorDocument
+    text: str
+
+
 class SensorReportDocument(Document):
     """What the residuals say of a sensor, beyond what it was registered with. Null: the data does not show it."""
 
@@ -41,3 +55,7 @@ class SensorReportDocument(Document):
     dec_bias_arcsec: MeasuredDocument | None
     clock_offset_s: MeasuredDocument | None
     warnings: list[str]
+    periods: list[PeriodDocument]
+    """In time order."""
+    not_ruled_out: list[str]
+    """Faults that nothing points to, but that these tracks could not have shown."""

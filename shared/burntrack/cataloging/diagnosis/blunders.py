@@ -1,8 +1,9 @@
 """Faults too large to be linear: a wrong sign in the site, or a clock on local time. Each is tried outright."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +12,7 @@ from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.gating.nearest_objects import pair_up
 from burntrack.cataloging.gating.night import GatedNight
 from burntrack.cataloging.gating.reduced_tracks import ReducedTrack
-from burntrack.cataloging.sensors.faults import Fault
-from burntrack.cataloging.sensors.network import SensorRecord
+from burntrack.cataloging.sensors.network import Period, SensorRecord
 from burntrack.inputs import Sensor
 
 _SAMPLE_TRACKS = 8
@@ -21,7 +21,17 @@ _SUSPECT_SHARE, _EXPLAINED_SHARE = 0.3, 0.6
 _TIME_ZONES_H = [hours for size in range(1, 15) for hours in (size, -size)]
 
 
-def likeliest_blunder(record: SensorRecord, night: GatedNight, executor: Executor) -> Fault | None:
+@dataclass(frozen=True)
+class Blunder:
+    mended: Callable[[Sensor], Sensor]
+    log_odds: float
+
+    def applied_to(self, period: Period) -> Period:
+        return replace(period, corrected=self.mended(period.corrected))
+
+
+def likeliest_blunder(record: SensorRecord, night: GatedNight, executor: Executor) -> Blunder | None:
+    """One that puts the night's tracks where known objects are, if the evidence for it is decisive."""
     sensor, diagnosis, pairs = record.used.sensor, executor.settings.diagnosis, night.pairs
     own = night.of_sensor(sensor.id)
     if not night.predicted_catalog.names or pairs.expected[own].mean() > _SUSPECT_SHARE:
@@ -31,7 +41,8 @@ def likeliest_blunder(record: SensorRecord, night: GatedNight, executor: Executo
         return None
     sample = own[np.unique(np.linspace(0, len(own) - 1, _SAMPLE_TRACKS).astype(int))]
     faults = []
-    for other in _blunders(sensor):
+    for mended in _remedies(sensor):
+        other = mended(sensor)
         reduced_tracks = [_seen_from(night.reduced_tracks[track], sensor, other) for track in sample]
         if min(each.elevation_deg for each in reduced_tracks) < diagnosis.horizon_deg:
             continue
@@ -51,8 +62,9 @@ def likeliest_blunder(record: SensorRecord, night: GatedNight, executor: Executo
         enough = vouched or len(names) >= min(diagnosis.least_objects, len(night.predicted_catalog.rows_of))
         if enough and len(matched) >= _EXPLAINED_SHARE * len(sample):
             gain = float(np.sum(tried.pairs.log_density - pairs.log_density[sample]))
-            faults.append(Fault(other, gain - math.log(len(_TIME_ZONES_H))))
-    return max(faults, key=lambda fault: fault.log_odds, default=None)
+            faults.append(Blunder(mended, gain - math.log(len(_TIME_ZONES_H))))
+    least = diagnosis.margin * (2.0 if record.is_proven(diagnosis) else 1.0)
+    return max((each for each in faults if each.log_odds > least), key=lambda each: each.log_odds, default=None)
 
 
 def mirrored(sensor: Sensor) -> Sensor:
@@ -64,13 +76,17 @@ def elevation_from(reduced: ReducedTrack, sensor: Sensor, epoch: float) -> float
     return float(angles.elevations_deg(sensor, np.array([epoch]), line)[0])
 
 
-def _blunders(sensor: Sensor) -> Iterator[Sensor]:
-    yield mirrored(sensor)
-    yield replace(sensor, latitude_deg=-sensor.latitude_deg)
+def _remedies(sensor: Sensor) -> Iterator[Callable[[Sensor], Sensor]]:
+    yield mirrored
+    yield lambda given: replace(given, latitude_deg=-given.latitude_deg)
     if abs(sensor.longitude_deg) <= 90.0:
-        yield replace(sensor, latitude_deg=sensor.longitude_deg, longitude_deg=sensor.latitude_deg)
+        yield lambda given: replace(given, latitude_deg=given.longitude_deg, longitude_deg=given.latitude_deg)
     for hours in _TIME_ZONES_H:
-        yield replace(sensor, time_bias_s=sensor.time_bias_s + 3600.0 * hours)
+        yield partial(_in_time_zone, hours)
+
+
+def _in_time_zone(hours: int, sensor: Sensor) -> Sensor:
+    return replace(sensor, time_bias_s=sensor.time_bias_s + 3600.0 * hours)
 
 
 def _seen_from(reduced: ReducedTrack, sensor: Sensor, other: Sensor) -> ReducedTrack:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from burntrack.astro.constants import DAY_S
+from burntrack.cataloging.diagnosis.blunders import elevation_from, mirrored
 from burntrack.cataloging.gating.maneuver_prior import gating_prior
 from burntrack.cataloging.gating.night import GatedNight
-from burntrack.cataloging.sensors.blunders import elevation_from, mirrored
 from burntrack.cataloging.sensors.network import SensorRecord
 from burntrack.settings.cataloging import Settings
 
@@ -13,6 +13,10 @@ from burntrack.settings.cataloging import Settings
 _BELOW_SHARE = 0.25
 # An object is well known with so many tracks, the last within this share of the usual time between maneuvers.
 _KNOWN_TRACKS, _RECENT_SHARE = 4, 0.2
+
+
+def sensors_in(night: GatedNight) -> list[str]:
+    return sorted({each.sensor_id for each in night.reduced_tracks})
 
 
 def held_tracks(record: SensorRecord, night: GatedNight, settings: Settings) -> tuple[list[int], str]:
