@@ -15,8 +15,13 @@ for note in inputs.notes:
 catalog = burntrack.track(inputs)
 
 for maneuver in catalog.maneuvers():
-    for burn in maneuver.burns:
-        print(f"{maneuver.object_id} {maneuver.kind} {burn.time:%Y-%m-%d %H:%M} {burn.dv_rtn_mps.round(3)} m/s")
+    start, end = maneuver.window
+    print(f"{maneuver.object_id} {maneuver.kind} between {start:%Y-%m-%d %H:%M} and {end:%Y-%m-%d %H:%M}")
+    if maneuver.resolved:
+        for burn in maneuver.burns:
+            print(
+                f"  {maneuver.time_probability:.0%} likely: {burn.time:%Y-%m-%d %H:%M} {burn.dv_rtn_mps.round(3)} m/s"
+            )
 
 for object_id in catalog.object_ids:
     if estimates := catalog.estimates(object_id):

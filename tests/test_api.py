@@ -30,6 +30,15 @@ def test_the_example_finds_the_true_maneuvers(catalog):
     assert [each["kind"] for each in catalog.to_dict()["maneuvers"]] == ["NS", "EW"]
 
 
+def test_a_burn_says_that_its_opposite_is_as_likely(catalog):
+    north_south = catalog.maneuvers()[0]
+    ((probability, (opposite,)),) = north_south.alternatives
+    assert north_south.resolved
+    assert (north_south.time_probability, probability) == pytest.approx((0.5, 0.5), abs=0.1)
+    assert north_south.window[0] < north_south.time < opposite.time < north_south.window[1]
+    assert north_south.change.least_delta_v_mps == pytest.approx(north_south.delta_v_mps, rel=0.02)
+
+
 def test_estimates(catalog):
     estimates = catalog.estimates("COMSAT-1")
     assert [each.track_id for each in estimates] == [f"T{number:04d}" for number in range(1, 11)]

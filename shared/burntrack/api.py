@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from copy import deepcopy
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
 from os import PathLike
@@ -54,6 +55,8 @@ class Burn:
     dv_rtn_mps: Floats
     """Radial, transverse, normal."""
     dv_sigma_rtn_mps: Floats
+    duration_s: float | None = None
+    """Roughly, where a track during the burn shows that it was no impulse."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +71,16 @@ class Maneuver:
     latest: datetime
     """The tracks on either side."""
     burns: tuple[Burn, ...]
-    """Empty for the methods that do not estimate burns."""
+    """The best reading. Empty for the methods that do not estimate burns."""
+    resolved: bool = False
+    """Whether the tracks single out the burns. If not, rely on `window` and `change`."""
+    window: tuple[datetime, datetime] | None = None
+    """Holds its main burns, on any reading."""
+    time_probability: float | None = None
+    """That a main burn was at about `time`, and not hours away."""
+    alternatives: tuple[tuple[float, tuple[Burn, ...]], ...] = ()
+    """Other readings, each as its probability and its burns."""
+    change: outcomes.OrbitChange | None = None
 
     @property
     def delta_v_mps(self) -> float | None:
@@ -203,12 +215,34 @@ def _estimate(estimate: outcomes.Estimate, track_id: str | None = None) -> Estim
 
 
 def _maneuver(found: outcomes.Maneuver) -> Maneuver:
-    when, earliest, latest = map(_datetime, (maneuver_epoch(found), found.earliest, found.latest))
-    burns = tuple(
-        Burn(_datetime(burn.epoch), burn.epoch_sigma_s, burn.dv_rtn_mps.copy(), burn.dv_sigma_rtn_mps.copy())
-        for burn in found.burns
+    return Maneuver(
+        object_id=found.object_id,
+        kind=found.kind,
+        status=found.status,
+        probability=found.probability,
+        time=_datetime(maneuver_epoch(found)),
+        earliest=_datetime(found.earliest),
+        latest=_datetime(found.latest),
+        burns=_burns(found.burns),
+        resolved=found.resolved,
+        window=(_datetime(found.span[0]), _datetime(found.span[1])),
+        time_probability=found.epoch_probability,
+        alternatives=tuple((each.probability, _burns(each.burns)) for each in found.alternatives),
+        change=deepcopy(found.change),
     )
-    return Maneuver(found.object_id, found.kind, found.status, found.probability, when, earliest, latest, burns)
+
+
+def _burns(found: Iterable[outcomes.Burn]) -> tuple[Burn, ...]:
+    return tuple(
+        Burn(
+            _datetime(each.epoch),
+            each.epoch_sigma_s,
+            each.dv_rtn_mps.copy(),
+            each.dv_sigma_rtn_mps.copy(),
+            each.duration_s,
+        )
+        for each in found
+    )
 
 
 def _datetime(epoch: float) -> datetime:
