@@ -62,6 +62,22 @@ def test_unresolved_burns_show_a_window_and_the_least_delta_v(visit, maneuver):
     expect(visit.panel("Burns")).to_contain_text("The tracks do not single out the burns")
 
 
+def test_a_breakup_needs_attention_and_links_its_parent_and_pieces(visit, maneuver):
+    epoch = maneuver["epoch"]
+    piece = {"object_id": ODD_ID, "dv_rtn_mps": [3.0, 4.0, 0.0], "dv_sigma_rtn_mps": [0.1, 0.1, 0.1]}
+    breakup = {"parent_id": "KEEPER", "parent_probability": 1.0, "rival_id": None, "remnant_probability": 0.8}
+    breakup |= {"epoch": epoch, "epoch_sigma_s": 20.0, "detected_at": epoch, "pieces": [piece]}
+    visit.answer("breakups", lambda page: page | {"items": [breakup]})
+    visit.signed_in()
+    visit.panel("Needs attention").get_by_role("link", name="Breakup of KEEPER").click()
+    for text in (minute(epoch), "right with probability 80%"):
+        expect(visit.panel("Breakup")).to_contain_text(text)
+    visit.panel("Breakup").get_by_role("link", name=ODD_ID).click()
+    expect(visit.page.locator("main")).to_contain_text(
+        f"breakup of KEEPER on {minute(epoch)} UTC, which it left at 5.00"
+    )
+
+
 def test_every_page_draws_and_fits_a_phone(visit, maneuver):
     page = visit.signed_in()
     page.set_viewport_size({"width": 360, "height": 740})

@@ -118,11 +118,13 @@ def _fleet():
     satellites = keeper, Satellite("DRIFTER", -9.0, inclination_deg=6.0)
     survey = Survey(revisit_days=1.6, clear_share=1.0, track_minutes=(3.0, 4.0), point_spacing_s=30.0)
     inputs = simulate(Recipe(date(2024, 1, 10), 10.0, (ZIMMERWALD, TENERIFE), satellites, survey=survey), 1).inputs
+    return json.dumps(bodies_of(inputs))
+
+
+def bodies_of(inputs):
     site = "id", "latitude_deg", "longitude_deg", "altitude_m", "sigma_arcsec"
     sensors = [{name: getattr(sensor, name) for name in site} for sensor in inputs.sensors]
-    return json.dumps(
-        {"sensors": sensors, "objects": [*map(_orbit, inputs.orbits)], "tracks": [*map(_track, inputs.tracks)]}
-    )
+    return {"sensors": sensors, "objects": [*map(_orbit, inputs.orbits)], "tracks": [*map(_track, inputs.tracks)]}
 
 
 def _orbit(orbit):

@@ -67,6 +67,44 @@ def test_a_burn_beyond_the_limit_is_found_by_linking_and_makes_no_second_object(
     assert (day_of(burn.epoch) - 6.5 + 0.25) % 0.4986 == pytest.approx(0.25, abs=0.02)
 
 
+def test_a_lost_objects_maneuver_is_confirmed_only_once_the_new_orbit_has_predicted_a_track():
+    inputs = inputs_of(Flight(nights(1, 11), [(6.5, [0, 0, 150.0])]))
+    linked = Kept(inputs)
+    count = 1 + max(index for index, each in enumerate(linked.verdicts) if "found the object again" in each.reason)
+    (at_once,) = Kept(replace(inputs, tracks=inputs.tracks[:count])).maneuvers
+    (later,) = linked.maneuvers
+    assert (at_once.status, later.status, at_once.id) == ("suspected", "confirmed", later.id)
+    assert 0.99 < at_once.probability < later.probability < 1.0
+
+
+def test_an_orbit_that_no_single_burn_reaches_is_a_less_likely_maneuver():
+    def probability(burns):
+        flight = Flight(nights(1, 6) + nights(10, 13), burns, limit_mps=1.0)
+        (maneuver,) = Kept(inputs_of(flight, "SIM-1")).maneuvers
+        return maneuver.probability
+
+    assert 0.5 < probability([(6.5, [0, 6.0, 0]), (7.0, [0, 6.0, 0])]) < probability([(6.5, [0, 12.0, 0])]) < 1.0
+
+
+def test_an_object_that_is_found_again_keeps_its_habits():
+    routine = [(day + 0.5, [0, 0, 2.0]) for day in (3, 8, 13)]
+    inputs = inputs_of(Flight(nights(1, 26), [*routine, (20.5, [0, 0, 150.0])]))
+    kept = Kept(inputs)
+    assert "found the object again" in kept.verdicts[21].reason
+    (habit,) = kept.report.objects["SIM-1"].pattern.habits
+    assert (habit.kind, habit.count) == ("NS", 3)
+    assert habit.delta_v_mps == pytest.approx(2.0, rel=0.1)
+
+
+@pytest.mark.parametrize("limit", ["most_searches", "pool_tracks"])
+def test_a_limit_that_drops_work_leaves_a_note(limit):
+    inputs = sky(spread_out(2, first_orbit="none", labelled=False), 2).inputs
+    assert Kept(inputs).report.notes == {}
+    notes = Kept(inputs, discovery={limit: 3}).report.notes.values()
+    assert notes
+    assert all(f"raise the setting discovery.{limit}" in note.text for note in notes)
+
+
 def test_a_neighbour_that_arrives_is_new_while_the_owner_of_the_slot_is_still_seen():
     owner, guest = Satellite("OWNER", 3.0, labelled=False), unknown(longitude_deg=3.06, first_seen_day=4.0)
     scenario = sky([owner, guest], 11)
