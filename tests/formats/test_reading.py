@@ -131,7 +131,7 @@ def scenario(tmp_path):
         "objects/first": opm(),
         "objects/low.tle": tle(motion="15.50000000"),
         "README.md": table(),
-        "notes.txt": "Clear night.",
+        "notes.txt": "Clear night.\nDATE 20260427",
         "settings.toml": "[tracking]\n",
         "out.json": '{"tracks": [], "maneuvers": []}',
         ".hidden.csv": "junk",

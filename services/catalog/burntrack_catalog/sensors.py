@@ -1,5 +1,6 @@
 """The sensor registry, with what the residuals say of each."""
 
+from dataclasses import asdict
 from typing import Any
 
 from fastapi import APIRouter
@@ -49,4 +50,4 @@ def get_sensor(id: PathId, service: Served) -> SensorDetail:
 
 
 def _detail(row: Row[*tuple[Any, ...]]) -> SensorDetail:
-    return SensorDetail.model_validate(vars(row.sensor) | {"latest_track": row.latest_track, "report": row.report})
+    return SensorDetail.model_validate(asdict(row.sensor) | {"latest_track": row.latest_track, "report": row.report})

@@ -26,7 +26,7 @@ from burntrack.formats.sensors.rows import read_sensors
 from burntrack.formats.sensors.site_lists import OBSCODES_LINE, SITES_LINE, read_obscodes, read_sites_txt
 from burntrack.formats.tracks.ades import read_ades_records, read_ades_table, read_ades_xml
 from burntrack.formats.tracks.b3 import LIKE_A_B3_LINE, read_b3
-from burntrack.formats.tracks.iod import IOD_LINE, read_iod
+from burntrack.formats.tracks.iod import LIKE_AN_IOD_LINE, read_iod
 from burntrack.formats.tracks.mpc80 import LIKE_AN_MPC_LINE, MPC_LINE, read_mpc80
 from burntrack.formats.tracks.rows import read_observations
 from burntrack.formats.tracks.tdm import read_tdm
@@ -48,7 +48,7 @@ _LINE_READERS = (
     (MPC_LINE, read_mpc80),
     (LIKE_AN_MPC_LINE, read_mpc80),
     (LIKE_A_B3_LINE, read_b3),
-    (IOD_LINE, read_iod),
+    (LIKE_AN_IOD_LINE, read_iod),
     (OBSCODES_LINE, read_obscodes),
     (SITES_LINE, read_sites_txt),
 )

@@ -1,6 +1,7 @@
 """Store sensors, first orbits and tracks. Giving the same thing again changes nothing."""
 
 import dataclasses
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
@@ -21,6 +22,9 @@ from burntrack.store.keys import ApiKey
 from burntrack.store.tables import objects, sensors, tracks
 
 Given = TypeVar("Given")
+
+# Two releases' fits of one element set differ by less.
+_REFIT_KM = 2.0
 
 
 @dataclass(frozen=True)
@@ -73,7 +77,7 @@ def register_orbits(change: Change, given: Sequence[FirstOrbit], key: ApiKey, re
     found, rows = [], []
     for orbit in by_id.values():
         before = known.get(orbit.object_id)
-        found.append(registration := _registration(orbit, before, replace))
+        found.append(registration := _registration(orbit, before, replace, key))
         if registration.status == "corrected":
             _check_may_correct(key, f"object {orbit.object_id!r}")
         if registration.status in ("registered", "corrected"):
@@ -105,19 +109,28 @@ def _says_nothing_new(sensor: Sensor, known: Sensor) -> bool:
     return known in (sensor, dataclasses.replace(sensor, angles_stated=True))
 
 
-def _registration(orbit: FirstOrbit, before: Row[*tuple[Any, ...]] | None, replace: bool) -> Registration:
+def _registration(orbit: FirstOrbit, before: Row[*tuple[Any, ...]] | None, replace: bool, key: ApiKey) -> Registration:
     if before is None:
         return Registration(orbit.object_id, "registered")
-    # Release 0.1.0 kept no designator, and its orbits are not corrected by gaining one.
-    if before.orbit is not None and encode(dataclasses.replace(before.orbit, designator=orbit.designator)) == encode(
-        orbit
-    ):
+    if before.orbit is not None and encode(before.orbit) == encode(orbit):
+        return Registration(orbit.object_id, "unchanged")
+    if before.orbit is not None and not key.may("operate") and _was_read_by_an_older_release(before.orbit, orbit):
         return Registration(orbit.object_id, "unchanged")
     if not replace and before.first_seen is not None and orbit.epoch > before.first_seen:
         note = f"it has been tracked since {to_iso(before.first_seen, 0)}; add replace=true to start it from this orbit"
         if before.orbit is None or orbit.epoch != before.orbit.epoch:
             return Registration(orbit.object_id, "kept", note)
     return Registration(orbit.object_id, "corrected")
+
+
+def _was_read_by_an_older_release(stored: FirstOrbit, given: FirstOrbit) -> bool:
+    """Release 0.1.0 kept no designator, and fitted element sets a little differently.
+
+    A site that sends the same file after an upgrade must not be refused for that. An operator's key renews the orbit.
+    """
+    gains_a_designator = stored.designator is None and given.designator is not None
+    apart_km = math.dist(stored.state[:3], given.state[:3])
+    return gains_a_designator and stored.epoch == given.epoch and apart_km < _REFIT_KM
 
 
 def _track_row(track: Track) -> dict[str, object]:

@@ -92,3 +92,10 @@ def test_a_site_becomes_a_sensor_with_its_first_track(api):
     listed = api.get("sensors")["items"]
     assert [(each["id"], each["sigma_stated"]) for each in listed] == [("HILL", False), ("X01", False)]
     assert {each["status"] for each in api.call("POST", "sensors", json=listed)["sensors"]} == {"unchanged"}
+
+
+def test_a_site_may_send_again_what_an_older_release_stored_without_a_designator(api):
+    api.submit(objects=[KEEPER])
+    answer = api.call("POST", "objects", json=KEEPER | {"designator": "2020-001A"}, headers=api.key("submit"))
+    assert answer["objects"][0]["status"] == "unchanged"
+    assert api.get("objects/2020-001A")["id"] == "KEEPER"

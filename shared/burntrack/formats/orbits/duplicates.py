@@ -30,6 +30,8 @@ _LONGEST_GAP_S = 7 * DAY_S
 # Pairs whose osculating elements differ by more are not worth a propagation. Swings of a week stay within these.
 _SIEVE_KM = np.array([50.0, 50.0, 100.0, 200.0])
 _SIEVE_DRIFT_KM_S = 100.0 / DAY_S
+# No slot holds this many satellites. It bounds the propagations for a file of copies.
+_MOST_RIVALS = 12
 # The public catalog lends these numbers to analysts' objects for a while.
 _TEMPORARY_NUMBERS = range(70_000, 100_000)
 
@@ -117,16 +119,20 @@ def _coinciding(orbits: Sequence[FirstOrbit], first_new: int) -> Iterator[tuple[
     """Pairs of a new orbit and an earlier object's that lie within the gates, with the largest share of a gate."""
     table = elements.from_states(np.array([orbit.state for orbit in orbits]))
     epochs = np.array([orbit.epoch for orbit in orbits])
+    owners = np.unique([orbit.object_id for orbit in orbits], return_inverse=True)[1]
     for index in range(max(first_new, 1), len(orbits)):
-        gaps_s = epochs[index] - epochs[:index]
-        carried = table[:index].copy()
+        others = np.flatnonzero(
+            (np.abs(epochs[:index] - epochs[index]) <= _LONGEST_GAP_S) & (owners[:index] != owners[index])
+        )
+        gaps_s, carried = epochs[index] - epochs[others], table[others]
         carried[:, elements.LONGITUDE] += carried[:, elements.MOTION] * gaps_s / DAY_S
         apart_km = _apart_km(carried, table[index])
         apart_km[:, -1] -= _SIEVE_DRIFT_KM_S * np.abs(gaps_s)
-        for other in np.flatnonzero((np.abs(gaps_s) <= _LONGEST_GAP_S) & (apart_km < _SIEVE_KM).all(axis=1)).tolist():
-            one, two = orbits[index], orbits[other]
-            if one.object_id != two.object_id and (share := _share_of_the_gates(one, two)) <= 1.0:
-                yield one, two, share
+        near = np.flatnonzero((apart_km < _SIEVE_KM).all(axis=1))
+        nearest_first = near[np.argsort((apart_km[near] / _GATES_KM).max(axis=1), kind="stable")]
+        for other in others[nearest_first[:_MOST_RIVALS]].tolist():
+            if (share := _share_of_the_gates(orbits[index], orbits[other])) <= 1.0:
+                yield orbits[index], orbits[other], share
 
 
 def _share_of_the_gates(one: FirstOrbit, other: FirstOrbit) -> float:

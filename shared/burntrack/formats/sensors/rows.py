@@ -72,17 +72,12 @@ def add_sensor(by_id: dict[str, Sensor], sensor: Sensor) -> None:
 
 def _sensor(fields: Fields) -> Sensor:
     sigma_arcsec, stated_angles = _optional(fields, "sigma_arcsec", *SIGMA_RANGE_ARCSEC), fields.optional_text("angles")
-    angles = (stated_angles or "corrected").lower()
-    if angles not in _CONVENTIONS:
-        raise InputError(
-            f"angles is {shown(angles)}; write corrected, or astrometric if measured against catalog stars"
-        )
     angle_bias, time_bias = LARGEST_ANGLE_BIAS_ARCSEC, LARGEST_TIME_BIAS_S
     return Sensor(
         parse_name(fields.text("id"), "id"),
         *place_in(fields),
         sigma_arcsec=sigma_arcsec or STARTING_SIGMA_ARCSEC,
-        angles=_CONVENTIONS[angles],
+        angles=parse_convention(stated_angles or "corrected"),
         time_bias_s=_optional(fields, "time_bias_s", -time_bias, time_bias) or 0.0,
         ra_bias_arcsec=_optional(fields, "ra_bias_arcsec", -angle_bias, angle_bias) or 0.0,
         dec_bias_arcsec=_optional(fields, "dec_bias_arcsec", -angle_bias, angle_bias) or 0.0,
@@ -92,6 +87,12 @@ def _sensor(fields: Fields) -> Sensor:
         angles_stated=stated_angles is not None and fields.flag_text("angles_stated") != "false",
         sigma_stated=sigma_arcsec is not None and fields.flag_text("sigma_stated") != "false",
     )
+
+
+def parse_convention(text: str) -> AngleConvention:
+    if text.lower() not in _CONVENTIONS:
+        raise InputError(f"angles is {shown(text)}; write corrected, or astrometric if measured against catalog stars")
+    return _CONVENTIONS[text.lower()]
 
 
 def place_in(fields: Fields) -> Place:

@@ -20,8 +20,12 @@ from burntrack.object_names import designator_in
 # Columns are counted from the date, because mail programs indent lines and squeeze the spaces after the designator.
 IOD_LINE = re.compile(
     r"\s{0,20}(?:(?P<number>[0-9A-Z]?\d{1,4}) (?:(?P<designator>\d\d [ \d]{2}\d[A-Z]{0,3}|\?\? \S{3,6}) )?)?\s{0,20}"
-    r"(?P<station>[0-9A-Z]\w{3}) (?:[A-Z ] )?(?P<rest>(?:19|20)\d{6}(?:[\d ].*)?)$",
+    r"(?P<station>[0-9A-Z]{4}) (?:[A-Z ] )?(?P<rest>(?:19|20)\d{6}(?:[\d ].*)?)$",
     re.ASCII,
+)
+# A time of day and the code of the angles, which no log or note has.
+LIKE_AN_IOD_LINE = re.compile(
+    r".{0,50}[0-9A-Z]{4} (?:[A-Z ] )?(?:19|20)\d{10}[\d ]{5} [\d ]{2,3} [1-7][\d ] ", re.ASCII
 )
 # By angle code: the layouts of RA and Dec, and the arcseconds in one unit of the stated error.
 _LAYOUTS = {

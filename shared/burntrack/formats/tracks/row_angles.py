@@ -12,6 +12,7 @@ from burntrack.formats.parsing.frames import MeanEquinox, SkyFrame, names_an_equ
 from burntrack.formats.parsing.records import Fields, squashed
 from burntrack.formats.parsing.values import plain_number, shown
 from burntrack.formats.parsing.vocabulary import CHANGES_THE_MEANING
+from burntrack.formats.sensors.rows import parse_convention
 from burntrack.inputs import AngleConvention
 
 _FURTHER_COLUMNS = (
@@ -23,7 +24,6 @@ _IMAGE_SUFFIXES = (".fits", ".fit", ".fts", ".fz")
 _FRAME_IN_A_NAME = re.compile(r"jnow|ofdate|app|1950|j?2000|icr[fs]")
 _UNITS = {"deg": "deg", "degree": "deg", "degrees": "deg", "rad": "rad", "radian": "rad", "radians": "rad"}
 _RA_UNITS = _UNITS | {"h": "hours", "hour": "hours", "hours": "hours", "hms": "hms"}
-_CONVENTIONS: dict[str, AngleConvention] = {"corrected": "corrected", "astrometric": "astrometric"}
 _YES, _NO = ("true", "yes", "y", "1"), ("false", "no", "n", "0")
 # What a column that burntrack does not read may say, and leave the angles as it takes them. By default, no or zero.
 _AS_ASSUMED = {"refrac": (*_YES, "applied", "corrected", "removed"), "precess": ("j2000",)}
@@ -82,9 +82,7 @@ def row_convention(fields: Fields) -> AngleConvention | None:
     if not fields.has_any(("angles", "aberration_corrected")):
         return None
     if text := fields.optional_text("angles"):
-        if text.lower() not in _CONVENTIONS:
-            raise InputError(f"angles is {shown(text)}; write corrected, or astrometric if measured against stars")
-        return _CONVENTIONS[text.lower()]
+        return parse_convention(text)
     flag = fields.flag_text("aberration_corrected")
     if flag and flag not in (*_YES, *_NO):
         raise InputError(f"{shown(fields.name('aberration_corrected'))} is {shown(flag)}; write yes or no")
