@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -49,11 +50,18 @@ class Sensor:
     changes: tuple["Sensor", ...] = ()
     """Values that hold from later dates, in rising order of `since`: see `with_values`."""
 
+    @property
+    def dated_values(self) -> list["Sensor"]:
+        """Its values and each change of them, in time order."""
+        return [replace(self, changes=()), *self.changes]
+
     def with_values(self, values: "Sensor") -> "Sensor":
-        """With these values from their date on, up to the next registered change. They replace any of the same date."""
-        by_date = {each.since: replace(each, changes=()) for each in (self, *self.changes, values, *values.changes)}
-        first, *changes = sorted(by_date.values(), key=lambda each: -math.inf if each.since is None else each.since)
-        return replace(first, changes=tuple(changes))
+        """With these values from their date on, up to the next change. They replace any of the same date, and a
+        change to what held already is dropped, which is how one is taken back."""
+        by_date = {each.since: each for each in (*self.dated_values, *values.dated_values)}
+        ordered = sorted(by_date.values(), key=lambda each: -math.inf if each.since is None else each.since)
+        changes = [later for earlier, later in pairwise(ordered) if replace(earlier, since=later.since) != later]
+        return replace(ordered[0], changes=tuple(changes))
 
     def for_track(self, track: "Track") -> "Sensor":
         """This sensor as it took one track: the file's word where the registration is silent, and its rounding."""

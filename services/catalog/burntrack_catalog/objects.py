@@ -150,8 +150,8 @@ def list_states(id: ObjectInPath, service: Served, window: InTime) -> Page[State
 def _summaries(db: Connection, config: ServiceConfig) -> Select[*tuple[Any, ...]]:
     # Counting from the newest track keeps old data, and a week of cloud at every site, from looking like lost objects.
     clock = from_iso(datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S"))
-    # A track that waits has not reached its object yet, so a backlog would do the same.
-    latest = select(func.max(tracks.c.epoch)).where(tracks.c.status.not_in(("withdrawn", "pending"))).scalar_subquery()
+    # A track that waits, fits nothing or has a wild date would do the same, so only correlated ones count.
+    latest = select(func.max(tracks.c.epoch)).where(tracks.c.status == "correlated").scalar_subquery()
     newest = db.execute(select(func.least(latest, clock))).scalar_one()
     custody: ColumnElement[str] = case(
         (objects.c.merged_into.is_not(None), "merged"),

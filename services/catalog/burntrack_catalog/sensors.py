@@ -21,8 +21,10 @@ _SENSORS = select(sensors, _latest.label("latest_track")).order_by(sensors.c.id)
 
 
 class SensorDetail(SensorDocument):
-    """As registered."""
+    """As it is registered now."""
 
+    since: Time | None
+    """The time from which these values hold; null from the start. The report's `periods` have the earlier ones."""
     angles_stated: bool
     """False: `angles` is only the default, and what a track's file says goes before it."""
     sigma_stated: bool

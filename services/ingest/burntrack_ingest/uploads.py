@@ -9,7 +9,6 @@ from starlette.datastructures import UploadFile
 
 from burntrack.errors import InputError
 from burntrack.formats.folders import Parts, parts_of
-from burntrack.formats.orbits.first_orbits import latest_of_each
 from burntrack.formats.reading import Contents, joined
 from burntrack.formats.wrappers import Unpacker
 
@@ -57,7 +56,7 @@ def read_uploads(parsed: Parsed, kind: Kind, sensor_ids: Collection[str] | None 
     if len(misplaced) == len(held):
         raise InputError(f"no {kind} were given: {misplaced[0]}")
     whole = Contents.of_all([contents for _, contents in each_file])
-    return replace(whole, orbits=latest_of_each(whole.orbits, whole.notes), notes=whole.notes + misplaced)
+    return replace(whole, notes=whole.notes + misplaced)
 
 
 def documented_body(json_schema: dict[str, Any]) -> dict[str, Any]:

@@ -118,7 +118,10 @@ class Replay:
 
     def _report_waiting_orbits(self) -> None:
         """Orbits that no day has taken in yet are in the catalog all the same."""
-        for orbit in self._reader.orbits_entering(self._day, LAST_DAY):
+        known = self._state.object_ids()
+        for orbit in (
+            each for each in self._reader.orbits_entering(self._day, LAST_DAY) if each.object_id not in known
+        ):
             day = entry_day(orbit)
             self._executor.begin_day(day, [], None)
             self._batch.reports.append((day, Report(objects={orbit.object_id: first_report(orbit, self._executor)})))

@@ -54,11 +54,3 @@ def one_per_object(orbits: Iterable[FirstOrbit]) -> list[FirstOrbit]:
     in_order = sorted(orbits, key=lambda orbit: (orbit.object_id, orbit.epoch))
     of_objects = (list(own) for _, own in groupby(in_order, key=lambda orbit: orbit.object_id))
     return [replace(first, others=(*first.others, *others)) for first, *others in of_objects]
-
-
-def one_per_sensor(given: Iterable[Sensor]) -> dict[str, Sensor]:
-    """By id, each sensor's earliest values, with the later ones as `changes`."""
-    sensors: dict[str, Sensor] = {}
-    for values in given:
-        sensors[values.id] = sensors.get(values.id, values).with_values(values)
-    return sensors

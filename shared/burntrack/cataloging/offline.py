@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from burntrack.beliefs.belief import Belief
-from burntrack.cataloging.days import DayInputs, day_of, entry_day, one_per_object, one_per_sensor
+from burntrack.cataloging.days import DayInputs, day_of, entry_day, one_per_object
 from burntrack.cataloging.execution.executor import Step, Task
 from burntrack.cataloging.execution.step_cache import first_report
 from burntrack.cataloging.hindsight import smoothed_estimates
@@ -72,7 +72,7 @@ def keep_catalog(
     inputs: Inputs, settings: Settings, on_progress: Callable[[int], object] = lambda tracks_done: None
 ) -> tuple[KeptCatalog, InMemoryExecutor]:
     """Work through all tracks. The executor holds the final beliefs, for prediction."""
-    sensors = one_per_sensor(inputs.sensors)
+    sensors = {sensor.id: sensor for sensor in inputs.sensors}
     if unknown := sorted({track.sensor_id for track in inputs.tracks} - sensors.keys()):
         raise InputError(f"unknown sensor {unknown[0]!r}: add a row for it to sensors.csv")
     for track in inputs.tracks:

@@ -2,14 +2,14 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 from sqlalchemy import Connection, Row, func, select
 
 from burntrack.astro.time import to_iso
-from burntrack.cataloging.days import day_of, entry_day
+from burntrack.cataloging.days import day_of, entry_day, one_per_object
 from burntrack.codec import encode
 from burntrack.errors import InputError
 from burntrack.formats.documents.tracks import TrackState
@@ -20,8 +20,6 @@ from burntrack.store.errors import ForbiddenError
 from burntrack.store.events import Event
 from burntrack.store.keys import ApiKey
 from burntrack.store.tables import objects, sensors, tracks
-
-Given = TypeVar("Given")
 
 # Two releases' fits of one element set differ by less.
 _REFIT_KM = 2.0
@@ -43,24 +41,29 @@ class Receipt:
 
 
 def register_sensors(change: Change, given: Sequence[Sensor], key: ApiKey) -> list[Registration]:
-    """Other values for a known sensor correct it, from its first track on."""
-    by_id = _one_each("sensor", ((sensor.id, sensor) for sensor in given))
+    """Other values for a known sensor correct it, from its first track on, or change it from their `since`."""
+    by_id = {sensor.id: sensor for sensor in given}
     known = dict(change.db.execute(select(sensors.c.id, sensors.c.sensor).where(among(sensors.c.id, by_id))).all())
-    found = []
+    found, merged = [], dict(by_id)
     for sensor in by_id.values():
         if sensor.id in known and _says_nothing_new(sensor, known[sensor.id]):
             found.append(Registration(sensor.id, "unchanged"))
         elif sensor.id in known:
             _check_may_correct(key, f"sensor {sensor.id!r}")
-            change.affects(change.db.scalar(select(func.min(tracks.c.day)).where(tracks.c.sensor_id == sensor.id)))
-            change.events.append(Event("sensor.corrected", f"Sensor {sensor.id} was corrected", sensor_id=sensor.id))
+            merged[sensor.id] = known[sensor.id].with_values(sensor)
+            first_day = change.db.scalar(select(func.min(tracks.c.day)).where(tracks.c.sensor_id == sensor.id))
+            # A sensor's earliest values hold from the start, whatever their date.
+            since = sensor.since if merged[sensor.id].dated_values[0] == known[sensor.id].dated_values[0] else None
+            change.affects(first_day if since is None or first_day is None else max(first_day, day_of(since) - 1))
+            what = "was corrected" if since is None else f"was changed from {to_iso(since, 0)} on"
+            change.events.append(Event("sensor.corrected", f"Sensor {sensor.id} {what}", sensor_id=sensor.id))
             found.append(Registration(sensor.id, "corrected"))
         else:
             _check_may_submit(key, sensor.id)
             change.events.append(Event("sensor.registered", f"Sensor {sensor.id} was registered", sensor_id=sensor.id))
             found.append(Registration(sensor.id, "registered"))
     upsert(
-        change.db, sensors, [{"id": each.id, "sensor": by_id[each.id]} for each in found if each.status != "unchanged"]
+        change.db, sensors, [{"id": each.id, "sensor": merged[each.id]} for each in found if each.status != "unchanged"]
     )
     return found
 
@@ -70,12 +73,12 @@ def register_orbits(change: Change, given: Sequence[FirstOrbit], key: ApiKey, re
 
     That is what loading a fresh file of element sets looks like, and it should not cost the object its history.
     """
-    by_id = _one_each("object", ((orbit.object_id, orbit) for orbit in given))
+    by_id = {orbit.object_id: orbit for orbit in one_per_object(given)}
     first_seen = select(func.min(tracks.c.epoch)).where(tracks.c.object_id == objects.c.id).scalar_subquery()
     columns = objects.c.id, objects.c.orbit, objects.c.entry_day, first_seen.label("first_seen")
     known = {row.id: row for row in change.db.execute(select(*columns).where(among(objects.c.id, by_id)))}
     found, rows = [], []
-    for orbit in by_id.values():
+    for orbit in (by_id[name] for name in dict.fromkeys(each.object_id for each in given)):
         before = known.get(orbit.object_id)
         found.append(registration := _registration(orbit, before, replace, key))
         if registration.status == "corrected":
@@ -106,7 +109,7 @@ def accept_tracks(change: Change, given: Sequence[Track], key: ApiKey) -> list[R
 
 def _says_nothing_new(sensor: Sensor, known: Sensor) -> bool:
     """Leaving out `angles` does not take back a stated default. Sensors from release 0.1.0 all count as stated."""
-    return known in (sensor, dataclasses.replace(sensor, angles_stated=True))
+    return known in (known.with_values(each) for each in (sensor, dataclasses.replace(sensor, angles_stated=True)))
 
 
 def _registration(orbit: FirstOrbit, before: Row[*tuple[Any, ...]] | None, replace: bool, key: ApiKey) -> Registration:
@@ -136,14 +139,6 @@ def _was_read_by_an_older_release(stored: FirstOrbit, given: FirstOrbit) -> bool
 def _track_row(track: Track) -> dict[str, object]:
     place = {"sensor_id": track.sensor_id, "epoch": track.epoch, "day": day_of(track.epoch)}
     return {"key": track.key, "name": track.name, "label": track.label, "track": track} | place
-
-
-def _one_each(what: str, pairs: Iterable[tuple[str, Given]]) -> dict[str, Given]:
-    by_id: dict[str, Given] = {}
-    for name, value in pairs:
-        if encode(by_id.setdefault(name, value)) != encode(value):
-            raise InputError(f"{what} {name!r} is given twice, with different values: leave one out")
-    return by_id
 
 
 def _check_sensors(db: Connection, sensor_ids: set[str], key: ApiKey) -> None:

@@ -18,7 +18,6 @@ from itertools import combinations
 from typing import Literal
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from burntrack.arrays import Floats
 from burntrack.astro import elements
@@ -26,8 +25,10 @@ from burntrack.astro.constants import ARCSEC_RAD, DAY_S
 from burntrack.astro.elements import INCLINATION, LONGITUDE, MOTION, SIZE, SRP
 from burntrack.astro.impulses import impulse_effects
 from burntrack.cataloging.diagnosis.recent_tracks import FirstOrbitPrior
+from burntrack.compiling import compiled
 from burntrack.estimation.attributable_batch import AttributableBatch
 from burntrack.estimation.mixture import log_sum
+from burntrack.estimation.small_matrices import turn_into_whitening
 from burntrack.settings.cataloging import Settings
 
 # The orbit is free within this, in each element: 400 km at GEO.
@@ -38,6 +39,8 @@ _NONLINEARITY = 0.3
 _BURN_NODES = (np.arange(13, dtype=np.float64) * (math.sqrt(5.0) - 1.0) / 2.0 + 0.04) % 1.0
 _MOST_CAUSES, _RUNNERS_UP, _MOST_MODELS = 5, 3, 16
 _RANK = 6
+# Added to a covariance's diagonal, as a share of it.
+_MARGIN = 1e-12
 
 
 @dataclass(frozen=True)
@@ -55,8 +58,8 @@ class ObjectModels:
     """Of each model. The first has none."""
     log_priors: Floats
     """(models,): of each model, with the normalisation of its Gaussian."""
-    roots: Floats
-    """(models, rows, rows): the Cholesky factor of each C."""
+    whiteners: Floats
+    """(models, rows, rows): the inverse of the Cholesky factor of each C."""
     residuals: Floats
     """(rows,), whitened: four to a track, then those of the first orbit."""
     whitening: Floats
@@ -69,7 +72,7 @@ class ObjectModels:
         columns = np.zeros((len(self.residuals), 1 + effects.shape[2]))
         columns[:, 0] = self.residuals
         columns[: 4 * len(effects), 1:] = (self.whitening @ effects).reshape(4 * len(effects), -1)
-        whitened = np.array([_solved(root, columns) for root in self.roots])
+        whitened = self.whiteners @ columns
         return np.asarray(np.swapaxes(whitened, 1, 2) @ whitened)
 
     def probabilities(self, effect: Floats | None = None) -> Floats:
@@ -123,9 +126,9 @@ def object_models(
     )
     parts = [_burns(responses[1:], walks, batch.epochs[:-1], gaps, settings), _strays(whitening, batch, rate, settings)]
     walk_roots = responses[1:] @ _roots(walks.sum(axis=1) * (gaps / DAY_S)[:, None, None])
-    walk = np.einsum("gik,gjk->ij", walk_roots, walk_roots, optimize=count > 4)
+    walk = np.tensordot(walk_roots, walk_roots, ((0, 2), (0, 2)))
     if first_orbit is not None:
-        to_unit = _solved(_roots(_with_shared_errors(first_orbit, first_orbits, settings)), np.eye(SRP))
+        to_unit = _whiteners(_with_shared_errors(first_orbit, first_orbits, settings)[None])[0]
         prior = first_orbit.mean.copy()
         prior[LONGITUDE] += prior[MOTION] * (batch.epochs[0] - first_orbit.epoch) / DAY_S
         whitened = np.append(whitened, to_unit @ elements.difference(prior, orbits[0])[:SRP])
@@ -143,10 +146,10 @@ def object_models(
         np.concatenate([part.roots for part in parts]),
         np.concatenate([part.log_odds for part in parts]),
     )
-    causes, log_priors, roots = _likeliest_models(whitened, plain, candidates, accelerations)
-    squares = np.array([np.sum(_solved(root, whitened) ** 2) for root in roots])
+    causes, log_priors, whiteners = _likeliest_models(whitened, plain, candidates, accelerations)
+    squares = np.sum((whiteners @ whitened) ** 2, axis=1)
     log_evidence = log_sum(log_priors - 0.5 * squares) + float(np.log(np.diagonal(whitening, axis1=1, axis2=2)).sum())
-    return ObjectModels(causes, log_priors, roots, whitened, whitening, log_evidence)
+    return ObjectModels(causes, log_priors, whiteners, whitened, whitening, log_evidence)
 
 
 def _likeliest_models(
@@ -156,13 +159,13 @@ def _likeliest_models(
     solved: dict[tuple[int, tuple[int, ...]], tuple[float, float, Floats]] = {}
 
     def solve(level: int, chosen: tuple[int, ...]) -> tuple[float, float, Floats]:
-        """A model's log weight, log prior and root. Level 0 has no acceleration."""
+        """A model's log weight, log prior and whitener. Level 0 has no acceleration."""
         if (level, chosen) not in solved:
             added, log_prior = accelerations[level - 1] if level else (0.0, 0.0)
             columns = np.hstack([np.empty((len(plain), 0)), *candidates.roots[list(chosen)]])
-            root = _roots(plain + added + columns @ columns.T)
-            log_prior += candidates.log_odds[list(chosen)].sum() - np.log(root.diagonal()).sum()
-            solved[level, chosen] = log_prior - 0.5 * np.sum(_solved(root, residuals) ** 2), log_prior, root
+            (whitener,) = _whiteners((plain + added + columns @ columns.T)[None])
+            log_prior += candidates.log_odds[list(chosen)].sum() + np.log(whitener.diagonal()).sum()
+            solved[level, chosen] = log_prior - 0.5 * np.sum((whitener @ residuals) ** 2), log_prior, whitener
         return solved[level, chosen]
 
     best: tuple[int, ...] = ()
@@ -189,15 +192,14 @@ def _likeliest_models(
     return causes, np.array([solved[model][1] for model in kept]), np.array([solved[model][2] for model in kept])
 
 
-def _gains(residuals: Floats, root: Floats, candidates: _Candidates) -> Floats:
+def _gains(residuals: Floats, whitener: Floats, candidates: _Candidates) -> Floats:
     """What adding each cause does to a model's log weight, by the matrix inversion and determinant lemmas."""
-    count, rows, _ = candidates.roots.shape
-    whitened = _solved(root, np.swapaxes(candidates.roots, 0, 1).reshape(rows, -1)).reshape(rows, count, _RANK)
-    transposed = np.moveaxis(whitened, 0, 2)
-    inner = _roots(np.eye(_RANK) + transposed @ np.swapaxes(transposed, 1, 2))
-    explained = np.linalg.solve(inner, (transposed @ _solved(root, residuals))[..., None])[..., 0]
-    log_determinants = np.log(np.abs(np.diagonal(inner, axis1=1, axis2=2))).sum(axis=1)
-    return np.asarray(candidates.log_odds + 0.5 * np.sum(explained**2, axis=1) - log_determinants)
+    whitened = whitener @ candidates.roots
+    transposed = np.swapaxes(whitened, 1, 2)
+    inner = _whiteners(np.eye(_RANK) + transposed @ whitened)
+    explained = (inner @ (transposed @ (whitener @ residuals))[..., None])[..., 0]
+    log_determinants = np.log(np.diagonal(inner, axis1=1, axis2=2)).sum(axis=1)
+    return np.asarray(candidates.log_odds + 0.5 * np.sum(explained**2, axis=1) + log_determinants)
 
 
 def _unit_burn_covariances(orbit: Floats, gap_s: float) -> Floats:
@@ -279,9 +281,16 @@ def _with_shared_errors(prior: FirstOrbitPrior, count: int, settings: Settings) 
 def _roots(covariances: Floats) -> Floats:
     """Cholesky factors. The margin keeps those of singular covariances, and of very unequal ones, from failing."""
     diagonals = np.diagonal(covariances, axis1=-2, axis2=-1)
-    margins = 1e-13 * len(diagonals.T) * diagonals + 1e-40
+    margins = _MARGIN * diagonals + 1e-40
     return np.asarray(np.linalg.cholesky(covariances + margins[..., None] * np.eye(diagonals.shape[-1])))
 
 
-def _solved(root: Floats, columns: Floats) -> Floats:
-    return np.asarray(solve_triangular(root, columns, lower=True, check_finite=False))
+@compiled
+def _whiteners(covariances: Floats) -> Floats:
+    """The inverse of each Cholesky factor, from (count, n, n)."""
+    found = covariances.copy()
+    for matrix in found:
+        for row in range(len(matrix)):
+            matrix[row, row] *= 1.0 + _MARGIN
+        turn_into_whitening(matrix)
+    return found

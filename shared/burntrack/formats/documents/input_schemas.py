@@ -60,6 +60,11 @@ SENSORS_SCHEMA = _body(
             "dec_bias_arcsec": _number("Taken off declinations.", *_ANGLE_BIAS),
             "track_sigma_arcsec": _number("Error per axis that a track's points share.", 0, _ANGLE_BIAS[1]),
             "time_sigma_s": _number("What is not known of the clock offset.", 0, LARGEST_TIME_BIAS_S),
+            "since": {
+                "type": ["string", "null"],
+                "description": "The time from which these values hold. Earlier tracks keep the earlier values.",
+                "examples": ["2026-03-11T12:00:00Z"],
+            },
         },
     ),
     {"id": "ZIMMERWALD", "latitude_deg": 46.8772, "longitude_deg": 7.4652, "altitude_m": 951.2, "sigma_arcsec": 1.0},

@@ -8,7 +8,6 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.element_sets import NoOrbitError
 from burntrack.astro.propagation import unservable_reason
-from burntrack.astro.time import to_iso
 from burntrack.codec import fingerprint
 from burntrack.errors import InputError
 from burntrack.estimation.element_set_fit import ballistic_coefficient, fit_dynamics
@@ -62,20 +61,6 @@ def checked_covariance(covariance: Floats, transform: Floats) -> Floats:
         raise not_definite
     turned = transform @ covariance @ transform.T
     return np.asarray((turned + turned.T) / 2.0)
-
-
-def latest_of_each(orbits: Iterable[Orbit], notes: list[str]) -> list[Orbit]:
-    """The orbit of the latest epoch for each object."""
-    by_object: dict[str, list[Orbit]] = {}
-    for orbit in orbits:
-        by_object.setdefault(orbit.object_id, []).append(orbit)
-    latest = [max(several, key=lambda orbit: orbit.epoch) for several in by_object.values()]
-    notes += [
-        f"object {shown(orbit.object_id)} has {count} orbits; the latest is used, of {to_iso(orbit.epoch)}"
-        for orbit in latest
-        if (count := len(by_object[orbit.object_id])) > 1
-    ]
-    return latest
 
 
 def without_repeats(orbits: Iterable[FirstOrbit]) -> list[FirstOrbit]:

@@ -113,6 +113,7 @@ SENSOR = {
     **spellings("dec_bias_arcsec", "dec_bias", _ARCSECONDS),
     **spellings("track_sigma_arcsec", "track_sigma", _ARCSECONDS),
     **spellings("time_sigma_s", "time_sigma", _SECONDS),
+    **spellings("since", "since valid_from"),
 }
 
 OBJECT = {

@@ -10,6 +10,7 @@ from burntrack.formats.file_contents import Found
 from burntrack.formats.parsing.angles import parse_degrees
 from burntrack.formats.parsing.limits import MOST_SENSORS, check_count
 from burntrack.formats.parsing.records import Columns, Fields, Record
+from burntrack.formats.parsing.times import parse_time
 from burntrack.formats.parsing.values import at, check_range, parse_name, parse_number, shown
 from burntrack.formats.parsing.vocabulary import SENSOR
 from burntrack.formats.sensors.places import (
@@ -34,15 +35,19 @@ _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]([.,])\d{3}")
 
 
 def read_sensors(records: Iterable[Record], found: Found) -> None:
-    columns, by_id = Columns(SENSOR), {sensor.id: sensor for sensor in found.sensors}
+    columns, by_id, rows = Columns(SENSOR), {sensor.id: sensor for sensor in found.sensors}, []
     unit_stated = False
     for record in records:
         with at(record.where):
             fields = columns.read(record)
-            add_sensor(by_id, _sensor(fields))
+            rows.append((record.where, _sensor(fields)))
         unit_stated |= fields.value("altitude_m") is None or bool(fields.unit("altitude_m"))
-        check_count(len(by_id), MOST_SENSORS, "sensors")
-    found.sensors = _with_heights_in_metres(list(by_id.values()), unit_stated, found.notes)
+        check_count(len(rows), MOST_SENSORS, "sensors")
+    in_metres = _with_heights_in_metres([sensor for _, sensor in rows], unit_stated, found.notes)
+    for (where, _), sensor in zip(rows, in_metres, strict=True):
+        with at(where):
+            add_sensor(by_id, sensor)
+    found.sensors = list(by_id.values())
     found.notes += columns.notes() + [_noise_note(sensor) for sensor in found.sensors if not sensor.sigma_stated]
 
 
@@ -66,8 +71,14 @@ def _with_heights_in_metres(sensors: list[Sensor], unit_stated: bool, notes: lis
 
 
 def add_sensor(by_id: dict[str, Sensor], sensor: Sensor) -> None:
-    if by_id.setdefault(sensor.id, sensor) != sensor:
-        raise InputError(f"sensor {shown(sensor.id)} is given twice, with different values; keep one")
+    """Values from another date are a change of the same sensor."""
+    known = by_id.setdefault(sensor.id, sensor)
+    by_date = {each.since: each for each in known.dated_values}
+    if any(by_date.get(each.since, each) != each for each in sensor.dated_values):
+        raise InputError(
+            f"sensor {shown(sensor.id)} is given twice, with different values; keep one, or date the later with `since`"
+        )
+    by_id[sensor.id] = known.with_values(sensor)
 
 
 def _sensor(fields: Fields) -> Sensor:
@@ -86,6 +97,7 @@ def _sensor(fields: Fields) -> Sensor:
         # A sensor as the API shows it has both values filled in, and says which of them were stated.
         angles_stated=stated_angles is not None and fields.flag_text("angles_stated") != "false",
         sigma_stated=sigma_arcsec is not None and fields.flag_text("sigma_stated") != "false",
+        since=_since(fields),
     )
 
 
@@ -93,6 +105,11 @@ def parse_convention(text: str) -> AngleConvention:
     if text.lower() not in _CONVENTIONS:
         raise InputError(f"angles is {shown(text)}; write corrected, or astrometric if measured against catalog stars")
     return _CONVENTIONS[text.lower()]
+
+
+def _since(fields: Fields) -> float | None:
+    with at("since"):
+        return parse_time(text) if (text := fields.optional_text("since")) else None
 
 
 def place_in(fields: Fields) -> Place:
