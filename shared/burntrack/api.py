@@ -19,6 +19,7 @@ from burntrack.cataloging.execution.step_cache import belief_of
 from burntrack.cataloging.hindsight import ObjectHistory
 from burntrack.cataloging.offline import keep_catalog
 from burntrack.cataloging.reports import KeptCatalog
+from burntrack.cataloging.sensors.timeline import with_doubt
 from burntrack.errors import InputError, StandInNumberWarning
 from burntrack.formats.documents.maneuvers import maneuver_epoch
 from burntrack.formats.documents.result import result_document
@@ -186,7 +187,8 @@ class _KeptObject:
         return self.kept.report.objects[self.identity.object_id].estimate
 
     def predicted(self, epochs: Floats) -> list[outcomes.Estimate]:
-        belief = belief_of(self.executor, self.kept.report.objects[self.identity.object_id].belief_key)
+        report = self.kept.report.objects[self.identity.object_id]
+        belief = with_doubt(belief_of(self.executor, report.belief_key), report.doubt_arcsec)
         return [each.estimate for each in predict(belief, epochs, self.executor.settings.tracking)]
 
     def history(self) -> ObjectHistory:

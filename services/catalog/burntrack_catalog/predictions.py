@@ -100,7 +100,9 @@ def get_pointing(
     epoch = time_parameter("time", datetime.now(UTC).isoformat() if time is None else time)
     with at("time"):
         check_reach(belief.epoch, epoch)
-    aims = pointing(belief, sensor.report.applied if sensor.report else sensor.sensor, epoch, settings.tracking)
+    aims = pointing(
+        belief, sensor.report.applied if sensor.report else sensor.sensor.dated_values[-1], epoch, settings.tracking
+    )
     ids = {"object_id": id, "sensor_id": sensor_id}
     return ObjectPointing.model_validate(vars(aims) | ids | {"hypotheses": _hypotheses(belief)})
 

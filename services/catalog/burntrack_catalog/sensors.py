@@ -52,4 +52,6 @@ def get_sensor(id: PathId, service: Served) -> SensorDetail:
 
 
 def _detail(row: Row[*tuple[Any, ...]]) -> SensorDetail:
-    return SensorDetail.model_validate(asdict(row.sensor) | {"latest_track": row.latest_track, "report": row.report})
+    return SensorDetail.model_validate(
+        asdict(row.sensor.dated_values[-1]) | {"latest_track": row.latest_track, "report": row.report}
+    )

@@ -9,8 +9,11 @@ from starlette.datastructures import UploadFile
 
 from burntrack.errors import InputError
 from burntrack.formats.folders import Parts, parts_of
+from burntrack.formats.orbits.first_orbits import without_repeats
 from burntrack.formats.reading import Contents, joined
+from burntrack.formats.sensors.rows import add_sensor
 from burntrack.formats.wrappers import Unpacker
+from burntrack.inputs import Sensor
 
 Kind = Literal["sensors", "objects", "tracks"]
 Parsed = list[tuple[str, Parts]]
@@ -56,7 +59,12 @@ def read_uploads(parsed: Parsed, kind: Kind, sensor_ids: Collection[str] | None 
     if len(misplaced) == len(held):
         raise InputError(f"no {kind} were given: {misplaced[0]}")
     whole = Contents.of_all([contents for _, contents in each_file])
-    return replace(whole, notes=whole.notes + misplaced)
+    sensors: dict[str, Sensor] = {}
+    for sensor in whole.sensors:
+        add_sensor(sensors, sensor)
+    return replace(
+        whole, sensors=list(sensors.values()), orbits=without_repeats(whole.orbits), notes=whole.notes + misplaced
+    )
 
 
 def documented_body(json_schema: dict[str, Any]) -> dict[str, Any]:

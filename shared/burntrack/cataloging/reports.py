@@ -50,7 +50,7 @@ class ObjectReport:
     withdrawn: bool = False
     """A discovered object that turned out to be none, or to be another."""
     doubt_arcsec: float = 0.0
-    """One sigma of the sensor errors that `estimate` allows for and the belief does not. Predictions must too."""
+    """One sigma of the sensor's doubt that `estimate` allows for and the belief does not: see `with_doubt`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from sqlalchemy import Connection, Row, or_, select
 
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.outcomes import Maneuver
+from burntrack.cataloging.sensors.timeline import with_doubt
 from burntrack.codec import decode
 from burntrack.settings.cataloging import Settings
 from burntrack.store.database import among
@@ -46,14 +47,14 @@ def sensor_row(db: Connection, sensor_id: str) -> Row[*tuple[Any, ...]]:
 
 
 def current_belief(db: Connection, object_id: str) -> Belief:
-    """An object's particles after its latest track."""
+    """An object's belief after its latest track, with the doubt about that track's sensor."""
     row = object_row(db, object_id)
     if row.merged_into is not None:
         raise ConflictError(f"object {object_id!r} was merged: ask for {row.merged_into!r}")
     stored = db.scalar(select(beliefs.c.value).where(beliefs.c.key == row.belief_key))
     if stored is None:
         raise NotReadyError(f"the orbit of {object_id!r} is still being computed")
-    return decode(stored, Belief)
+    return with_doubt(decode(stored, Belief), row.report.doubt_arcsec)
 
 
 def current_settings(db: Connection) -> Settings:

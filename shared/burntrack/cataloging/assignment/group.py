@@ -106,9 +106,8 @@ class Group:
             report.absorb(events)
             entry = object_report(after.belief_key, executor, discovered=after.discovered)
             if adopted:
-                entry = replace(
-                    entry, estimate=self.sensors[adopted[-1].sensor.id].at(entry.estimate.epoch).widened(entry.estimate)
-                )
+                used = self.sensors[adopted[-1].sensor.id].at(entry.estimate.epoch)
+                entry = replace(entry, estimate=used.widened(entry.estimate), doubt_arcsec=used.doubt_arcsec)
             report.objects[name] = entry
         return report, {name: renamed for name, renamed in public_ids.items() if renamed}
 

@@ -12,12 +12,13 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.constants import ARCSEC_RAD
+from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.outcomes import Estimate
 from burntrack.inputs import Sensor, Track
 
-# How far each element may be moved by an error of one radian in the angles: a drift of as much a day, an eccentricity
-# or a tilt that shifts the object by as much, and as much longitude. B is left alone.
-_ELEMENTS_PER_RAD = np.array([1.0, 0.5, 0.5, 0.5, 0.5, 1.0, 0.0])
+# How far each element may be moved by an error of one radian in the angles: an eccentricity or a tilt that shifts the
+# object by as much, as much longitude, and a drift that does so in five days. B is left alone.
+_ELEMENTS_PER_RAD = np.array([0.2, 0.5, 0.5, 0.5, 0.5, 1.0, 0.0])
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,16 @@ class SensorInUse:
 def doubt_sigmas(doubt_arcsec: float) -> Floats:
     """The sigma (7,) that a doubt adds to each element. Which of them a fault has moved is not known, so all get it."""
     return doubt_arcsec * ARCSEC_RAD * _ELEMENTS_PER_RAD
+
+
+def with_doubt(belief: Belief, doubt_arcsec: float) -> Belief:
+    """A belief to predict from, widened as its estimate is."""
+    if not doubt_arcsec:
+        return belief
+    covariance = np.diag(doubt_sigmas(doubt_arcsec) ** 2)
+    return replace(
+        belief, hypotheses=tuple(each.revised(each.mixture.widened(covariance)) for each in belief.hypotheses)
+    )
 
 
 @dataclass(frozen=True)

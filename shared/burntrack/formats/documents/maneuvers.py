@@ -46,6 +46,15 @@ class OrbitChangeDocument(Document):
     least_delta_v_sigma_mps: float | None = None
 
 
+class RivalDocument(Document):
+    """Something other than a maneuver that would explain the same tracks."""
+
+    cause: Literal["sensor", "first_orbit"]
+    probability: float
+    text: str
+    sensor_id: str | None
+
+
 class ManeuverDocument(Document):
     id: str
     """Stays the same from suspicion to the last refinement."""
@@ -78,6 +87,8 @@ class ManeuverDocument(Document):
     change: OrbitChangeDocument | None
     habit_breaks: list[str]
     """In words, how it departs from what this object usually does."""
+    rival: RivalDocument | None
+    """While there is one, the maneuver stays suspected."""
 
     @classmethod
     def of(cls, maneuver: Maneuver, track_names: Mapping[str, str]) -> Self:

@@ -20,7 +20,7 @@ import { habitComparison } from "../parts/habit-comparison.js";
 import { planeChangeDeg, windowCell } from "../parts/maneuver-table.js";
 import { maneuverBadges } from "../ui/badges.js";
 import { columns, empty, h, message, note } from "../ui/dom.js";
-import { objectLink, trackLink } from "../ui/links.js";
+import { objectLink, sensorLink, trackLink } from "../ui/links.js";
 import { detailPage, figures, figuresPanel, heading, live, panel } from "../ui/panel.js";
 import { table, timeCell } from "../ui/table.js";
 
@@ -87,10 +87,17 @@ function deltaVFigure(maneuver) {
 }
 
 function summary(maneuver) {
-  const { kind, object_id, status } = maneuver;
+  const { kind, object_id, rival, status } = maneuver;
   const title = `${kind === "other" ? "Maneuver" : `${KINDS[kind]} maneuver`} of ${object_id}`;
   return [
     heading(title, [maneuverBadges(maneuver), objectLink(object_id, "Open the object")]),
+    rival &&
+      message(
+        "warn",
+        h("strong", {}, `It may be no maneuver (${percent(rival.probability)}). `),
+        sentence(rival.text),
+        rival.sensor_id && [" See ", sensorLink(rival.sensor_id), "."],
+      ),
     maneuver.habit_breaks.map((text) => message("warn", h("strong", {}, "Break of habit. "), sentence(text))),
     figuresPanel(
       ["Probability", percent(maneuver.probability), MEANINGS[status]],

@@ -60,9 +60,13 @@ export function objectPage(view) {
   const standing = (data) => Boolean(data.estimate) && !data.merged_into;
   // The panels need an orbit, which an object may gain or lose while it is shown.
   const body = () => {
+    const notes = view.source(() => get("notes", { object: view.id }), concerns);
     let panels = null;
     const waiting = empty("It has no orbit of its own at present. This page fills in when it has.");
-    return live(object, (data) => (standing(data) ? (panels ??= orbitPanels(view, object, concerns)) : waiting));
+    return [
+      live(notes, ({ items }) => items.map(({ text }) => message("info", text))),
+      live(object, (data) => (standing(data) ? (panels ??= orbitPanels(view, object, concerns)) : waiting)),
+    ];
   };
   return detailPage(object, view.id, summary, body);
 }

@@ -4,7 +4,8 @@ import { chart } from "../charts/plot.js";
 import { trackResidualsChart } from "../charts/residuals.js";
 import { counted, fixed, latitude, longitude, measured, minute, relative, whole } from "../format.js";
 import { residualChoice, residualNote } from "../parts/residual-choice.js";
-import { correctSensor } from "../parts/sensor-form.js";
+import { changeSensor, correctSensor } from "../parts/sensor-form.js";
+import { sensorPeriods } from "../parts/sensor-periods.js";
 import { sensorBadge } from "../ui/badges.js";
 import { wired } from "../ui/controls.js";
 import { empty, message, note, unevenColumns } from "../ui/dom.js";
@@ -40,14 +41,17 @@ export function sensorPage(view) {
         next && note(`The latest ${whole(MOST_TRACKS)}.`),
       ];
     };
-    return unevenColumns(
-      panel(
-        "Residuals",
-        live(tracks, residuals),
-        wired([measure], () => tracks.notify()),
+    return [
+      unevenColumns(
+        panel(
+          "Residuals",
+          live(tracks, residuals),
+          wired([measure], () => tracks.notify()),
+        ),
+        panel("Noise and bias", live(sensor, calibration)),
       ),
-      panel("Noise and bias", live(sensor, calibration)),
-    );
+      panel("Periods", live(sensor, sensorPeriods)),
+    ];
   });
 }
 
@@ -57,7 +61,10 @@ function summary(sensor) {
     heading(
       id,
       sensorBadge(sensor),
-      buttonFor("operate", "Correct…", () => correctSensor(sensor)),
+      [
+        buttonFor("operate", "Correct…", () => correctSensor(sensor)),
+        buttonFor("operate", "Change from a date…", () => changeSensor(sensor)),
+      ],
     ),
     sensor.report?.warnings.map((text) => message("warn", text)),
     figuresPanel(

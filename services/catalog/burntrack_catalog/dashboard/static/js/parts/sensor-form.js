@@ -1,5 +1,6 @@
-// Register a sensor, or correct one.
+// Register a sensor, correct one, or change one from a date.
 import { getAll, send } from "../api.js";
+import { minute } from "../format.js";
 import { h } from "../ui/dom.js";
 import { ask, field, fields } from "../ui/forms.js";
 import { address } from "../ui/links.js";
@@ -34,13 +35,22 @@ export function registerSensor() {
 }
 
 export function correctSensor(sensor) {
-  const content = [h("p", {}, "All its tracks are computed again with the new values."), sensorFields(sensor)];
+  const tracks = sensor.since ? `Its tracks since ${minute(sensor.since)} UTC` : "All its tracks";
+  const content = [h("p", {}, `${tracks} are computed again with the new values.`), sensorFields(sensor)];
   ask(`Correct ${sensor.id}`, content, "Correct", (values) =>
-    send("POST", "sensors", { json: { ...parsed(values), id: sensor.id } }),
+    send("POST", "sensors", { json: { ...parsed(values), id: sensor.id, since: sensor.since } }),
   );
 }
 
-function sensorFields(registered, idField) {
+export function changeSensor(sensor) {
+  const input = h("input", { name: "since", type: "datetime-local", required: true });
+  const since = field("From (UTC)", input, "Earlier tracks keep the earlier values.");
+  ask(`Change ${sensor.id}`, sensorFields(sensor, since), "Change", (values) =>
+    send("POST", "sensors", { json: { ...parsed(values), id: sensor.id, since: `${values.since}:00Z` } }),
+  );
+}
+
+function sensorFields(registered, firstField) {
   const sensor = {
     ...registered,
     angles: registered.angles_stated ? registered.angles : "",
@@ -59,7 +69,7 @@ function sensorFields(registered, idField) {
     "Astrometric: measured against catalog stars. Corrected, where a file says nothing.",
   );
   return [
-    fields(idField, NEEDED.map(number(true)), number(false)(NOISE), angles),
+    fields(firstField, NEEDED.map(number(true)), number(false)(NOISE), angles),
     h("details", {}, h("summary", {}, "Known biases"), fields(OPTIONAL.map(number(false)))),
   ];
 }
