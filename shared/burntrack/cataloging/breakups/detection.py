@@ -16,6 +16,7 @@ from burntrack.cataloging.breakups.holders import Holder
 from burntrack.cataloging.breakups.origin import EPOCH_SIGMAS, NewOrbit, Origin, find_origin, separation
 from burntrack.cataloging.breakups.state import OpenBreakup
 from burntrack.cataloging.breakups.suspects import suspected_parents
+from burntrack.cataloging.days import day_of
 from burntrack.cataloging.execution.step_cache import recorded_step
 from burntrack.cataloging.gating.maneuver_prior import gating_prior
 from burntrack.cataloging.gating.moments import Moments
@@ -58,7 +59,7 @@ def new_breakup(
     if len(traced) < settings.least_pieces or not any(each in today for each in traced):
         return None
     breakup = OpenBreakup(
-        id=fingerprint("breakup", parent_id, traced[0].track_keys[0])[:16],
+        id=fingerprint("breakup", parent_id, day_of(best.epoch))[:16],
         probability=probability_of(best.log_odds),
         detected_at=max(each.epoch for each in traced),
         parent_id=parent_id,

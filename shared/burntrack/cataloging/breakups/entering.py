@@ -13,10 +13,11 @@ import numpy as np
 from burntrack.beliefs.outcomes import Maneuver
 from burntrack.cataloging.assignment.clusters import TrackHypothesis
 from burntrack.cataloging.breakups.holders import Holder, give_back
-from burntrack.cataloging.breakups.origin import NewOrbit, Separation, separation
+from burntrack.cataloging.breakups.origin import EPOCH_SIGMAS, NewOrbit, Separation, separation
 from burntrack.cataloging.breakups.remnant import remnant_probabilities
 from burntrack.cataloging.breakups.sorting import Body
 from burntrack.cataloging.breakups.state import OpenBreakup
+from burntrack.cataloging.execution.step_cache import belief_of
 from burntrack.cataloging.initiation.daily_search import assign_later_tracks, attach, enter
 from burntrack.cataloging.initiation.new_objects import initiate, new_name
 from burntrack.cataloging.initiation.recognition import nearest_approach, same_orbit
@@ -127,14 +128,25 @@ class Entry:
         before = self._holders[name].rewound.track_hypothesis if name in self._holders else None
         if before is None:
             return enter(catalog, *initiate(name, body.link, None, catalog.executor, object_type="debris"))
+        if not self._breakup.origin.after_unseen_burn:
+            # Its filter ends here. The pieces left from where its last maneuvers had put it, which bears them out.
+            public_ids = catalog.public_ids.get(name, {})
+            for open_one in (each.maneuver for each in belief_of(catalog.executor, before.belief_key).announced):
+                public_id = public_ids.get(open_one.id, open_one.id)
+                catalog.report.maneuvers[public_id] = self._if_likely_confirmed(replace(open_one, id=public_id))
         recoil = None if same_orbit(body.link, before, self._settings) else self._recoil(name, body, before)
         return enter(catalog, *initiate(name, body.link, before, catalog.executor, maneuver=recoil))
 
     def _recoil(self, name: str, body: Body, before: TrackHypothesis) -> Maneuver:
         probability, burn = self._breakup.probability * self._breakup.parent_probability, self._separation(body).burn
         recoil = maneuver_to(name, body.link, before, (burn,), probability, _RECOIL, self._settings)
-        if probability >= self._settings.tracking.full.reports.confirm_probability:
-            recoil = replace(recoil, status="confirmed")
+        margin_s = EPOCH_SIGMAS * burn.epoch_sigma_s
+        window = burn.epoch - margin_s, burn.epoch + margin_s
+        recoil = self._if_likely_confirmed(replace(recoil, resolved=True, window=window, epoch_probability=1.0))
         # What users were told of this gap is refined, and not retracted and raised again.
         undone = [old for old in self._holders[name].rewound.report.maneuvers.values() if old.status == "retracted"]
         return replace(recoil, id=min(undone, key=lambda old: old.latest, default=recoil).id)
+
+    def _if_likely_confirmed(self, maneuver: Maneuver) -> Maneuver:
+        is_likely = maneuver.probability >= self._settings.tracking.full.reports.confirm_probability
+        return replace(maneuver, status="confirmed") if is_likely else maneuver

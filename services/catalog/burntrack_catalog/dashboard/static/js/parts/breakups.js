@@ -39,7 +39,7 @@ function ofParent({ epoch, epoch_sigma_s, parent_probability, rival_id, pieces, 
       figures(
         ["When (UTC)", minute(epoch), `± ${duration(1000 * epoch_sigma_s)}`],
         ["Pieces", pieces.length, "found so far"],
-        ["This is the parent", percent(parent_probability), rival_id && ["or else ", objectLink(rival_id)]],
+        ["It was this object", percent(parent_probability), rival_id && ["or else ", objectLink(rival_id)]],
       ),
       remnantNote(remnant_probability),
       drawTable(COLUMNS, slowestFirst),
@@ -49,7 +49,7 @@ function ofParent({ epoch, epoch_sigma_s, parent_probability, rival_id, pieces, 
 
 function remnantNote(probability) {
   if (probability == null) return note("What is left of this object has not been seen since.");
-  const how = "Angles cannot tell the parent from a piece, so its id went to the body that recoiled little";
+  const how = "Angles cannot tell what is left of it from a piece, so its id went to the body that recoiled little";
   return (
     probability < SURE_OF_REMNANT &&
     note(`${how} and kept its area over mass. That is right with probability ${percent(probability)}.`)
