@@ -60,6 +60,8 @@ class Fault:
     """How much it lowers chi-squared: the part of it that no orbit absorbs."""
     scale_shares: Floats | None = None
     """(scales,): how its probability is divided, if its size is estimated."""
+    free_covariance: Floats | None = None
+    """The unknowns' covariance then under the widest scale: what the tracks alone say."""
     probability: float = 0.0
 
     @property
@@ -190,22 +192,20 @@ def _faults_of_sensor(
         log_weights = np.log(of_kind) + log_factors
         totals, best = np.logaddexp.reduce(log_weights, axis=1), log_weights.argmax(axis=1)
         for row in np.flatnonzero(totals > max(totals.max(), 0.0) - _NEGLIGIBLE):
-            mean, covariance, log_prior = (
-                np.zeros(UNKNOWNS),
-                np.zeros((UNKNOWNS, UNKNOWNS)),
-                math.log(of_kind[row].sum()),
+            log_prior, placed = math.log(of_kind[row].sum()), np.eye(UNKNOWNS)[:, unknowns]
+            fault = Fault(
+                names,
+                kind,
+                spans[row],
+                unknowns=placed @ means[row, best[row]],
+                covariance=placed @ covariances[row, best[row]] @ placed.T,
+                log_prior=log_prior,
+                log_bayes_factor=totals[row] - log_prior,
+                visible_squares=visible[row, best[row]],
+                scale_shares=np.exp(log_weights[row] - totals[row]),
+                free_covariance=placed @ covariances[row, 0] @ placed.T,
             )
-            mean[columns[1:] - 1], covariance[np.ix_(unknowns, unknowns)] = (
-                means[row, best[row]],
-                covariances[row, best[row]],
-            )
-            evidence = (
-                log_prior,
-                totals[row] - log_prior,
-                visible[row, best[row]],
-                np.exp(log_weights[row] - totals[row]),
-            )
-            faults.append(Fault(names, kind, spans[row], mean, covariance, *evidence))
+            faults.append(fault)
         if kind == "clock":
             clock_limit_s = (abs(means[0, 0, 0]) + 3.0 * math.sqrt(covariances[0, 0, 0, 0])) * diagnosis.clock_sigma_s
     # A change of software may switch the aberration on or off. Faults throughout are weighed for all sensors together.

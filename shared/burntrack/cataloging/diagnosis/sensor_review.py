@@ -65,6 +65,12 @@ class FaultTable:
         own = self._effects[self.held(fault)]
         return math.sqrt(np.sum(own @ fault.covariance * own) / max(len(own), 1))
 
+    def free_size_arcsec(self, fault: Fault) -> float:
+        """`size_arcsec` without the comfort of a prior: a part that the tracks cannot show counts in full."""
+        return self.size_arcsec(
+            fault if fault.free_covariance is None else replace(fault, covariance=fault.free_covariance)
+        )
+
     def size_arcsec(self, fault: Fault) -> float:
         """Its effect, rms over its tracks and over what is not known of it."""
         mean_square = np.sum(self.effect_arcsec(fault) ** 2) / max(self.held(fault).sum(), 1)
@@ -126,7 +132,12 @@ def review_sensors(
         if (decided := _decisive(table, diagnosis)) is not None:
             network = _corrected(network, before, *decided, table, settings)
             continue
-        doubts = {name: list(_doubts(name, table, diagnosis)) for name in weighing.starts}
+        doubts = {
+            name: [
+                each for each in _doubts(name, table, diagnosis) if is_first or _is_further(each, network.records[name])
+            ]
+            for name in weighing.starts
+        }
         for name, own in doubts.items():
             record = _remembering(network.records[name], table, diagnosis) if is_first else network.records[name]
             own = [replace(doubt, start=max(doubt.start, window_starts[name])) for doubt in own]
@@ -170,7 +181,10 @@ def _corrected(
         if fault.kind == "registered":
             return replace(period, corrected=period.registered, error_arcsec=0.0)
         corrected = with_fault(period.corrected, fault.unknowns, settings.diagnosis)
-        return replace(period, corrected=corrected, error_arcsec=_if_notable(error_arcsec, period))
+        # A further correction does not take back what the first left unknown; later reviews do, by `_with_error_now`.
+        return replace(
+            period, corrected=corrected, error_arcsec=max(period.error_arcsec, _if_notable(error_arcsec, period))
+        )
 
     for name in fault.sensor_ids:
         record, starts, start = network.records[name], table.weighing.starts[name], fault.span.start
@@ -228,6 +242,13 @@ def _doubts(name: str, table: FaultTable, settings: DiagnosisSettings) -> Iterat
         yield replace(doubt, start=start, end=end, scatter_arcsec=_rounded_up(scatter))
 
 
+def _is_further(doubt: Doubt, record: SensorRecord) -> bool:
+    """A fault still shows a little after its tracks have been made to count for less. That is no second one."""
+    return doubt.size_arcsec > 2.0 * max(
+        (each.size_arcsec for each in record.doubts if each.end > doubt.start), default=0.0
+    )
+
+
 def _span_around(starts: Floats, chosen: Booleans) -> tuple[float, float]:
     """From halfway to the track before the chosen ones, to halfway to the one after. Open where there is none."""
     first, last = starts[chosen].min(), starts[chosen].max()
@@ -276,4 +297,4 @@ def _with_error_now(period: Period, end: float, faults: Sequence[Fault], table: 
     left = [each for each in faults if each.is_refinement and each.span.end == end and each.span.start <= period.start]
     if not (period.error_arcsec and left):
         return period
-    return replace(period, error_arcsec=min(period.error_arcsec, _if_notable(table.size_arcsec(left[0]), period)))
+    return replace(period, error_arcsec=min(period.error_arcsec, _if_notable(table.free_size_arcsec(left[0]), period)))
