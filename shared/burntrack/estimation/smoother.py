@@ -26,7 +26,7 @@ from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import LONGITUDE, MOTION, SIZE
 from burntrack.astro.impulses import impulse_effects
 from burntrack.estimation.attributable import Attributable
-from burntrack.estimation.mixture import GaussianMixture, matrix_root
+from burntrack.estimation.mixture import GaussianMixture, log_sum, matrix_root
 from burntrack.estimation.time_update import TimeUpdate
 
 # A jump's epoch is averaged over so many points of a revolution, and over no more than so many in all.
@@ -82,61 +82,74 @@ def smooth(
     smoothed = [posteriors[-1].collapsed]
     information, reference = np.zeros((SIZE, SIZE + 1)), posteriors[-1].mean
     for posterior, step in zip(posteriors[-2::-1], steps[::-1], strict=True):
-        with_track = np.vstack([_referred(information, reference, step.prior_mean), step.measurement])
-        by_kind, log_weights = _across_gap(_triangular(with_track)[:SIZE], step, jumps)
-        gaussian, probabilities = _combined(posterior, step.departure, by_kind, log_weights)
-        smoothed.append(_allowing_for_steady_force(gaussian, posterior, step))
-        # Each kind passes on information in proportion to its probability.
-        information = (np.sqrt(probabilities)[:, None, None] * by_kind).reshape(-1, SIZE + 1)
-        reference = step.departure
+        # Add the track at the gap's end, and express all later tracks in the orbit at its start.
+        at_end = _triangular(np.vstack([_referred(information, reference, step.prior_mean), step.measurement]))[:SIZE]
+        at_start = np.column_stack([at_end[:, :SIZE] @ step.transition, at_end[:, SIZE]])
+        noises, log_priors = _noises_by_case(at_end[:, :SIZE], step, jumps)
+        pairs = _updated(posterior, step.departure, at_start, noises, log_priors)
+        smoothed.append(_allowing_for_steady_force(pairs.collapsed, posterior, step))
+        information, reference = _passed_on(at_start, noises, pairs, step.departure), step.departure
     return smoothed[::-1]
 
 
-def _across_gap(information: Floats, step: LinearStep, jumps: JumpPrior) -> tuple[Floats, Floats]:
-    """The information array moved to the gap's start, for coasting and for each kind of jump: (1 + kinds, 7, 8).
-
-    With the gap's noise Q, the array's own noise becomes I + A Q A^T = L L^T, and the array L^-1 [A transition | b].
-    Also returns each case's log prior, less log |L|.
-    """
-    design, gap_s = information[:, :SIZE], step.end - step.start
+def _noises_by_case(design: Floats, step: LinearStep, jumps: JumpPrior) -> tuple[Floats, Floats]:
+    """For coasting, and then for each kind of jump: the array's noise I + A Q A^T, (cases, 7, 7), and the log prior."""
+    gap_s = step.end - step.start
     days = abs(gap_s) / DAY_S
     count = min(_MOST_EPOCHS, 3 + math.ceil(days * step.prior_mean[MOTION] / math.tau * _EPOCHS_PER_TURN))
     effects = design @ impulse_effects(step.prior_mean, (np.arange(count) + 0.5) / count * gap_s)
     by_axis = effects.transpose(2, 1, 0) @ effects.transpose(2, 0, 1) / count
     of_noise = design @ _root(step.noise)
-    covariances = np.tile(_IDENTITY + of_noise @ of_noise.T, (1 + len(jumps.sigmas_mps), 1, 1))
-    covariances[1:] += (jumps.sigmas_mps**2 @ by_axis.reshape(3, -1)).reshape(-1, SIZE, SIZE)
-    roots = np.asarray(np.linalg.cholesky(covariances * (1.0 + _ROUNDING_MARGIN * _IDENTITY)))
-    at_start = np.column_stack([design @ step.transition, information[:, SIZE]])
+    noises = np.tile(_IDENTITY + of_noise @ of_noise.T, (1 + len(jumps.sigmas_mps), 1, 1))
+    noises[1:] += (jumps.sigmas_mps**2 @ by_axis.reshape(3, -1)).reshape(-1, SIZE, SIZE)
     # Two tracks at one epoch leave no time for a jump, but a logarithm needs some.
-    odds = np.append(1.0, jumps.rates_per_day * max(days, 1e-12))
-    return np.asarray(np.linalg.solve(roots, at_start[None])), np.log(odds) - _log_determinants(roots)
+    return noises, np.log(np.append(1.0, jumps.rates_per_day * max(days, 1e-12)))
 
 
-def _combined(
-    posterior: GaussianMixture, reference: Floats, by_kind: Floats, log_weights: Floats
-) -> tuple[GaussianMixture, Floats]:
-    """Every kernel updated with every kind's information, then moment-matched. Also each kind's probability.
+def _updated(
+    posterior: GaussianMixture, reference: Floats, information: Floats, noises: Floats, log_priors: Floats
+) -> GaussianMixture:
+    """Every kernel updated with the information in every case, and weighed by the evidence. Cases vary fastest.
 
     A kernel is m + R u, with u a unit normal. Triangularising [I | 0] over [A R | b - A (m - reference)] gives the
     posterior of u, and in the last corner the residual that weighs the pair.
     """
-    roots, design = _root(posterior.own_kernels), by_kind[:, :, :SIZE]
+    by_case, log_scales = _whitened(information, noises)
+    roots, design = _root(posterior.own_kernels), by_case[:, :, :SIZE]
     offsets = elements.difference(posterior.particles, reference)
-    arrays = np.zeros((len(posterior), len(by_kind), 2 * SIZE, SIZE + 1))
+    arrays = np.zeros((len(posterior), len(noises), 2 * SIZE, SIZE + 1))
     arrays[..., :SIZE, :SIZE] = _IDENTITY
     arrays[..., SIZE:, :SIZE] = design @ roots[:, None]
-    arrays[..., SIZE:, SIZE] = by_kind[:, :, SIZE] - (design @ offsets[:, None, :, None])[..., 0]
+    arrays[..., SIZE:, SIZE] = by_case[:, :, SIZE] - (design @ offsets[:, None, :, None])[..., 0]
     solved = _triangular(arrays)
     triangles, residuals = solved[..., :SIZE, :SIZE], solved[..., SIZE, SIZE]
-    log_weights = np.log(posterior.weights)[:, None] + log_weights - _log_determinants(triangles) - residuals**2 / 2.0
-    weights = np.exp(log_weights - log_weights.max())
-    weights /= weights.sum()
+    log_evidences = -log_scales - _log_determinants(triangles) - residuals**2 / 2.0
+    log_weights = (np.log(posterior.weights)[:, None] + log_priors + log_evidences).ravel()
     new_roots = roots[:, None] @ np.linalg.inv(triangles)
     means = (reference + offsets)[:, None] + (new_roots @ solved[..., :SIZE, SIZE:])[..., 0]
     covariances = new_roots @ np.swapaxes(new_roots, -1, -2)
-    mixture = GaussianMixture(means.reshape(-1, SIZE), weights.ravel(), covariances.reshape(-1, SIZE, SIZE))
-    return mixture.collapsed, weights.sum(axis=0)
+    weights = np.exp(log_weights - log_sum(log_weights))
+    return GaussianMixture(means.reshape(-1, SIZE), weights, covariances.reshape(-1, SIZE, SIZE))
+
+
+def _passed_on(information: Floats, noises: Floats, pairs: GaussianMixture, reference: Floats) -> Floats:
+    """One array for all cases: with the likeliest case's noise, plus the mean square residual that the others leave.
+
+    So a jump that is merely possible still loosens the array, as far as it would move the orbit.
+    """
+    weights = pairs.weights.reshape(-1, len(noises)).copy()
+    likeliest = int(weights.sum(axis=0).argmax())
+    weights[:, likeliest] = 0.0
+    design, others = information[:, :SIZE], weights.ravel()
+    residuals = information[:, SIZE] - (pairs.particles - reference) @ design.T
+    spread = design @ _root(np.tensordot(others, pairs.kernels, axes=1))
+    return _whitened(information, noises[likeliest] + (residuals.T * others) @ residuals + spread @ spread.T)[0]
+
+
+def _whitened(information: Floats, noises: Floats) -> tuple[Floats, Floats]:
+    """For each noise N = L L^T of shape (..., 7, 7): the array with unit noise, L^-1 [A | b], and log |L|."""
+    roots = np.asarray(np.linalg.cholesky(noises * (1.0 + _ROUNDING_MARGIN * _IDENTITY)))
+    return np.asarray(np.linalg.solve(roots, information)), _log_determinants(roots)
 
 
 def _allowing_for_steady_force(smoothed: GaussianMixture, online: GaussianMixture, step: LinearStep) -> GaussianMixture:
