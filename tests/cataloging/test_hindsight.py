@@ -31,7 +31,8 @@ def flight():
 def kept_from(tracks, orbits=None, **settings):
     labelled = [replace(track, label="SIM-1") for track in tracks]
     inputs = Inputs([SENSOR], [flight().first_orbit] if orbits is None else orbits, labelled)
-    return keep_catalog(inputs, Settings(**settings))
+    # The sensor is sound, and a suspicion of it would drown the smoother's own covariance.
+    return keep_catalog(inputs, Settings(**{"diagnosis": {"enabled": False}} | settings))
 
 
 @cache
@@ -112,7 +113,7 @@ def test_the_path_between_tracks_is_as_sure_as_the_maneuvers(told):
 
 
 def test_an_oem_of_the_past_is_split_at_the_burns():
-    catalog = Catalog(*kept(), {})
+    catalog = Catalog(*kept(), Inputs())
     text = catalog.export(
         "SIM-1", "oem", start=to_iso(START + 7 * DAY_S), end=to_iso(START + 25 * DAY_S), step_s=3600
     ).text
@@ -133,7 +134,7 @@ def test_an_oem_of_the_past_is_split_at_the_burns():
 def test_an_oem_gives_an_unresolved_maneuver_its_window():
     catalog, executor = kept()
     unresolved = {key: replace(each, resolved=False) for key, each in catalog.report.maneuvers.items()}
-    source = Catalog(replace(catalog, report=replace(catalog.report, maneuvers=unresolved)), executor, {})
+    source = Catalog(replace(catalog, report=replace(catalog.report, maneuvers=unresolved)), executor, Inputs())
     text = source.export("SIM-1", "oem", start=to_iso(START + 7 * DAY_S), end=to_iso(START + 11 * DAY_S)).text
     _, window, _ = ccsds_ndm.from_str(text).segments
     assert day_of(from_iso(window.metadata.start_time)) < 8.2 < day_of(from_iso(window.metadata.stop_time))

@@ -154,6 +154,15 @@ def test_an_alias_is_added_found_and_removed(visit, maneuver):
     expect(page.locator("main")).not_to_contain_text("Our bird")
 
 
+def test_an_object_s_charts_are_smoothed_unless_asked_otherwise(visit, system, maneuver):
+    page, states = visit.signed_in("objects/KEEPER"), system.get("/v1/objects/KEEPER/states")["items"]
+    drawn = "drifts => document.querySelector('.js-plotly-plot')?.data.some(({ y }) => `${y}` === `${drifts}`)"
+    page.wait_for_function(drawn, arg=[each["smoothed"]["figures"]["drift_deg_day"] for each in states])
+    visit.press("Online")
+    page.wait_for_function(drawn, arg=[each["figures"]["drift_deg_day"] for each in states])
+    expect(visit.panel("Orbit over time")).to_contain_text("As known after each track")
+
+
 def test_a_sensor_is_registered_and_its_stray_track_worked_off_the_queue(visit, system):
     visit.foresee("status of 422", "status of 404")
     page = visit.signed_in("sensors")

@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Double, Row, Text, func, select, true
 
+from burntrack.astro.constants import DAY_S
 from burntrack.beliefs.outcomes import Estimate
 from burntrack.cataloging.hindsight import block_of, smoothed_estimates
 from burntrack.store.database import table_of
@@ -14,12 +15,18 @@ from burntrack.store.tables import tracks
 
 
 def smoothed_for(db: Connection, rows: Sequence[Row[*tuple[Any, ...]]]) -> dict[str, Estimate]:
-    """By track key. Each row has a track's `key`, `object_id` and `epoch`."""
+    """By track key. Each row has a track's `key`, `object_id`, `epoch` and `verdict`."""
     if not (owned := [row for row in rows if row.object_id is not None]):
         return {}
     settings = current_settings(db)
-    blocks = {(row.object_id, *block_of(row.epoch, settings)) for row in owned}
-    block = table_of(sorted(blocks), object_id=Text, start=Double, end=Double, horizon=Double)
+    starts: dict[tuple[str, float, float], float] = {}
+    for row in owned:
+        start, end, horizon = block_of(row.epoch, settings)
+        # An estimate needs only the tracks that the filter took after it, and it takes them day by day.
+        needed_from = max(start, row.epoch - DAY_S) if row.verdict.estimate else start
+        starts[row.object_id, end, horizon] = min(needed_from, starts.get((row.object_id, end, horizon), math.inf))
+    blocks = [(*each, start) for each, start in starts.items()]
+    block = table_of(blocks, object_id=Text, end=Double, horizon=Double, start=Double)
     later = tracks.alias()
     last_of_the_least = (
         select(later.c.epoch)

@@ -71,6 +71,7 @@ def list_tracks(
     sensor_id: OfSensor = None,
     track_id: Annotated[str | None, Query(description="The submitter's id.")] = None,
     ids: Annotated[list[str] | None, Query(alias="id", description="Only these, as their receipts name them.")] = None,
+    with_smoothed: Annotated[bool, Query(alias="smoothed", description="False leaves it null, and is quicker.")] = True,
 ) -> Page[TrackDocument]:
     """Tracks in time order, each with its verdict, the estimate after it, and the estimate with hindsight."""
     query = select(*DOCUMENTED).where(*_filters(object_id, sensor_id))
@@ -82,7 +83,7 @@ def list_tracks(
         query = query.where(tracks.c.name == track_id)
     with service.reading() as db:
         rows, following = window.rows(db, query, tracks.c.epoch, tracks.c.key)
-        smoothed = smoothed_for(db, rows)
+        smoothed = smoothed_for(db, rows) if with_smoothed else {}
     return Page[TrackDocument](items=[track_document(row, smoothed) for row in rows], next=following)
 
 

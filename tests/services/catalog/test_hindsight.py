@@ -31,6 +31,22 @@ def test_states_carry_the_smoothed_figures(kept):
     assert states[0]["smoothed"]["figures"]["drift_sigma_deg_day"] < states[0]["figures"]["drift_sigma_deg_day"] / 2
 
 
+def test_a_list_can_do_without_it(kept):
+    assert kept.get("tracks", smoothed=False)["items"] == [
+        each | {"smoothed": None} for each in offline(fleet())["tracks"]
+    ]
+
+
+def test_a_withdrawn_track_leaves_nothing_stale(start):
+    api, bodies = start(), fleet(12)
+    api.submit(**bodies)
+    before = api.settle()["tracks"]
+    api.call("DELETE", f"tracks/{before[-1]['id']}")
+    after = api.settle()["tracks"]
+    assert after == offline(fleet(11))["tracks"]
+    assert [each["smoothed"] for each in after] != [each["smoothed"] for each in before[:-1]]
+
+
 def test_the_past_ephemeris_and_its_oem_equal_the_library_s(kept):
     catalog = burntrack.track(inputs_of(fleet()))
     items = kept.get("objects/KEEPER/ephemeris", step_s=21600, **SPAN)["items"]
