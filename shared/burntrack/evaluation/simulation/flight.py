@@ -1,5 +1,6 @@
 """A satellite in flight: its B steps at Poisson times, its drag follows the weather, and it burns with errors."""
 
+import heapq
 import math
 
 import numpy as np
@@ -11,6 +12,7 @@ from burntrack.astro.constants import DAY_S
 from burntrack.astro.impulses import apply_impulse
 from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.estimation.drag import meets_air
+from burntrack.evaluation.simulation.disturbances import disturbances
 from burntrack.evaluation.simulation.recipe import Satellite
 from burntrack.evaluation.simulation.truth import Trajectory, TrueBurn
 from burntrack.evaluation.simulation.weather import Weather
@@ -30,6 +32,8 @@ class Flight:
         self.burns: list[TrueBurn] = []
         self._satellite, self._generator, self._weather = satellite, generator, weather
         self._next_srp_step = epoch + self._wait_for_srp_step()
+        self._pushes = heapq.merge(*disturbances(satellite, epoch, generator), key=lambda push: push[0])
+        self._next_push = next(self._pushes, None)
 
     @property
     def epoch(self) -> float:
@@ -44,6 +48,15 @@ class Flight:
         return np.asarray(self.trajectory.follow_arc(-1, np.array([epoch]))[0])
 
     def coast_to(self, epoch: float) -> None:
+        """Without a burn, but with whatever else pushes it."""
+        while self._next_push and self._next_push[0] <= epoch:
+            due, push = self._next_push
+            self._fly_ballistic_to(due)
+            self.trajectory.states[-1] = apply_impulse(self.state, push(self.state))
+            self._next_push = next(self._pushes, None)
+        self._fly_ballistic_to(epoch)
+
+    def _fly_ballistic_to(self, epoch: float) -> None:
         while self.epoch < epoch:
             arc_s = DAY_S
             if meets_air(orbit := elements.from_state(self.state)):

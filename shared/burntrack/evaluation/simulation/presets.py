@@ -9,7 +9,18 @@ import numpy as np
 from msgspec.structs import replace
 
 from burntrack.evaluation.simulation.belt import colocated, synthetic_belt
-from burntrack.evaluation.simulation.recipe import Breakup, Keeping, Recipe, Relocation, Satellite, Survey, Telescope
+from burntrack.evaluation.simulation.recipe import (
+    Breakup,
+    Dumps,
+    Keeping,
+    Raising,
+    Recipe,
+    Relocation,
+    Satellite,
+    Survey,
+    Telescope,
+    Tumbling,
+)
 
 ZIMMERWALD = Telescope("ZIMMERWALD", 46.8772, 7.4652, 951.2)
 TENERIFE = Telescope("TENERIFE", 28.3009, -16.5118, 2445.0)
@@ -156,6 +167,53 @@ def _breakup(generator: np.random.Generator, days: float, objects: int) -> Recip
     return Recipe(_some_date(generator), days, sensors, (parent, neighbour), survey=Survey(revisit_days=1.3))
 
 
+def _sheets(generator: np.random.Generator, days: float, _objects: int) -> Recipe:
+    sheets = []
+    for number, srp_range in enumerate([(0.3, 1.5), (2.0, 10.0)], 1):
+        sheet = Satellite(
+            f"SHEET-{number}",
+            longitude_deg=generator.uniform(-180.0, 180.0),
+            drift_deg_day=generator.uniform(-5.0, 5.0),
+            inclination_deg=generator.uniform(2.0, 15.0),
+            node_deg=generator.uniform(0.0, 360.0),
+            eccentricity=generator.uniform(0.01, 0.1),
+            srp_m2_kg=generator.uniform(*srp_range),
+            tumbling=Tumbling(generator.uniform(0.05, 0.2), generator.uniform(0.3, 3.0)),
+        )
+        sheets.append(sheet)
+    # An element set says nothing of B, so the first must be found to be light.
+    sheets[0] = replace(sheets[0], first_orbit="element_set")
+    return Recipe(_some_date(generator), days, _WORLD, tuple(sheets), survey=Survey(revisit_days=2.5))
+
+
+def _dumps(generator: np.random.Generator, days: float, objects: int) -> Recipe:
+    recipe = _commercial(generator, days, objects)
+    dumps = Dumps(generator.uniform(0.002, 0.006), float(generator.choice([0.5, 1.0, 2.0])))
+    return replace(recipe, satellites=(replace(recipe.satellites[0], id="WHEELS-1", dumps=dumps),))
+
+
+def _raising(generator: np.random.Generator, days: float, _objects: int) -> Recipe:
+    raising = Raising(
+        day=days * generator.uniform(0.12, 0.2),
+        days=min(days / 2.0, 15.0),
+        mps_day=generator.uniform(6.0, 25.0),
+        rest_hours=generator.uniform(0.0, 5.0),
+        yaw_deg=generator.uniform(0.0, 35.0),
+    )
+    riser = Satellite(
+        "RISER-1",
+        longitude_deg=generator.uniform(-180.0, 180.0),
+        # About as far below the belt as the thrust will take it: 1 m/s changes the drift by a third of a degree a day.
+        drift_deg_day=raising.mps_day * raising.days / 3.0,
+        inclination_deg=generator.uniform(3.0, 6.0),
+        node_deg=generator.uniform(0.0, 360.0),
+        eccentricity=generator.uniform(0.0, 0.1),
+        raising=raising,
+        labelled=False,
+    )
+    return Recipe(_some_date(generator), days, _WORLD, (riser,), survey=Survey(revisit_days=2.0))
+
+
 def _some_date(generator: np.random.Generator) -> date:
     return date(2016, 1, 1) + timedelta(days=int(generator.integers(8 * 365)))
 
@@ -176,5 +234,8 @@ PRESETS = {
     "cluster": Preset("satellites in one slot, unlabelled; the last has no first orbit", _cluster, 90.0, 5),
     "breakup": Preset("one of two satellites in a slot sheds pieces, all unlabelled", _breakup, 16.0, 12),
     "transfer": Preset("three spent stages with low perigees, in an atmosphere with storms", _transfer, 40.0),
+    "sheets": Preset("two tumbling sheets of light debris; the B of one is not given", _sheets, 30.0),
+    "dumps": Preset("commercial, with momentum dumps of a few mm/s", _dumps, 60.0),
+    "raising": Preset("electric orbit raising at 6 to 25 m/s a day, unlabelled", _raising, 30.0),
     "belt": Preset("the whole belt, unlabelled, from ten sites, with rough first orbits", _belt, 7.0, 125),
 }

@@ -113,24 +113,55 @@ class Breakup(Table, frozen=True):
     """The mass of the pieces over that of what is left. It sets the recoil."""
 
 
+class Tumbling(Table, frozen=True):
+    """Part of the area is a flat mirror, so sunlight pushes with a changing force, and sideways."""
+
+    mirror_share: Share = 0.2
+    turning_days: Span = 1.5
+    """How long it takes the mirror to face another way."""
+
+
+class Dumps(Table, frozen=True):
+    """Momentum dumps, at about the same hour and mostly in the same direction. They are no maneuvers."""
+
+    size_mps: Annotated[float, Meta(ge=0.0, le=0.1)] = 0.004
+    every_days: Span = 1.0
+
+
+class Raising(Table, frozen=True):
+    """Electric thrust along the velocity, which stops in eclipses and is throttled by 3 % from day to day."""
+
+    day: Day
+    days: Annotated[float, Meta(ge=0.1, le=200.0)]
+    mps_day: Annotated[float, Meta(ge=0.0, le=100.0)] = 15.0
+    """While the thruster fires."""
+    rest_hours: Annotated[float, Meta(ge=0.0, le=24.0)] = 2.0
+    """Each day."""
+    yaw_deg: Annotated[float, Meta(ge=0.0, le=90.0)] = 0.0
+    """Out of the plane, to take off inclination."""
+
+
 class Satellite(Table, frozen=True):
     """A near-geosynchronous or a transfer orbit at the start, against the equator of date."""
 
     id: Name
     longitude_deg: Angle
     name: Annotated[str, Meta(pattern=r"\A[A-Za-z0-9][A-Za-z0-9 _.()-]{0,59}\Z")] | None = None
-    drift_deg_day: Annotated[float, Meta(ge=-30.0, le=30.0)] = 0.0
+    drift_deg_day: Annotated[float, Meta(ge=-30.0, le=200.0)] = 0.0
     inclination_deg: Inclination = 0.0
     node_deg: Angle = 0.0
     eccentricity: Annotated[float, Meta(ge=0.0, le=0.3)] = 1.2e-4
     perigee_deg: Angle | None = None
     """Longitude of perigee. None points it at the Sun."""
-    srp_m2_kg: Annotated[float, Meta(ge=0.0, le=1.0)] = 0.025
+    srp_m2_kg: Annotated[float, Meta(ge=0.0, le=30.0)] = 0.025
     srp_step_days: Span = 7.0
     srp_step_share: Annotated[float, Meta(ge=0.0, le=0.3)] = 0.01
     """B steps at Poisson times, by this share of itself (one sigma)."""
     keeping: Keeping | None = None
     breakup: Breakup | None = None
+    tumbling: Tumbling | None = None
+    dumps: Dumps | None = None
+    raising: Raising | None = None
     first_orbit: Literal["precise", "element_set", "none"] = "precise"
     """How good the orbit in objects/ is."""
     labelled: bool = True
