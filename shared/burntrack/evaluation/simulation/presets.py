@@ -21,10 +21,12 @@ from burntrack.evaluation.simulation.recipe import (
     Telescope,
     Tumbling,
 )
+from burntrack.evaluation.simulation.troubles import observatory, with_trouble
 
 ZIMMERWALD = Telescope("ZIMMERWALD", 46.8772, 7.4652, 951.2)
 TENERIFE = Telescope("TENERIFE", 28.3009, -16.5118, 2445.0)
 SUTHERLAND = Telescope("SUTHERLAND", -32.3794, 20.8106, 1798.0)
+_OUKAIMEDEN = Telescope("OUKAIMEDEN", 31.21, -7.87, 2750.0)
 _EUROPE = (ZIMMERWALD, TENERIFE)
 _WORLD = (
     *_EUROPE,
@@ -214,6 +216,14 @@ def _raising(generator: np.random.Generator, days: float, _objects: int) -> Reci
     return Recipe(_some_date(generator), days, _WORLD, (riser,), survey=Survey(revisit_days=2.0))
 
 
+def _sound(generator: np.random.Generator, days: float, objects: int) -> Recipe:
+    return observatory(_some_date(generator), days, (*_EUROPE, SUTHERLAND, _OUKAIMEDEN), objects, generator)
+
+
+def _troubled(generator: np.random.Generator, days: float, objects: int) -> Recipe:
+    return with_trouble(_sound(generator, days, objects), generator)
+
+
 def _some_date(generator: np.random.Generator) -> date:
     return date(2016, 1, 1) + timedelta(days=int(generator.integers(8 * 365)))
 
@@ -237,5 +247,7 @@ PRESETS = {
     "sheets": Preset("two tumbling sheets of light debris; the B of one is not given", _sheets, 30.0),
     "dumps": Preset("commercial, with momentum dumps of a few mm/s", _dumps, 60.0),
     "raising": Preset("electric orbit raising at 6 to 25 m/s a day, unlabelled", _raising, 30.0),
+    "sound": Preset("keepers and drifters, seen by one to four sound telescopes", _sound, 8.0, 8),
+    "troubled": Preset("sound, with a sensor's fault, bad first orbits or a mistyped year", _troubled, 8.0, 8),
     "belt": Preset("the whole belt, unlabelled, from ten sites, with rough first orbits", _belt, 7.0, 125),
 }

@@ -25,6 +25,21 @@ class Table(Struct, frozen=True, forbid_unknown_fields=True):
     """A misspelt key is an error, not a default."""
 
 
+class Fault(Table, frozen=True):
+    """What is wrong with a telescope from one day to another, on top of its constant errors."""
+
+    from_day: Day = 0.0
+    until_day: Day | None = None
+    clock_error_s: Annotated[float, Meta(ge=-60.0, le=60.0)] = 0.0
+    ra_bias_arcsec: SignedArcseconds = 0.0
+    dec_bias_arcsec: SignedArcseconds = 0.0
+    north_km: Annotated[float, Meta(ge=-200.0, le=200.0)] = 0.0
+    east_km: Annotated[float, Meta(ge=-200.0, le=200.0)] = 0.0
+    """How far it stands from its registered site."""
+    angles: AngleConvention | None = None
+    """What its angles truly are."""
+
+
 class Telescope(Table, frozen=True):
     """The faults, from `clock_error_s` on, are in the angles and are not written to sensors.csv."""
 
@@ -41,6 +56,7 @@ class Telescope(Table, frozen=True):
     track_sigma_arcsec: Arcseconds = 0.0
     outlier_share: Share = 0.0
     outlier_sigma_arcsec: Arcseconds = 20.0
+    faults: tuple[Fault, ...] = ()
 
 
 class Survey(Table, frozen=True):
@@ -62,6 +78,8 @@ class Survey(Table, frozen=True):
     """In these last days no night goes without a visit."""
     tracks: Annotated[int, Meta(ge=1, le=1_000_000)] | None = None
     """If given, visits are as frequent as it takes to make this many tracks."""
+    misdated_years: tuple[Annotated[int, Meta(ge=1, le=40)], ...] = ()
+    """For each, the last track is sent once more, dated so many years later."""
 
 
 class Relocation(Table, frozen=True):
@@ -164,6 +182,8 @@ class Satellite(Table, frozen=True):
     raising: Raising | None = None
     first_orbit: Literal["precise", "element_set", "none"] = "precise"
     """How good the orbit in objects/ is."""
+    first_orbit_mistake: Literal["newer", "frame", "year"] | None = None
+    """That orbit is of the simulation's end, is in TEME but said to be in GCRF, or is dated a year early."""
     labelled: bool = True
     group: Name | None = None
     """Members of a group are seen in the same frames."""

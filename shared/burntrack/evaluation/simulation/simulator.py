@@ -3,6 +3,7 @@
 import math
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
@@ -18,8 +19,9 @@ from burntrack.evaluation.simulation.control import StationKeeper
 from burntrack.evaluation.simulation.flight import Flight
 from burntrack.evaluation.simulation.observation import observe
 from burntrack.evaluation.simulation.placement import first_orbit, perturbed, starting_state
-from burntrack.evaluation.simulation.recipe import Recipe, Satellite
-from burntrack.evaluation.simulation.schedule import plan_visits
+from burntrack.evaluation.simulation.recipe import Recipe, Satellite, Telescope
+from burntrack.evaluation.simulation.schedule import Visit, plan_visits
+from burntrack.evaluation.simulation.troubles import as_it_is, misdated, with_mistake
 from burntrack.evaluation.simulation.truth import Scenario, Truth
 from burntrack.evaluation.simulation.weather import Weather
 from burntrack.formats.reading import read_paths
@@ -72,13 +74,20 @@ def simulate(recipe: Recipe, seed: int) -> Scenario:
     observed = [
         observe(
             f"T{number:0{digits}d}",
-            visit,
-            telescopes[visit.sensor.id],
+            *_with_faults(visit, telescopes[visit.sensor.id], start),
             trajectories[visit.satellite.id],
             recipe.survey.stray_share,
             generator,
         )
         for number, visit in enumerate(visits, 1)
+    ]
+    observed += [misdated(*observed[len(visits) - 1], years) for years in recipe.survey.misdated_years]
+    mistaken = {each.id: each for each in recipe.satellites if each.first_orbit_mistake}
+    orbits = [
+        with_mistake(orbit, mistaken[name], trajectories[name], end, generator)
+        if (name := orbit.object_id) in mistaken
+        else orbit
+        for orbit in orbits
     ]
     truth = Truth(
         tracks=[true_track for _, true_track in observed],
@@ -87,6 +96,11 @@ def simulate(recipe: Recipe, seed: int) -> Scenario:
         trajectories=trajectories,
     )
     return Scenario(recipe, Inputs(sensors, orbits, [track for track, _ in observed], given.notes), truth)
+
+
+def _with_faults(visit: Visit, telescope: Telescope, start: float) -> tuple[Visit, Telescope]:
+    telescope, sensor = as_it_is(telescope, visit.sensor, (visit.time_tags[0] - start) / DAY_S)
+    return replace(visit, sensor=sensor), telescope
 
 
 def _read_element_sets(recipe: Recipe) -> Inputs:
