@@ -58,7 +58,7 @@ class Trial:
             moments=moments,
             last_epoch=track.epoch,
             tracks=before.tracks + 1,
-            thrusting=outcome.pattern.thrusting,
+            thrusting=outcome.pattern.thrusting or outcome.thrust is not None,
             twin=None if track.label == self.name else before.twin,
             busy=before.busy | {track.sensor_id: (track.reduced.start, track.reduced.end)},
             open_associations=(*before.open_associations, association),

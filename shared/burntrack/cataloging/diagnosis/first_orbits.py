@@ -82,9 +82,12 @@ class Beginning:
 
 
 def beginning_of(name: str, catalog: WorkingCatalog) -> Beginning | None:
-    """None for an object that was started from its tracks, or has long outgrown its first orbit."""
+    """None for an object that was started from its tracks, has long outgrown its first orbit, or thrusts.
+
+    Thrust is none of the explanations here, so the first orbit would take the blame for it.
+    """
     known, executor, settings = catalog.track_hypotheses.get(name), catalog.executor, catalog.settings
-    if known is None or known.discovered or not 0 < known.tracks <= _REPORTED_TRACKS:
+    if known is None or known.discovered or known.thrusting or not 0 < known.tracks <= _REPORTED_TRACKS:
         return None
     updates = list(ancestry(executor, known.belief_key))[::-1]
     if len(updates) != known.tracks:
