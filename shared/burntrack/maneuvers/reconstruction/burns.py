@@ -78,7 +78,7 @@ def reconstruct(
     """The maneuvers behind the filter's claims, in time order. `history` holds those that are settled."""
     settled_until = max((burn.epoch for past in history for burn in past.burns), default=-math.inf)
     spans = [_span(belief, claim, settled_until) for claim in claims]
-    window = window_since(belief, min(span[0] for span in spans), settled_until)
+    window = window_since(belief, min(span[0] for span in spans), history)
     timeline = Timeline.of(window)
     sampler = Sampler(window, timeline, effect_table(window, timeline), learn_style(history, settings), settings)
     kernels = {

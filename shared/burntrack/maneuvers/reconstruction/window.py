@@ -19,6 +19,7 @@ from burntrack.astro import elements
 from burntrack.astro.elements import MOTION, SHAPE, SIZE, SRP
 from burntrack.astro.impulses import mps_per_element, speed_mps
 from burntrack.beliefs.belief import Belief, Leg
+from burntrack.beliefs.past_maneuvers import PastManeuver, from_sun_frame
 from burntrack.estimation.mixture import GaussianMixture, matrix_root
 
 _TINY = 1e-24 * np.eye(SIZE)
@@ -60,14 +61,14 @@ class Window:
         return residuals, np.linalg.inv(triangle.T)
 
 
-def window_since(belief: Belief, first: int, settled_until: float) -> Window:
-    """The window from the track with number `first` to the latest. `settled_until` is the last settled burn's epoch."""
+def window_since(belief: Belief, first: int, settled: Sequence[PastManeuver]) -> Window:
+    """The window from the track with number `first` to the latest."""
     legs = tuple(belief.leg(number) for number in range(first, belief.tracks + 1))
     ends = np.cumsum([leg.attributable.size for leg in legs]).tolist()
     rows = tuple(slice(end - leg.attributable.size, end) for leg, end in zip(legs, ends, strict=True))
     residuals, responses = np.empty(ends[-1]), np.zeros((len(legs), ends[-1], SIZE))
     transitions = np.zeros((0, SIZE, SIZE))  # from each earlier track to this one
-    start = _starting_orbit(belief, first - 1, settled_until)
+    start = _starting_orbit(belief, first - 1, settled)
     ballistic_offset = elements.difference(start.mean, belief.orbit_after(first - 1)[1].mean)
     for leg, own in zip(legs, rows, strict=True):
         transition = leg.time_update.transition
@@ -91,11 +92,20 @@ def nonlinearity(leg: Leg) -> Floats:
     return np.diag(sigmas**2)
 
 
-def _starting_orbit(belief: Belief, number: int, settled_until: float) -> GaussianMixture:
-    """The orbit after a track, without the doubt about a burn just before it where hindsight has found none."""
-    if number and settled_until < (leg := belief.leg(number)).time_update.start and leg.unburnt_orbit is not None:
-        return leg.unburnt_orbit
-    return belief.orbit_after(number)[1]
+def _starting_orbit(belief: Belief, number: int, settled: Sequence[PastManeuver]) -> GaussianMixture:
+    """The orbit after a track, given what hindsight has found in the gap before it.
+
+    With no burn there, the doubt about one is gone. With a settled one, the track may have shown any part of it.
+    """
+    if not number:
+        return belief.first_orbit
+    leg = belief.leg(number)
+    recent = [past for past in settled if any(burn.epoch > leg.time_update.start for burn in past.burns)]
+    if not recent:
+        return leg.orbit if leg.unburnt_orbit is None else leg.unburnt_orbit
+    changes = np.zeros((len(recent), SIZE))
+    changes[:, :SHAPE] = [from_sun_frame(past.epoch) @ past.change for past in recent]
+    return leg.orbit.widened(changes.T @ changes)
 
 
 def _correction(leg: Leg) -> Floats:
