@@ -46,6 +46,8 @@ class TimeUpdate:
     """Q of unpowered flight, (7, 7)."""
     drag: DragUpdate | None = None
     """None if the orbit stays above the air."""
+    correction: Floats | None = None
+    """(7,): what `relinearisation` has added to `prior_mean`, and every particle gains too."""
 
     def carry(self, covariances: Floats) -> Floats:
         """F P F' + Q, for covariances P of shape (..., 7, 7)."""
@@ -105,6 +107,8 @@ def propagate_mixtures(
     moved = propagate_cloud(particles, time_update.start, time_update.end, settings.map_tolerance_km, drag_m2_kg)
     if drag:
         moved = moved + drag.displacements(particles)
+    if time_update.correction is not None:
+        moved = moved + time_update.correction
     ends = np.cumsum([len(mixture) for mixture in mixtures])
     return [
         GaussianMixture(moved[end - len(mixture) : end], mixture.weights, time_update.carry(mixture.kernels))

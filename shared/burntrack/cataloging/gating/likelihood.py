@@ -22,6 +22,7 @@ from burntrack.astro.impulses import impulse_effects
 from burntrack.cataloging.gating.maneuver_prior import gating_prior
 from burntrack.compiling import compiled, inner
 from burntrack.estimation.attributable_batch import AttributableBatch
+from burntrack.estimation.relinearisation import linearised_along_track
 from burntrack.estimation.small_matrices import add_transformed
 from burntrack.settings.cataloging import Settings
 from burntrack.settings.gating import ClutterSettings
@@ -54,7 +55,7 @@ def weigh_pairs(
 
     That object had its last track `gaps_s` before, and has a delta-v limit of its own where `limits_mps` is not zero.
     """
-    residuals, jacobians = batch.linearised(means)
+    residuals, jacobians = linearised_along_track(batch, means, covariances)
     prior, clutter = gating_prior(settings), settings.clutter
     days, sigmas_mps = np.maximum(np.abs(gaps_s), _SHORTEST_GAP_S) / DAY_S, prior.sigmas_mps(limits_mps)
     means, kinds = np.ascontiguousarray(means), sigmas_mps.shape[1]
