@@ -17,7 +17,8 @@ from burntrack.evaluation.simulation.weather import Weather
 from burntrack.filters.step import filter_step
 from burntrack.outlook.prediction import predict
 from burntrack.settings.tracking import TrackingSettings
-from tests.filters.flights import NEES_99_9
+from tests.astro.orbits import SRP, transfer_orbit
+from tests.filters.flights import NEES_99_9, Flight
 
 SETTINGS = TrackingSettings()
 STAGE = Satellite("STAGE", 0.0, inclination_deg=7.0, srp_m2_kg=0.02, perigee_height_km=230.0, drag_m2_kg=0.08)
@@ -89,3 +90,14 @@ def test_an_orbit_fit_finds_the_coefficient_too(scenario):
     batch = AttributableBatch.of([each.attributable for each in measured], 0.0)
     fit = fit_orbit(trajectory.elements_at(batch.epochs[-1]), batch.epochs[-1], batch, SETTINGS.first_orbit)
     assert fit.drag_m2_kg == pytest.approx(true_drag(scenario, 0, 3), rel=0.2)
+
+
+@pytest.mark.parametrize(("turn", "along_mps"), [(9.0, 2.0), (9.5, 0.5), (9.5, -3.0)])
+def test_a_burn_at_apogee_or_perigee_is_not_taken_for_drag(turn, along_mps):
+    centre = transfer_orbit(250.0)
+    period_days = 2 * np.pi / centre[0]
+    days = [period_days * (2 * visit + 0.25 * np.sin(2.4 * visit)) for visit in range(1, 10)]
+    followed = Flight(days, [(turn * period_days, [0.0, along_mps, 0.0])], centre=centre).follow()
+    (maneuver,) = followed.maneuvers
+    assert sum(burn.dv_rtn_mps[1] for burn in maneuver.burns) == pytest.approx(along_mps, rel=0.1)
+    assert followed.outcomes[-1].estimate.drag_m2_kg == pytest.approx(SRP * 2.2 / 1.3, rel=0.1)

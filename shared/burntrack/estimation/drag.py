@@ -89,6 +89,14 @@ class DragUpdate:
         """(n, 7): how much further drag moves each particle (n, 7) for having a D of its own."""
         return np.outer(self.estimate.change_at(elements.difference(particles, self.departure)), self.sensitivity)
 
+    def pushes_forward(self, pull: Floats) -> bool:
+        """Whether the weather that a track asks for would undo the expected decay twice over.
+
+        `pull` (7,) is the update's shift of the elements, times the inverse of their predicted covariance.
+        """
+        per_drag, largest = self.sensitivity[MOTION], self.estimate.m2_kg + self.estimate.sigma_m2_kg
+        return bool(self.weather[MOTION, :SIZE] @ pull * per_drag < -2.0 * largest * per_drag**2)
+
     def carried(self, transition: Floats, before: Floats, after: Floats) -> DragEstimate:
         """The estimate at the gap's end, where the elements' covariance has gone from `before` to `after`."""
         start = self.estimate

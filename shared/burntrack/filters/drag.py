@@ -26,7 +26,8 @@ def allowing_for_storms(
     """With the weather's noise raised by as much as the track speaks for a storm in the gap.
 
     A geomagnetic storm doubles the density within hours, which a Gaussian noise would leave to be called a burn. So a
-    few levels of weather are weighed by their prior and their evidence, and the gap gets their mean variance.
+    few levels of weather are weighed by their prior and their evidence, and the gap gets their mean variance. No
+    weather makes drag push forward, so a level that would need that is ruled out.
     """
     if time_update.drag is None:
         return time_update
@@ -35,7 +36,10 @@ def allowing_for_storms(
     for level, factor in enumerate(factors):
         covariance = time_update.with_weather(factor).carry(belief.gaussian.covariance)
         predicted = GaussianMixture.gaussian(time_update.prior_mean, covariance)
-        log_weights[level] += update(predicted, attributable).log_evidence
+        updated = update(predicted, attributable)
+        pull = np.linalg.solve(covariance, updated.mixture.mean - predicted.mean)
+        is_possible = level == 0 or not time_update.drag.pushes_forward(factor * pull)
+        log_weights[level] += updated.log_evidence if is_possible else -np.inf
     return time_update.with_weather(float(np.average(factors, weights=np.exp(log_weights - log_sum(log_weights)))))
 
 
