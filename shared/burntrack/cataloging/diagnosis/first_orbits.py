@@ -48,6 +48,8 @@ class Beginning:
     witness: Witness
     undated_share: float
     """If there was a burn before the first track, the probability that one date cannot describe it."""
+    stranger_probability: float
+    """That the tracks are of some other object, which a wrong first orbit has reached by a burn."""
 
     @property
     def age_days(self) -> float:
@@ -55,7 +57,7 @@ class Beginning:
 
     def misfit_probability(self, maneuver: Maneuver | None = None) -> float:
         """That the orbit is wrong, or knows too little of later burns; given a maneuver, that this accounts for it."""
-        if maneuver and maneuver.first_track not in [each.track_key for each in self.updates[:_EARLY_TRACKS]]:
+        if maneuver and not self.is_early(maneuver):
             return 0.0
         is_first = maneuver is not None and maneuver.first_track == self.updates[0].track_key
         if is_first and self.age_days < 0.0:
@@ -73,7 +75,14 @@ class Beginning:
             f"its first orbit, which is {self.age_days:.1f} days older than its first track, may be wrong or have "
             "missed more than one burn"
         )
-        return Rival("first_orbit", self.misfit_probability(maneuver), text)
+        probability = self.misfit_probability(maneuver)
+        if self.is_early(maneuver) and self.stranger_probability > probability:
+            text = "its first orbit has not been borne out, so these tracks may be of another object"
+            return Rival("first_orbit", self.stranger_probability, text)
+        return Rival("first_orbit", probability, text)
+
+    def is_early(self, maneuver: Maneuver) -> bool:
+        return maneuver.first_track in [each.track_key for each in self.updates[:_EARLY_TRACKS]]
 
     @property
     def can_restart(self) -> bool:
@@ -102,7 +111,12 @@ def beginning_of(name: str, catalog: WorkingCatalog) -> Beginning | None:
     # No operator burns twice within days. Beyond that, one burn of a kind may hide another.
     full = settings.tracking.full
     further = max(0.0, prior.age_s / DAY_S - full.habits.shortest_spacing_days) / full.burns.east_west_days
-    return Beginning(root.orbit, updates, witness, 1.0 if prior.age_s < 0.0 else -math.expm1(-further))
+    undated_share = 1.0 if prior.age_s < 0.0 else -math.expm1(-further)
+    is_vouched = any(catalog.label_of(executor.track(each.track_key)) == name for each in updates)
+    is_stranger = not is_vouched and updates[0].outcome.maneuver_probability > 0.5
+    return Beginning(
+        root.orbit, updates, witness, undated_share, settings.tracking.first_orbit.wrong_probability * is_stranger
+    )
 
 
 def raw_tracks(known: TrackHypothesis, executor: Executor) -> tuple[RawTrack, ...]:

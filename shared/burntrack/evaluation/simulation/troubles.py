@@ -20,6 +20,8 @@ _YEAR_S = 365.0 * DAY_S
 _CLOCK_S, _POINTING_ARCSEC, _SITE_KM, _STALE_DAYS = (0.2, 40.0), (3.0, 300.0), (0.7, 70.0), (4.0, 60.0)
 _SENSOR_TROUBLES = {"clock": 0.3, "pointing": 0.1, "site": 0.15, "aberration": 0.15}
 _OTHER_TROUBLES = {"stale": 0.1, "newer": 0.05, "frame": 0.05, "year": 0.05, "misdated": 0.05}
+# The telescopes share a fixed amount of time, so a larger catalog is seen less often.
+_MOST_TRACKS_A_NIGHT = 40
 _TIMINGS = {"always": 0.4, "step": 0.3, "one night": 0.2, "mended": 0.1}
 
 
@@ -85,7 +87,8 @@ def observatory(
         satellites.append(structs.replace(satellite, **kinds[generator.choice(3, p=[0.6, 0.15, 0.25])]))
     chosen = generator.permutation(len(telescopes))[: generator.integers(1, len(telescopes) + 1)]
     sensors = tuple(structs.replace(telescopes[each], sigma_arcsec=generator.uniform(0.5, 1.5)) for each in chosen)
-    survey = Survey(revisit_days=generator.uniform(0.7, 1.5), clear_share=0.85, track_minutes=(2.0, 6.0))
+    revisit_days = max(generator.uniform(0.7, 1.5), objects * len(sensors) / _MOST_TRACKS_A_NIGHT)
+    survey = Survey(revisit_days=revisit_days, clear_share=0.85, track_minutes=(2.0, 6.0))
     return Recipe(start, days, sensors, tuple(satellites), survey=survey)
 
 
