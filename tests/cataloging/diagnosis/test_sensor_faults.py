@@ -11,7 +11,7 @@ from burntrack.astro.constants import DAY_S
 from burntrack.astro.time import to_iso
 from burntrack.evaluation.simulation.presets import SUTHERLAND, TENERIFE, ZIMMERWALD
 from burntrack.evaluation.simulation.recipe import Fault, Keeping, Satellite
-from tests.cataloging.skies import Kept, sky, spread_out, true_owners, true_states
+from tests.cataloging.skies import Kept, sky, spread_out, true_owners
 
 # The sky starts at midnight, so these are at noon.
 NOON_3, NOON_4 = 2.5, 3.5
@@ -22,7 +22,13 @@ def faulty(fault, satellites, days, others=(ZIMMERWALD,)):
 
 
 def inside_share(kept, scenario):
-    return np.mean(kept.errors(true_states(scenario))[1] < 16.8)
+    """Against the truth at each estimate's own epoch, which a corrected clock moves."""
+    paths, estimates = (
+        map(scenario.truth.trajectories.get, true_owners(scenario)),
+        (each.estimate for each in kept.verdicts),
+    )
+    states = [path.states_at(np.array([each.epoch]))[0] for path, each in zip(paths, estimates, strict=True)]
+    return np.mean(kept.errors(states)[1] < 16.8)
 
 
 def periods(kept, sensor_id):
@@ -91,12 +97,13 @@ def test_aberration_that_all_sensors_leave_in_is_found():
 
 def test_a_step_of_a_lone_sensor_on_one_object_is_never_a_confirmed_maneuver():
     scenario = faulty(Fault(from_day=7.5, clock_error_s=1.0), spread_out(1), 13, ())
-    rivals = set()
-    for count in range(len(scenario.inputs.tracks) - 4, len(scenario.inputs.tracks) + 1):
-        kept = Kept(replace(scenario.inputs, tracks=scenario.inputs.tracks[:count]))
-        assert [each for each in kept.maneuvers if each.status == "confirmed"] == []
-        rivals |= {each.rival.sensor_id for each in kept.maneuvers if each.rival}
-    assert rivals <= {"TENERIFE"}
+    tracks = scenario.inputs.tracks
+    first = next(
+        index for index, each in enumerate(tracks) if each.epoch > scenario.inputs.orbits[0].epoch + 7.5 * DAY_S
+    )
+    for count in (first + 1, first + 2, first + 3, len(tracks)):
+        kept = Kept(replace(scenario.inputs, tracks=tracks[:count]))
+        assert {(each.status, each.rival.sensor_id) for each in kept.maneuvers} <= {("suspected", "TENERIFE")}
     assert "clock error" in kept.warnings("TENERIFE")
 
 

@@ -209,12 +209,18 @@ def _unit_burn_covariances(orbit: Floats, gap_s: float) -> Floats:
 
 
 def _burn_kinds(settings: Settings) -> tuple[Floats, Floats]:
-    """The sigmas (kinds, 3) of east-west, north-south, relocating and large burns, and the days between two of each."""
-    burns = settings.tracking.full.burns
-    sizes = [[0.0, math.sqrt(2.0) * burns.east_west_mps, 0.0], [0.0, 0.0, burns.north_south_mps]]
-    sigmas = np.array([*sizes, [burns.relocation_mps] * 3, [burns.max_delta_v_mps / 2.5] * 3])
-    days = np.array([burns.east_west_days, burns.north_south_days, burns.unusual_days / 2.0, burns.unusual_days])
-    return np.maximum(sigmas, settings.diagnosis.cross_axis_fraction * sigmas.max(axis=1, keepdims=True)), days
+    """The sigmas (kinds, 3) of each kind of burn, in m/s, and the days between two of that kind."""
+    burns, leak = settings.tracking.full.burns, settings.diagnosis.cross_axis_fraction
+    along, across = math.sqrt(2.0) * burns.east_west_mps, burns.north_south_mps
+    kinds = [
+        (along * np.array([leak, 1.0, leak]), burns.east_west_days),
+        # North-south burns that keep to their axis, and those of canted thrusters.
+        (across * np.array([burns.cross_axis_fraction, burns.cross_axis_fraction, 1.0]), 1.5 * burns.north_south_days),
+        (across * np.array([leak, leak, 1.0]), 3.0 * burns.north_south_days),
+        (np.full(3, burns.relocation_mps), burns.unusual_days / 2.0),
+        (np.full(3, burns.max_delta_v_mps / 2.5), burns.unusual_days),
+    ]
+    return np.array([sigmas for sigmas, _ in kinds]), np.array([days for _, days in kinds])
 
 
 def _burn_roots(walks: Floats, gaps_s: Floats, settings: Settings) -> tuple[Floats, Floats]:
