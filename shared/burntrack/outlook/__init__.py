@@ -1,1 +1,1 @@
-"""What follows from an estimate: predictions, pointing, and the figures that operators read."""
+"""What follows from the estimates: the path between past tracks, predictions, pointing, and operators' figures."""

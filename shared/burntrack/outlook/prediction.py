@@ -1,4 +1,8 @@
-"""Where an object will be, and where to point, if it does not maneuver again."""
+"""Where an object will be, and where to point, if it does not maneuver again.
+
+Each hypothesis is flown as one Gaussian, by the filter's own time update. They are pooled only at the end, so that an
+observer can search each one's ellipse after a maneuver that is not yet understood.
+"""
 
 import math
 from dataclasses import dataclass
@@ -60,7 +64,10 @@ class Pointing:
 
 
 def predict(belief: Belief, epochs: Floats, settings: TrackingSettings, hypotheses: int = 0) -> list[Prediction]:
-    """With so many of the most probable hypotheses one by one. Quickest with the epochs in order."""
+    """The GCRF estimate at each of `epochs`, (n,): overall, and for so many of the likeliest `hypotheses` one by one.
+
+    Each epoch is reached from the one before, so they are best given in rising order.
+    """
     return [
         Prediction(estimate_of(overall, epoch), tuple(estimate_of(mixture, epoch) for mixture in mixtures[:hypotheses]))
         for epoch, (overall, mixtures) in zip(epochs.tolist(), _gaussians(belief, epochs, settings), strict=True)
@@ -68,6 +75,7 @@ def predict(belief: Belief, epochs: Floats, settings: TrackingSettings, hypothes
 
 
 def pointing(belief: Belief, sensor: Sensor, epoch: float, settings: TrackingSettings) -> Pointing:
+    """Angles and search ellipses, from the covariance H P H^T of the predicted RA and Dec."""
     ((overall, mixtures),) = _gaussians(belief, np.array([epoch]), settings)
     aims = (
         _aim(mixture, each.probability, sensor, epoch)

@@ -1,4 +1,4 @@
-"""The `figures` columns: an orbit in an operator's terms, computed once so that lists are quick."""
+"""Longitude, drift, inclination and the like for many estimates, so that a host can store them and sort by them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ _ESTIMATES_PER_JOB = 500
 
 @dataclass(frozen=True, eq=False)
 class Describing:
+    """A job: the fields of `SlotFigures` for each estimate, in their order."""
+
     estimates: tuple[Estimate, ...]
 
     def run(self) -> list[list[float]]:
