@@ -84,6 +84,8 @@ class DiagnosisSettings(SettingsGroup):
     """Where some fault is more likely than not, so is every sensor with this share of it."""
     rival_probability: Probability = 0.01
     """A maneuver stays suspected while a fault or a bad first orbit explains it with this probability."""
+    crowd_sigmas: PositiveFloat = 3.0
+    """An object is no witness on a night when its unexpected tracks outnumber its usual ones by so many sigmas."""
     least_objects: PositiveInt = 3
     """A fault that fewer objects show has to meet `retrial_margin`, since they may have maneuvered alike."""
     retrial_margin: PositiveFloat = 20.0

@@ -17,6 +17,7 @@ from burntrack.cataloging.initiation.new_objects import Initiation
 from burntrack.cataloging.initiation.paths import CELL_S
 from burntrack.cataloging.reports import Breakup, Piece
 from burntrack.cataloging.state import WorkingCatalog
+from burntrack.settings.cataloging import Settings
 
 
 def follow_breakups(catalog: WorkingCatalog, started: Collection[str], predicted_catalog: PredictedCatalog) -> None:
@@ -28,13 +29,21 @@ def follow_breakups(catalog: WorkingCatalog, started: Collection[str], predicted
         if day_start - breakup.origin.epoch <= settings.breakups.open_days * DAY_S:
             newcomers = traced_to(breakup.origin, today, settings)
             today = [each for each in today if each not in newcomers]
-            sorts = day_start - breakup.origin.epoch <= settings.breakups.trace_days * DAY_S
+            sorts = _is_young(breakup, day_start, settings)
             still_open += _updated(catalog, breakup, newcomers, day_start, sorts=sorts)
     catalog.breakups = still_open
     while found := new_breakup(catalog, today, predicted_catalog):
         breakup, newcomers = found
         today = [each for each in today if each not in newcomers]
         catalog.breakups += _updated(catalog, breakup, newcomers, day_start, sorts=True)
+    # While tracks may still change hands, these objects say nothing about the sensors.
+    young = [each for each in catalog.breakups if _is_young(each, day_start, settings)]
+    involved = {name for each in young for name in (each.parent_id, *each.bodies)}
+    catalog.arcs = {name: arc for name, arc in catalog.arcs.items() if name not in involved}
+
+
+def _is_young(breakup: OpenBreakup, day_start: float, settings: Settings) -> bool:
+    return day_start - breakup.origin.epoch <= settings.breakups.trace_days * DAY_S
 
 
 def _updated(

@@ -4,7 +4,8 @@ A filter that has taken a clock step for a burn is no witness against the clock.
 track as its sensor sent it, and the object that it lay nearest to or was given to.
 """
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -101,10 +102,14 @@ def with_night(arcs: Arcs, night: GatedNight, timelines: Mapping[str, Timeline],
     A night that is gated again replaces what it added before.
     """
     settings, predicted, pairs = executor.settings, night.predicted_catalog, night.pairs
-    matched = defaultdict(list)
+    matched, crowded = defaultdict(list), _crowded(night, settings.diagnosis)
     for index, pair in enumerate(night.matches.tolist()):
         name, key = night.match_name(index), night.reduced_tracks[index].track_key
-        if name is not None and (night.labels.get(key) == name or _beats_field(night, index, pair)):
+        if (
+            name is not None
+            and name not in crowded
+            and (night.labels.get(key) == name or _beats_field(night, index, pair))
+        ):
             matched[name].append(index)
     arcs = _without(arcs, {each.track_key for each in night.reduced_tracks})
     for name in _sample(matched, arcs, night, settings.diagnosis):
@@ -138,6 +143,21 @@ def with_verdicts(arcs: Arcs, verdicts: Mapping[str, Verdict]) -> Arcs:
 
 def _beats_field(night: GatedNight, index: int, pair: int) -> bool:
     return bool(night.pairs.likelihoods.total[pair] > night.pairs.log_field[index])
+
+
+def _crowded(night: GatedNight, settings: DiagnosisSettings) -> set[str]:
+    """The objects near which lie far more unexpected tracks than they usually get, as after a breakup.
+
+    A fault moves an object's tracks, and does not multiply them. So these are of several objects, and no one's arc.
+    """
+    predicted, crowded = night.predicted_catalog, set()
+    unexpected = Counter(night.match_name(index) for index in np.flatnonzero(~night.pairs.expected).tolist())
+    for name, count in unexpected.items():
+        if name is not None and (known := predicted.track_hypotheses[predicted.rows_of[name][0]]).tracks:
+            usual = max(known.tracks / (1 + abs(day_of(known.last_epoch) - day_of(known.first_epoch))), 1.0)
+            if count > usual + settings.crowd_sigmas * math.sqrt(usual):
+                crowded.add(name)
+    return crowded
 
 
 def _sample(matched: Mapping[str, list[int]], arcs: Arcs, night: GatedNight, settings: DiagnosisSettings) -> list[str]:
