@@ -71,6 +71,11 @@ class AttributableBatch:
         """(n, 4, 4). Takes a residual to independent errors of unit variance."""
         return np.asarray(np.linalg.inv(np.linalg.cholesky(self.noise)), dtype=np.float64)
 
+    @property
+    def log_peak_density(self) -> float:
+        """Of all the attributables together, if every residual were zero."""
+        return -0.5 * float(np.linalg.slogdet(math.tau * self.noise)[1].sum())
+
     def distances_and_densities(self, residuals: Floats, spreads: Floats, means: Floats) -> tuple[Floats, Floats]:
         """Squared Mahalanobis distances and log densities of the residuals (n, 4): both (n, cases).
 

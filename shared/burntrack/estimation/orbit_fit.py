@@ -3,7 +3,6 @@
 This starts new objects and checks sensors. It knows no process noise, so it suits arcs of days, not of months.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -93,8 +92,7 @@ def fit_orbit(guess: Floats, epoch: float, batch: AttributableBatch, settings: F
         return None
     fit = solution.linearisation
     values, root = centre + sigmas * solution.unknowns, (sigmas[:, None] * fit.root)[:SIZE]
-    log_scale = -0.5 * float(np.linalg.slogdet(math.tau * batch.noise)[1].sum())
-    log_evidence = log_scale - 0.5 * fit.squares + fit.log_root_determinant
+    log_evidence = batch.log_peak_density - 0.5 * fit.squares + fit.log_root_determinant
     drag_m2_kg = max(float(values[SIZE]), 0.0) if len(values) > SIZE else None
     return OrbitFit(epoch, values[:SIZE], root @ root.T, fit.squares, log_evidence, drag_m2_kg)
 

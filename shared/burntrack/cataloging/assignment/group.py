@@ -69,9 +69,8 @@ class Group:
             split_and_keep(cluster.with_track_hypotheses(lambda each: self._at_day_start(each, executor)))
         for scan in scans_of(self.gated_tracks):
             involved = dict.fromkeys(cluster_of[name] for track in scan for name in track.candidates)
-            for cluster in assign_scan(
-                scan, list(involved), self.sensors[scan[0].sensor_id].at(scan[0].reduced.start), executor
-            ):
+            sensor = self.sensors[scan[0].sensor_id].at(scan[0].reduced.start)
+            for cluster in assign_scan(scan, list(involved), sensor, executor):
                 split_and_keep(cluster)
         return list(dict.fromkeys(cluster_of[name] for name in sorted(cluster_of))), settled
 

@@ -128,13 +128,8 @@ class _Sorter(Linker):
             return None
         (orbit, slopes), fit = start, solution.linearisation
         root = slopes @ fit.root
-        return OrbitFit(
-            self.epoch,
-            orbit,
-            root @ root.T,
-            fit.squares,
-            fit.log_root_determinant - 0.5 * fit.squares + _log_peak(batch),
-        )
+        log_evidence = batch.log_peak_density - 0.5 * fit.squares + fit.log_root_determinant
+        return OrbitFit(self.epoch, orbit, root @ root.T, fit.squares, log_evidence)
 
     def _unknowns(self, orbit: Floats) -> Floats:
         """Those of the orbit's velocity and B, from the origin as it is estimated."""
@@ -162,8 +157,3 @@ class _Sorter(Linker):
     @property
     def _dv_sigma_km_s(self) -> float:
         return self._priors.fastest_mps / 3e3
-
-
-def _log_peak(batch: AttributableBatch) -> float:
-    """The log density of the tracks' noise at zero."""
-    return -0.5 * float(np.linalg.slogdet(math.tau * batch.noise)[1].sum())
