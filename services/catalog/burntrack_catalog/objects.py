@@ -1,7 +1,7 @@
 """The catalog's objects, and their states over time."""
 
 from datetime import UTC, datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import msgspec
 from fastapi import APIRouter, Query
@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Row, Select, case, func, or_, 
 
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.time import from_iso
+from burntrack.beliefs.outcomes import Estimate
 from burntrack.formats.documents.base import Document, Time
 from burntrack.formats.documents.estimates import EstimateDocument, HypothesisDocument, SlotFiguresDocument
 from burntrack.formats.documents.objects import ObjectDocument, PatternDocument
@@ -79,6 +80,10 @@ class ObjectDetail(ObjectSummary):
 class SmoothedStateDocument(EstimateDocument):
     figures: SlotFiguresDocument
 
+    @classmethod
+    def of(cls, estimate: Estimate) -> Self:
+        return cls(**dict(EstimateDocument.model_validate(estimate)), figures=SlotFiguresDocument.of(estimate))
+
 
 class StateDocument(EstimateDocument):
     """The online estimate after one track."""
@@ -139,9 +144,9 @@ def list_states(id: ObjectInPath, service: Served, window: InTime) -> Page[State
         rows, following = window.rows(db, query, tracks.c.epoch, tracks.c.key)
         smoothed = smoothed_for(db, rows)
     items = [
-        vars(row.verdict.estimate)
+        dict(EstimateDocument.model_validate(row.verdict.estimate))
         | {"id": row.key, "track_id": row.name, "sensor_id": row.sensor_id, "figures": _named(row.figures)}
-        | {"smoothed": vars(smoothed[row.key]) | {"figures": SlotFiguresDocument.of(smoothed[row.key])}}
+        | {"smoothed": SmoothedStateDocument.of(smoothed[row.key])}
         for row in rows
     ]
     return Page[StateDocument].model_validate({"items": items, "next": following})
