@@ -127,7 +127,8 @@ def witnesses_of(
     for name, own in rows.items():
         if np.isfinite(effects[own]).all():
             models = object_models(batch[own], *paths[name], arcs[name].first_orbit, first_orbits, settings)
-            found[name] = Witness(arcs[name], models, effects[own], np.sqrt(batch.noise[own, 0, 0]) / ARCSEC_RAD)
+            if math.isfinite(models.log_evidence):
+                found[name] = Witness(arcs[name], models, effects[own], np.sqrt(batch.noise[own, 0, 0]) / ARCSEC_RAD)
     return found
 
 

@@ -6,16 +6,12 @@ out, an error in the first orbit. A *model* is a set of causes, and gives
 
     r ~ N(F u, C),   C = I + H P H' + the sum of its causes' covariances
 
-where F u is the effect of a sensor's fault u. The first orbit enters as six more rows of r. There are too many sets to
-try, so causes are added greedily, and the likeliest sets met on the way are kept with their subsets. The search assumes
-sound sensors, so where it errs, it errs against a fault.
+where F u is the effect of a sensor's fault u. The first orbit enters as six more rows of r. `model_search` finds the
+likeliest models.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
-from typing import Literal
 
 import numpy as np
 
@@ -24,11 +20,10 @@ from burntrack.astro import elements
 from burntrack.astro.constants import ARCSEC_RAD, DAY_S
 from burntrack.astro.elements import INCLINATION, LONGITUDE, MOTION, SIZE, SRP
 from burntrack.astro.impulses import impulse_effects
+from burntrack.cataloging.diagnosis.model_search import MARGIN, RANK, Candidates, Cause, likeliest_models, whiteners_of
 from burntrack.cataloging.diagnosis.recent_tracks import FirstOrbitPrior
-from burntrack.compiling import compiled
 from burntrack.estimation.attributable_batch import AttributableBatch
 from burntrack.estimation.mixture import log_sum
-from burntrack.estimation.small_matrices import turn_into_whitening
 from burntrack.settings.cataloging import Settings
 
 # The orbit is free within this, in each element: 400 km at GEO.
@@ -37,19 +32,6 @@ _FREE_SIGMA = 0.01
 _NONLINEARITY = 0.3
 # Burn epochs across a gap. The golden ratio keeps them from falling on the same few points of the orbit.
 _BURN_NODES = (np.arange(13, dtype=np.float64) * (math.sqrt(5.0) - 1.0) / 2.0 + 0.04) % 1.0
-_MOST_CAUSES, _RUNNERS_UP, _MOST_MODELS = 5, 3, 16
-_RANK = 6
-# Added to a covariance's diagonal, as a share of it.
-_MARGIN = 1e-12
-
-
-@dataclass(frozen=True)
-class Cause:
-    kind: Literal["burn", "stray", "acceleration", "first orbit"]
-    start: float = -math.inf
-    end: float = math.inf
-    """The gap of a burn."""
-    before_first_track: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,16 +63,6 @@ class ObjectModels:
         squares = self.products(shift[..., None]) @ [1.0, -1.0] @ [1.0, -1.0]
         log_weights = self.log_priors - 0.5 * squares
         return np.asarray(np.exp(log_weights - log_sum(log_weights)))
-
-
-@dataclass(frozen=True, eq=False)
-class _Candidates:
-    """Causes of low rank: each adds `root @ root.T` to C."""
-
-    causes: list[Cause]
-    roots: Floats
-    """(causes, rows, 6)"""
-    log_odds: Floats
 
 
 def object_models(
@@ -125,81 +97,31 @@ def object_models(
         -1, 3, 6, 6
     )
     parts = [_burns(responses[1:], walks, batch.epochs[:-1], gaps, settings), _strays(whitening, batch, rate, settings)]
-    walk_roots = responses[1:] @ _roots(walks.sum(axis=1) * (gaps / DAY_S)[:, None, None])
+    walk_roots = responses[1:] @ _roots(walks.sum(axis=1) * (np.abs(gaps) / DAY_S)[:, None, None])
     walk = np.tensordot(walk_roots, walk_roots, ((0, 2), (0, 2)))
     if first_orbit is not None:
-        to_unit = _whiteners(_with_shared_errors(first_orbit, first_orbits, settings)[None])[0]
+        to_unit = whiteners_of(_with_shared_errors(first_orbit, first_orbits, settings)[None])[0]
         prior = first_orbit.mean.copy()
         prior[LONGITUDE] += prior[MOTION] * (batch.epochs[0] - first_orbit.epoch) / DAY_S
         whitened = np.append(whitened, to_unit @ elements.difference(prior, orbits[0])[:SRP])
         design, walk = np.vstack([design, to_unit @ np.eye(SRP, SIZE)]), np.pad(walk, (0, SRP))
         parts = [
-            _Candidates(each.causes, np.pad(each.roots, ((0, 0), (0, SRP), (0, 0))), each.log_odds) for each in parts
+            Candidates(each.causes, np.pad(each.roots, ((0, 0), (0, SRP), (0, 0))), each.log_odds) for each in parts
         ]
         parts += _first_orbit_errors(first_orbit, to_unit, len(whitened), settings)
     srp_sigma = math.hypot(settings.tracking.first_orbit.unknown_srp_sigma_m2_kg, orbits[0, SRP])
     free = design * np.append(np.full(SRP, _FREE_SIGMA), srp_sigma)
     plain = np.eye(len(whitened)) + free @ free.T + diagnosis.least_acceleration_mps_sqrt_day**2 * walk
     accelerations = [(level**2 * walk, math.log(share)) for level, share in diagnosis.accelerations]
-    candidates = _Candidates(
+    candidates = Candidates(
         [cause for part in parts for cause in part.causes],
         np.concatenate([part.roots for part in parts]),
         np.concatenate([part.log_odds for part in parts]),
     )
-    causes, log_priors, whiteners = _likeliest_models(whitened, plain, candidates, accelerations)
+    causes, log_priors, whiteners = likeliest_models(whitened, plain, candidates, accelerations)
     squares = np.sum((whiteners @ whitened) ** 2, axis=1)
     log_evidence = log_sum(log_priors - 0.5 * squares) + float(np.log(np.diagonal(whitening, axis1=1, axis2=2)).sum())
     return ObjectModels(causes, log_priors, whiteners, whitened, whitening, log_evidence)
-
-
-def _likeliest_models(
-    residuals: Floats, plain: Floats, candidates: _Candidates, accelerations: Sequence[tuple[Floats, float]]
-) -> tuple[list[tuple[Cause, ...]], Floats, Floats]:
-    """The fields of `ObjectModels`. `plain` is C without any cause."""
-    solved: dict[tuple[int, tuple[int, ...]], tuple[float, float, Floats]] = {}
-
-    def solve(level: int, chosen: tuple[int, ...]) -> tuple[float, float, Floats]:
-        """A model's log weight, log prior and whitener. Level 0 has no acceleration."""
-        if (level, chosen) not in solved:
-            added, log_prior = accelerations[level - 1] if level else (0.0, 0.0)
-            columns = np.hstack([np.empty((len(plain), 0)), *candidates.roots[list(chosen)]])
-            (whitener,) = _whiteners((plain + added + columns @ columns.T)[None])
-            log_prior += candidates.log_odds[list(chosen)].sum() + np.log(whitener.diagonal()).sum()
-            solved[level, chosen] = log_prior - 0.5 * np.sum((whitener @ residuals) ** 2), log_prior, whitener
-        return solved[level, chosen]
-
-    best: tuple[int, ...] = ()
-    for _ in range(_MOST_CAUSES):
-        gains = _gains(residuals, solve(0, best)[2], candidates)
-        gains[list(best)] = -math.inf
-        ranked = np.argsort(-gains, kind="stable")[:_RUNNERS_UP].tolist()
-        for index in ranked:
-            solve(0, tuple(sorted((*best, index))))
-        if gains[ranked[0]] <= 0.0:
-            break
-        best = tuple(sorted((*best, ranked[0])))
-    # If a fault is mistaken for some of the causes, the truth is among the subsets.
-    subsets = [(0, subset) for size in range(min(len(best), 3)) for subset in combinations(best, size)]
-    levels = [(level, ()) for level in range(1, len(accelerations) + 1)]
-    for model in (*subsets, *levels, (1, best[:2]), (1, best)):
-        solve(*model)
-    ranked_models = sorted(solved, key=lambda model: -solved[model][0])
-    kept = list(dict.fromkeys([(0, ()), *ranked_models[:5], *levels, *subsets, *ranked_models]))[:_MOST_MODELS]
-    causes = [
-        (*(candidates.causes[index] for index in chosen), *([Cause("acceleration")] if level else []))
-        for level, chosen in kept
-    ]
-    return causes, np.array([solved[model][1] for model in kept]), np.array([solved[model][2] for model in kept])
-
-
-def _gains(residuals: Floats, whitener: Floats, candidates: _Candidates) -> Floats:
-    """What adding each cause does to a model's log weight, by the matrix inversion and determinant lemmas."""
-    whitened = whitener @ candidates.roots
-    transposed = np.swapaxes(whitened, 1, 2)
-    inner = _whiteners(np.eye(_RANK) + transposed @ whitened)
-    explained = (inner @ (transposed @ (whitener @ residuals))[..., None])[..., 0]
-    log_determinants = np.log(np.diagonal(inner, axis1=1, axis2=2)).sum(axis=1)
-    return np.asarray(candidates.log_odds + 0.5 * np.sum(explained**2, axis=1) + log_determinants)
 
 
 def _unit_burn_covariances(orbit: Floats, gap_s: float) -> Floats:
@@ -233,25 +155,25 @@ def _burn_roots(walks: Floats, gaps_s: Floats, settings: Settings) -> tuple[Floa
     return _roots(covariances), np.log(probabilities / (1.0 - probabilities))
 
 
-def _burns(responses: Floats, walks: Floats, starts: Floats, gaps_s: Floats, settings: Settings) -> _Candidates:
+def _burns(responses: Floats, walks: Floats, starts: Floats, gaps_s: Floats, settings: Settings) -> Candidates:
     roots, log_odds = _burn_roots(walks, gaps_s, settings)
     gaps = zip(starts.tolist(), (starts + gaps_s).tolist(), strict=True)
     causes = [Cause("burn", *gap) for gap in gaps for _ in range(log_odds.shape[1])]
-    return _Candidates(causes, (responses[:, None] @ roots).reshape(-1, *responses.shape[1:]), log_odds.ravel())
+    return Candidates(causes, (responses[:, None] @ roots).reshape(-1, *responses.shape[1:]), log_odds.ravel())
 
 
-def _strays(whitening: Floats, batch: AttributableBatch, rate_rad_s: float, settings: Settings) -> _Candidates:
+def _strays(whitening: Floats, batch: AttributableBatch, rate_rad_s: float, settings: Settings) -> Candidates:
     """A track of something else nearby, or one with a bad plate solution."""
     count, sizes_arcsec = len(whitening), settings.diagnosis.stray_sigmas_arcsec
-    roots = np.zeros((count, len(sizes_arcsec), count, 4, _RANK))
+    roots = np.zeros((count, len(sizes_arcsec), count, 4, RANK))
     for track in range(count):
         per_arcsec = whitening[track] * (batch.to_sky[track] > 0.0) * [1.0, 1.0, rate_rad_s, rate_rad_s] * ARCSEC_RAD
         roots[track, :, track, :, :4] = np.multiply.outer(sizes_arcsec, per_arcsec)
     log_odds = np.full(count * len(sizes_arcsec), math.log(settings.diagnosis.stray_probability / len(sizes_arcsec)))
-    return _Candidates([Cause("stray")] * len(log_odds), roots.reshape(-1, 4 * count, _RANK), log_odds)
+    return Candidates([Cause("stray")] * len(log_odds), roots.reshape(-1, 4 * count, RANK), log_odds)
 
 
-def _first_orbit_errors(prior: FirstOrbitPrior, to_unit: Floats, rows: int, settings: Settings) -> list[_Candidates]:
+def _first_orbit_errors(prior: FirstOrbitPrior, to_unit: Floats, rows: int, settings: Settings) -> list[Candidates]:
     """Burns that the first orbit cannot know of, and its being plainly wrong. Both act on its own rows alone."""
     trust = settings.tracking.first_orbit
     walks = _unit_burn_covariances(prior.mean, prior.age_s)[None]
@@ -261,7 +183,7 @@ def _first_orbit_errors(prior: FirstOrbitPrior, to_unit: Floats, rows: int, sett
     start, end = sorted((prior.epoch - prior.age_s, prior.epoch))
     burn = Cause("burn", start, end, before_first_track=True)
     return [
-        _Candidates([cause] * len(log_odds), np.pad(to_unit @ roots, ((0, 0), (rows - SRP, 0), (0, 0))), log_odds)
+        Candidates([cause] * len(log_odds), np.pad(to_unit @ roots, ((0, 0), (rows - SRP, 0), (0, 0))), log_odds)
         for cause, roots, log_odds in (
             (burn, burn_roots, burn_odds),
             (Cause("first orbit", before_first_track=True), sigmas[:, None, None] * np.eye(SRP), wrong_odds),
@@ -287,16 +209,5 @@ def _with_shared_errors(prior: FirstOrbitPrior, count: int, settings: Settings) 
 def _roots(covariances: Floats) -> Floats:
     """Cholesky factors. The margin keeps those of singular covariances, and of very unequal ones, from failing."""
     diagonals = np.diagonal(covariances, axis1=-2, axis2=-1)
-    margins = _MARGIN * diagonals + 1e-40
+    margins = MARGIN * diagonals + 1e-40
     return np.asarray(np.linalg.cholesky(covariances + margins[..., None] * np.eye(diagonals.shape[-1])))
-
-
-@compiled
-def _whiteners(covariances: Floats) -> Floats:
-    """The inverse of each Cholesky factor, from (count, n, n)."""
-    found = covariances.copy()
-    for matrix in found:
-        for row in range(len(matrix)):
-            matrix[row, row] *= 1.0 + _MARGIN
-        turn_into_whitening(matrix)
-    return found

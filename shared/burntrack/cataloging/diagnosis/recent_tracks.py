@@ -28,8 +28,6 @@ from burntrack.settings.tracking import TrackingSettings
 
 # Tracks kept of one object, in multiples of `arc_tracks`.
 _ARCS = 3
-# Of one object by one sensor in one day. More would add little but correlated errors.
-_TRACKS_A_NIGHT = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +112,7 @@ def with_night(arcs: Arcs, night: GatedNight, timelines: Mapping[str, Timeline],
     arcs = _without(arcs, {each.track_key for each in night.reduced_tracks})
     for name in _sample(matched, arcs, night, settings.diagnosis):
         new = []
-        for index in _first_and_last(matched[name], night):
+        for index in _best_of_each_sensor(matched[name], night):
             reduced, orbit = night.reduced_tracks[index], pairs.means[night.matches[index]]
             track = executor.track(reduced.track_key)
             sensor, attributable = timelines[track.sensor_id].sensor_of(track), reduced.attributable
@@ -169,13 +167,22 @@ def _sample(matched: Mapping[str, list[int]], arcs: Arcs, night: GatedNight, set
     return sorted({name for names in by_sensor.values() for name in list(names)[: settings.objects_per_sensor]})
 
 
-def _first_and_last(indices: Sequence[int], night: GatedNight) -> list[int]:
-    by_sensor = defaultdict(list)
-    for index in indices:
-        by_sensor[night.reduced_tracks[index].sensor_id].append(index)
-    return sorted(
-        index for own in by_sensor.values() for index in (own if len(own) <= _TRACKS_A_NIGHT else own[:: len(own) - 1])
-    )
+def _best_of_each_sensor(indices: Sequence[int], night: GatedNight) -> list[int]:
+    """Of the tracks near one object, each sensor's likeliest, and the one furthest from it in time.
+
+    Tracks that a sensor made at the same time as a likelier one are of neighbours, and are left out.
+    """
+    by_sensor: dict[str, list[int]] = defaultdict(list)
+    tracks, totals = night.reduced_tracks, night.pairs.likelihoods.total
+    for index in sorted(indices, key=lambda index: -totals[night.matches[index]]):
+        own = by_sensor[tracks[index].sensor_id]
+        if not any(tracks[index].excludes(tracks[other]) for other in own):
+            own.append(index)
+    chosen = set()
+    for own in by_sensor.values():
+        apart_s = [abs(tracks[index].epoch - tracks[own[0]].epoch) for index in own]
+        chosen |= {own[0], own[int(np.argmax(apart_s))]}
+    return sorted(chosen)
 
 
 def _extended(arc: Arc, new: Iterable[RawTrack]) -> Arc:

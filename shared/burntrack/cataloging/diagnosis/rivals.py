@@ -12,7 +12,7 @@ import numpy as np
 from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Maneuver, Rival
 from burntrack.cataloging.diagnosis.evidence import Fault, Witness
-from burntrack.cataloging.diagnosis.object_models import Cause
+from burntrack.cataloging.diagnosis.model_search import Cause
 from burntrack.cataloging.sensors.reporting import FAULT_NAMES
 
 # The gaps of an arc and those of the filter may differ by a corrected clock.
