@@ -29,7 +29,9 @@ def two_campaigns():
 
 def test_two_opposite_burns_hours_apart_are_not_taken_for_a_radial_one(two_campaigns):
     first = two_campaigns.maneuvers[0]
-    assert (first.kind, first.resolved) == ("EW", True)
+    assert (first.kind, first.resolved) == ("EW", False), (
+        "two free burns fit any change, so the first time proves nothing"
+    )
     for found, true in zip(first.burns, campaign(5.3), strict=True):
         assert_burn(found, *true)
     assert day_of(first.window[0]) < 5.3 < 5.3 + 5.0 * HOUR < day_of(first.window[1])

@@ -209,6 +209,11 @@ def _without_needless(sampler: Sampler, parts: list[_FittedPart]) -> list[_Fitte
     return parts
 
 
+def _is_tested(part: _FittedPart) -> bool:
+    """Whether a good fit means anything. Two burns at free epochs have as many unknowns as a gap has numbers."""
+    return len(part.readings.burns) == 1 or part.posterior.free_probability < 0.5
+
+
 def _described(sampler: Sampler, group: Sequence[_FittedPart], parts: Sequence[_FittedPart]) -> Reconstruction:
     timeline, settings = sampler.timeline, sampler.settings.reports
     main = max(group, key=lambda part: largest(part.readings.burns).size_mps)
@@ -222,7 +227,7 @@ def _described(sampler: Sampler, group: Sequence[_FittedPart], parts: Sequence[_
         number=leg.number,
         burns=readings.burns,
         alternatives=readings.alternatives(timeline, settings),
-        resolved=readings.resolved(timeline.turn_s, settings),
+        resolved=readings.resolved(timeline.turn_s, settings) and all(map(_is_tested, group)),
         window=readings.window,
         epoch_probability=readings.epoch_probability(timeline.turn_s),
         change=GaussianMixture.gaussian(back @ np.sum([each.mean for each in changes], axis=0), covariance),
