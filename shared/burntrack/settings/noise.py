@@ -28,18 +28,20 @@ class NoiseSettings(SettingsGroup):
         NoiseKind(name="small impulses in the plane", levels=4, in_plane_mps_sqrt_day=2.5e-4),
         NoiseKind(name="small impulses across the plane", levels=3, normal_mps_sqrt_day=1e-3),
         NoiseKind(name="wandering radiation pressure", levels=3, srp_wander_fraction_sqrt_day=0.012),
-        NoiseKind(name="flickering radiation pressure", levels=3, srp_flicker_sqrt_day=0.01),
-        NoiseKind(name="sideways radiation pressure", levels=3, srp_sideways_sqrt_day=0.005),
+        NoiseKind(name="flickering radiation pressure", levels=4, srp_flicker_sqrt_day=0.01),
+        NoiseKind(name="sideways radiation pressure", levels=4, srp_sideways_sqrt_day=0.008),
     )
     """Momentum dumps of up to about 10 mm/s a day; a changing attitude; a tumble; a tumbling sheet that reflects
     sunlight aside. Each kind has a level of its own in every hypothesis."""
     level_factor: PositiveFloat = 3.0
     """From one level to the next. No noise is then further than a factor of 1.7 from a level."""
     lowest_level_probability: Probability = 0.05
-    """For a new object and each kind. Each further level is half as likely."""
+    """For a new object and each kind. Each further level is half as likely. Once an object is known to be alive,
+    all its levels of impulses are equally likely."""
     light_srp_m2_kg: PositiveFloat = 0.2
-    """No satellite has a larger B. For what does, all levels of radiation noise are equally likely, as all levels
-    of impulses are for a satellite that is known to be alive."""
+    """No satellite has a larger B. What does is taken for a sheet."""
+    steady_sheet_probability: Probability = 0.03
+    """That a sheet has none of a kind of radiation noise. The levels above are equally likely."""
     unknown_srp_m2_kg: tuple[PositiveFloat, ...] = (0.3, 1.5, 8.0)
     """Values of B that are tried for an object that was taken to be much denser."""
     unknown_srp_probability: Probability = 0.003

@@ -46,37 +46,50 @@ def redraw_probability(gap_days: float, watched_days: float | None, settings: No
 def noise_changes(
     levels: NoiseLevels, srp_m2_kg: float, is_alive: bool, redraw: float, settings: NoiseSettings
 ) -> NoiseChanges:
-    """One kind at a time, and each value of B that is well above this one."""
-    others, drawn, kept, steps = _other_levels(levels, srp_m2_kg > settings.light_srp_m2_kg, is_alive, settings)
-    # An object that turns out to be light has the noise of a sheet until its tracks say otherwise.
+    """Each other level of one kind at a time, and the ways in which the object may turn out to be a sheet.
+
+    A sheet has every kind of radiation noise at once, which changes of one kind would take many tracks to reach.
+    """
+    is_light = srp_m2_kg > settings.light_srp_m2_kg
+    others, drawn, kept = _other_levels(levels, is_light, is_alive, settings)
     tumbling = tuple(sorted((kind.name, (kind.levels + 1) // 2) for kind in settings.kinds if _is_radiation(kind)))
-    larger = [size for size in settings.unknown_srp_m2_kg if size > 2.0 * srp_m2_kg and not is_alive]
-    odds = redraw * drawn / (1.0 - redraw + redraw * kept)
+    steps = [size for size in settings.unknown_srp_m2_kg if size > 2.0 * srp_m2_kg and not is_alive]
+    sheet_odds = [redraw * settings.unknown_srp_probability] * len(steps)
+    if is_light and not levels:
+        steps.append(0.0)
+        sheet_odds.append(redraw / settings.steady_sheet_probability)
     return NoiseChanges(
-        [*others, *[tumbling] * len(larger)],
-        np.append(odds, np.full(len(larger), redraw * settings.unknown_srp_probability)),
-        np.append(steps, larger),
+        [*others, *[tumbling] * len(steps)],
+        np.append(redraw * drawn / (1.0 - redraw + redraw * kept), sheet_odds),
+        np.append(np.zeros(len(others)), steps),
     )
 
 
 @cache
 def _other_levels(
     levels: NoiseLevels, is_light: bool, is_alive: bool, settings: NoiseSettings
-) -> tuple[list[NoiseLevels], Floats, Floats, Floats]:
+) -> tuple[list[NoiseLevels], Floats, Floats]:
     """Those that differ in one kind, each with the prior of its new level and of the one that it leaves."""
     others, drawn, kept, now = [], [], [], dict(levels)
     for kind in settings.kinds:
-        priors = settings.lowest_level_probability * 0.5 ** np.arange(-1.0, kind.levels)
-        priors[0] = max(1.0 - priors[1:].sum(), priors[1])
-        if is_light if _is_radiation(kind) else is_alive:
-            priors[:] = 1.0 / len(priors)
-        own = now.get(kind.name, 0)
+        priors, own = _level_priors(kind, is_light, is_alive, settings), now.get(kind.name, 0)
         for level in range(kind.levels + 1):
             if level != own:
                 others.append(tuple(sorted(pair for pair in (now | {kind.name: level}).items() if pair[1])))
                 drawn.append(priors[level])
                 kept.append(priors[own])
-    return others, np.array(drawn), np.array(kept), np.zeros(len(others))
+    return others, np.array(drawn), np.array(kept)
+
+
+def _level_priors(kind: NoiseKind, is_light: bool, is_alive: bool, settings: NoiseSettings) -> Floats:
+    """From level zero up. Sheets tumble and live satellites dump momentum; most other objects do neither."""
+    if is_light and _is_radiation(kind):
+        steady = settings.steady_sheet_probability
+        return np.append(steady, np.full(kind.levels, (1.0 - steady) / kind.levels))
+    if is_alive and not _is_radiation(kind):
+        return np.full(kind.levels + 1, 1.0 / (kind.levels + 1))
+    noisy = settings.lowest_level_probability * 0.5 ** np.arange(kind.levels)
+    return np.append(max(1.0 - noisy.sum(), noisy[0]), noisy)
 
 
 @cache

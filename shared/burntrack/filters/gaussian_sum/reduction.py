@@ -78,11 +78,9 @@ def reduced(
     log_all = log_total(candidates)
     floor = log_all + math.log(limits.prune_probability * activity)
     alive = sorted((each for each in candidates if each.log_weight >= floor), key=lambda each: -each.log_weight)
-    histories = sorted(_grouped(alive, lambda each: _history(each, settings.full.noise)), key=log_total, reverse=True)[
-        : limits.most_hypotheses
-    ]
+    histories = _grouped(alive, lambda each: _history(each, settings.full.noise))
     kept: list[Hypothesis] = []
-    for history in histories:
+    for history in sorted(histories, key=log_total, reverse=True)[: limits.most_hypotheses]:
         is_likely = log_total(history) - log_all >= math.log(limits.parent_probability)
         variants = [variant for each in history for variant in _split_by_noise(each)] if is_likely else history
         by_noise = sorted(_grouped(variants, lambda each: each.noise), key=log_total, reverse=True)
