@@ -28,7 +28,7 @@ COLUMNS = {
         "Reconstruction": ("kind right", "delta-v error (%)", "epoch error (min)"),
     },
 }
-CALIBRATED = ("paper", "commercial", "unfamiliar")
+CALIBRATED = ("commercial", "unfamiliar")
 
 
 def main():
@@ -53,7 +53,7 @@ def main():
     title = "How often statements about burns hold"
     by_preset = [{row[0]: row for row in found[preset][title].rows} for preset in CALIBRATED]
     rows = [[statement, *(_held(each.get(statement)) for each in by_preset)] for statement in max(by_preset, key=len)]
-    paragraphs += [f"### {title}", markdown_table(["statement", *CALIBRATED], rows), found["paper"][title].note]
+    paragraphs += [f"### {title}", markdown_table(["statement", *CALIBRATED], rows), found[CALIBRATED[0]][title].note]
     forecasts = {preset: tables["Forecasts"] for preset, tables in found.items() if "Forecasts" in tables}
     rows = [[preset, *row[1:]] for preset, table in forecasts.items() for row in table.rows]
     paragraphs += ["### Forecasts", markdown_table(["preset", *forecasts["paper"].header[1:]], rows)]
