@@ -70,8 +70,10 @@ def spans_of(record: SensorRecord, starts: Floats, settings: DiagnosisSettings) 
     priors |= {(-math.inf, change): float(whole) / settings.repair_nights for change in changes}
     priors |= {(change, math.inf): step for change in changes}
     priors |= {(cut, math.inf): step / _CUTS_A_NIGHT for cut in _mid_night_cuts(starts, changes)}
-    for night in pairwise([-math.inf, *changes]):
-        priors[night] = priors.get(night, 0.0) + step
+    for dusk, dawn in pairwise([-math.inf, *changes]):
+        # A single bad track between good ones is a stray, and says nothing of its sensor.
+        if np.count_nonzero((dusk <= starts) & (starts < dawn)) > 1:
+            priors[dusk, dawn] = priors.get((dusk, dawn), 0.0) + step
     recoveries, corrected_kinds = {}, {}
     for period, end in record.period_spans():
         if period.is_corrected and period.start <= starts[-1] and end > starts[0]:
