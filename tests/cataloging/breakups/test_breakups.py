@@ -8,6 +8,8 @@ from msgspec import structs
 
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.frames import rtn_axes
+from burntrack.cataloging import offline
+from burntrack.cataloging.pipeline import advance_day
 from burntrack.evaluation.simulation import simulate_preset
 from burntrack.evaluation.simulation.belt import colocated
 from burntrack.evaluation.simulation.recipe import Breakup, Satellite
@@ -48,6 +50,21 @@ def test_every_track_is_its_own_bodys_and_the_only_maneuver_is_the_parents_recoi
     assert (maneuver.object_id, maneuver.status) == ("PARENT", "confirmed")
     assert maneuver.burns[0].dv_rtn_mps == pytest.approx(recoil.dv_rtn_mps, abs=0.15)
     assert np.mean(kept.errors(true_states(scenario))[1] < 16.8) > 0.9
+
+
+def test_an_operator_decides_which_body_is_the_parent(monkeypatch):
+    scenario = shedding()
+    first = scenario.inputs.tracks[true_owners(scenario).index("PARENT-PIECE-1")]
+
+    def with_pin(state, inputs, executor):
+        return advance_day(state, replace(inputs, pins={first.key: "PARENT"}), executor)
+
+    monkeypatch.setattr(offline, "advance_day", with_pin)
+    kept = Kept(scenario.inputs)
+    (breakup,) = kept.report.breakups.values()
+    since = list(zip(kept.owners, true_owners(scenario), strict=True))[scenario.inputs.tracks.index(first) :]
+    assert {true for owner, true in since if owner == "PARENT"} == {"PARENT-PIECE-1"}
+    assert (len(breakup.pieces), breakup.remnant_probability) == (PIECES, 1.0)
 
 
 def test_a_slot_mate_that_a_piece_drags_away_gets_its_own_tracks_back():

@@ -111,7 +111,9 @@ def _report(breakup: OpenBreakup, catalog: WorkingCatalog) -> Breakup:
         if name != parent_id
     )
     remnant_probability = None
-    if parent_id in separations:
+    if any(catalog.name_for(pin.object_id) == parent_id and pin.epoch > origin.epoch for pin in catalog.pins.values()):
+        remnant_probability = 1.0
+    elif parent_id in separations:
         probabilities = remnant_probabilities(list(separations.values()), origin, settings.breakups)
         remnant_probability = float(probabilities[list(separations).index(parent_id)])
     return Breakup(

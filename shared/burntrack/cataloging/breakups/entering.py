@@ -93,12 +93,16 @@ class Entry:
     def _parent_among(self, bodies: Sequence[Body]) -> Body | None:
         if not bodies or self._breakup.parent_id not in self._holders:
             return None
+        if pinned := self._holders[self._breakup.parent_id].pinned_keys(self._catalog):
+            return next((body for body in bodies if pinned <= body.track_keys), None)
         separations = [self._separation(body) for body in bodies]
         probabilities = remnant_probabilities(separations, self._breakup.origin, self._settings.breakups)
         return [*bodies, None][int(np.argmax(probabilities))]
 
     def _stays(self, name: str, named: Mapping[str, Body]) -> bool:
         holder, body = self._holders[name], named.get(name)
+        if body is None and holder.pinned_keys(self._catalog):
+            return True
         if body is None:
             # It is no body, or none that a ballistic orbit fits: it only gives way to those that claim its tracks.
             return not any(holder.track_keys & each.track_keys for each in named.values())
@@ -121,7 +125,7 @@ class Entry:
                 ]
                 if any(cost_mps <= self._settings.discovery.nearby_mps for cost_mps in costs_mps):
                     doubles[each.object_id] = Holder.of(each.object_id, since, catalog)
-        return {name: holder for name, holder in doubles.items() if holder.is_free(catalog)}
+        return {name: holder for name, holder in doubles.items() if not holder.pinned_keys(catalog)}
 
     def _start(self, name: str, body: Body) -> TrackHypothesis:
         catalog = self._catalog

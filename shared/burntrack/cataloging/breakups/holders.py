@@ -54,9 +54,9 @@ class Holder:
     def maneuvered(self) -> bool:
         return any(each.status == "retracted" for each in self.rewound.report.maneuvers.values())
 
-    def is_free(self, catalog: WorkingCatalog) -> bool:
-        """An operator has pinned none of its tracks."""
-        return catalog.pins.keys().isdisjoint(self.rewound.track_keys)
+    def pinned_keys(self, catalog: WorkingCatalog) -> set[str]:
+        """Its tracks that an operator has assigned."""
+        return self.track_keys & catalog.pins.keys()
 
 
 def holders_in_doubt(
@@ -71,7 +71,8 @@ def holders_in_doubt(
         if name in catalog.inputs.retired or not (is_member or is_near):
             continue
         holder = Holder.of(name, origin.epoch, catalog)
-        if holder.is_free(catalog) and (name in always or holder.maneuvered):
+        is_free = name == breakup.parent_id or not holder.pinned_keys(catalog)
+        if is_free and (name in always or holder.maneuvered):
             miss_km = np.linalg.norm(path(now, np.array([origin.epoch]))[0][0, :3] - origin.state[:3])
             if is_member or miss_km <= _DRAGGED_MISS * settings.unseen_burn_km:
                 holders[name] = holder
