@@ -70,9 +70,13 @@ def test_an_operator_decides_which_body_is_the_parent(monkeypatch):
 def test_a_slot_mate_that_a_piece_drags_away_gets_its_own_tracks_back():
     scenario = simulate_preset("breakup", 4)
     (recoil,) = [burn for burn in scenario.truth.burns if burn.kind == "other"]
-    count = sum(track.epoch < recoil.epoch + 3.5 * DAY_S for track in scenario.inputs.tracks)
-    scenario = replace(scenario, truth=replace(scenario.truth, tracks=scenario.truth.tracks[:count]))
-    kept = Kept(replace(scenario.inputs, tracks=scenario.inputs.tracks[:count]))
+    # The second piece is the one that passes for a maneuver of the neighbour.
+    seen = {"PARENT", "NEIGHBOUR", *(f"PARENT-PIECE-{number}" for number in (2, 3, 4, 7, 9))}
+    pairs = zip(scenario.inputs.tracks, scenario.truth.tracks, strict=True)
+    near = [pair for pair in pairs if pair[1].object_id in seen and pair[1].epoch < recoil.epoch + 4.5 * DAY_S]
+    tracks, true_tracks = map(list, zip(*near, strict=True))
+    scenario = replace(scenario, truth=replace(scenario.truth, tracks=true_tracks))
+    kept = Kept(replace(scenario.inputs, tracks=tracks))
     names = true_names(kept, scenario)
     assert (names["PARENT"], names["NEIGHBOUR"]) == ("PARENT", "NEIGHBOUR")
     assert [each.parent_id for each in kept.report.breakups.values()] == ["PARENT"]
