@@ -2,6 +2,8 @@ from dataclasses import replace
 
 import pytest
 
+from burntrack.maneuvers.priors.liveness import active_probability
+from burntrack.settings.gaussian_sum import FullSettings
 from tests.filters.flights import Flight, day_of, nights
 
 
@@ -10,12 +12,22 @@ def followed(flight, **said):
     return flight.follow()
 
 
-def test_the_same_residual_is_a_burn_of_a_satellite_and_not_yet_one_of_debris():
-    flight = Flight(nights(1, 7), [(6.4, [0, 0.016, 0])])
-    active, debris = (followed(flight, object_type=kind).outcomes[-1] for kind in ("active", "debris"))
-    assert active.maneuver_probability > 0.9
-    assert debris.maneuver_probability < 0.5
-    assert (active.pattern.active_probability, debris.pattern.active_probability) == (1.0, 0.0)
+def odds_of_a_burn(run):
+    probability = sum(each.probability for each in run.belief.hypotheses if each.marks)
+    return probability / (1.0 - probability)
+
+
+def test_debris_needs_far_more_evidence_for_the_same_burn():
+    flight = Flight(nights(1, 7), [(6.4, [0, 0.012, 0])])
+    unknown, debris, active = (followed(flight, object_type=kind) for kind in (None, "debris", "active"))
+    assert odds_of_a_burn(unknown) > 100.0 * odds_of_a_burn(debris)
+    assert [run.outcomes[0].pattern.active_probability for run in (active, debris)] == [1.0, 0.0]
+
+
+def test_a_sheet_stays_dead_though_it_is_kicked():
+    belief = Flight(nights(1, 12), [(3.4, [0, 0, 2.0])]).follow().belief
+    assert active_probability(belief, FullSettings()) == 1.0
+    assert active_probability(belief, FullSettings(noise={"light_srp_m2_kg": 0.001})) == 0.0
 
 
 @pytest.mark.parametrize(

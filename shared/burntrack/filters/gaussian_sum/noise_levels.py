@@ -53,7 +53,7 @@ def noise_changes(
     is_light = srp_m2_kg > settings.light_srp_m2_kg
     others, drawn, kept = _other_levels(levels, is_light, is_alive, settings)
     tumbling = tuple(sorted((kind.name, (kind.levels + 1) // 2) for kind in settings.kinds if _is_radiation(kind)))
-    steps = [size for size in settings.unknown_srp_m2_kg if size > 2.0 * srp_m2_kg and not is_alive]
+    steps = [size for size in settings.unknown_srp_m2_kg if size > 2.0 * srp_m2_kg]
     sheet_odds = [redraw * settings.unknown_srp_probability] * len(steps)
     if is_light and not levels:
         steps.append(0.0)

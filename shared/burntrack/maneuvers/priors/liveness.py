@@ -18,11 +18,14 @@ from burntrack.settings.noise import LivenessSettings
 
 def active_probability(belief: Belief, settings: FullSettings) -> float:
     """That the object can maneuver, from its type and its settled past. Open maneuvers are each hypothesis's own."""
-    if belief.object_type == "active" or belief.thrust_period or len(belief.history) > len(belief.announced):
+    # A sheet has no thrusters, whatever has been made of its past.
+    is_sheet = belief.hypotheses[0].mixture.mean[SRP] > settings.noise.light_srp_m2_kg
+    has_acted = belief.thrust_period is not None or len(belief.history) > len(belief.announced)
+    if belief.object_type == "active" or (has_acted and not is_sheet):
         return 1.0
-    liveness = settings.liveness
-    if belief.object_type == "debris" or _is_light(belief, settings):
+    if belief.object_type == "debris" or is_sheet:
         return 0.0
+    liveness = settings.liveness
     rarer = 1.0 if belief.station_after(belief.tracks).synchronous else settings.burns.other_orbit_factor
     alive = liveness.active_probability * math.exp(-belief.watched_days / (rarer * liveness.silent_days))
     return alive / (alive + 1.0 - liveness.active_probability)
@@ -31,7 +34,3 @@ def active_probability(belief: Belief, settings: FullSettings) -> float:
 def activity(probability: float, settings: LivenessSettings) -> float:
     """The factor, at most one, on the rates at which an object this likely to be alive burns or starts to thrust."""
     return min(1.0, max(probability / settings.active_probability, settings.waking_share))
-
-
-def _is_light(belief: Belief, settings: FullSettings) -> bool:
-    return bool(belief.hypotheses[0].mixture.mean[SRP] > settings.noise.light_srp_m2_kg)
