@@ -19,6 +19,8 @@ from burntrack.settings.cataloging import Settings
 
 # It is worth weighing once the objects need this many burns, strays and the like each, the likeliest fault granted.
 _MANY_CAUSES = 1.5
+# And this many to a track. A fortnight of station keeping needs fewer.
+_MANY_CAUSES_A_TRACK = 0.25
 
 
 def erratic_sensors(
@@ -65,4 +67,6 @@ def _is_strained(weighing: Weighing) -> bool:
         @ [sum(not cause.before_first_track for cause in causes) for causes in witness.models.causes]
         for witness in weighing.witnesses.values()
     ]
-    return bool(np.mean(counts) >= _MANY_CAUSES or (fault and np.mean(counts) >= _MANY_CAUSES / 3.0))
+    tracks = np.mean([len(witness.starts) for witness in weighing.witnesses.values()])
+    many = max(_MANY_CAUSES, _MANY_CAUSES_A_TRACK * float(tracks))
+    return bool(np.mean(counts) >= (many / 3.0 if fault else many))
