@@ -118,18 +118,22 @@ def witnesses_of(
     tracks = [track for arc in arcs.values() for track in arc.tracks]
     readings, ends = Readings.of(tracks, records), np.cumsum([len(arc.tracks) for arc in arcs.values()]).tolist()
     rows = {name: np.arange(end - len(arc.tracks), end) for (name, arc), end in zip(arcs.items(), ends, strict=True)}
-    paths = {
-        name: propagate_orbit(orbits[name].mean, orbits[name].epoch, readings.epochs[own]) for name, own in rows.items()
-    }
+    paths = {name: _path(orbits[name], readings.epochs[own]) for name, own in rows.items()}
     batch = readings.batch(settings.diagnosis.floor_fraction, settings.tracking.measurement.independent_points)
     effects = readings.effects(batch, np.concatenate([path for path, _ in paths.values()]), settings.diagnosis)
     first_orbits, found = sum(arc.first_orbit is not None for arc in arcs.values()), {}
     for name, own in rows.items():
         if np.isfinite(effects[own]).all():
-            models = object_models(batch[own], *paths[name], arcs[name].first_orbit, first_orbits, settings)
+            models = object_models(
+                batch[own], *paths[name], arcs[name].first_orbit, first_orbits, settings, orbits[name].drag
+            )
             if math.isfinite(models.log_evidence):
                 found[name] = Witness(arcs[name], models, effects[own], np.sqrt(batch.noise[own, 0, 0]) / ARCSEC_RAD)
     return found
+
+
+def _path(orbit: Moments, epochs: Floats) -> tuple[Floats, Floats]:
+    return propagate_orbit(orbit.mean, orbit.epoch, epochs, orbit.drag.m2_kg if orbit.drag else None)
 
 
 def weigh_faults(

@@ -23,6 +23,7 @@ from burntrack.astro.impulses import impulse_effects
 from burntrack.cataloging.diagnosis.model_search import MARGIN, RANK, Candidates, Cause, likeliest_models, whiteners_of
 from burntrack.cataloging.diagnosis.recent_tracks import FirstOrbitPrior
 from burntrack.estimation.attributable_batch import AttributableBatch
+from burntrack.estimation.drag import DragEstimate, decay_covariances
 from burntrack.estimation.mixture import log_sum
 from burntrack.settings.cataloging import Settings
 
@@ -72,6 +73,7 @@ def object_models(
     first_orbit: FirstOrbitPrior | None,
     first_orbits: int,
     settings: Settings,
+    drag: DragEstimate | None = None,
 ) -> ObjectModels:
     """The likeliest explanations of an arc.
 
@@ -112,6 +114,11 @@ def object_models(
     srp_sigma = math.hypot(settings.tracking.first_orbit.unknown_srp_sigma_m2_kg, orbits[0, SRP])
     free = design * np.append(np.full(SRP, _FREE_SIGMA), srp_sigma)
     plain = np.eye(len(whitened)) + free @ free.T + diagnosis.least_acceleration_mps_sqrt_day**2 * walk
+    if drag is not None:
+        # In any one gap the weather may do as much again as the expected drag, and that is no sensor's fault.
+        sigmas = np.full(len(gaps), drag.m2_kg + drag.sigma_m2_kg)
+        decays = decay_covariances(orbits[1:], sigmas, np.abs(gaps))[:, :SRP, :SRP]
+        plain[: 4 * count, : 4 * count] += (responses[1:] @ decays @ np.swapaxes(responses[1:], 1, 2)).sum(axis=0)
     accelerations = [(level**2 * walk, math.log(share)) for level, share in diagnosis.accelerations]
     candidates = Candidates(
         [cause for part in parts for cause in part.causes],
