@@ -62,6 +62,21 @@ def test_unresolved_burns_show_a_window_and_the_least_delta_v(visit, maneuver):
     expect(visit.panel("Burns")).to_contain_text("The tracks do not single out the burns")
 
 
+def test_a_maneuver_names_its_rival_and_a_sensor_is_changed_from_a_date(visit, system, maneuver):
+    rival = {"cause": "sensor", "probability": 0.3, "text": "a clock error would explain it", "sensor_id": "TENERIFE"}
+    visit.answer(f"maneuvers/{maneuver['id']}", lambda found: found | {"status": "suspected", "rival": rival})
+    page = visit.signed_in(f"maneuvers/{maneuver['id']}")
+    expect(page.locator("main")).to_contain_text("It may be no maneuver (30%). A clock error would explain it.")
+    page.get_by_role("link", name="TENERIFE").click()
+    expect(visit.panel("Periods").get_by_role("row", name="the start now registered")).to_be_visible()
+    visit.press("Change from a date…")
+    page.get_by_label("From (UTC)").fill("2030-01-01T12:00")
+    page.get_by_label("Altitude (m)").fill("2000")
+    visit.press("Change")
+    expect(visit.panel("Summary")).to_contain_text("2,000 m")
+    assert system.get("/v1/sensors/TENERIFE")["since"] == "2030-01-01T12:00:00.000Z"
+
+
 def test_a_breakup_needs_attention_and_links_its_parent_and_pieces(visit, maneuver):
     epoch = maneuver["epoch"]
     piece = {"object_id": ODD_ID, "dv_rtn_mps": [3.0, 4.0, 0.0], "dv_sigma_rtn_mps": [0.1, 0.1, 0.1]}
