@@ -31,6 +31,13 @@ def test_an_example_is_a_command_line_that_parses(example):
     assert all((ROOT / word).exists() for word in example if word.startswith("examples/"))
 
 
+def test_every_module_that_is_named_exists():
+    folders = ("shared", "services", "tests", "benchmarks", "examples", "deploy")
+    modules = [f"/{path.relative_to(ROOT)}" for folder in folders for path in (ROOT / folder).rglob("*.py")]
+    named = set(re.findall(r"`([\w/]+\.py)`", "".join(PAGES.values())))
+    assert [name for name in sorted(named) if not any(module.endswith(f"/{name}") for module in modules)] == []
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_resolve(page):
     for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page]):

@@ -22,7 +22,7 @@ from burntrack.maneuvers.habits.eccentricity_steering import Steering
 from burntrack.maneuvers.habits.learning import hazards_per_day
 from burntrack.maneuvers.hypotheses.admissible_region import admissible_region
 from burntrack.maneuvers.hypotheses.births import SOURCES, sample_births
-from burntrack.maneuvers.hypotheses.source import Birth, Surprise
+from burntrack.maneuvers.hypotheses.source import Birth, UnexplainedTrack
 from burntrack.settings.cataloging import Settings
 from burntrack.settings.tracking import TrackingSettings
 
@@ -71,7 +71,7 @@ def reach_samplers() -> list[Birth]:
     region = admissible_region(GaussianMixture.gaussian(_ORBIT, spread), attributable, DAY_S, 10.0, settings.control)
     assert region is not None
     past = PastManeuver("warm-up", "NS", 0.0, np.zeros(SHAPE), spread[:SHAPE, :SHAPE])
-    return sample_births(Surprise(region, (past,), "0"), list(SOURCES), settings, run_in_turn)
+    return sample_births(UnexplainedTrack(region, (past,), "0"), list(SOURCES), settings, run_in_turn)
 
 
 if __name__ == "__main__":

@@ -73,7 +73,7 @@ def test_a_maneuver_names_its_rival_and_a_sensor_is_changed_from_a_date(visit, s
     page.get_by_label("From (UTC)").fill("2030-01-01T12:00")
     page.get_by_label("Altitude (m)").fill("2000")
     visit.press("Change")
-    expect(visit.panel("Summary")).to_contain_text("2,000 m")
+    expect(visit.panel("Summary")).to_contain_text("2000 m")
     assert system.get("/v1/sensors/TENERIFE")["since"] == "2030-01-01T12:00:00.000Z"
 
 

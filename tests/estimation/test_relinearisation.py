@@ -5,7 +5,7 @@ from burntrack.astro import elements
 from burntrack.estimation.attributable import measure
 from burntrack.estimation.attributable_batch import AttributableBatch
 from burntrack.estimation.mixture import GaussianMixture
-from burntrack.estimation.relinearisation import is_bent, linearised_along_track, relinearised
+from burntrack.estimation.relinearisation import linearised_along_track, needs_relinearisation, relinearised
 from burntrack.estimation.time_update import plan_time_update
 from burntrack.settings.tracking import TrackingSettings
 from tests.astro.orbits import orbit, transfer_orbit
@@ -27,7 +27,7 @@ def stale():
 
 
 def test_a_geostationary_orbit_is_never_bent():
-    assert not is_bent(orbit(), np.eye(7))
+    assert not needs_relinearisation(orbit(), np.eye(7))
 
 
 def test_the_time_update_becomes_exact_at_the_true_orbit(stale):
@@ -37,7 +37,7 @@ def test_the_time_update_becomes_exact_at_the_true_orbit(stale):
         np.linalg.norm((elements.to_state(each.prior_mean - each.transition @ ERROR) - state)[:3])
         for each in (first, again)
     )
-    assert is_bent(first.prior_mean, first.carry(COVARIANCE))
+    assert needs_relinearisation(first.prior_mean, first.carry(COVARIANCE))
     assert again_km < first_km / 5.0
 
 

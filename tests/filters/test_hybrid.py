@@ -10,7 +10,7 @@ from burntrack.beliefs.belief import Hypothesis, Mark
 from burntrack.estimation.measurement_update import gate_limit
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.filters.hybrid import step as hybrid
-from burntrack.filters.prior import prior_at_track
+from burntrack.filters.predicted_step import prior_at_track
 from burntrack.filters.step import filter_step
 from burntrack.maneuvers.hypotheses.admissible_region import admissible_region
 from burntrack.settings.tracking import TrackingSettings

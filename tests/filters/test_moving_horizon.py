@@ -9,7 +9,7 @@ from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.first_orbit import first_belief
 from burntrack.estimation.measurement_update import update
 from burntrack.filters.moving_horizon.step import horizon_step
-from burntrack.filters.prior import prior_at_track
+from burntrack.filters.predicted_step import prior_at_track
 from burntrack.filters.step import filter_step
 from burntrack.settings.tracking import TrackingSettings
 from tests.filters.flights import NEES_99_9, SENSOR, Flight, nights

@@ -45,6 +45,14 @@ def test_waiting_tells_of_a_wrong_site_and_of_its_mending(tmp_path):
             assert "'90001'" in refused.stderr
 
 
+def test_waiting_tells_a_note_once(system, tmp_path):
+    sensor_id = system.get("/v1/sensors")["items"][0]["id"]
+    rows = [f"{sensor_id},2062-01-01T00:00:{second}Z,10,0\n" for second in (10, 30, 50)]
+    (tmp_path / "late.csv").write_text("sensor,time,ra_deg,dec_deg\n" + "".join(rows))
+    first, again = (burntrack("submit", tmp_path / "late.csv", "--wait", **system.client_variables) for _ in range(2))
+    assert ("held back" in first.stderr, "held back" in again.stderr) == (True, False)
+
+
 def test_a_malformed_file_stops_the_submission_before_anything_is_sent(system, tmp_path):
     shutil.copytree(EXAMPLE, tmp_path / "input")
     (tmp_path / "input" / "z.csv").write_text("sensor,time,ra_deg,dec_deg\nA,yesterday,1,2\n")

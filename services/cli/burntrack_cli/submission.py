@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -91,8 +91,16 @@ def wait_until_idle(client: Client) -> None:
         tell(f"warning: {counted(status['failed_tracks'], 'track')} set aside: see /v1/tracks?status=failed")
 
 
-def print_outcome(client: Client, track_ids: set[str]) -> None:
+def standing_notes(client: Client) -> dict[str, str]:
+    """Their texts, by id."""
+    return {note["id"]: note["text"] for note in client.items("/v1/notes", limit=_PAGE)}
+
+
+def print_outcome(client: Client, track_ids: set[str], earlier_notes: Container[str]) -> None:
     """What became of these tracks; or, after only sensors and orbits, how the catalog now stands."""
+    for key, text in standing_notes(client).items():
+        if key not in earlier_notes:
+            tell(f"note: {text}")
     others = {
         status: track_ids & {track["id"] for track in client.items("/v1/tracks", status=status, limit=_PAGE)}
         for status in (("doubtful", "uncorrelated", "failed", "withdrawn") if track_ids else ())

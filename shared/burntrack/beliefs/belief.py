@@ -22,9 +22,9 @@ from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import SRP
 from burntrack.beliefs.horizon import Horizon
+from burntrack.beliefs.longitude_drift import LongitudeDrift
 from burntrack.beliefs.outcomes import Estimate, HypothesisSummary, Maneuver, ManeuverKind, Slot, ThrustPeriod
 from burntrack.beliefs.past_maneuvers import PastManeuver
-from burntrack.beliefs.station import Station
 from burntrack.estimation.attributable import Attributable
 from burntrack.estimation.drag import DragEstimate
 from burntrack.estimation.mixture import GaussianMixture, log_sum
@@ -124,8 +124,8 @@ class Leg:
         return self.attributable.epoch
 
     @cached_property
-    def station(self) -> Station:
-        return Station.of(self.epoch, self.orbit)
+    def station(self) -> LongitudeDrift:
+        return LongitudeDrift.of(self.epoch, self.orbit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -266,8 +266,8 @@ class Belief:
         leg = self.leg(number)
         return leg.epoch, leg.orbit
 
-    def station_after(self, number: int) -> Station:
-        return self.leg(number).station if number else Station.of(self.first_epoch, self.first_orbit)
+    def station_after(self, number: int) -> LongitudeDrift:
+        return self.leg(number).station if number else LongitudeDrift.of(self.first_epoch, self.first_orbit)
 
     def leg(self, number: int) -> Leg:
         if not self.legs[0].number <= number <= self.tracks:

@@ -18,8 +18,8 @@ from burntrack.astro.elements import ECCENTRICITY, INCLINATION, MOTION, SHAPE
 from burntrack.astro.impulses import mps_per_element
 from burntrack.astro.slots import slot_figures
 from burntrack.beliefs.least_delta_v import least_delta_v_mps
+from burntrack.beliefs.longitude_drift import LongitudeDrift
 from burntrack.beliefs.outcomes import Burn, ManeuverKind, OrbitChange
-from burntrack.beliefs.station import Station
 from burntrack.estimation.mixture import GaussianMixture
 
 # A maneuver is of one kind when that part of its cost is this many times the other.
@@ -37,7 +37,7 @@ class PastManeuver:
     covariance: Floats
     """(5, 5), of `change`."""
     burns: tuple[Burn, ...] = ()
-    station: Station | None = None
+    station: LongitudeDrift | None = None
     """Just before the first burn."""
     eccentricity_after: Floats | None = None
     """(2,): the mean eccentricity vector that it left, measured from the Sun."""

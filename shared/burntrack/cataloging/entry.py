@@ -9,7 +9,7 @@ from burntrack.cataloging.days import day_of
 from burntrack.cataloging.diagnosis.first_orbits import note_misfit
 from burntrack.cataloging.execution.step_cache import object_report, start
 from burntrack.cataloging.reports import PINNED, Verdict
-from burntrack.cataloging.sensors.calibration import admitted
+from burntrack.cataloging.sensors.calibration import with_sensors
 from burntrack.cataloging.state import Pin, WorkingCatalog
 from burntrack.inputs import FirstOrbit, Track
 from burntrack.settings.first_orbit import FirstOrbitSettings
@@ -62,7 +62,7 @@ def _suited(given: FirstOrbit, epoch: float, settings: FirstOrbitSettings) -> Fi
     return replace(min((given, *given.others), key=distance_s), others=())
 
 
-def retire_forgotten(catalog: WorkingCatalog) -> None:
+def stop_predicting_stale(catalog: WorkingCatalog) -> None:
     """An object unseen for years could be anywhere. It stays listed, but is no longer predicted for gating."""
     oldest = (catalog.inputs.day - catalog.settings.tracking.first_orbit.oldest_days) * DAY_S
     for name, known in catalog.track_hypotheses.items():
@@ -73,7 +73,9 @@ def retire_forgotten(catalog: WorkingCatalog) -> None:
 def enter_sensors(catalog: WorkingCatalog) -> None:
     counts = sorted(Counter(track.sensor_id for track in catalog.inputs.tracks).items())
     sensors = [catalog.inputs.sensors[name] for name, _ in counts]
-    catalog.network = admitted(catalog.network, sensors, (catalog.inputs.day + 1) * DAY_S, catalog.settings.calibration)
+    catalog.network = with_sensors(
+        catalog.network, sensors, (catalog.inputs.day + 1) * DAY_S, catalog.settings.calibration
+    )
     for name, count in counts:
         record = catalog.network.records[name]
         catalog.network = catalog.network.with_record(replace(record, tracks=record.tracks + count))

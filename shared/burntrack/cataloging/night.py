@@ -3,12 +3,18 @@
 gate_night     reduce each track to an attributable, predict all objects, and pair those that are near
 assign_night   give each track to an object or to none, by multiple hypothesis tracking; the objects' filters run
                within that, and are what finds maneuvers. Tracks that no object takes are uncorrelated (UCTs): they
-               wait in a pool until enough of them fit one orbit to start an object. Last, the sensors are calibrated
+               wait in a pool until enough of them fit one orbit to start an object. New objects that trace back to
+               one parent are a breakup. Last, the sensors are calibrated
 assign_again   take back the nights since a sensor was misread, and do both over
+
+A *label* is the object that an observer names for a track, and counts as evidence. A *pin* is an operator's assignment,
+and is obeyed. `catalog.arcs` are the recent tracks that diagnosis keeps of each object.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from burntrack.astro.constants import DAY_S
 from burntrack.cataloging.assignment.clusters import TrackHypothesis
@@ -19,20 +25,23 @@ from burntrack.cataloging.diagnosis import recent_tracks
 from burntrack.cataloging.diagnosis.first_orbits import note_misfit
 from burntrack.cataloging.diagnosis.holding import held_tracks, sensors_in
 from burntrack.cataloging.execution.step_cache import recorded_step
-from burntrack.cataloging.gating.candidates import gate_tracks
-from burntrack.cataloging.gating.night import GatedNight
+from burntrack.cataloging.gating.candidates import select_candidates
+from burntrack.cataloging.gating.gated_night import GatedNight
 from burntrack.cataloging.gating.reduced_tracks import reduce_tracks
 from burntrack.cataloging.initiation.daily_search import discover, trim_pool
 from burntrack.cataloging.initiation.uct_pool import UncorrelatedTrack
 from burntrack.cataloging.reports import NO_FIT, PINNED, Verdict
-from burntrack.cataloging.sensors.calibration import calibrated, restarted
+from burntrack.cataloging.sensors.calibration import calibrated, reset_calibration
 from burntrack.cataloging.state import WorkingCatalog
 from burntrack.inputs import Track
+
+# A track is near a catalogued object where uncatalogued ones are this much denser than in the open field.
+_CROWDED_LOG_RATIO = 1.0
 
 
 def gate_night(catalog: WorkingCatalog, tracks: Sequence[Track]) -> GatedNight:
     """`tracks` are of one day. Diagnosis keeps a sample of them, whatever becomes of them."""
-    night = catalog.screen(tracks, catalog.predicted_catalog(day_of(tracks[0].epoch) * DAY_S))
+    night = catalog.pair_tracks(tracks, catalog.predicted_catalog(day_of(tracks[0].epoch) * DAY_S))
     if catalog.settings.diagnosis.enabled:
         catalog.arcs = recent_tracks.with_night(catalog.arcs, night, catalog.network.timelines, catalog.executor)
     return night
@@ -41,7 +50,7 @@ def gate_night(catalog: WorkingCatalog, tracks: Sequence[Track]) -> GatedNight:
 def assign_night(catalog: WorkingCatalog, night: GatedNight) -> None:
     settings, day_end = catalog.settings, night.predicted_catalog.epoch + DAY_S
     held = _hold_back(catalog, night)
-    candidates = [each for each in gate_tracks(night, catalog.pins, settings) if each.key not in held]
+    candidates = [each for each in select_candidates(night, catalog.pins, settings) if each.key not in held]
     keys = [each.track_key for each in night.reduced_tracks]
     verdicts = {key: Verdict(key, "uncorrelated", reason=held.get(key, NO_FIT)) for key in keys}
     verdicts |= catalog.assign(candidates, day_end).verdicts
@@ -72,12 +81,12 @@ def assign_again(catalog: WorkingCatalog, since: float) -> None:
             keys += undone.track_keys
     if not keys:
         return
-    catalog.decide(set(keys))
+    catalog.prune_rival_assignments(set(keys))
     catalog.pool = {key: entry for key, entry in catalog.pool.items() if entry.epoch < since}
     # What calibration learned of a new sensor in those nights may rest on the misread one.
     for record in list(catalog.network.records.values()):
         if not record.is_proven(diagnosis):
-            catalog.network = restarted(catalog.network, record, catalog.settings.calibration)
+            catalog.network = reset_calibration(catalog.network, record, catalog.settings.calibration)
     for tracks in by_day(map(catalog.executor.track, dict.fromkeys(keys))):
         assign_night(catalog, gate_night(catalog, tracks))
 
@@ -116,8 +125,8 @@ def _fill_pool(
     uncorrelated = {
         key for key, verdict in verdicts.items() if verdict.status == "uncorrelated" and key not in catalog.pool
     }
-    apart = night.pairs.log_clutter < night.pairs.log_field + 1.0
-    alone = {reduced.track_key for reduced, far in zip(night.reduced_tracks, apart, strict=True) if far}
+    is_isolated = night.pairs.log_clutter < night.pairs.log_field + _CROWDED_LOG_RATIO
+    isolated = {night.reduced_tracks[index].track_key for index in np.flatnonzero(is_isolated).tolist()}
     earlier = sorted(uncorrelated - {reduced.track_key for reduced in night.reduced_tracks})
     reduced_tracks = reduce_tracks(
         [catalog.executor.track(key) for key in earlier], catalog.network.timelines, catalog.executor
@@ -146,9 +155,9 @@ def _fill_pool(
                 reduced.epoch,
                 reduced.circle,
                 label,
-                key in catalog.pins,
-                key not in alone,
-                key in held,
+                pinned=key in catalog.pins,
+                crowded=key not in isolated,
+                held=key in held,
             )
         )
     catalog.pool |= {entry.track_key: entry for entry in entries}

@@ -1,14 +1,19 @@
-"""One day of catalog maintenance. Read this file and `night.py`, and you have the whole of it.
+"""One day of catalog maintenance. Read this file and `night.py`, and you have its outline.
 
 The catalog is a state that each day's tracks take to the next. `advance_day` is that function, and it is pure: the same
-state and inputs give the same bits, in one process or on a pool of workers. A day goes like this:
+state and inputs give the same bits, in one process or on a pool of workers. A day runs from noon to noon TT, and a
+*night* is its tracks. It goes like this:
 
-1. New first orbits and sensors enter (`entry`). Tracks with a wild date are held back (`diagnosis.wild_dates`).
+1. New first orbits and sensors enter (`entry`). Tracks with a wild date are held back (`diagnosis.wild_dates`). If
+   earlier ones are now believed, the day has several nights, and steps 2 to 5 run for each.
 2. The night's tracks are gated: each is paired with the few objects that could have made it (`gating`).
-3. The sensors are checked against those pairs (`diagnosis`), before a fault of theirs can pass for maneuvers. If one is
-   corrected or comes into doubt for earlier nights, those nights are assigned again.
-4. The tracks are assigned and filtered, the rest are linked into new objects, and the sensors are calibrated (`night`).
-5. Each maneuver that the filters raised is held against its rivals: a sensor's fault, or a bad first orbit.
+3. The sensors are checked against those pairs (`diagnosis`), before a fault of theirs can pass for maneuvers. A *gross
+   fault*, such as a wrong sign or time zone, is found by trial. A *review* weighs all smaller faults by their evidence.
+   If a sensor is corrected or comes into doubt for earlier nights, those nights are assigned again.
+4. The tracks are assigned and filtered, the rest are linked into new objects, breakups are followed, and the sensors
+   are calibrated (`night`).
+5. If step 3 saw no need for a review and the filters have now raised a maneuver, the review is made late.
+6. Each maneuver that the filters raised is held against its rivals: a sensor's fault, or a bad first orbit.
 """
 
 from collections.abc import Sequence
@@ -17,10 +22,10 @@ from burntrack.astro.constants import DAY_S
 from burntrack.cataloging.days import DayInputs
 from burntrack.cataloging.diagnosis import daily_checks
 from burntrack.cataloging.diagnosis.evidence import Fault
-from burntrack.cataloging.diagnosis.wild_dates import believable_nights
-from burntrack.cataloging.entry import enter_objects, enter_sensors, enter_tracks, retire_forgotten
+from burntrack.cataloging.diagnosis.wild_dates import nights_to_process
+from burntrack.cataloging.entry import enter_objects, enter_sensors, enter_tracks, stop_predicting_stale
 from burntrack.cataloging.execution.executor import Executor
-from burntrack.cataloging.gating.night import GatedNight
+from burntrack.cataloging.gating.gated_night import GatedNight
 from burntrack.cataloging.night import assign_again, assign_night, gate_night
 from burntrack.cataloging.reports import Report
 from burntrack.cataloging.sensors.reporting import sensor_report
@@ -29,8 +34,8 @@ from burntrack.inputs import Track
 
 __all__ = ["CatalogState", "advance_day"]
 
-# A network may have two blunders; and tracks that were far off are paired better once their sensor is corrected.
-_MOST_BLUNDERS, _MOST_REVIEWS = 3, 2
+# A network may have two gross faults; and tracks that were far off are paired better once their sensor is corrected.
+_MOST_GROSS_FAULTS, _MOST_REVIEWS = 3, 2
 
 
 def advance_day(state: CatalogState, inputs: DayInputs, executor: Executor) -> tuple[CatalogState, Report]:
@@ -38,10 +43,10 @@ def advance_day(state: CatalogState, inputs: DayInputs, executor: Executor) -> t
     catalog = WorkingCatalog(state, inputs, executor)
     enter_objects(catalog)
     enter_sensors(catalog)
-    nights = believable_nights(catalog, enter_tracks(catalog))
+    nights = nights_to_process(catalog, enter_tracks(catalog))
     open_faults: list[Fault] = []
     if nights:
-        retire_forgotten(catalog)
+        stop_predicting_stale(catalog)
     for tracks in nights:
         open_faults = _process_night(catalog, tracks)
     if nights:
@@ -71,8 +76,8 @@ def _check_sensors(
     """The night, gated with the sensors as they now stand; and the open faults, or None if there was no review."""
     if daily_checks.raise_gross_noise(catalog, night):
         night = gate_night(catalog, tracks)
-    for _ in range(_MOST_BLUNDERS):
-        if (changed_since := daily_checks.undo_blunder(catalog, night)) is None:
+    for _ in range(_MOST_GROSS_FAULTS):
+        if (changed_since := daily_checks.undo_gross_fault(catalog, night)) is None:
             break
         assign_again(catalog, changed_since)
         night = gate_night(catalog, tracks)

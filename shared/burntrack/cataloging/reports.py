@@ -41,7 +41,7 @@ class ObjectReport:
 
     object_id: str
     belief_key: str
-    """Names its particles: see `steps.belief_of`."""
+    """Names its particles: see `step_cache.belief_of`."""
     estimate: Estimate
     hypotheses: tuple[HypothesisSummary, ...]
     pattern: PatternOfLife

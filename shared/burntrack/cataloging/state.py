@@ -14,8 +14,8 @@ from burntrack.cataloging.diagnosis.recent_tracks import Arcs
 from burntrack.cataloging.diagnosis.rivals import Contested
 from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.gating.candidates import GatedTrack
+from burntrack.cataloging.gating.gated_night import GatedNight
 from burntrack.cataloging.gating.nearest_objects import pair_up
-from burntrack.cataloging.gating.night import GatedNight
 from burntrack.cataloging.gating.predicted_catalog import CarriedMeans, PredictedCatalog
 from burntrack.cataloging.gating.reduced_tracks import reduce_tracks
 from burntrack.cataloging.initiation.new_objects import Initiation
@@ -127,7 +127,7 @@ class WorkingCatalog:
         self.carried = predicted_catalog.carried()
         return predicted_catalog.without(self.inputs.retired)
 
-    def screen(self, tracks: Sequence[Track], predicted_catalog: PredictedCatalog) -> GatedNight:
+    def pair_tracks(self, tracks: Sequence[Track], predicted_catalog: PredictedCatalog) -> GatedNight:
         reduced_tracks = reduce_tracks(tracks, self.network.timelines, self.executor)
         labels = {track.key: label for track in tracks if (label := self.label_of(track)) is not None}
         return GatedNight(
@@ -148,7 +148,7 @@ class WorkingCatalog:
         self.report.absorb(report)
         return report
 
-    def decide(self, track_keys: Collection[str], among: Iterable[Cluster] | None = None) -> None:
+    def prune_rival_assignments(self, track_keys: Collection[str], among: Iterable[Cluster] | None = None) -> None:
         """Drop the rivals that would give these tracks to another owner than the likeliest global hypothesis does."""
         chosen = set(self.clusters if among is None else among)
         for index, cluster in enumerate(self.clusters):

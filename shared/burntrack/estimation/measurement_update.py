@@ -6,7 +6,8 @@ For a kernel with mean m, covariance P and weight w, a track z with noise R, and
     x <- m + K v                    P <- P - K S K'       w <- w N(v; 0, S)
 
 from x = m until h is linear over the last step. Where a particle filter would only reweigh a particle that lies
-kilometres from the track (the paper, section 3.2.1), this moves it onto the track, so a mixture cannot collapse.
+kilometres from the track (Escribano et al., 2022, section 3.2.1), this moves it onto the track, so a mixture cannot
+collapse.
 """
 
 import math

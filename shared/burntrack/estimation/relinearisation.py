@@ -28,7 +28,7 @@ _MOST_SIGMAS = 5.0
 _SLIDES = 3
 
 
-def is_bent(means: Floats, covariances: Floats) -> Booleans:
+def needs_relinearisation(means: Floats, covariances: Floats) -> Booleans:
     """Which of these Gaussians, (..., 7) and (..., 7, 7), need it."""
     squared = (means[..., ECCENTRICITY] ** 2).sum(axis=-1) * covariances[..., LONGITUDE, LONGITUDE]
     return np.asarray(squared > _LEAST_BEND**2)
@@ -63,7 +63,7 @@ def relinearised(
 def linearised_along_track(batch: AttributableBatch, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
     """`batch.linearised(means)`, with the tangent of each bent Gaussian taken where its orbit passes the track."""
     residuals, jacobians = batch.linearised(means)
-    if not len(rows := np.flatnonzero(is_bent(means, covariances))):
+    if not len(rows := np.flatnonzero(needs_relinearisation(means, covariances))):
         return residuals, jacobians
     bent, orbits, slides = batch[rows], means[rows], np.zeros(len(rows))
     there, slopes = residuals[rows], jacobians[rows]

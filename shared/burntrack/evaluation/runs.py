@@ -15,7 +15,7 @@ from burntrack.cataloging.reports import KeptCatalog
 from burntrack.evaluation.metrics.timeline import timelines
 from burntrack.evaluation.simulation.truth import Scenario
 from burntrack.filters.moving_horizon.step import horizon_step
-from burntrack.filters.prior import prior_at_track
+from burntrack.filters.predicted_step import prior_at_track
 from burntrack.settings.cataloging import Settings
 
 

@@ -11,7 +11,7 @@ from burntrack.filters.drag import with_drag_learned
 from burntrack.filters.gaussian_sum.step import full_step
 from burntrack.filters.hybrid.step import hybrid_step
 from burntrack.filters.moving_horizon.step import horizon_step
-from burntrack.filters.prior import prior_at_track
+from burntrack.filters.predicted_step import prior_at_track
 from burntrack.inputs import Sensor, Track
 from burntrack.settings.tracking import TrackingSettings
 

@@ -1,4 +1,4 @@
-"""The schema. An `epoch` is TT seconds and a `day` is as in `association.days`; `*_at` is by the server's clock."""
+"""The schema. An `epoch` is TT seconds and a `day` is as in `cataloging.days`; `*_at` is by the server's clock."""
 
 from dataclasses import fields
 from typing import Any

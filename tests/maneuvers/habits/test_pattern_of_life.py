@@ -3,8 +3,8 @@ import pytest
 
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.slots import drift_acceleration_deg_day2
+from burntrack.beliefs.longitude_drift import LongitudeDrift
 from burntrack.beliefs.past_maneuvers import PastManeuver, from_sun_frame
-from burntrack.beliefs.station import Station
 from burntrack.estimation.time_update import plan_time_update
 from burntrack.maneuvers.habits.eccentricity_steering import learn_steering, mean_eccentricity
 from burntrack.maneuvers.habits.learning import LearnedHabit, Spacing
@@ -74,7 +74,7 @@ def test_the_drift_turns_towards_the_belts_known_stable_points(stable_deg):
 
 
 def test_a_crossing_is_found_on_the_way_back():
-    station = Station(START, 30.0, -0.02)
+    station = LongitudeDrift(START, 30.0, -0.02)
     back = station.crossing(30.0, eastwards=True)
     assert (back.longitude_deg, back.drift_deg_day) == pytest.approx((30.0, 0.02))
     assert day_of(back.epoch) == pytest.approx(0.04 / 0.0018, rel=0.05)

@@ -26,13 +26,14 @@ def submit(
     It is at BURNTRACK_URL (by default that of `burntrack up`), and the key is in BURNTRACK_API_KEY.
     """
     from burntrack_cli.client import Client
-    from burntrack_cli.submission import print_outcome, read_uploads, send, wait_until_idle
+    from burntrack_cli.submission import print_outcome, read_uploads, send, standing_notes, wait_until_idle
 
     if out:
         check_writable(out)
     elif objects:
         raise InputError("--object narrows the result file: add --out FILE")
     with Client.from_environment(patience) as client:
+        earlier_notes = standing_notes(client) if wait and not out else {}
         track_ids = send(client, read_uploads(paths))
         if wait or out:
             wait_until_idle(client)
@@ -41,4 +42,4 @@ def submit(
             save_result(result, out)
             print_result(result)
         elif wait:
-            print_outcome(client, track_ids)
+            print_outcome(client, track_ids, earlier_notes)

@@ -47,7 +47,9 @@ class Entry:
         }
         leaving = {name: holder for name, holder in holders.items() if name not in staying}
         give_back(leaving, catalog)
-        catalog.decide({key for body in named.values() for key in body.track_keys if key in catalog.pool})
+        catalog.prune_rival_assignments(
+            {key for body in named.values() for key in body.track_keys if key in catalog.pool}
+        )
 
         started = {}
         for name, body in named.items():

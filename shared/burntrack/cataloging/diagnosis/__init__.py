@@ -2,6 +2,6 @@
 
 `recent_tracks` keeps what is weighed. `object_models` explains one object's tracks without a fault, `fault_effects`
 and `fault_hypotheses` say what a sensor may have done, and `evidence` weighs them all together. `sensor_review`,
-`first_orbits` and `rivals` act on the outcome. `blunders`, `holding` and `wild_dates` deal with errors too large for a
-linear model.
+`first_orbits` and `rivals` act on the outcome. `gross_faults`, `holding` and `wild_dates` deal with errors too large
+for a linear model.
 """

@@ -8,16 +8,21 @@ import numpy as np
 
 from burntrack.astro.constants import DAY_S
 from burntrack.beliefs.outcomes import Maneuver, Rival
-from burntrack.cataloging.diagnosis.blunders import likeliest_blunder
 from burntrack.cataloging.diagnosis.evidence import Fault, witnesses_of
 from burntrack.cataloging.diagnosis.first_noise import gross_noise_arcsec
-from burntrack.cataloging.diagnosis.first_orbits import Beginning, beginning_of, raw_tracks, restart_from_tracks
+from burntrack.cataloging.diagnosis.first_orbits import (
+    FirstOrbitCheck,
+    first_orbit_check,
+    raw_tracks,
+    restart_from_tracks,
+)
+from burntrack.cataloging.diagnosis.gross_faults import likeliest_gross_fault
 from burntrack.cataloging.diagnosis.holding import sensors_in
 from burntrack.cataloging.diagnosis.recent_tracks import Arc
 from burntrack.cataloging.diagnosis.rivals import Contested, explained_by_fault
 from burntrack.cataloging.diagnosis.sensor_review import review_sensors
-from burntrack.cataloging.gating.night import GatedNight
-from burntrack.cataloging.sensors.calibration import restarted
+from burntrack.cataloging.gating.gated_night import GatedNight
+from burntrack.cataloging.sensors.calibration import reset_calibration
 from burntrack.cataloging.sensors.network import Network
 from burntrack.cataloging.sensors.timeline import SensorInUse, Timeline
 from burntrack.cataloging.state import WorkingCatalog
@@ -33,20 +38,22 @@ def raise_gross_noise(catalog: WorkingCatalog, night: GatedNight) -> bool:
         record = catalog.network.records[name]
         if noise_arcsec := gross_noise_arcsec(record, night, catalog.executor):
             record = replace(record, used=SensorInUse(replace(record.used.sensor, sigma_arcsec=noise_arcsec)))
-            catalog.network = restarted(catalog.network, record, catalog.settings.calibration)
+            catalog.network = reset_calibration(catalog.network, record, catalog.settings.calibration)
     return catalog.network is not before
 
 
-def undo_blunder(catalog: WorkingCatalog, night: GatedNight) -> float | None:
+def undo_gross_fault(catalog: WorkingCatalog, night: GatedNight) -> float | None:
     """Correct one wrong sign or time zone, from the sensor's last sound night on. Returns that time tag, or None."""
     for name in sensors_in(night):
         record = catalog.network.records[name]
-        if blunder := likeliest_blunder(record, night, catalog.executor):
+        if fault := likeliest_gross_fault(record, night, catalog.executor):
             since = max(
                 record.sound_until, next(each.start for each in record.periods if each.registered == record.registered)
             )
-            record = record.changed(since, math.inf, blunder.applied_to).without_doubts_from(since)
-            catalog.network = restarted(catalog.network, replace(record, watched=True), catalog.settings.calibration)
+            record = record.changed(since, math.inf, fault.applied_to).without_doubts_from(since)
+            catalog.network = reset_calibration(
+                catalog.network, replace(record, watched=True), catalog.settings.calibration
+            )
             return since
     return None
 
@@ -81,18 +88,16 @@ def review(catalog: WorkingCatalog) -> tuple[float | None, list[Fault]]:
 
 def check_maneuvers(catalog: WorkingCatalog, faults: Sequence[Fault]) -> None:
     """Set aside the first orbits that do not fit, then hold each maneuver against its rivals."""
-    beginnings = _beginnings(catalog)
-    for name, beginning in list(beginnings.items()):
+    checks = _first_orbit_checks(catalog)
+    for name, check in list(checks.items()):
         # A suspected sensor would make a good orbit look bad.
-        is_clear = not any(
-            catalog.network.records[each.sensor.id].timeline.uses[-1].in_doubt for each in beginning.updates
-        )
-        if is_clear and beginning.can_restart and beginning.misfit_probability() > 0.5:
-            restart_from_tracks(name, beginning, catalog)
-            del beginnings[name]
+        is_clear = not any(catalog.network.records[each.sensor.id].timeline.uses[-1].in_doubt for each in check.updates)
+        if is_clear and check.can_restart and check.misfit_probability() > 0.5:
+            restart_from_tracks(name, check, catalog)
+            del checks[name]
     uncleared, contested, limit = _uncleared(catalog), {}, catalog.settings.diagnosis.rival_probability
     for maneuver in uncleared:
-        rival = _likeliest_rival(maneuver, beginnings.get(maneuver.object_id), faults, catalog)
+        rival = _likeliest_rival(maneuver, checks.get(maneuver.object_id), faults, catalog)
         if rival and rival.probability >= limit:
             contested[maneuver.id] = Contested(maneuver, rival)
             _report(contested[maneuver.id], catalog)
@@ -137,16 +142,16 @@ def _uncleared(catalog: WorkingCatalog) -> list[Maneuver]:
     return [each for each in latest if each.status != "retracted" and each.id not in catalog.cleared]
 
 
-def _beginnings(catalog: WorkingCatalog) -> dict[str, Beginning]:
+def _first_orbit_checks(catalog: WorkingCatalog) -> dict[str, FirstOrbitCheck]:
     names = {each.object_id for each in _uncleared(catalog)}
     names |= {each.object_id for each in catalog.report.thrust_periods.values() if each.status != "retracted"}
-    return {name: found for name in sorted(names) if (found := beginning_of(name, catalog))}
+    return {name: found for name in sorted(names) if (found := first_orbit_check(name, catalog))}
 
 
 def _likeliest_rival(
-    maneuver: Maneuver, beginning: Beginning | None, faults: Sequence[Fault], catalog: WorkingCatalog
+    maneuver: Maneuver, check: FirstOrbitCheck | None, faults: Sequence[Fault], catalog: WorkingCatalog
 ) -> Rival | None:
-    rivals = [beginning.rival_of(maneuver)] if beginning else []
+    rivals = [check.rival_of(maneuver)] if check else []
     name, known = maneuver.object_id, catalog.track_hypotheses.get(maneuver.object_id)
     if known and sum(each.probability for each in faults) >= catalog.settings.diagnosis.rival_probability:
         arc = catalog.arcs.get(name) or Arc(raw_tracks(known, catalog.executor))

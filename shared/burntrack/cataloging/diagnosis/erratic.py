@@ -10,14 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from burntrack.cataloging.diagnosis.evidence import Weighing, witnesses_of
+from burntrack.cataloging.diagnosis.evidence import FaultPosterior, witnesses_of
 from burntrack.cataloging.diagnosis.fault_hypotheses import is_new
 from burntrack.cataloging.diagnosis.recent_tracks import Arcs
 from burntrack.cataloging.gating.moments import Moments
 from burntrack.cataloging.sensors.network import Doubt, SensorRecord
 from burntrack.settings.cataloging import Settings
 
-# It is worth weighing once the objects need this many burns, strays and the like each, the likeliest fault granted.
+# It is worth posterior once the objects need this many burns, strays and the like each, the likeliest fault granted.
 _MANY_CAUSES = 1.5
 # And this many to a track. A fortnight of station keeping needs fewer.
 _MANY_CAUSES_A_TRACK = 0.25
@@ -27,15 +27,15 @@ def erratic_sensors(
     arcs: Arcs,
     orbits: Mapping[str, Moments],
     records: Mapping[str, SensorRecord],
-    weighing: Weighing,
+    posterior: FaultPosterior,
     settings: Settings,
 ) -> dict[str, float]:
-    """The error in arcsec that each such sensor's tracks are to be given. Empty if `weighing` explains them better."""
-    diagnosis, names = settings.diagnosis, list(weighing.starts)
-    are_new = all(is_new(records[name], starts[0]) for name, starts in weighing.starts.items())
-    if not (are_new or len(weighing.witnesses) >= diagnosis.least_objects) or not _is_strained(weighing):
+    """The error in arcsec that each such sensor's tracks are to be given. Empty if `posterior` explains them better."""
+    diagnosis, names = settings.diagnosis, list(posterior.starts)
+    are_new = all(is_new(records[name], starts[0]) for name, starts in posterior.starts.items())
+    if not (are_new or len(posterior.witnesses) >= diagnosis.least_objects) or not _is_strained(posterior):
         return {}
-    arcs = {name: witness.arc for name, witness in weighing.witnesses.items()}
+    arcs = {name: witness.arc for name, witness in posterior.witnesses.items()}
 
     def log_evidence(errors_arcsec: Mapping[str, float]) -> float:
         doubts = {
@@ -56,17 +56,17 @@ def erratic_sensors(
         fewer = {other: size for other, size in best.items() if other != name}
         if fewer and (found := log_evidence(fewer)) > highest + math.log(diagnosis.erratic_clearing_odds):
             best, highest = fewer, found
-    return best if highest + math.log(prior) > weighing.log_evidence else {}
+    return best if highest + math.log(prior) > posterior.log_evidence else {}
 
 
-def _is_strained(weighing: Weighing) -> bool:
+def _is_strained(posterior: FaultPosterior) -> bool:
     """Whether much is left to explain. With a fault that is about to be believed, a third of that is enough."""
-    fault = next((each for each in weighing.faults[:1] if each.probability > 0.5), None)
+    fault = next((each for each in posterior.faults[:1] if each.probability > 0.5), None)
     counts = [
         witness.models.probabilities(witness.effect_of(fault) if fault else None)
         @ [sum(not cause.before_first_track for cause in causes) for causes in witness.models.causes]
-        for witness in weighing.witnesses.values()
+        for witness in posterior.witnesses.values()
     ]
-    tracks = np.mean([len(witness.starts) for witness in weighing.witnesses.values()])
+    tracks = np.mean([len(witness.starts) for witness in posterior.witnesses.values()])
     many = max(_MANY_CAUSES, _MANY_CAUSES_A_TRACK * float(tracks))
     return bool(np.mean(counts) >= (many / 3.0 if fault else many))

@@ -18,7 +18,7 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import ARCSEC_RAD
-from burntrack.cataloging.diagnosis.fault_effects import ABERRATION, REGISTERED, UNKNOWNS, Readings
+from burntrack.cataloging.diagnosis.fault_effects import ABERRATION, REGISTERED, UNKNOWNS, CorrectedTracks
 from burntrack.cataloging.diagnosis.fault_hypotheses import (
     SCALES,
     SIZED_KINDS,
@@ -76,7 +76,7 @@ class Witness:
     arc: Arc
     models: ObjectModels
     effects: Floats
-    """(tracks, 4, UNKNOWNS), as from `Readings.effects`."""
+    """(tracks, 4, UNKNOWNS), as from `CorrectedTracks.effects`."""
     noise_arcsec: Floats
     """(tracks,): of each track's mean RA."""
 
@@ -99,7 +99,7 @@ class Witness:
 
 
 @dataclass(frozen=True, eq=False)
-class Weighing:
+class FaultPosterior:
     witnesses: dict[str, Witness]
     faults: list[Fault]
     """The likeliest first. What their probabilities leave is that of sound sensors."""
@@ -116,11 +116,14 @@ def witnesses_of(
 ) -> dict[str, Witness]:
     """Each arc linearised about its object's present orbit, which only has to be near the truth."""
     tracks = [track for arc in arcs.values() for track in arc.tracks]
-    readings, ends = Readings.of(tracks, records), np.cumsum([len(arc.tracks) for arc in arcs.values()]).tolist()
+    corrected, ends = (
+        CorrectedTracks.of(tracks, records),
+        np.cumsum([len(arc.tracks) for arc in arcs.values()]).tolist(),
+    )
     rows = {name: np.arange(end - len(arc.tracks), end) for (name, arc), end in zip(arcs.items(), ends, strict=True)}
-    paths = {name: _path(orbits[name], readings.epochs[own]) for name, own in rows.items()}
-    batch = readings.batch(settings.diagnosis.floor_fraction, settings.tracking.measurement.independent_points)
-    effects = readings.effects(batch, np.concatenate([path for path, _ in paths.values()]), settings.diagnosis)
+    paths = {name: _path(orbits[name], corrected.epochs[own]) for name, own in rows.items()}
+    batch = corrected.batch(settings.diagnosis.floor_fraction, settings.tracking.measurement.independent_points)
+    effects = corrected.effects(batch, np.concatenate([path for path, _ in paths.values()]), settings.diagnosis)
     first_orbits, found = sum(arc.first_orbit is not None for arc in arcs.values()), {}
     for name, own in rows.items():
         if np.isfinite(effects[own]).all():
@@ -138,27 +141,27 @@ def _path(orbit: Moments, epochs: Floats) -> tuple[Floats, Floats]:
 
 def weigh_faults(
     arcs: Arcs, orbits: Mapping[str, Moments], records: Mapping[str, SensorRecord], settings: Settings
-) -> Weighing:
+) -> FaultPosterior:
     """First orbits are heard only if most of them fit: an error that a whole catalog shares is in no object's model."""
-    weighing = _weighed(witnesses_of(arcs, orbits, records, settings), records, settings)
-    if weighing.faults and weighing.faults[0].probability > 0.5 and _first_orbits_misfit(weighing):
+    posterior = _weighed(witnesses_of(arcs, orbits, records, settings), records, settings)
+    if posterior.faults and posterior.faults[0].probability > 0.5 and _first_orbits_misfit(posterior):
         without = {name: Arc(arc.tracks) for name, arc in arcs.items()}
         return _weighed(witnesses_of(without, orbits, records, settings), records, settings)
-    return weighing
+    return posterior
 
 
-def _first_orbits_misfit(weighing: Weighing) -> bool:
+def _first_orbits_misfit(posterior: FaultPosterior) -> bool:
     """Whether most need an error or an unseen burn, even with the likeliest fault."""
     shares = [
-        witness.models.probabilities(witness.effect_of(weighing.faults[0]))
+        witness.models.probabilities(witness.effect_of(posterior.faults[0]))
         @ [any(cause.before_first_track for cause in causes) for causes in witness.models.causes]
-        for witness in weighing.witnesses.values()
+        for witness in posterior.witnesses.values()
         if witness.arc.first_orbit is not None
     ]
     return bool(shares) and float(np.mean(shares)) > 0.5
 
 
-def _weighed(witnesses: dict[str, Witness], records: Mapping[str, SensorRecord], settings: Settings) -> Weighing:
+def _weighed(witnesses: dict[str, Witness], records: Mapping[str, SensorRecord], settings: Settings) -> FaultPosterior:
     faults, starts, clock_limits_s = [], {}, {}
     for name in sorted({str(name) for witness in witnesses.values() for name in witness.sensor_ids}):
         own = [witness for witness in witnesses.values() if name in witness.sensor_ids]
@@ -175,7 +178,7 @@ def _weighed(witnesses: dict[str, Witness], records: Mapping[str, SensorRecord],
     ]
     ranked = [replace(faults[index], probability=math.exp(log_weights[index] - log_total)) for index in likely]
     log_sound = sum(each.models.log_evidence for each in witnesses.values())
-    return Weighing(witnesses, ranked, starts, clock_limits_s, log_sound + log_total)
+    return FaultPosterior(witnesses, ranked, starts, clock_limits_s, log_sound + log_total)
 
 
 def _faults_of_sensor(

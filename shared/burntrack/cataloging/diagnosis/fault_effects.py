@@ -54,7 +54,7 @@ def with_fault(sensor: Sensor, unknowns: Floats, settings: DiagnosisSettings) ->
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class CorrectedTracks:
     """Raw tracks as their sensors' present values make them."""
 
     tracks: Sequence[RawTrack]
@@ -64,7 +64,7 @@ class Readings:
     """The rows read with each sensor in use, and what that sensor would be without its corrections."""
 
     @staticmethod
-    def of(tracks: Sequence[RawTrack], records: Mapping[str, SensorRecord]) -> "Readings":
+    def of(tracks: Sequence[RawTrack], records: Mapping[str, SensorRecord]) -> "CorrectedTracks":
         rows_of, epochs = defaultdict(list), np.empty(len(tracks))
         for row, track in enumerate(tracks):
             record = records[track.sensor_id]
@@ -78,7 +78,7 @@ class Readings:
                 each if each.angles_stated else replace(each, angles=stated or each.angles) for each in pair
             )
             sensors[in_use, registered] += rows
-        return Readings(tracks, epochs, dict(sensors))
+        return CorrectedTracks(tracks, epochs, dict(sensors))
 
     def batch(self, floor_fraction: float, independent_points: int) -> AttributableBatch:
         """`floor_fraction` of a sensor's noise per point is added to the error that a track's points share."""

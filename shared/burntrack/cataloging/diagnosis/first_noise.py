@@ -11,7 +11,7 @@ from scipy.special import chdtri
 
 from burntrack.astro import elements
 from burntrack.cataloging.execution.executor import Executor
-from burntrack.cataloging.gating.night import GatedNight
+from burntrack.cataloging.gating.gated_night import GatedNight
 from burntrack.cataloging.sensors.network import SensorRecord
 from burntrack.estimation.attributable import measure
 

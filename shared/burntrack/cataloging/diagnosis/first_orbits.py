@@ -39,7 +39,7 @@ _NO_CLUTTER = -1e6
 
 
 @dataclass(frozen=True, eq=False)
-class Beginning:
+class FirstOrbitCheck:
     """A young object's first orbit, weighed against its tracks so far."""
 
     orbit: FirstOrbit
@@ -90,7 +90,7 @@ class Beginning:
         return len(self.updates) >= _RESTART_TRACKS and len(days) > 1
 
 
-def beginning_of(name: str, catalog: WorkingCatalog) -> Beginning | None:
+def first_orbit_check(name: str, catalog: WorkingCatalog) -> FirstOrbitCheck | None:
     """None for an object that was started from its tracks, has long outgrown its first orbit, or thrusts.
 
     Thrust is none of the explanations here, so the first orbit would take the blame for it.
@@ -114,7 +114,7 @@ def beginning_of(name: str, catalog: WorkingCatalog) -> Beginning | None:
     undated_share = 1.0 if prior.age_s < 0.0 else -math.expm1(-further)
     is_vouched = any(catalog.label_of(executor.track(each.track_key)) == name for each in updates)
     is_stranger = not is_vouched and updates[0].outcome.maneuver_probability > 0.5
-    return Beginning(
+    return FirstOrbitCheck(
         root.orbit, updates, witness, undated_share, settings.tracking.first_orbit.wrong_probability * is_stranger
     )
 
@@ -129,19 +129,17 @@ def raw_tracks(known: TrackHypothesis, executor: Executor) -> tuple[RawTrack, ..
     return tuple(sorted(found, key=lambda each: each.tag))
 
 
-def restart_from_tracks(name: str, beginning: Beginning, catalog: WorkingCatalog) -> None:
+def restart_from_tracks(name: str, check: FirstOrbitCheck, catalog: WorkingCatalog) -> None:
     """Filter an object's tracks again, from an orbit so wide that it only says where to linearise."""
     known, executor, tracking = catalog.track_hypotheses[name], catalog.executor, catalog.settings.tracking
-    epoch = beginning.updates[0].outcome.estimate.epoch
+    epoch = check.updates[0].outcome.estimate.epoch
     mean = known.moments.at(epoch, tracking).mean
     root = elements.state_jacobian(mean) * tracking.first_orbit.restart_sigma_km / elements.semi_major_axis_km(mean)
-    wide = replace(
-        beginning.orbit, epoch=epoch, state=elements.to_state(mean[:SRP]), covariance=np.asarray(root @ root.T)
-    )
+    wide = replace(check.orbit, epoch=epoch, state=elements.to_state(mean[:SRP]), covariance=np.asarray(root @ root.T))
     undone = rewound(name, known, -math.inf, [], catalog.public_ids.get(name, {}), executor)
     catalog.restart_object(name, TrackHypothesis.at_step(start(executor, wide), tracking))
     catalog.report.absorb(undone.report)
-    catalog.decide(set(undone.track_keys))
+    catalog.prune_rival_assignments(set(undone.track_keys))
     tracks = [executor.track(key) for key in undone.track_keys]
     labels = {track.key: catalog.label_of(track) for track in tracks}
     gated = [
@@ -151,7 +149,7 @@ def restart_from_tracks(name: str, beginning: Beginning, catalog: WorkingCatalog
     catalog.assign(gated, (day_of(known.last_epoch) + 1) * DAY_S)
     # Calibration has had these tracks already.
     catalog.residuals = []
-    note_misfit(beginning.orbit, epoch, catalog)
+    note_misfit(check.orbit, epoch, catalog)
 
 
 def note_misfit(orbit: FirstOrbit, epoch: float, catalog: WorkingCatalog) -> None:

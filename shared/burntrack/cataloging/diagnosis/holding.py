@@ -3,9 +3,9 @@
 import numpy as np
 
 from burntrack.astro.constants import DAY_S
-from burntrack.cataloging.diagnosis.blunders import elevation_from, mirrored
+from burntrack.cataloging.diagnosis.gross_faults import elevation_from, mirrored
+from burntrack.cataloging.gating.gated_night import GatedNight
 from burntrack.cataloging.gating.maneuver_prior import gating_prior
-from burntrack.cataloging.gating.night import GatedNight
 from burntrack.cataloging.sensors.network import SensorRecord
 from burntrack.settings.cataloging import Settings
 

@@ -16,8 +16,8 @@ from burntrack.astro import elements
 from burntrack.astro.constants import ARCSEC_RAD, DAY_S
 from burntrack.cataloging.days import day_of
 from burntrack.cataloging.execution.executor import Executor
+from burntrack.cataloging.gating.gated_night import GatedNight
 from burntrack.cataloging.gating.moments import Moments
-from burntrack.cataloging.gating.night import GatedNight
 from burntrack.cataloging.gating.reduced_tracks import is_round
 from burntrack.cataloging.reports import Verdict
 from burntrack.cataloging.sensors.timeline import Timeline

@@ -1,4 +1,4 @@
-"""Confirmed means it: a maneuver stays suspected for as long as something else may explain it.
+"""A maneuver stays suspected for as long as a sensor's fault or a bad first orbit could explain it.
 
 An object's filter knows only that object's maneuvers. What it reports is therefore held against the faults that the
 sensors may still have, and against the object's first orbit, before anyone is told.

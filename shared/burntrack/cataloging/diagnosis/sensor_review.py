@@ -18,12 +18,12 @@ import numpy as np
 from burntrack.arrays import Booleans, Floats
 from burntrack.astro.constants import ARCSEC_RAD
 from burntrack.cataloging.diagnosis.erratic import erratic_sensors
-from burntrack.cataloging.diagnosis.evidence import Fault, Weighing, weigh_faults
+from burntrack.cataloging.diagnosis.evidence import Fault, FaultPosterior, weigh_faults
 from burntrack.cataloging.diagnosis.fault_effects import with_fault
 from burntrack.cataloging.diagnosis.fault_hypotheses import SCALES, SIZED_KINDS, is_new, night_changes
 from burntrack.cataloging.diagnosis.recent_tracks import Arcs
 from burntrack.cataloging.gating.moments import Moments
-from burntrack.cataloging.sensors.calibration import restarted
+from burntrack.cataloging.sensors.calibration import reset_calibration
 from burntrack.cataloging.sensors.network import Doubt, Network, Period, SensorRecord
 from burntrack.settings.cataloging import Settings
 from burntrack.settings.sensors import DiagnosisSettings
@@ -41,11 +41,11 @@ _NOTABLE_SHARE = 0.5
 
 
 class FaultTable:
-    """A weighing's faults against its tracks."""
+    """A posterior's faults against its tracks."""
 
-    def __init__(self, weighing: Weighing, network: Network, settings: DiagnosisSettings) -> None:
-        self.weighing, self._records, self._settings = weighing, network.records, settings
-        witnesses = weighing.witnesses.values()
+    def __init__(self, posterior: FaultPosterior, network: Network, settings: DiagnosisSettings) -> None:
+        self.posterior, self._records, self._settings = posterior, network.records, settings
+        witnesses = posterior.witnesses.values()
         self.sensor_ids = np.concatenate([each.sensor_ids for each in witnesses])
         self.starts = np.concatenate([each.starts for each in witnesses])
         self._effects = np.concatenate([each.effects[:, :2] for each in witnesses]) / ARCSEC_RAD
@@ -90,7 +90,7 @@ class FaultTable:
         """Those that the tracks speak for, or that were suspected before. The rest are merely not ruled out."""
         return [
             each
-            for each in self.weighing.faults
+            for each in self.posterior.faults
             if each.log_bayes_factor > math.log(_SUPPORT)
             or (math.exp(each.log_prior) > self._settings.faulty_probability and not each.is_refinement)
         ]
@@ -119,11 +119,11 @@ def review_sensors(
     for name, start in window_starts.items():
         network = network.with_record(network.records[name].without_doubts_from(start))
     for _ in range(_MOST_PASSES if arcs else 0):
-        weighing = weigh_faults(arcs, orbits, network.records, settings)
-        if not weighing.witnesses:
+        posterior = weigh_faults(arcs, orbits, network.records, settings)
+        if not posterior.witnesses:
             break
-        table = FaultTable(weighing, network, diagnosis)
-        if is_first and (erratic := erratic_sensors(arcs, orbits, network.records, weighing, settings)):
+        table = FaultTable(posterior, network, diagnosis)
+        if is_first and (erratic := erratic_sensors(arcs, orbits, network.records, posterior, settings)):
             for name, arcsec in erratic.items():
                 doubt = Doubt(window_starts[name], math.inf, "erratic", arcsec, arcsec, scatter_arcsec=arcsec)
                 network = network.with_record(replace(network.records[name].with_doubts([doubt]), watched=True))
@@ -136,7 +136,7 @@ def review_sensors(
             name: [
                 each for each in _doubts(name, table, diagnosis) if is_first or _is_further(each, network.records[name])
             ]
-            for name in weighing.starts
+            for name in posterior.starts
         }
         for name, own in doubts.items():
             record = _remembering(network.records[name], table, diagnosis) if is_first else network.records[name]
@@ -157,13 +157,13 @@ def _window_starts(arcs: Arcs, network: Network) -> dict[str, float]:
 
 def _decisive(table: FaultTable, settings: DiagnosisSettings) -> tuple[Fault, float] | None:
     """The fault to correct, if there is one, and the error in arcsec that its correction may leave."""
-    faults = table.weighing.faults
+    faults = table.posterior.faults
     if not table.gross or (best := table.gross[0]) is not faults[0]:
         return None
     effect, held = table.effect_arcsec(best), table.held(best)
     apart = np.array([np.sum((table.effect_arcsec(each) - effect) ** 2) for each in faults])
     shares = np.array([each.probability for each in faults]) * (apart < _ALIKE**2 * np.sum(effect**2))
-    objects = sum(witness.effect_of(best).any() for witness in table.weighing.witnesses.values())
+    objects = sum(witness.effect_of(best).any() for witness in table.posterior.witnesses.values())
     # One or two objects may move in a way that no model knows, so they have to speak more loudly.
     least_factor = settings.retrial_margin if objects < settings.least_objects and not best.span.recovery_prior else 0.0
     if (
@@ -187,7 +187,7 @@ def _corrected(
         )
 
     for name in fault.sensor_ids:
-        record, starts, start = network.records[name], table.weighing.starts[name], fault.span.start
+        record, starts, start = network.records[name], table.posterior.starts[name], fault.span.start
         if start == -math.inf and not is_new(record, starts[0]):
             # It began before the window: where it was first suspected or corrected, and else no earlier than is shown.
             known = [each.start for each in before.records[name].doubts if each.start < starts[0] < each.end]
@@ -197,7 +197,7 @@ def _corrected(
         record = record.without_doubts_from(start)
         # Calibration had learned the sensor with its fault. A step leaves the earlier nights' lessons standing.
         network = (
-            restarted(network, record, settings.calibration)
+            reset_calibration(network, record, settings.calibration)
             if fault.span.start == -math.inf
             else network.with_record(record)
         )
@@ -263,9 +263,9 @@ def _rounded_up(arcsec: float) -> float:
 
 def _remembering(record: SensorRecord, table: FaultTable, settings: DiagnosisSettings) -> SensorRecord:
     """With what later reviews need of this one, since its first tracks will leave the window."""
-    name, weighing = record.registered.id, table.weighing
-    starts = weighing.starts[name]
-    own = [each for each in weighing.faults if name in each.sensor_ids]
+    name, posterior = record.registered.id, table.posterior
+    starts = posterior.starts[name]
+    own = [each for each in posterior.faults if name in each.sensor_ids]
     new, second_night = is_new(record, starts[0]), min(night_changes(starts), default=-math.inf)
     lasting = [
         each
@@ -287,7 +287,7 @@ def _remembering(record: SensorRecord, table: FaultTable, settings: DiagnosisSet
         first_weighed=float(starts[0]) if record.first_weighed is None else record.first_weighed,
         standing_faults=standing,
         standing_aberration=aberration,
-        clock_limit_s=min(record.clock_limit_s, weighing.clock_limits_s[name]),
+        clock_limit_s=min(record.clock_limit_s, posterior.clock_limits_s[name]),
         watched=on_trial or suspicion > settings.rival_probability or bool(record.periods[-1].error_arcsec),
     )
 

@@ -15,7 +15,7 @@ from burntrack.cataloging.state import WorkingCatalog
 from burntrack.inputs import Track
 
 
-def believable_nights(catalog: WorkingCatalog, tracks: Sequence[Track]) -> list[list[Track]]:
+def nights_to_process(catalog: WorkingCatalog, tracks: Sequence[Track]) -> list[list[Track]]:
     """The nights to process now, in time order: this one, none, or this one after those that were held for it."""
     if not tracks:
         return []

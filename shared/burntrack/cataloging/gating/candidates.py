@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burntrack.cataloging.gating.night import GatedNight
+from burntrack.cataloging.gating.gated_night import GatedNight
 from burntrack.cataloging.gating.reduced_tracks import ReducedTrack
 from burntrack.settings.association import AssignmentSettings
 from burntrack.settings.cataloging import Settings
@@ -47,7 +47,7 @@ class GatedTrack:
         return 0.0 if self.label in (None, name) else math.log(settings.wrong_label_probability)
 
 
-def gate_tracks(night: GatedNight, pinned: Collection[str], settings: Settings) -> list[GatedTrack]:
+def select_candidates(night: GatedNight, pinned: Collection[str], settings: Settings) -> list[GatedTrack]:
     """A track's candidates are its label's object, and those within a margin of its best explanation."""
     pairs, catalog, screening = night.pairs, night.predicted_catalog, settings.screening
     rows, densities, clutters = pairs.rows.tolist(), pairs.likelihoods.total.tolist(), pairs.log_clutter.tolist()

@@ -118,5 +118,5 @@ def _attributable(track: Track, sensor: Sensor, circular: Floats, settings: Meas
     if scatter_arcsec < _BENT_SCATTER * sigma_arcsec or len(np.unique(track.epochs)) < _LEAST_CURVED_POINTS:
         return straight.attributable
     curved = measure(track, sensor, circular, settings, _CURVE_TERMS)
-    is_bent = (straight.scatter_arcsec or 0.0) > _BENT_SCATTER * (curved.scatter_arcsec or math.inf)
-    return (curved if is_bent else straight).attributable
+    needs_relinearisation = (straight.scatter_arcsec or 0.0) > _BENT_SCATTER * (curved.scatter_arcsec or math.inf)
+    return (curved if needs_relinearisation else straight).attributable

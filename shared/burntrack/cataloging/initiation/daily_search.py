@@ -9,7 +9,7 @@ from dataclasses import replace
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.time import to_calendar
 from burntrack.cataloging.assignment.clusters import Cluster, TrackHypothesis
-from burntrack.cataloging.gating.candidates import gate_tracks
+from burntrack.cataloging.gating.candidates import select_candidates
 from burntrack.cataloging.gating.predicted_catalog import CarriedMeans, PredictedCatalog
 from burntrack.cataloging.initiation.linking import LinkSearch
 from burntrack.cataloging.initiation.new_objects import Initiation, initiate, owner_of
@@ -70,7 +70,7 @@ def _enter_links(
         name = catalog.name_for(owner_of(link, known, predicted_catalog, settings))
         if name in started or name in catalog.inputs.retired:
             continue
-        catalog.decide({track.track_key for track in link.tracks})
+        catalog.prune_rival_assignments({track.track_key for track in link.tracks})
         lost = known.get(name)
         if lost and not is_silent(lost, link):
             attach(catalog, name, link)
@@ -155,17 +155,17 @@ def _offer_later_tracks(catalog: WorkingCatalog, started: dict[str, TrackHypothe
     if not later:
         return
     alone = [Cluster.alone(name, hypothesis) for name, hypothesis in started.items()]
-    night = catalog.screen(later, PredictedCatalog.of(alone, CarriedMeans(), day_start, catalog.executor))
+    night = catalog.pair_tracks(later, PredictedCatalog.of(alone, CarriedMeans(), day_start, catalog.executor))
     gated_tracks = [
         replace(track, candidates=tuple(name for name in track.candidates if started[name].last_epoch < track.epoch))
-        for track in gate_tracks(night, catalog.pins, catalog.settings)
+        for track in select_candidates(night, catalog.pins, catalog.settings)
     ]
     others = list(catalog.clusters)
     report = catalog.assign(gated_tracks, day_start + DAY_S)
     new_clusters = [cluster for cluster in catalog.clusters if cluster.names[0] in started]
     wanted = {each.track_key for cluster in new_clusters for each in cluster.associations()}
     taken = {key for key, verdict in report.verdicts.items() if verdict.status != "uncorrelated"}
-    catalog.decide(wanted | taken, among=others)
+    catalog.prune_rival_assignments(wanted | taken, among=others)
     catalog.pool = {key: track for key, track in catalog.pool.items() if key not in taken}
 
 

@@ -25,7 +25,7 @@ from burntrack.cataloging.sensors.timeline import Timeline
 from burntrack.estimation.attributable import Measurement, measure
 from burntrack.estimation.attributable_batch import AttributableBatch
 from burntrack.estimation.orbit_fit import OrbitFit, propagate_orbit
-from burntrack.filters.prior import track_fit
+from burntrack.filters.predicted_step import track_fit
 
 
 @dataclass(frozen=True, eq=False)

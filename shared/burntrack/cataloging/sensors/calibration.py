@@ -33,7 +33,7 @@ _STATED_ODDS = 10.0
 _LIKELY, _CONVINCING = 0.6, 0.85
 
 
-def admitted(network: Network, sensors: Iterable[Sensor], epoch: float, settings: CalibrationSettings) -> Network:
+def with_sensors(network: Network, sensors: Iterable[Sensor], epoch: float, settings: CalibrationSettings) -> Network:
     """With each sensor's registered values up to `epoch`. Values that are new begin a period, with a clean record."""
     for sensor in sensors:
         dated = [(-math.inf, sensor), *((each.since, each) for each in sensor.changes)]
@@ -43,11 +43,11 @@ def admitted(network: Network, sensors: Iterable[Sensor], epoch: float, settings
                 earlier = tuple(each for each in record.periods if each.start < start) if record else ()
                 doubts, tracks = (record.without_doubts_from(start).doubts, record.tracks) if record else ((), 0)
                 fresh = SensorRecord((*earlier, Period(start, values, values)), SensorInUse(values), doubts, tracks)
-                network = restarted(network, fresh, settings)
+                network = reset_calibration(network, fresh, settings)
     return network
 
 
-def restarted(network: Network, record: SensorRecord, settings: CalibrationSettings) -> Network:
+def reset_calibration(network: Network, record: SensorRecord, settings: CalibrationSettings) -> Network:
     """With nothing learnt of this sensor beyond its gross faults, and the noise of its points, which none touches."""
     sensor = replace(record.corrected, sigma_arcsec=record.used.sensor.sigma_arcsec)
     tally = Tally(scatter_squares=record.tally.scatter_squares, scatter_freedom=record.tally.scatter_freedom)
@@ -77,7 +77,7 @@ def noise_of(record: SensorRecord) -> Measured | None:
     return Measured(noise, noise / math.sqrt(2.0 * record.tally.scatter_freedom))
 
 
-def separated(
+def sensor_biases(
     network: Network, biases: Biases, name: str, settings: CalibrationSettings
 ) -> tuple[Floats, Floats, bool]:
     """A sensor's biases and their sigmas, and whether the data tells its clock from its pointing.
@@ -186,7 +186,7 @@ def _shared_in_use(record: SensorRecord, cautious: bool, settings: CalibrationSe
 
 def _applied(network: Network, biases: Biases, settings: CalibrationSettings) -> Network:
     """Biases change together or not at all, since their differences are what is known."""
-    found = {name: separated(network, biases, name, settings) for name in network.records}
+    found = {name: sensor_biases(network, biases, name, settings) for name in network.records}
     moves = np.concatenate([found[name][0] - record.used.trim for name, record in network.records.items()])
     significant = moves @ network.information @ moves > settings.change_sigmas**2
     for (name, record), biased in zip(list(network.records.items()), biases.biased, strict=True):

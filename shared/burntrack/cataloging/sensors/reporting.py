@@ -9,7 +9,7 @@ from burntrack.astro.constants import ARCSEC_RAD, EARTH_RATE_RAD_S
 from burntrack.astro.time import to_iso
 from burntrack.cataloging.reports import Measured, PeriodReport, PeriodStatus, SensorReport
 from burntrack.cataloging.sensors.biases import Biases
-from burntrack.cataloging.sensors.calibration import noise_of, separated
+from burntrack.cataloging.sensors.calibration import noise_of, sensor_biases
 from burntrack.cataloging.sensors.network import Doubt, Network, Period, SensorRecord
 from burntrack.settings.sensors import CalibrationSettings
 
@@ -49,7 +49,7 @@ def sensor_report(
     """A fault that ended before the time tag `warned_since` is listed among the periods, but warned of no longer."""
     record = network.records[name]
     registered, corrected = record.registered, record.corrected
-    means, sigmas, clock_shown = separated(network, biases, name, settings)
+    means, sigmas, clock_shown = sensor_biases(network, biases, name, settings)
     gross = (
         corrected.ra_bias_arcsec - registered.ra_bias_arcsec,
         corrected.dec_bias_arcsec - registered.dec_bias_arcsec,

@@ -15,7 +15,7 @@ from burntrack.estimation.mixture import GaussianMixture
 from burntrack.filters.gaussian_sum.branching import Branching
 from burntrack.maneuvers.hypotheses.admissible_region import AdmissibleRegion, admissible_region
 from burntrack.maneuvers.hypotheses.births import SOURCES, sample_births
-from burntrack.maneuvers.hypotheses.source import Surprise
+from burntrack.maneuvers.hypotheses.source import UnexplainedTrack
 
 
 def born_of_burns(branching: Branching) -> list[Hypothesis]:
@@ -47,10 +47,10 @@ def born_of_sampling(branching: Branching, region: AdmissibleRegion, run_jobs: J
     full, parent = branching.settings.full, branching.parents[0]
     share = full.burns.sampled_share if "burns" in full.sources else 1.0
     log_prior = branching.log_maneuver(parent) + math.log(share)
-    surprise = Surprise(region, branching.belief.history, branching.seed)
+    unexplained = UnexplainedTrack(region, branching.belief.history, branching.seed)
     sources = [name for name in SOURCES if name in full.sources]
     born, ballistic = [], parent.mixture.mean
-    for birth in sample_births(surprise, sources, branching.settings, run_jobs):
+    for birth in sample_births(unexplained, sources, branching.settings, run_jobs):
         change = GaussianMixture.gaussian(elements.difference(birth.mixture.mean, ballistic), birth.mixture.covariance)
         mark = Mark(branching.number, kind_of(change, ballistic))
         log_weight = parent.log_weight + log_prior + birth.log_evidence

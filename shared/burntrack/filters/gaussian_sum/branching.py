@@ -19,7 +19,7 @@ from burntrack.estimation.process_noise import noise_covariance, unit_noises
 from burntrack.estimation.seeding import seed_for
 from burntrack.filters.gaussian_sum.noise_levels import noise_densities
 from burntrack.filters.gaussian_sum.reduction import parents
-from burntrack.filters.prior import Prior
+from burntrack.filters.predicted_step import Prior
 from burntrack.maneuvers.low_thrust.regimes import regime_noises
 from burntrack.maneuvers.priors.burn_grid import BurnKernels
 from burntrack.maneuvers.priors.gap_prior import gap_kernels

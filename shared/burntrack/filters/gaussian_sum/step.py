@@ -21,7 +21,7 @@ from burntrack.filters.gaussian_sum.continuation import continue_histories
 from burntrack.filters.gaussian_sum.learned_noise import gap_noises, predicting_noise, without_disproved_thrust
 from burntrack.filters.gaussian_sum.reduction import log_total, reduced
 from burntrack.filters.gaussian_sum.sustained_thrust import born_of_thrust
-from burntrack.filters.prior import Prior, accepted, refused
+from burntrack.filters.predicted_step import Prior, accepted, refused
 from burntrack.maneuvers.habits.pattern_of_life import follow_pattern
 from burntrack.maneuvers.low_thrust.periods import follow_thrusting
 from burntrack.maneuvers.priors.liveness import active_probability

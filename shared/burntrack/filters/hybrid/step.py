@@ -25,10 +25,10 @@ from burntrack.estimation.measurement_update import passes_gate, update
 from burntrack.estimation.mixture import GaussianMixture, log_sum
 from burntrack.estimation.seeding import generator, seed_for
 from burntrack.filters.hybrid.look_back import review_maneuvers
-from burntrack.filters.prior import Prior, accepted, refused
+from burntrack.filters.predicted_step import Prior, accepted, refused
 from burntrack.maneuvers.hypotheses.admissible_region import admissible_region, region_map
 from burntrack.maneuvers.hypotheses.births import sample_births
-from burntrack.maneuvers.hypotheses.source import Surprise
+from burntrack.maneuvers.hypotheses.source import UnexplainedTrack
 from burntrack.settings.tracking import HybridSettings, TrackingSettings
 
 
@@ -99,7 +99,7 @@ def _maneuver_hypotheses(
     if region is None:
         return [], None
     sources = ("control", "history") if settings.method == "shf2" else ("control",)
-    births = sample_births(Surprise(region, belief.history, seed), sources, settings, run_jobs)
+    births = sample_births(UnexplainedTrack(region, belief.history, seed), sources, settings, run_jobs)
     if not births:
         return [], None
     log_prior, marks = math.log(settings.hybrid.maneuver_probability), (*parent.marks, Mark(belief.tracks + 1, "other"))

@@ -18,7 +18,7 @@ from burntrack.estimation.measurement_update import passes_gate, update
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.filters.hybrid.look_back import review_maneuvers
 from burntrack.filters.moving_horizon.window_fit import WindowFit, fit_window
-from burntrack.filters.prior import Prior, accepted, refused
+from burntrack.filters.predicted_step import Prior, accepted, refused
 from burntrack.maneuvers.hypotheses.admissible_region import admissible_region, region_map
 from burntrack.settings.tracking import TrackingSettings
 

@@ -19,9 +19,9 @@ from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S, SIDEREAL_DAY_S
 from burntrack.astro.elements import INCLINATION
 from burntrack.astro.slots import east_of
+from burntrack.beliefs.longitude_drift import LongitudeDrift
 from burntrack.beliefs.outcomes import ManeuverKind, largest
 from burntrack.beliefs.past_maneuvers import PastManeuver
-from burntrack.beliefs.station import Station
 from burntrack.compiling import compiled
 from burntrack.settings.habits import HabitSettings
 
@@ -90,7 +90,7 @@ class LearnedHabit:
         heights = (1.0 - settings.off_habit_share) * self.recency / i0e(sharpness)
         return partial(_von_mises_sum, epochs, sharpness, heights, self.clock_s, settings.off_habit_share)
 
-    def delta_v(self, station: Station, settings: HabitSettings) -> tuple[Floats, Floats]:
+    def delta_v(self, station: LongitudeDrift, settings: HabitSettings) -> tuple[Floats, Floats]:
         """Mean and covariance of the main components: one normal burn's size, or two transverse burns."""
         if self.kind == "NS":
             sizes, doubt = np.array([[abs(largest(past.burns).dv_rtn_mps[2])] for past in self.usual]), 0.0
@@ -122,7 +122,7 @@ class LearnedHabit:
         scatter = np.average((cants - mean) ** 2, axis=0, weights=weights)
         return mean, scatter + (settings.size_spread_fraction * mean / len(burns)) ** 2
 
-    def _as_if_flown_at(self, station: Station, settings: HabitSettings) -> tuple[Floats, float]:
+    def _as_if_flown_at(self, station: LongitudeDrift, settings: HabitSettings) -> tuple[Floats, float]:
         """Past pairs, adjusted to today's drift by a regression, and the variance that this adds to each burn."""
         sizes = np.array([_as_pair(past) for past in self.usual])
         drifts = np.array([(past.station or station).drift_deg_day for past in self.usual])
@@ -147,7 +147,7 @@ def _as_pair(past: PastManeuver) -> tuple[float, float]:
 
 
 def learn_habit(
-    history: Sequence[PastManeuver], kind: ManeuverKind, station: Station, settings: HabitSettings
+    history: Sequence[PastManeuver], kind: ManeuverKind, station: LongitudeDrift, settings: HabitSettings
 ) -> LearnedHabit | None:
     """The habit of one kind, or None before the first such maneuver. `station` is where the object is now."""
     recent = [past for past in history if past.kind == kind and past.burns][-settings.remembered :]
@@ -156,7 +156,7 @@ def learn_habit(
 
 @lru_cache(maxsize=8)
 def _learned(
-    recent: tuple[PastManeuver, ...], kind: ManeuverKind, station: Station | None, settings: HabitSettings
+    recent: tuple[PastManeuver, ...], kind: ManeuverKind, station: LongitudeDrift | None, settings: HabitSettings
 ) -> LearnedHabit:
     """Cached, because each track asks twice and only the station changes between maneuvers."""
     sizes = [past.size_mps for past in recent]
@@ -175,7 +175,7 @@ def _learned(
 
 
 def _by_trigger(
-    usual: Sequence[PastManeuver], last: float, station: Station, eastwards: bool, settings: HabitSettings
+    usual: Sequence[PastManeuver], last: float, station: LongitudeDrift, eastwards: bool, settings: HabitSettings
 ) -> Spacing | None:
     """The spacing for an operator who burns when the longitude reaches a limit, not on a date."""
     stations = [past.station for past in usual if past.station and (past.station.drift_deg_day > 0.0) == eastwards]

@@ -11,9 +11,9 @@ from burntrack.astro.constants import DAY_S
 from burntrack.astro.slots import east_of
 from burntrack.astro.time import to_calendar
 from burntrack.beliefs.belief import Belief
+from burntrack.beliefs.longitude_drift import LongitudeDrift
 from burntrack.beliefs.outcomes import Burn, Habit, ManeuverKind, OrbitChange, PatternOfLife, Slot
 from burntrack.beliefs.past_maneuvers import PastManeuver, size_mps
-from burntrack.beliefs.station import Station
 from burntrack.maneuvers.habits.learning import LearnedHabit, learn_habit
 from burntrack.settings.habits import HabitSettings
 
@@ -38,7 +38,7 @@ def follow_pattern(belief: Belief, settings: HabitSettings) -> tuple[Belief, Pat
 
 def habit_breaks(
     slot: Slot | None,
-    before: Station,
+    before: LongitudeDrift,
     kind: ManeuverKind,
     burns: Sequence[Burn],
     change: OrbitChange,

@@ -15,19 +15,19 @@ from burntrack.estimation.mixture import GaussianMixture, log_sum
 from burntrack.estimation.seeding import generator, seed_for
 from burntrack.maneuvers.hypotheses.control import control_runs
 from burntrack.maneuvers.hypotheses.history import history_runs
-from burntrack.maneuvers.hypotheses.source import Birth, Source, Surprise
+from burntrack.maneuvers.hypotheses.source import Birth, Source, UnexplainedTrack
 from burntrack.settings.tracking import TrackingSettings
 
 SOURCES: dict[str, Source] = {"control": control_runs, "history": history_runs}
 
 
 def sample_births(
-    surprise: Surprise, sources: Sequence[str], settings: TrackingSettings, run_jobs: JobRunner
+    unexplained: UnexplainedTrack, sources: Sequence[str], settings: TrackingSettings, run_jobs: JobRunner
 ) -> list[Birth]:
     """One birth for each named source that found an orbit. Its evidence includes the source's share of the prior."""
-    seeded = {name: replace(surprise, seed=seed_for(0, surprise.seed, 0.0, name)) for name in sources}
+    seeded = {name: replace(unexplained, seed=seed_for(0, unexplained.seed, 0.0, name)) for name in sources}
     runs = run_jobs([job for name in sources for job in SOURCES[name](seeded[name], settings)])
-    remembered = len(surprise.history) if "history" in sources else 0
+    remembered = len(unexplained.history) if "history" in sources else 0
     history_share = settings.control.history_share * remembered / (remembered + 1.0)
     births = []
     for name in sources:

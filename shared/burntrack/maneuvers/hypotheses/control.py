@@ -19,7 +19,7 @@ from burntrack.estimation.seeding import generator
 from burntrack.maneuvers.hypotheses.admissible_region import AdmissibleRegion
 from burntrack.maneuvers.hypotheses.control_distance import distances_mps
 from burntrack.maneuvers.hypotheses.sampling import Box, box_of, log_posterior, sample_region, within
-from burntrack.maneuvers.hypotheses.source import Birth, Surprise
+from burntrack.maneuvers.hypotheses.source import Birth, UnexplainedTrack
 from burntrack.settings.tracking import TrackingSettings
 
 _Model = tuple[Box, Floats, Floats, float, float]
@@ -47,10 +47,12 @@ class ControlRun:
         return sample_region("control", self.region, target, rough, count, rng, settings.dream)
 
 
-def control_runs(surprise: Surprise, settings: TrackingSettings) -> list[ControlRun]:
+def control_runs(unexplained: UnexplainedTrack, settings: TrackingSettings) -> list[ControlRun]:
     """The independent runs that together sample this source."""
     settings_json = settings.model_dump_json()
-    return [ControlRun(surprise.region, surprise.seed, number, settings_json) for number in range(settings.dream.runs)]
+    return [
+        ControlRun(unexplained.region, unexplained.seed, number, settings_json) for number in range(settings.dream.runs)
+    ]
 
 
 @compiled

@@ -24,7 +24,7 @@ from burntrack.estimation.dream import Draws, Target, walk_on
 from burntrack.estimation.seeding import generator
 from burntrack.maneuvers.hypotheses.admissible_region import AdmissibleRegion
 from burntrack.maneuvers.hypotheses.sampling import Box, box_of, log_posterior, sample_region, within
-from burntrack.maneuvers.hypotheses.source import Birth, Surprise
+from burntrack.maneuvers.hypotheses.source import Birth, UnexplainedTrack
 from burntrack.settings.tracking import TrackingSettings
 
 _Model = tuple[Box, Floats, Floats, Floats]
@@ -52,21 +52,21 @@ class HistoryRun:
         return sample_region("history", self.region, target, (self.means, self.covariances), count, rng, settings.dream)
 
 
-def history_runs(surprise: Surprise, settings: TrackingSettings) -> list[HistoryRun]:
+def history_runs(unexplained: UnexplainedTrack, settings: TrackingSettings) -> list[HistoryRun]:
     """The independent runs that together sample this source; none for an object with no past maneuver."""
-    if not surprise.history:
+    if not unexplained.history:
         return []
-    region, control = surprise.region, settings.control
+    region, control = unexplained.region, settings.control
     rotation = from_sun_frame(region.attributable.epoch)
-    means = np.array([past.change for past in surprise.history]) @ rotation.T
+    means = np.array([past.change for past in unexplained.history]) @ rotation.T
     in_plane, across = np.array([costs_mps(mean, region.ballistic) for mean in means]).T
     widths_mps = control.history_bandwidth_fraction * np.column_stack([in_plane] * 3 + [across] * 2)
     widths_mps += control.history_cross_fraction * (in_plane + across + control.least_cost_mps)[:, None]
     bandwidths = (widths_mps / mps_per_element(region.ballistic))[:, :, None] ** 2 * np.eye(SHAPE)
-    covariances = rotation @ np.array([past.covariance for past in surprise.history]) @ rotation.T + bandwidths
+    covariances = rotation @ np.array([past.covariance for past in unexplained.history]) @ rotation.T + bandwidths
     settings_json = settings.model_dump_json()
     return [
-        HistoryRun(region, means, covariances, surprise.seed, number, settings_json)
+        HistoryRun(region, means, covariances, unexplained.seed, number, settings_json)
         for number in range(settings.dream.runs)
     ]
 

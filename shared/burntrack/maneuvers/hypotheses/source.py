@@ -27,7 +27,7 @@ class Birth:
 
 
 @dataclass(frozen=True, eq=False)
-class Surprise:
+class UnexplainedTrack:
     """A track that the ballistic orbit does not explain."""
 
     region: AdmissibleRegion
@@ -35,5 +35,5 @@ class Surprise:
     seed: str
 
 
-Source = Callable[[Surprise, TrackingSettings], Sequence[Job[Birth | None]]]
+Source = Callable[[UnexplainedTrack, TrackingSettings], Sequence[Job[Birth | None]]]
 """Gives independent runs. Their births together are one hypothesis."""

@@ -15,9 +15,9 @@ from msgspec.structs import replace
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import MOTION
+from burntrack.beliefs.longitude_drift import LongitudeDrift
 from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.beliefs.past_maneuvers import PastManeuver
-from burntrack.beliefs.station import Station
 from burntrack.estimation.time_update import TimeUpdate
 from burntrack.maneuvers.habits.learning import learn_habit
 from burntrack.maneuvers.priors.burn_grid import BurnFamily
@@ -39,7 +39,7 @@ def burn_families(
     history: Sequence[PastManeuver],
     watched_days: float,
     limit_mps: float,
-    station: Station,
+    station: LongitudeDrift,
     time_update: TimeUpdate,
     settings: FullSettings,
 ) -> list[BurnFamily]:
@@ -78,7 +78,7 @@ def _learned(
     spacing_days: float,
     history: Sequence[PastManeuver],
     watched_days: float,
-    station: Station,
+    station: LongitudeDrift,
     time_update: TimeUpdate,
     settings: FullSettings,
 ) -> tuple[list[BurnFamily], float]:

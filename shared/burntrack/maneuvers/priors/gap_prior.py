@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from burntrack.astro.constants import DAY_S
 from burntrack.beliefs.belief import Belief
+from burntrack.beliefs.longitude_drift import LongitudeDrift
 from burntrack.beliefs.past_maneuvers import PastManeuver
-from burntrack.beliefs.station import Station
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.time_update import TimeUpdate
 from burntrack.maneuvers.priors.burn_families import burn_families
@@ -36,7 +36,7 @@ def _laid_out(
     history: tuple[PastManeuver, ...],
     watched_days: float,
     limit_mps: float,
-    station: Station,
+    station: LongitudeDrift,
     time_update: TimeUpdate,
     orbit: GaussianMixture,
     settings: FullSettings,

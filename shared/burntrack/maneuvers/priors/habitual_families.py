@@ -13,8 +13,8 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import MOTION
+from burntrack.beliefs.longitude_drift import LongitudeDrift
 from burntrack.beliefs.outcomes import ManeuverKind, largest
-from burntrack.beliefs.station import Station
 from burntrack.estimation.time_update import TimeUpdate
 from burntrack.maneuvers.habits.eccentricity_steering import Steering, learn_steering, longitudes_at
 from burntrack.maneuvers.habits.learning import LearnedHabit
@@ -44,7 +44,7 @@ def habitual_families(
     habit: LearnedHabit,
     share: float,
     mean_rate_per_day: float,
-    station: Station,
+    station: LongitudeDrift,
     time_update: TimeUpdate,
     settings: FullSettings,
 ) -> list[BurnFamily]:

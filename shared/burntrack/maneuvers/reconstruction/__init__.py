@@ -8,5 +8,5 @@ fit               the evidence for one candidate
 unknown_pattern   the evidence for more burns than any candidate has
 posterior         importance sampling over them all
 readings          the posterior's peaks, and whether they single out the burns
-diagnosis         the residuals and the profile of epochs that are shown to people
+explanation       the residuals and the profile of epochs that are shown to people
 """

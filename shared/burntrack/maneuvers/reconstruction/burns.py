@@ -27,8 +27,8 @@ from burntrack.maneuvers.habits.style import learn_style
 from burntrack.maneuvers.priors.burn_grid import BurnKernels
 from burntrack.maneuvers.priors.gap_prior import gap_kernels
 from burntrack.maneuvers.reconstruction.claims import Claim
-from burntrack.maneuvers.reconstruction.diagnosis import diagnose
 from burntrack.maneuvers.reconstruction.effects import Timeline, drifted, effect_table
+from burntrack.maneuvers.reconstruction.explanation import diagnose
 from burntrack.maneuvers.reconstruction.posterior import Posterior, Sampler
 from burntrack.maneuvers.reconstruction.readings import PEAK_REACH_TURNS, Readings, gap_of, read
 from burntrack.maneuvers.reconstruction.window import Disturbance, nonlinearity, window_since

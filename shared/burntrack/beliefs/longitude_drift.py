@@ -17,7 +17,7 @@ _SYNCHRONOUS_DRIFT_DEG_DAY = 10.0
 
 
 @dataclass(frozen=True)
-class Station:
+class LongitudeDrift:
     """Longitude and drift, both positive to the east."""
 
     epoch: float
@@ -26,9 +26,9 @@ class Station:
     drift_sigma_deg_day: float = 0.0
 
     @staticmethod
-    def of(epoch: float, orbit: GaussianMixture) -> "Station":
+    def of(epoch: float, orbit: GaussianMixture) -> "LongitudeDrift":
         longitude, drift = slot_figures(epoch, elements.to_states(orbit.mean[None]))[0, :2].tolist()
-        return Station(
+        return LongitudeDrift(
             epoch, longitude, drift, math.degrees(math.sqrt(orbit.covariance[elements.MOTION, elements.MOTION]))
         )
 
@@ -36,13 +36,15 @@ class Station:
     def synchronous(self) -> bool:
         return abs(self.drift_deg_day) < _SYNCHRONOUS_DRIFT_DEG_DAY
 
-    def at(self, epoch: float) -> "Station":
+    def at(self, epoch: float) -> "LongitudeDrift":
         """Moved along the parabola, which holds for some weeks within a slot."""
         days, pull = (epoch - self.epoch) / DAY_S, drift_acceleration_deg_day2(self.longitude_deg)
         longitude = self.longitude_deg + (self.drift_deg_day + pull * days / 2.0) * days
-        return Station(epoch, east_of(longitude, 0.0), self.drift_deg_day + pull * days, self.drift_sigma_deg_day)
+        return LongitudeDrift(
+            epoch, east_of(longitude, 0.0), self.drift_deg_day + pull * days, self.drift_sigma_deg_day
+        )
 
-    def crossing(self, longitude_deg: float, eastwards: bool) -> "Station | None":
+    def crossing(self, longitude_deg: float, eastwards: bool) -> "LongitudeDrift | None":
         """Where the parabola passes that longitude in that direction, be it in the past; None if it never does."""
         pull, ahead = drift_acceleration_deg_day2(self.longitude_deg), east_of(longitude_deg, self.longitude_deg)
         drift_squared = self.drift_deg_day**2 + 2.0 * pull * ahead

@@ -9,20 +9,20 @@ import numpy as np
 
 from burntrack.astro import angles
 from burntrack.cataloging.execution.executor import Executor
+from burntrack.cataloging.gating.gated_night import GatedNight
 from burntrack.cataloging.gating.nearest_objects import pair_up
-from burntrack.cataloging.gating.night import GatedNight
 from burntrack.cataloging.gating.reduced_tracks import ReducedTrack
 from burntrack.cataloging.sensors.network import Period, SensorRecord
 from burntrack.inputs import Sensor
 
 _SAMPLE_TRACKS = 8
-# A sensor is suspect when no more than the first share of its tracks were expected. A blunder must explain the second.
+# A sensor is suspect when no more than the first share of its tracks were expected. A fault must explain the second.
 _SUSPECT_SHARE, _EXPLAINED_SHARE = 0.3, 0.6
 _TIME_ZONES_H = [hours for size in range(1, 15) for hours in (size, -size)]
 
 
 @dataclass(frozen=True)
-class Blunder:
+class GrossFault:
     mended: Callable[[Sensor], Sensor]
     log_odds: float
 
@@ -30,7 +30,7 @@ class Blunder:
         return replace(period, corrected=self.mended(period.corrected))
 
 
-def likeliest_blunder(record: SensorRecord, night: GatedNight, executor: Executor) -> Blunder | None:
+def likeliest_gross_fault(record: SensorRecord, night: GatedNight, executor: Executor) -> GrossFault | None:
     """One that puts the night's tracks where known objects are, if the evidence for it is decisive."""
     sensor, diagnosis, pairs = record.used.sensor, executor.settings.diagnosis, night.pairs
     own = night.of_sensor(sensor.id)
@@ -62,7 +62,7 @@ def likeliest_blunder(record: SensorRecord, night: GatedNight, executor: Executo
         enough = vouched or len(names) >= min(diagnosis.least_objects, len(night.predicted_catalog.rows_of))
         if enough and len(matched) >= _EXPLAINED_SHARE * len(sample):
             gain = float(np.sum(tried.pairs.log_density - pairs.log_density[sample]))
-            faults.append(Blunder(mended, gain - math.log(len(_TIME_ZONES_H))))
+            faults.append(GrossFault(mended, gain - math.log(len(_TIME_ZONES_H))))
     least = diagnosis.margin * (2.0 if record.is_proven(diagnosis) else 1.0)
     return max((each for each in faults if each.log_odds > least), key=lambda each: each.log_odds, default=None)
 

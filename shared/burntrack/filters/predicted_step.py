@@ -10,7 +10,7 @@ from burntrack.beliefs.belief import Belief, Hypothesis, estimate_of, pooled
 from burntrack.beliefs.outcomes import Outcome, TrackFit
 from burntrack.estimation.attributable import Attributable, Measurement, filter_epoch, measure, terms_needed
 from burntrack.estimation.mixture import GaussianMixture
-from burntrack.estimation.relinearisation import is_bent, relinearised
+from burntrack.estimation.relinearisation import needs_relinearisation, relinearised
 from burntrack.estimation.time_update import TimeUpdate, plan_time_update, propagate_mixtures
 from burntrack.filters.drag import allowing_for_storms
 from burntrack.inputs import Sensor, Track
@@ -45,7 +45,7 @@ def prior_at_track(belief: Belief, track: Track, sensor: Sensor, settings: Track
     terms = terms_needed(track, sensor, orbit, covariance, settings.measurement)
     measurement = measure(track, sensor, elements.to_state(orbit), settings.measurement, terms)
     time_update = allowing_for_storms(time_update, belief, measurement.attributable, settings.dynamics)
-    if is_bent(orbit, covariance):
+    if needs_relinearisation(orbit, covariance):
         time_update = relinearised(time_update, belief.gaussian, measurement.attributable, settings.dynamics)
     mixtures = propagate_mixtures([each.mixture for each in belief.hypotheses], time_update, settings.dynamics)
     hypotheses = tuple(each.revised(mixture) for each, mixture in zip(belief.hypotheses, mixtures, strict=True))
