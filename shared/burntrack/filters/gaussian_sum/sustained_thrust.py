@@ -22,6 +22,7 @@ from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.thrust import Thrust, ThrustArc, collapse_joint
 from burntrack.filters.gaussian_sum.branching import Branching
 from burntrack.maneuvers.low_thrust.periods import may_stop
+from burntrack.settings.thrust import ThrustSettings
 
 # Epochs tried for a start or a stop: one every 90 minutes at GEO, for gaps of up to four days.
 _MOST_CELLS = 64
@@ -68,24 +69,30 @@ def continue_thrust(branching: Branching, hypothesis: Hypothesis, thrust: Thrust
     if not stop_odds:
         return [going_on], new.least_distance_squared
 
-    # The thruster is off from each of these slices on.
-    firsts, end = _cells(arc), np.array([time_update.end])
-    means = np.array([propagate_elements(arc.orbits[[first]], float(arc.epochs[first]), end)[0, 0] for first in firsts])
-    firing = (np.arange(len(arc.epochs)) < firsts[:, None]).astype(float)
-    kernels = arc.joint_covariances(covariance, thrust, firing, full.thrust)[:, :SIZE, :SIZE]
-    steps = np.diff(np.vstack([means, arc.end_orbit]), axis=0)
-    within_cells = steps[:, :, None] * steps[:, None, :] / 12.0
-    stops = GaussianMixture(
-        means + steps / 2.0 * (firsts > 0)[:, None], np.full(len(firsts), 1.0 / len(firsts)), kernels + within_cells
-    )
+    stops, epochs = _stops(arc, covariance, thrust, time_update.end, full.thrust)
     after = update(stops, branching.prior.attributable)
     stopped = replace(
         hypothesis.revised(after.mixture, math.log(staying * stop_odds) + after.log_evidence),
         thrust=None,
         converged=after.converged,
-        regime_since=float(after.mixture.weights @ arc.epochs[firsts]),
+        regime_since=float(after.mixture.weights @ epochs),
     )
     return [going_on, stopped], min(new.least_distance_squared, after.least_distance_squared)
+
+
+def _stops(
+    arc: ThrustArc, covariance: Floats, thrust: Thrust, end: float, settings: ThrustSettings
+) -> tuple[GaussianMixture, Floats]:
+    """The orbit at the gap's end, with a kernel for each cell in which thrust may have stopped; and their epochs."""
+    firsts, ends = _cells(arc), np.array([end])
+    means = np.array([propagate_elements(arc.orbits[[each]], float(arc.epochs[each]), ends)[0, 0] for each in firsts])
+    firing = (np.arange(len(arc.epochs)) < firsts[:, None]).astype(float)
+    kernels = arc.joint_covariances(covariance, thrust, firing, settings)[:, :SIZE, :SIZE]
+    # A stop is equally likely anywhere within its cell. The first kernel stays at the gap's start.
+    steps = np.diff(np.vstack([means, arc.end_orbit]), axis=0)
+    means[1:] += steps[1:] / 2.0
+    within_cells = steps[:, :, None] * steps[:, None, :] / 12.0
+    return GaussianMixture(means, np.full(len(firsts), 1.0 / len(firsts)), kernels + within_cells), arc.epochs[firsts]
 
 
 def _cells(arc: ThrustArc) -> np.typing.NDArray[np.int64]:
