@@ -7,14 +7,13 @@ from burntrack.astro.constants import DAY_S
 from burntrack.cataloging.breakups.detection import new_breakup, traced_to
 from burntrack.cataloging.breakups.entering import Entry
 from burntrack.cataloging.breakups.holders import holders_in_doubt, is_within_reach, tracks_of
-from burntrack.cataloging.breakups.origin import EPOCH_SIGMAS, NewOrbit, Origin, find_origin, separation
+from burntrack.cataloging.breakups.origin import NewOrbit, origin_near, separation
 from burntrack.cataloging.breakups.remnant import remnant_probabilities
 from burntrack.cataloging.breakups.sorting import Sorting
 from burntrack.cataloging.breakups.state import OpenBreakup
 from burntrack.cataloging.gating.predicted_catalog import PredictedCatalog
 from burntrack.cataloging.initiation.daily_search import note_skipped_searches
 from burntrack.cataloging.initiation.new_objects import Initiation
-from burntrack.cataloging.initiation.paths import CELL_S
 from burntrack.cataloging.reports import Breakup, Piece
 from burntrack.cataloging.state import WorkingCatalog
 from burntrack.settings.cataloging import Settings
@@ -58,7 +57,8 @@ def _updated(
     bodies = {name: orbit for name, orbit in sorted(bodies.items()) if name in known}
     if bodies and bodies == before.bodies:
         return [before]
-    after = replace(before, origin=_refined(before.origin, list(bodies.values()), catalog), bodies=bodies)
+    better = origin_near(before.origin, before.origin.parent, list(bodies.values()), catalog.settings)
+    after = replace(before, origin=better or before.origin, bodies=bodies)
     report = _report(after, catalog)
     if before.bodies or report.status != "retracted":
         catalog.report.breakups[report.id] = report
@@ -93,13 +93,6 @@ def _sorted(
     task = Sorting(origin, tuple(tracks), tuple(anchors[: settings.discovery.most_searches]), sensors)
     (bodies,) = catalog.executor.run_tasks([task])
     return Entry(catalog, breakup, holders).enter(bodies, day_start)
-
-
-def _refined(origin: Origin, orbits: Sequence[NewOrbit], catalog: WorkingCatalog) -> Origin:
-    """With all the bodies' orbits."""
-    reach_s = CELL_S + EPOCH_SIGMAS * origin.epoch_sigma_s
-    better = find_origin([origin.parent], orbits, origin.epoch - reach_s, origin.epoch + reach_s, catalog.settings)
-    return better or origin
 
 
 def _report(breakup: OpenBreakup, catalog: WorkingCatalog) -> Breakup:

@@ -5,15 +5,15 @@ track: in a shared slot, that is what decides between the satellites.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 import numpy as np
 
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.impulses import impulse_effects
-from burntrack.cataloging.breakups.holders import Holder
-from burntrack.cataloging.breakups.origin import EPOCH_SIGMAS, NewOrbit, Origin, find_origin, separation
+from burntrack.cataloging.breakups.holders import Holder, is_within_reach
+from burntrack.cataloging.breakups.origin import EPOCH_SIGMAS, NewOrbit, Origin, find_origin, origin_near, separation
 from burntrack.cataloging.breakups.state import OpenBreakup
 from burntrack.cataloging.breakups.suspects import suspected_parents
 from burntrack.cataloging.days import day_of
@@ -46,17 +46,17 @@ def new_breakup(
     best = max(origins.values(), key=lambda each: each.log_odds, default=None)
     if best is None or probability_of(best.log_odds) < settings.least_probability:
         return None
-    # Another suspect's origin at another time is another breakup, and is found in its turn.
-    slack_s = EPOCH_SIGMAS * best.epoch_sigma_s
-    log_weights = {
-        name: _log_density_there(each.parent, best, catalog.settings)
-        for name, each in origins.items()
-        if abs(each.epoch - best.epoch) <= slack_s + EPOCH_SIGMAS * each.epoch_sigma_s
-    }
+    candidates = _possible_parents(catalog, best, origins)
+    log_weights = {name: _log_density_there(each, best, catalog.settings) for name, each in candidates.items()}
+    if not log_weights:
+        return None
     parent_id, *rivals = sorted(log_weights, key=lambda name: -log_weights[name])
     probability = math.exp(log_weights[parent_id] - log_sum(list(log_weights.values())))
-    traced = traced_to(origins[parent_id], recent, catalog.settings)
+    traced = traced_to(best, recent, catalog.settings)
     if len(traced) < settings.least_pieces or not any(each in today for each in traced):
+        return None
+    orbits = [NewOrbit(each.first_epoch, each.orbit) for each in traced]
+    if (origin := origin_near(best, candidates[parent_id], orbits, catalog.settings)) is None:
         return None
     breakup = OpenBreakup(
         id=fingerprint("breakup", parent_id, day_of(best.epoch))[:16],
@@ -65,7 +65,7 @@ def new_breakup(
         parent_id=parent_id,
         parent_probability=probability,
         rival_id=rivals[0] if probability < settings.least_probability else None,
-        origin=origins[parent_id],
+        origin=origin,
     )
     return breakup, traced
 
@@ -92,6 +92,19 @@ def _origins(
             if origin and not (origin.after_unseen_burn and _went_on_undisturbed(catalog, name, origin.epoch)):
                 origins[name] = origin
     return origins
+
+
+def _possible_parents(catalog: WorkingCatalog, origin: Origin, suspects: Container[str]) -> dict[str, Moments]:
+    """Each after its last track before the origin. The true one need not be a suspect: it may have been dragged far."""
+    found = {}
+    for name, hypothesis in sorted(catalog.track_hypotheses.items()):
+        now = hypothesis.moments
+        is_near = is_within_reach(now.mean, now.epoch, origin, catalog.settings.breakups)
+        if name in suspects or (is_near and not _went_on_undisturbed(catalog, name, origin.epoch)):
+            *_, before = _history(catalog, name, origin.epoch)
+            if before.epoch <= origin.epoch:
+                found[name] = before
+    return found
 
 
 def _history(catalog: WorkingCatalog, name: str, since: float) -> Iterator[Moments]:

@@ -95,6 +95,12 @@ def find_origin(
     return fine.origin(log_odds)
 
 
+def origin_near(guess: Origin, parent: Moments, orbits: Sequence[NewOrbit], settings: Settings) -> Origin | None:
+    """The origin again, from other orbits or for another parent."""
+    reach_s = CELL_S + EPOCH_SIGMAS * guess.epoch_sigma_s
+    return find_origin([parent], orbits, guess.epoch - reach_s, guess.epoch + reach_s, settings)
+
+
 def separation(orbit: OrbitFit, origin: Origin, settings: Settings) -> Separation:
     (state,), (covariance,) = _widened_path(orbit, np.array([origin.epoch]), settings)
     relative = state[:SRP] - origin.state
