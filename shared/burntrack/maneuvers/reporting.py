@@ -107,12 +107,14 @@ def _maneuver(
         shown = region_map(region, belief.mixture().sample(_REGION_SAMPLES, rng), settings.control)
     change = orbit_change(leg.epoch, leg.time_update.prior_mean, found.change)
     before = belief.station_after(found.number - 1)
+    reports, was_confirmed = settings.full.reports, known is not None and known.status == "confirmed"
+    needed = reports.settle_probability if was_confirmed else reports.confirm_probability
     # One track alone may be a stray, however well a burn explains it.
-    confirmed = probability >= settings.full.reports.confirm_probability and belief.tracks > found.number
+    confirmed = probability >= needed and belief.tracks > found.number
     return Maneuver(
         id=known.id if known else new_id(belief, ordinal),
         object_id=belief.object_id,
-        status="confirmed" if confirmed or (known and known.status == "confirmed") else "suspected",
+        status="confirmed" if confirmed else "suspected",
         kind=kind,
         probability=probability,
         raised_at=known.raised_at if known else belief.legs[-1].track_key,

@@ -152,6 +152,9 @@ def _likeliest_rival(
     maneuver: Maneuver, check: FirstOrbitCheck | None, faults: Sequence[Fault], catalog: WorkingCatalog
 ) -> Rival | None:
     rivals = [check.rival_of(maneuver)] if check else []
+    # Once an object has outgrown its first orbit, no further track can speak for it.
+    if not check and (earlier := catalog.contested.get(maneuver.id)) and earlier.rival.cause == "first_orbit":
+        rivals.append(earlier.rival)
     name, known = maneuver.object_id, catalog.track_hypotheses.get(maneuver.object_id)
     if known and sum(each.probability for each in faults) >= catalog.settings.diagnosis.rival_probability:
         arc = catalog.arcs.get(name) or Arc(raw_tracks(known, catalog.executor))

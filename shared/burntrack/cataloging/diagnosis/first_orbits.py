@@ -12,7 +12,7 @@ import numpy as np
 
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S
-from burntrack.astro.elements import SRP
+from burntrack.astro.elements import LONGITUDE, SRP
 from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Maneuver, Rival
 from burntrack.cataloging.assignment.clusters import TrackHypothesis
@@ -113,7 +113,10 @@ def first_orbit_check(name: str, catalog: WorkingCatalog) -> FirstOrbitCheck | N
     further = max(0.0, prior.age_s / DAY_S - full.habits.shortest_spacing_days) / full.burns.east_west_days
     undated_share = 1.0 if prior.age_s < 0.0 else -math.expm1(-further)
     is_vouched = any(catalog.label_of(executor.track(each.track_key)) == name for each in updates)
-    is_stranger = not is_vouched and updates[0].outcome.maneuver_probability > 0.5
+    # An orbit as wide as that of a restart says nothing of whose the tracks are.
+    spread_km = elements.semi_major_axis_km(prior.mean) * math.sqrt(prior.covariance[LONGITUDE, LONGITUDE])
+    is_wide = float(spread_km) > settings.tracking.first_orbit.restart_sigma_km / 2.0
+    is_stranger = not is_vouched and (is_wide or updates[0].outcome.maneuver_probability > 0.5)
     return FirstOrbitCheck(
         root.orbit, updates, witness, undated_share, settings.tracking.first_orbit.wrong_probability * is_stranger
     )
