@@ -99,8 +99,7 @@ def _possible_parents(catalog: WorkingCatalog, origin: Origin, suspects: Contain
     found = {}
     for name, hypothesis in sorted(catalog.track_hypotheses.items()):
         now = hypothesis.moments
-        is_near = is_within_reach(now.mean, now.epoch, origin, catalog.settings.breakups)
-        if name in suspects or (is_near and not _went_on_undisturbed(catalog, name, origin.epoch)):
+        if name in suspects or is_within_reach(now.mean, now.epoch, origin, catalog.settings.breakups):
             *_, before = _history(catalog, name, origin.epoch)
             if before.epoch <= origin.epoch:
                 found[name] = before
