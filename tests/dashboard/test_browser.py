@@ -118,7 +118,7 @@ def test_every_page_draws_and_fits_a_phone(visit, maneuver):
 def test_a_maneuver_of_a_method_that_estimates_no_burns_says_so(visit, maneuver):
     nothing = {"residuals": [], "epochs": None, "epoch_probabilities": None, "region": None}
     bare = {"burns": [], "alternatives": [], "delta_v_mps": None, "change": None, "diagnosis": nothing}
-    visit.answer(f"maneuvers/{maneuver['id']}", lambda detail: detail | bare)
+    visit.answer(f"maneuvers/{maneuver['id']}", lambda detail: detail | bare | {"resolved": False})
     visit.signed_in(f"maneuvers/{maneuver['id']}")
     expect(visit.panel("Burns")).to_contain_text("not its burns")
     expect(visit.panel("Against its habits")).to_contain_text("too few maneuvers")

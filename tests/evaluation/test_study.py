@@ -30,7 +30,7 @@ def test_a_report_has_every_table_and_figure_and_needs_nothing_else():
     online_km, smoothed_km = map(float, rows["With hindsight"]["full"][:2])
     assert smoothed_km < 0.7 * online_km
     page = html_report(study)
-    assert (page.count("<table>"), page.count("<img ")) == (7, 7)
+    assert (page.count("<table>"), page.count("<img ")) == (8, 7)
     assert set(re.findall(r'(?:src|href)="(\w+):', page)) == {"data"}
     assert "&lt;b&gt;.toml" in page
     assert "<script" not in page

@@ -36,17 +36,17 @@ def test_waiting_tells_of_a_wrong_site_and_of_its_mending(tmp_path):
         def submit(*paths):
             return burntrack("submit", *paths, "--wait", **system.client_variables)
 
-        assert "most tracks fit no object" in submit(mirrored, survey / "tracks.tdm").stderr
+        assert "possibly a wrong site" in submit(mirrored, survey / "tracks.tdm").stderr
         assert "the longitude's sign is wrong" in submit(survey / "catalog.tle").stderr
         mended = submit(survey / "sensors.csv")
         assert ("1 maneuver and 0 uncorrelated tracks" in mended.stdout, "warning" in mended.stderr) == (True, False)
-        for near_miss in ("simulated 1", "9000"):
+        for near_miss in ("simulated", "9000"):
             refused = burntrack("export", near_miss, "--format=tle", exit_code=2, **system.client_variables)
             assert "'90001'" in refused.stderr
 
 
 def test_waiting_tells_a_note_once(system, tmp_path):
-    sensor_id = system.get("/v1/sensors")["items"][0]["id"]
+    sensor_id = (EXAMPLE / "sensors.csv").read_text().splitlines()[1].split(",")[0]
     rows = [f"{sensor_id},2062-01-01T00:00:{second}Z,10,0\n" for second in (10, 30, 50)]
     (tmp_path / "late.csv").write_text("sensor,time,ra_deg,dec_deg\n" + "".join(rows))
     first, again = (burntrack("submit", tmp_path / "late.csv", "--wait", **system.client_variables) for _ in range(2))

@@ -22,7 +22,8 @@ HILL = Sensor("HILL", 28.3009, -16.5118, 2445.5, 1.0, angles_stated=False)
 )
 def test_one_sensor_however_written(text):
     (sensor,) = read(text).sensors
-    assert vars(sensor) == pytest.approx(vars(HILL), abs=1e-10)
+    assert sensor.changes == ()
+    assert vars(sensor) | {"changes": None} == pytest.approx(vars(HILL) | {"changes": None}, abs=1e-10)
 
 
 def test_a_sensor_without_noise_is_marked_and_noted():
