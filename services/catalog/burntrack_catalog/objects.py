@@ -1,6 +1,5 @@
 """The catalog's objects, and their states over time."""
 
-from datetime import UTC, datetime
 from typing import Annotated, Any, Literal, Self
 
 import msgspec
@@ -8,11 +7,11 @@ from fastapi import APIRouter, Query
 from sqlalchemy import ColumnElement, Connection, Row, Select, case, func, or_, select
 
 from burntrack.astro.constants import DAY_S
-from burntrack.astro.time import from_iso
 from burntrack.beliefs.outcomes import Estimate
 from burntrack.formats.documents.base import Document, Time
 from burntrack.formats.documents.estimates import EstimateDocument, HypothesisDocument, SlotFiguresDocument
 from burntrack.formats.documents.objects import ObjectDocument, PatternDocument
+from burntrack.store.custody import catalog_time
 from burntrack.store.lookup import object_row
 from burntrack.store.names import id_for
 from burntrack.store.tables import FIGURES, FIRST_DAY, aliases, objects, tracks
@@ -153,11 +152,7 @@ def list_states(id: ObjectInPath, service: Served, window: InTime) -> Page[State
 
 
 def _summaries(db: Connection, config: ServiceConfig) -> Select[*tuple[Any, ...]]:
-    # Counting from the newest track keeps old data, and a week of cloud at every site, from looking like lost objects.
-    clock = from_iso(datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S"))
-    # A track that waits, fits nothing or has a wild date would do the same, so only correlated ones count.
-    latest = select(func.max(tracks.c.epoch)).where(tracks.c.status == "correlated").scalar_subquery()
-    newest = db.execute(select(func.least(latest, clock))).scalar_one()
+    newest = catalog_time(db)
     custody: ColumnElement[str] = case(
         (objects.c.merged_into.is_not(None), "merged"),
         (objects.c.retired_day.is_not(None), "retired"),

@@ -1,6 +1,6 @@
 """What pollers are told when one version of a finding follows another."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import replace
 
 from burntrack.astro.time import to_iso
@@ -41,7 +41,11 @@ def of_maneuver(before: Maneuver | None, after: Maneuver | None) -> Iterator[Eve
         kind = "maneuver.refined" if was == now else _BY_STATUS["maneuver"][now]
         name = "A maneuver" if maneuver.kind == "other" else f"An {maneuver.kind} maneuver"
         summary = f"{name} of {maneuver.object_id} {when_in_words(maneuver)} is {kind.split('.')[1]}"
-        yield Event(kind, summary, maneuver.object_id, maneuver.raised_at, maneuver_id=maneuver.id)
+        yield (event := Event(kind, summary, maneuver.object_id, maneuver.raised_at, maneuver_id=maneuver.id))
+        if _breaks_habit(after) and not _breaks_habit(before):
+            how = "; ".join(maneuver.habit_breaks)
+            summary = f"{name} of {maneuver.object_id} {when_in_words(maneuver)} is confirmed, and unusual: {how}"
+            yield replace(event, type="habit.broken", summary=summary)
 
 
 def of_thrust(before: ThrustPeriod | None, after: ThrustPeriod | None) -> Iterator[Event]:
@@ -62,6 +66,15 @@ def of_object(object_id: str, was_listed: bool, after: ObjectReport | None) -> I
         yield Event("object.discovered", f"{object_id} was discovered", object_id)
     elif after:
         yield Event("object.added", f"{object_id} entered the catalog", object_id)
+
+
+def of_custody(lost_before: Set[str], lost: Mapping[str, float], with_new_verdicts: Set[str | None]) -> Iterator[Event]:
+    """`lost` gives the epoch at which each was last seen."""
+    for object_id in sorted(lost.keys() - lost_before):
+        yield Event("object.lost", f"{object_id} is lost: it was last seen at {to_iso(lost[object_id], 0)}", object_id)
+    for object_id in sorted(lost_before - lost.keys()):
+        if object_id in with_new_verdicts:
+            yield Event("object.recovered", f"{object_id} was lost, and is seen again", object_id)
 
 
 def of_sensor(sensor_id: str, before: SensorReport | None, after: SensorReport | None) -> Iterator[Event]:
@@ -89,6 +102,10 @@ def of_breakup(before: Breakup | None, after: Breakup | None) -> Iterator[Event]
 
 def of_note(note: Note) -> Event:
     return Event("catalog.noted", note.text, note.object_id)
+
+
+def _breaks_habit(maneuver: Maneuver | None) -> bool:
+    return bool(maneuver and maneuver.status == "confirmed" and maneuver.habit_breaks)
 
 
 def _whose(verdict: Verdict) -> str:

@@ -11,6 +11,7 @@ from burntrack.codec import encode
 from burntrack.estimation.jobs import JobRunner
 from burntrack.outlook.slot_figures import figures_of
 from burntrack.store.changes import refresh_last_seen
+from burntrack.store.custody import lost_objects
 from burntrack.store.database import among, upsert
 from burntrack.store.events import Event
 from burntrack.store.tables import maneuvers, objects, sensors, thrust_periods, tracks
@@ -37,17 +38,20 @@ class Publication:
         self._track_rows = {verdict.track_key: listings.track_row(verdict, figures) for verdict in verdicts}
         self._object_rows = [listings.object_row(name, report, figures) for name, report in self._reports.items()]
 
-    def write(self, db: Connection) -> list[Event]:
+    def write(self, db: Connection, lost_days: float) -> list[Event]:
+        lost_before = lost_objects(db, lost_days).keys()
         of_tracks, owners = self._write_tracks(db)
         # A track's event already says that its object's orbit changed.
         of_objects = [
             each for each in self._write_objects(db) if each.type != "object.revised" or each.object_id not in owners
         ]
         refresh_last_seen(db, owners)
+        gone = {object_id for object_id, report in self._reports.items() if report is None}
         found, periods = self._versions["maneuvers"], self._versions["thrust_periods"]
         return [
             *of_objects,
             *of_tracks,
+            *feed_events.of_custody(lost_before, lost_objects(db, lost_days), owners - gone),
             *_replace(db, maneuvers.c.maneuver, found, listings.maneuver_row, feed_events.of_maneuver),
             *_replace(db, thrust_periods.c.period, periods, listings.thrust_row, feed_events.of_thrust),
             *self._breakup_events(),

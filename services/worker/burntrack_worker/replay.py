@@ -142,7 +142,7 @@ class Replay:
             revision.write(db)
             remember(db, batch)
             changed_from = take_turn(db)
-            events.append(db, new_events := publication.write(db))
+            events.append(db, new_events := publication.write(db, self._config.lost_days))
             tidy_is_due = db.scalar(moved.returning(progress.c.tidy_at < func.now()))
         for event in new_events:
             ids = {"event": event.type, "track": event.track_key, "object_id": event.object_id}

@@ -74,7 +74,7 @@ def parts_of(data: bytes, source: str, unpacker: Unpacker, depth: int = 0) -> Pa
         if member.name is None:
             return parts_of(member.data, source, unpacker, depth + 1)
         path, name = PurePosixPath(member.name), f"{source}/{member.name}"
-        if not member.is_sheet and (any(map(_is_hidden, path.parts)) or _is_truth(path)):
+        if not member.is_sheet and (any(map(is_hidden, path.parts)) or _is_truth(path)):
             continue
         if not member.is_sheet and _is_something_else(path):
             passed_over.notes.append(f"{member.name}: passed over, it is not input")
@@ -97,6 +97,16 @@ def read_file(path: Path) -> bytes:
             raise InputError(f"it cannot be read ({error.strerror})") from None
 
 
+def may_be_input(path: PurePath) -> bool:
+    """By its name alone."""
+    return not (is_hidden(path.name) or _is_truth(path) or _is_something_else(path))
+
+
+def is_hidden(name: str) -> bool:
+    """Or left behind by an editor or an archiver."""
+    return name.startswith((".", "~$", "__")) or name.endswith("~")
+
+
 def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
     if folder.resolve() in above:
         return
@@ -105,7 +115,7 @@ def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
     except OSError as error:
         raise InputError(f"{folder}: it cannot be read ({error.strerror})") from None
     for path in paths:
-        if _is_hidden(path.name):
+        if is_hidden(path.name):
             continue
         if path.is_dir():
             yield from _walk(path, above | {folder.resolve()})
@@ -115,11 +125,6 @@ def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
 
 def _passed_over(source: str, reason: InputError) -> str:
     return str(reason) if isinstance(reason, UnusableError) else f"{source}: passed over, it is not input"
-
-
-def _is_hidden(name: str) -> bool:
-    """Or left behind by an editor or an archiver."""
-    return name.startswith((".", "~$", "__")) or name.endswith("~")
 
 
 def _is_truth(path: PurePath) -> bool:
