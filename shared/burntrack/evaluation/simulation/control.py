@@ -28,7 +28,7 @@ _MPS_PER_DEG_DAY = -1e3 * GEO_RADIUS_KM * math.radians(1.0) / DAY_S / 3.0
 _SUN_POINTING_ECCENTRICITY = 1.2e-4
 _SMALLEST_BURN_MPS = 0.005
 # A pair is done a day after it is planned, on average.
-_LOOK_AHEAD_DAYS = 1.0
+LOOK_AHEAD_DAYS = 1.0
 # A deadband that has not been reached by then is trimmed all the same, since the eccentricity keeps growing.
 _OVERDUE_CYCLES = 1.08
 # Electric thrusters point through the centre of mass, so they push towards the Earth as well.
@@ -76,7 +76,7 @@ class StationKeeper:
         cycle_s = keeping.cycle_days * DAY_S
         if keeping.east_west == "deadband":
             longitude, drift = self._longitude_and_drift()
-            soon = east_of(longitude, self._slot_deg) + drift * _LOOK_AHEAD_DAYS
+            soon = east_of(longitude, self._slot_deg) + drift * LOOK_AHEAD_DAYS
             leaving = abs(soon) >= keeping.longitude_band_deg and soon * drift > 0.0
             if not leaving and now < self._east_west_due:
                 return
@@ -90,7 +90,7 @@ class StationKeeper:
             ) / 4
         else:
             return
-        miss_deg = aim_deg - self._offset_at(now + cycle_s + _LOOK_AHEAD_DAYS * DAY_S)
+        miss_deg = aim_deg - self._offset_at(now + cycle_s + LOOK_AHEAD_DAYS * DAY_S)
         self._change_drift(miss_deg / keeping.cycle_days)
 
     def _keep_plane(self) -> None:
@@ -121,7 +121,7 @@ class StationKeeper:
     def _relocate(self, move: Relocation) -> None:
         flight, drift = self._flight, math.copysign(move.drift_deg_day, move.move_deg)
         self._change_drift(drift - self._longitude_and_drift()[1])
-        arrival = flight.epoch + (move.move_deg / drift - _LOOK_AHEAD_DAYS) * DAY_S
+        arrival = flight.epoch + (move.move_deg / drift - LOOK_AHEAD_DAYS) * DAY_S
         if move.plane_change_mps:
             flight.coast_to((flight.epoch + arrival) / 2.0)
             flight.burn("NS", flight.epoch, np.array([0.0, 0.0, move.plane_change_mps]))

@@ -12,6 +12,7 @@ from burntrack.evaluation.simulation.belt import colocated, synthetic_belt
 from burntrack.evaluation.simulation.recipe import (
     Breakup,
     Dumps,
+    Inspection,
     Keeping,
     Raising,
     Recipe,
@@ -169,6 +170,21 @@ def _breakup(generator: np.random.Generator, days: float, objects: int) -> Recip
     return Recipe(_some_date(generator), days, sensors, (parent, neighbour), survey=Survey(revisit_days=1.3))
 
 
+def _inspector(generator: np.random.Generator, days: float, objects: int) -> Recipe:
+    recipe, drift = _commercial(generator, days, objects), generator.uniform(0.3, 0.5)
+    host = replace(recipe.satellites[0], id="HOST-1", labelled=False, group="PAIR")
+    inspector = replace(
+        host,
+        id="INSPECTOR-1",
+        longitude_deg=host.longitude_deg - drift * days / 4.0,
+        drift_deg_day=drift,
+        eccentricity=2e-4,
+        srp_m2_kg=generator.uniform(0.015, 0.03),
+        keeping=Keeping(inspection=Inspection(host.id, drift, leave_day=0.85 * days)),
+    )
+    return replace(recipe, satellites=(host, inspector), survey=Survey(revisit_days=0.8))
+
+
 def _sheets(generator: np.random.Generator, days: float, _objects: int) -> Recipe:
     sheets = []
     for number, srp_range in enumerate([(0.3, 1.5), (2.0, 10.0)], 1):
@@ -243,6 +259,7 @@ PRESETS = {
     "dirty": Preset("commercial, seen with a wrong clock, biases, outliers and stray tracks", _dirty, 180.0),
     "cluster": Preset("satellites in one slot, unlabelled; the last has no first orbit", _cluster, 90.0, 5),
     "breakup": Preset("one of two satellites in a slot sheds pieces, all unlabelled", _breakup, 16.0, 12),
+    "inspector": Preset("drifts up to a station-keeper, hops about it, and leaves; unlabelled", _inspector, 40.0),
     "transfer": Preset("three spent stages with low perigees, in an atmosphere with storms", _transfer, 40.0),
     "sheets": Preset("two tumbling sheets of light debris; the B of one is not given", _sheets, 30.0),
     "dumps": Preset("commercial, with momentum dumps of a few mm/s", _dumps, 60.0),

@@ -90,6 +90,19 @@ class Relocation(Table, frozen=True):
     """One normal burn, half-way through the move."""
 
 
+class Inspection(Table, frozen=True):
+    """The satellite keeps no slot of its own: it drifts up to `host`, and hops about it."""
+
+    host: Name
+    """A satellite that is listed before this one."""
+    drift_deg_day: Annotated[float, Meta(ge=0.05, le=10.0)] = 0.5
+    """At most, on the way in; and eastwards, on the way out."""
+    hop_km: Annotated[float, Meta(ge=0.0, le=1000.0)] = 30.0
+    """Each hop aims at a place this far east or west of the host, at most."""
+    hop_days: Annotated[float, Meta(ge=2.0, le=30.0)] = 3.0
+    leave_day: Day | None = None
+
+
 class Keeping(Table, frozen=True):
     """How a satellite holds its slot: `cycle` burns by the calendar, `deadband` on reaching the edge of its band."""
 
@@ -111,6 +124,7 @@ class Keeping(Table, frozen=True):
     size_error: Annotated[float, Meta(ge=0.0, le=0.2)] = 0.02
     pointing_error_deg: Annotated[float, Meta(ge=0.0, le=10.0)] = 0.25
     relocation: Relocation | None = None
+    inspection: Inspection | None = None
     irregular: bool = False
     """East-west maneuvers of two to four burns at uneven lags, instead of a pair half an orbit apart."""
     cant_deg: Annotated[float, Meta(ge=-45.0, le=45.0)] = 0.0
@@ -217,11 +231,14 @@ class Recipe(Table, frozen=True):
             raise ValueError(f"`start` is {self.start}, outside 1973 to 2060")
         if self.survey.track_minutes[0] > self.survey.track_minutes[1]:
             raise ValueError("`track_minutes` is the shortest length, then the longest")
-        for satellite in self.satellites:
+        for place, satellite in enumerate(self.satellites):
             if (read := parse_label(satellite.id, "id")) != satellite.id:
                 raise ValueError(f"in a file, the id {satellite.id!r} means {read or 'no object'}: choose another")
             if satellite.breakup and satellite.breakup.day >= self.days:
                 raise ValueError(f"{satellite.id!r} breaks up on day {satellite.breakup.day:g}, after the last")
+            inspection = satellite.keeping and satellite.keeping.inspection
+            if inspection and inspection.host not in [each.id for each in self.satellites[:place]]:
+                raise ValueError(f"{satellite.id!r} inspects {inspection.host!r}, which must be listed before it")
             if satellite.keeping and satellite.perigee_height_km:
                 raise ValueError(f"{satellite.id!r} is on a transfer orbit, and has no slot for `keeping` to hold")
         for table, items in (("sensors", self.sensors), ("satellites", self.satellites)):

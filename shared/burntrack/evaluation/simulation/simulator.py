@@ -17,9 +17,10 @@ from burntrack.evaluation.simulation.belt import as_derelict, satellite_like
 from burntrack.evaluation.simulation.breakup import break_up
 from burntrack.evaluation.simulation.control import StationKeeper
 from burntrack.evaluation.simulation.flight import Flight
+from burntrack.evaluation.simulation.inspection import Inspector
 from burntrack.evaluation.simulation.observation import observe
 from burntrack.evaluation.simulation.placement import first_orbit, perturbed, starting_state
-from burntrack.evaluation.simulation.recipe import Recipe, Satellite, Telescope
+from burntrack.evaluation.simulation.recipe import Keeping, Recipe, Satellite, Telescope
 from burntrack.evaluation.simulation.schedule import Visit, plan_visits
 from burntrack.evaluation.simulation.troubles import as_it_is, misdated, with_mistake
 from burntrack.evaluation.simulation.truth import Scenario, Truth
@@ -50,9 +51,8 @@ def simulate(recipe: Recipe, seed: int) -> Scenario:
     for satellite, flight in flights:
         event = satellite.breakup
         if satellite.keeping:
-            StationKeeper(flight, satellite.keeping, generator_for(seed, f"plans {satellite.id}")).fly_until(
-                start + event.day * DAY_S if event else end
-            )
+            operator = _operator(flight, satellite.keeping, generator_for(seed, f"plans {satellite.id}"), flights)
+            operator.fly_until(start + event.day * DAY_S if event else end)
         if event:
             pieces += break_up(satellite, event, flight, start, generator_for(seed, f"breakup {satellite.id}"), weather)
     flights += pieces
@@ -96,6 +96,15 @@ def simulate(recipe: Recipe, seed: int) -> Scenario:
         trajectories=trajectories,
     )
     return Scenario(recipe, Inputs(sensors, orbits, [track for track, _ in observed], given.notes), truth)
+
+
+def _operator(
+    flight: Flight, keeping: Keeping, generator: np.random.Generator, flights: list[tuple[Satellite, Flight]]
+) -> StationKeeper:
+    if keeping.inspection is None:
+        return StationKeeper(flight, keeping, generator)
+    host = next(each for satellite, each in flights if satellite.id == keeping.inspection.host)
+    return Inspector(flight, keeping, generator, host.trajectory)
 
 
 def _with_faults(visit: Visit, telescope: Telescope, start: float) -> tuple[Visit, Telescope]:
