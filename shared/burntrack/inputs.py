@@ -1,4 +1,4 @@
-"""What users give: sensors, tracks and first orbits. An epoch is TT seconds since J2000 (see `astro.time`)."""
+"""What users give: sensors, tracks, first orbits and plans. An epoch is TT seconds since J2000 (`astro.time`)."""
 
 import math
 import re
@@ -147,6 +147,38 @@ class FirstOrbit:
 
 
 @dataclass(frozen=True)
+class PlannedBurn:
+    epoch: float
+    """Its middle."""
+    dv_rtn_mps: tuple[float, float, float]
+    """Radial, transverse, normal."""
+    duration_s: float = 0.0
+
+    @property
+    def size_mps(self) -> float:
+        return math.hypot(*self.dv_rtn_mps)
+
+
+@dataclass(frozen=True)
+class PlannedManeuver:
+    """Burns that an operator means to fly together."""
+
+    object_id: str
+    id: str
+    """Unique within its object. A plan that comes later with the same id replaces it."""
+    burns: tuple[PlannedBurn, ...]
+    """In time order. None at all cancels the plan of this id."""
+
+    @property
+    def start(self) -> float:
+        return self.burns[0].epoch - self.burns[0].duration_s / 2.0
+
+    @property
+    def end(self) -> float:
+        return max(burn.epoch + burn.duration_s / 2.0 for burn in self.burns)
+
+
+@dataclass(frozen=True)
 class Inputs:
     """All that some files held, and a note for each part of them that was passed over."""
 
@@ -156,3 +188,5 @@ class Inputs:
     notes: list[str] = field(default_factory=list)
     aliases: dict[str, str] = field(default_factory=dict)
     """Further names of objects, each to an id. An orbit whose id is an alias is that object's, and is not used."""
+    plans: list[PlannedManeuver] = field(default_factory=list, kw_only=True)
+    """In the order read, since a later one replaces an earlier one of the same object and id."""

@@ -70,13 +70,15 @@ def predict(belief: Belief, epochs: Floats, settings: TrackingSettings, hypothes
     """
     return [
         Prediction(estimate_of(overall, epoch), tuple(estimate_of(mixture, epoch) for mixture in mixtures[:hypotheses]))
-        for epoch, (overall, mixtures) in zip(epochs.tolist(), _gaussians(belief, epochs, settings), strict=True)
+        for epoch, (overall, mixtures) in zip(
+            epochs.tolist(), coasting_gaussians(belief, epochs, settings), strict=True
+        )
     ]
 
 
 def pointing(belief: Belief, sensor: Sensor, epoch: float, settings: TrackingSettings) -> Pointing:
     """Angles and search ellipses, from the covariance H P H^T of the predicted RA and Dec."""
-    ((overall, mixtures),) = _gaussians(belief, np.array([epoch]), settings)
+    ((overall, mixtures),) = coasting_gaussians(belief, np.array([epoch]), settings)
     aims = (
         _aim(mixture, each.probability, sensor, epoch)
         for mixture, each in zip(mixtures, belief.hypotheses, strict=True)
@@ -90,7 +92,7 @@ def sample_particles(belief: Belief, count: int) -> list[Floats]:
     return [elements.to_states(each.mixture.sample(count, rng)) for each in belief.hypotheses]
 
 
-def _gaussians(
+def coasting_gaussians(
     belief: Belief, epochs: Floats, settings: TrackingSettings
 ) -> list[tuple[GaussianMixture, list[GaussianMixture]]]:
     """At each epoch, the Gaussian of all hypotheses and of each, with the object's own noise. Thrust goes on."""

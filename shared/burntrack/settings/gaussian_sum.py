@@ -8,6 +8,7 @@ from burntrack.settings.burn_priors import BurnSettings
 from burntrack.settings.group import Probability, SettingsGroup
 from burntrack.settings.habits import HabitSettings
 from burntrack.settings.noise import LivenessSettings, NoiseSettings
+from burntrack.settings.plans import PlanSettings
 from burntrack.settings.regimes import RegimeSettings
 from burntrack.settings.reports import ReportSettings
 from burntrack.settings.thrust import ThrustSettings
@@ -33,6 +34,7 @@ class FullSettings(SettingsGroup):
     """Where maneuver hypotheses come from."""
     burns: BurnSettings = BurnSettings()
     habits: HabitSettings = HabitSettings()
+    plans: PlanSettings = PlanSettings()
     liveness: LivenessSettings = LivenessSettings()
     noise: NoiseSettings = NoiseSettings()
     regimes: RegimeSettings = RegimeSettings()

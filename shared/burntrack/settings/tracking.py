@@ -8,6 +8,7 @@ from burntrack.settings.estimation import DynamicsSettings, MeasurementSettings
 from burntrack.settings.first_orbit import FirstOrbitSettings
 from burntrack.settings.gaussian_sum import FullSettings
 from burntrack.settings.group import Probability, SettingsGroup
+from burntrack.settings.prediction import PredictionSettings
 
 Method = Literal["full", "mhe", "shf", "shf2"]
 
@@ -95,3 +96,4 @@ class TrackingSettings(SettingsGroup):
     dream: DreamSettings = DreamSettings()
     full: FullSettings = FullSettings()
     horizon: HorizonSettings = HorizonSettings()
+    prediction: PredictionSettings = PredictionSettings()

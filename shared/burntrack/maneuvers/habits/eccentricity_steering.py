@@ -5,6 +5,7 @@ they leave does not, and what is missing from it today fixes both the hour and t
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +16,7 @@ from burntrack.astro.constants import DAY_S
 from burntrack.astro.element_propagation import propagate_elements
 from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION
 from burntrack.astro.impulses import speed_mps
-from burntrack.beliefs.past_maneuvers import from_sun_frame
+from burntrack.beliefs.past_maneuvers import PastManeuver, from_sun_frame
 from burntrack.compiling import compiled
 from burntrack.estimation.time_update import TimeUpdate
 from burntrack.maneuvers.habits.learning import LearnedHabit
@@ -29,6 +30,15 @@ _ROUND_THE_ORBIT = np.linspace(0.0, math.tau, 180, endpoint=False)
 
 
 @dataclass(frozen=True, eq=False)
+class EccentricityTarget:
+    mean_mps: Floats
+    """(2,): the eccentricity vector that maneuvers leave, measured from the Sun, times half the orbital speed."""
+    sigma_mps: float
+    share: float
+    """The part of the habit that steers. It is larger the better the target has repeated, against the change."""
+
+
+@dataclass(frozen=True, eq=False)
 class Steering:
     """What the next pair must do to bring the eccentricity vector back to its usual target."""
 
@@ -36,7 +46,7 @@ class Steering:
     """(2,): the change of the eccentricity vector, times half the orbital speed."""
     sigma_mps: float
     share: float
-    """The part of the habit that steers. It is larger the better the target has repeated, against the change."""
+    """The part of the habit that steers."""
     usual_direction: Floats
     """(2,): where in the orbit the first burn has been. The same pair could start opposite, but seldom does."""
     other_side_share: float
@@ -76,24 +86,33 @@ def mean_eccentricity(time_update: TimeUpdate, epoch: float) -> Floats:
 def learn_steering(habit: LearnedHabit, time_update: TimeUpdate, settings: HabitSettings) -> Steering | None:
     """The steering for one gap, or None until two maneuvers have shown a target."""
     pasts = [past for past in habit.usual if past.eccentricity_after is not None]
-    if len(pasts) < _LEAST_MANEUVERS:
-        return None
-    count = len(pasts)
     to_mps = speed_mps(time_update.prior_mean) / 2.0
+    wander = (_WANDER_MPS_DAY * (time_update.end - time_update.start) / DAY_S) ** 2 / 12.0
+    if (target := learn_target(pasts, to_mps, wander, settings)) is None:
+        return None
     middle = (time_update.start + time_update.end) / 2.0
+    rotation = from_sun_frame(middle)[ECCENTRICITY, ECCENTRICITY]
+    needed = rotation @ target.mean_mps - to_mps * mean_eccentricity(time_update, middle)
+    # Each past first burn at its own hour of the coming day.
+    hours = longitudes_at(time_update, middle + (np.array([past.epoch for past in pasts]) - middle) % DAY_S)
+    direction = np.array([np.cos(hours).sum(), np.sin(hours).sum()])
+    return Steering(needed, target.sigma_mps, target.share, direction, settings.off_habit_share)
+
+
+def learn_target(
+    pasts: Sequence[PastManeuver], to_mps: float, added_variance: float, settings: HabitSettings
+) -> EccentricityTarget | None:
+    """From east-west maneuvers that have an `eccentricity_after`. `to_mps` is half the orbital speed."""
+    if (count := len(pasts)) < _LEAST_MANEUVERS:
+        return None
     targets = to_mps * np.array([past.eccentricity_after for past in pasts])
     changes = to_mps * np.array([past.change[ECCENTRICITY] for past in pasts])
     target_variance, change_variance = (
         _variance(each) * (1.0 + 1.0 / count) + settings.target_spread_mps**2 / count for each in (targets, changes)
     )
-    target_variance += (_WANDER_MPS_DAY * (time_update.end - time_update.start) / DAY_S) ** 2 / 12.0
-    rotation = from_sun_frame(middle)[ECCENTRICITY, ECCENTRICITY]
-    needed = rotation @ targets.mean(axis=0) - to_mps * mean_eccentricity(time_update, middle)
+    target_variance += added_variance
     share = change_variance**2 / (change_variance**2 + target_variance**2) * (1.0 - settings.off_habit_share)
-    # Each past first burn at its own hour of the coming day.
-    hours = longitudes_at(time_update, middle + (np.array([past.epoch for past in pasts]) - middle) % DAY_S)
-    direction = np.array([np.cos(hours).sum(), np.sin(hours).sum()])
-    return Steering(needed, math.sqrt(target_variance), share, direction, settings.off_habit_share)
+    return EccentricityTarget(targets.mean(axis=0), math.sqrt(target_variance), share)
 
 
 def _variance(vectors: Floats) -> float:

@@ -36,7 +36,7 @@ _TRIGGER_SIGMA_S, _TRIGGER_SIGMA_DEG = 0.4 * DAY_S, 0.006
 _DRIFT_WANDER_DEG_DAY = 0.0012
 # Fewer spacings than this cannot tell a wild one from a wide habit.
 _ENOUGH_TO_CLIP = 5
-_LOGISTIC_SCALE_PER_SIGMA = math.sqrt(3.0) / math.pi
+LOGISTIC_SCALE_PER_SIGMA = math.sqrt(3.0) / math.pi
 
 
 @dataclass(frozen=True)
@@ -164,7 +164,7 @@ def _learned(
     usual = tuple(
         past for past, size in zip(recent, sizes, strict=True) if typical / factor <= size <= typical * factor
     )
-    spacing = _by_calendar([past.epoch for past in recent], settings)
+    spacing = by_calendar([past.epoch for past in recent], settings)
     if spacing and station:
         limits = [_by_trigger(usual, spacing.last, station, eastwards, settings) for eastwards in (True, False)]
         first = min(filter(None, limits), key=lambda each: each.usual_s, default=spacing)
@@ -194,7 +194,7 @@ def _by_trigger(
     return Spacing(last, crossing.epoch - last, sigma_s, len(usual))
 
 
-def _by_calendar(epochs: list[float], settings: HabitSettings) -> Spacing | None:
+def by_calendar(epochs: list[float], settings: HabitSettings) -> Spacing | None:
     """The median of past spacings, with a robust spread."""
     spacings = [end - start for start, end in pairwise(epochs) if end - start > settings.shortest_spacing_days * DAY_S]
     if not spacings:
@@ -214,7 +214,7 @@ def _by_calendar(epochs: list[float], settings: HabitSettings) -> Spacing | None
 
 @compiled
 def hazards_per_day(waited_s: Floats, usual_s: float, sigma_s: float, off_habit_share: float) -> Floats:
-    hazards, scale = np.empty(len(waited_s)), sigma_s * _LOGISTIC_SCALE_PER_SIGMA
+    hazards, scale = np.empty(len(waited_s)), sigma_s * LOGISTIC_SCALE_PER_SIGMA
     for index in range(len(waited_s)):
         waited = max(waited_s[index], 0.0)
         not_yet = 1.0 / (1.0 + math.exp((waited - usual_s) / scale))

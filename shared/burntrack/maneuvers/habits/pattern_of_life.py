@@ -61,7 +61,7 @@ def habit_breaks(
                 f"{waited / DAY_S:.1f} days after the last, where {spacing.usual_s / DAY_S:.1f} were expected"
             )
     if slot is not None:
-        reach_deg, drift = _slot_reach_deg(slot, settings), before.drift_deg_day + change.drift_deg_day
+        reach_deg, drift = slot_reach_deg(slot, settings), before.drift_deg_day + change.drift_deg_day
         was_inside = abs(east_of(before.longitude_deg, slot.longitude_deg)) <= reach_deg
         if was_inside and abs(drift) > reach_deg > abs(before.drift_deg_day):
             breaks.append(f"leaves its slot at {slot.longitude_deg:.2f} deg east, at {drift:+.2f} deg a day")
@@ -94,7 +94,7 @@ def _follow_slot(belief: Belief, longitude: float, settings: HabitSettings) -> B
     slot = belief.slot
     trail = [(epoch, past) for epoch, past in belief.longitudes if belief.epoch - epoch <= settings.slot_days * DAY_S]
     if slot is not None:
-        inside = abs(east_of(longitude, slot.longitude_deg)) <= _slot_reach_deg(slot, settings)
+        inside = abs(east_of(longitude, slot.longitude_deg)) <= slot_reach_deg(slot, settings)
         trail, slot = trail if inside or not slot.inside else [], replace(slot, inside=inside)
     if not trail or belief.epoch - trail[-1][0] >= DAY_S / 2.0:
         trail.append((belief.epoch, longitude))
@@ -109,5 +109,5 @@ def _follow_slot(belief: Belief, longitude: float, settings: HabitSettings) -> B
     return replace(belief, slot=slot, longitudes=tuple(trail))
 
 
-def _slot_reach_deg(slot: Slot, settings: HabitSettings) -> float:
+def slot_reach_deg(slot: Slot, settings: HabitSettings) -> float:
     return 2.0 * slot.half_width_deg + settings.slot_margin_deg

@@ -24,8 +24,7 @@ def gap_kernels(
     settings: FullSettings,
 ) -> tuple[BurnKernels, ...]:
     """For the gap before the track with this number, given the maneuvers in `history`. `orbit` is at the gap's end."""
-    history = [past for past in history if past.size_mps > settings.noise.dump_mps]
-    history = tuple(_without_thrusting(history, belief.thrusting, settings))
+    history = habit_forming(history, belief.thrusting, settings)
     watched_days = max(0.0, time_update.start - belief.remembered_since) / DAY_S
     limit_mps = belief.max_delta_v_mps or settings.burns.max_delta_v_mps
     return _laid_out(history, watched_days, limit_mps, belief.station_after(number - 1), time_update, orbit, settings)
@@ -51,8 +50,9 @@ def _laid_out(
     return tuple(grids[family.coarseness].kernels(family) for family in families)
 
 
-def _without_thrusting(history: Sequence[PastManeuver], thrusting: bool, settings: FullSettings) -> list[PastManeuver]:
-    """The history without small north-south burns on neighbouring days: they are low thrust, and no habit."""
+def habit_forming(history: Sequence[PastManeuver], thrusting: bool, settings: FullSettings) -> tuple[PastManeuver, ...]:
+    """The history without momentum dumps, and without small north-south burns on neighbouring days: low thrust."""
+    history = [past for past in history if past.size_mps > settings.noise.dump_mps]
     small = [past for past in history if past.kind == "NS" and past.size_mps <= settings.regimes.run_delta_v_mps]
     crowded = {
         past.id
@@ -61,4 +61,4 @@ def _without_thrusting(history: Sequence[PastManeuver], thrusting: bool, setting
         if pair[1].epoch - pair[0].epoch < settings.habits.shortest_spacing_days * DAY_S
     }
     left_out = {past.id for past in small} if thrusting else crowded
-    return [past for past in history if past.id not in left_out]
+    return tuple(past for past in history if past.id not in left_out)

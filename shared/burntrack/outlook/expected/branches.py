@@ -1,0 +1,225 @@
+"""The futures in a few branches, each a Gaussian departure from the coasting orbit.
+
+The filter's hypotheses are grouped first, by the recent maneuvers that they hold: one in which this week's burn has
+already happened does not expect it again. Each group's futures are then split by the plans that they fly, by whether
+a north-south maneuver has come, and by the day of the first east-west one, which is what moves an object furthest.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from burntrack.arrays import Booleans, Floats, Integers
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, SRP
+from burntrack.astro.time import to_iso
+from burntrack.beliefs.belief import Belief, Hypothesis, pooled, probabilities
+from burntrack.beliefs.outcomes import ManeuverKind
+from burntrack.estimation.seeding import seed_for
+from burntrack.inputs import PlannedManeuver
+from burntrack.outlook.expected.coasting_path import CoastingPath
+from burntrack.outlook.expected.futures import MARGIN_S, Flown, Futures
+from burntrack.outlook.expected.routines import learn_routines
+from burntrack.settings.tracking import TrackingSettings
+
+_KIND_WORDS = {"NS": "north-south", "EW": "east-west", "other": "other"}
+_MANEUVER_WINDOW = (0.05, 0.5, 0.95)
+
+
+@dataclass(frozen=True)
+class ExpectedManeuver:
+    """One that a branch assumes: a plan, or the next of a habit. Later ones of the habit are not listed."""
+
+    kind: ManeuverKind
+    epoch: float
+    """Of its first burn: the median."""
+    window: tuple[float, float]
+    """Holds 90 % of those epochs."""
+    delta_v_mps: float
+    plan_id: str | None = None
+
+    @property
+    def words(self) -> str:
+        first, last = (to_iso(epoch)[:16].replace("T", " ") for epoch in self.window)
+        when = f"at {first}" if first == last else f"between {first} and {last}"
+        what = f"{_KIND_WORDS[self.kind]} maneuver" if self.plan_id is None else f"plan {self.plan_id}"
+        return f"{what} of {self.delta_v_mps:.2f} m/s {when}"
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """At each epoch its orbit is the coasting one of its hypotheses, plus an independent N(shift, spread)."""
+
+    probability: float
+    shares: Floats
+    """(hypotheses,): the weight within it of each of the belief's. They sum to one."""
+    maneuvers: tuple[ExpectedManeuver, ...]
+    """Those before the last epoch, in time order."""
+    shifts: Floats
+    """(epochs, 7), in the elements."""
+    spreads: Floats
+    """(epochs, 7, 7)."""
+    description: str
+
+
+@dataclass(frozen=True)
+class _Past:
+    """How a hypothesis differs from the maneuvers that have been reported."""
+
+    denied: frozenset[str]
+    unreported: frozenset[ManeuverKind]
+
+
+def expected_branches(
+    belief: Belief, epochs: Floats, settings: TrackingSettings, plans: Sequence[PlannedManeuver] = ()
+) -> list[Branch]:
+    """The likeliest first; none, at next to no cost, for an object that is expected to coast.
+
+    `epochs` (n,) rise from the belief's own. `plans` are the object's, and may include past ones.
+    """
+    plans = sorted((plan for plan in plans if plan.burns and plan.end > belief.epoch), key=lambda plan: plan.start)
+    if not (len(epochs) and (plans or belief.history or belief.thrusting or belief.object_type == "active")):
+        return []
+    shares, branches, expects = probabilities(belief.hypotheses), [], False
+    for past, members in _groups(belief, settings).items():
+        futures = _futures(belief, members, past, float(epochs[-1]), plans, settings)
+        expects |= bool(futures.flown or futures.thrust_per_day.any())
+        own = np.isin(np.arange(len(shares)), members) * shares
+        branches += _branches(futures, own, past, epochs)
+    return sorted(branches, key=lambda branch: -branch.probability) if expects else []
+
+
+def _groups(belief: Belief, settings: TrackingSettings) -> dict[_Past, list[int]]:
+    """The indices of the hypotheses by their past. Those of an unlikely past go with the likeliest hypothesis."""
+    pasts = [_past_of(belief, each, settings) for each in belief.hypotheses]
+    groups: dict[_Past, list[int]] = {}
+    for index, past in enumerate(pasts):
+        probability = sum(each.probability for each, own in zip(belief.hypotheses, pasts, strict=True) if own == past)
+        groups.setdefault(past if probability >= settings.prediction.least_probability else pasts[0], []).append(index)
+    return groups
+
+
+def _past_of(belief: Belief, hypothesis: Hypothesis, settings: TrackingSettings) -> _Past:
+    reach = settings.full.reports.same_maneuver_tracks
+    near = [
+        (mark, each.maneuver)
+        for mark in hypothesis.marks
+        for each in belief.announced
+        if abs(mark.number - each.number) <= reach
+    ]
+    denied = {each.maneuver.id for each in belief.announced} - {maneuver.id for _, maneuver in near}
+    reported = {mark for mark, maneuver in near if maneuver.kind in (mark.kind, "other")}
+    # An older mark that was never reported is a burn too small to be the habit's.
+    fresh = {mark for mark in hypothesis.marks if belief.tracks - mark.number <= reach and mark.kind != "other"}
+    return _Past(frozenset(denied), frozenset(mark.kind for mark in fresh - reported))
+
+
+def _futures(
+    belief: Belief,
+    members: Sequence[int],
+    past: _Past,
+    end: float,
+    plans: Sequence[PlannedManeuver],
+    settings: TrackingSettings,
+) -> Futures:
+    hypotheses = [belief.hypotheses[index] for index in members]
+    history = [each for each in belief.history if each.id not in past.denied]
+    # A maneuver that the tracks cannot yet confirm is a few hours old.
+    routines = learn_routines(belief, history, dict.fromkeys(past.unreported, belief.epoch - DAY_S / 4.0), settings)
+    path = CoastingPath.of(pooled(hypotheses).mean, belief.epoch, max(end, belief.epoch) + MARGIN_S)
+    seed = seed_for(settings.seed, belief.object_id, belief.epoch, "futures")
+    futures = Futures(settings.prediction.futures, path, _low_thrust(belief, hypotheses, settings), seed, settings)
+    futures.fly_plans(
+        [plan for plan in plans if plan.start < path.epochs[-1] + DAY_S * settings.prediction.moving_days]
+    )
+    for routine in routines:
+        futures.fly_routine(routine)
+    return futures
+
+
+def _low_thrust(belief: Belief, hypotheses: Sequence[Hypothesis], settings: TrackingSettings) -> Floats:
+    """(6,): what electric station keeping has lately done in a day. The coasting prediction has only its noise."""
+    if not belief.thrusting or belief.thrust_tally is None:
+        return np.zeros(SRP)
+    return np.asarray(belief.thrust_tally.usual_per_day[:SRP])
+
+
+def _branches(futures: Futures, shares: Floats, past: _Past, epochs: Floats) -> list[Branch]:
+    """`shares` are the probabilities of the group's hypotheses, and zero for the others."""
+    prediction, probability, end = futures.settings.prediction, float(shares.sum()), float(epochs[-1])
+    keys = [_labels(each, end, prediction.branch_probability / probability) for each in futures.flown]
+    _, labels, counts = np.unique([np.zeros(futures.count), *keys], axis=1, return_inverse=True, return_counts=True)
+    rare = counts * probability < prediction.least_probability * futures.count
+    _, labels = np.unique(np.where(rare[labels.ravel()], -1, labels.ravel()), return_inverse=True)
+    shifts, spreads = _moments(futures, labels, epochs)
+    branches = []
+    for label in range(len(shifts)):
+        members = labels == label
+        maneuvers = sorted(
+            (_expected(each, members, end) for each in futures.flown if np.mean(each.epochs[members] < end) > 0.5),
+            key=lambda maneuver: maneuver.epoch,
+        )
+        words = [
+            f"an unconfirmed {_KIND_WORDS[kind]} maneuver before the latest track" for kind in sorted(past.unreported)
+        ]
+        words += ["without the maneuver that was last reported"] * bool(past.denied)
+        words += ["continued low thrust"] * bool(futures.thrust_per_day.any())
+        words += [maneuver.words for maneuver in maneuvers] or ["no further maneuver"]
+        description = "less likely maneuvers" if label == 0 and rare.sum() > 1 else "; ".join(words)
+        share = probability * float(members.mean())
+        branches.append(
+            Branch(share, shares / probability, tuple(maneuvers), shifts[label], spreads[label], description)
+        )
+    return branches
+
+
+def _labels(flown: Flown, end: float, least_share: float) -> Integers:
+    """Zero where it has not been flown by `end`. An east-west habit gets a label for each run of days."""
+    done = flown.epochs < end
+    if flown.kind != "EW" or flown.plan_id is not None or not done.any():
+        return done.astype(np.int64)
+    # Days are cut opposite the usual hour.
+    hour = np.angle(np.exp(2.0j * np.pi * (flown.epochs[done] / DAY_S % 1.0)).sum()) / (2.0 * np.pi)
+    _, days, counts = np.unique(np.rint(flown.epochs[done] / DAY_S - hour), return_inverse=True, return_counts=True)
+    runs, held, least = [], np.inf, least_share * len(done)
+    for count in counts.tolist():
+        begins = held >= least or count >= least
+        runs.append(begins)
+        held = count + (0 if begins else held)
+    labels = np.zeros(len(done), dtype=np.int64)
+    labels[done] = np.cumsum(runs)[days]
+    return labels
+
+
+def _expected(flown: Flown, members: Booleans, end: float) -> ExpectedManeuver:
+    chosen = members & (flown.epochs < end)
+    first, middle, last = np.quantile(flown.epochs[chosen], _MANEUVER_WINDOW).tolist()
+    return ExpectedManeuver(flown.kind, middle, (first, last), float(flown.delta_v_mps[chosen].mean()), flown.plan_id)
+
+
+def _moments(futures: Futures, labels: Integers, epochs: Floats) -> tuple[Floats, Floats]:
+    """Each label's mean departure (labels, epochs, 7) and its covariance (labels, epochs, 7, 7).
+
+    A future's departure changes only at its burns. So the sums of c and c c^T are changed at each burn, and added up
+    along the epochs: the work grows with burns plus epochs, not with their product.
+    """
+    counts = np.bincount(labels)
+    sums = np.zeros((len(counts), len(epochs) + 1, SRP + 1, SRP))
+    if futures.burns:
+        flown, changes = (np.array(each) for each in zip(*futures.burns, strict=True))
+        order = np.argsort(flown, axis=0, kind="stable")
+        flown, changes = np.take_along_axis(flown, order, 0), np.take_along_axis(changes, order[..., None], 0)
+        chosen = flown < epochs[-1]
+        after, change = changes.cumsum(axis=0)[chosen], changes[chosen]
+        steps = after[:, :, None] * after[:, None] - (after - change)[:, :, None] * (after - change)[:, None]
+        places = np.broadcast_to(labels, flown.shape)[chosen], np.searchsorted(epochs, flown[chosen], side="right")
+        np.add.at(sums, places, np.concatenate([steps, change[:, None]], axis=1))
+    moments = sums.cumsum(axis=1)[:, :-1] / counts[:, None, None, None]
+    means, days = moments[:, :, SRP], (epochs - futures.start) / DAY_S
+    covariances = moments[:, :, :SRP] - means[..., :, None] * means[..., None, :]
+    drifting = np.tile(np.eye(SIZE, SRP), (len(epochs), 1, 1))
+    drifting[:, LONGITUDE, MOTION] = days
+    shifts = (drifting @ means[..., None])[..., 0]
+    shifts[..., :SRP] += np.outer(days, futures.thrust_per_day)
+    return shifts, drifting @ covariances @ np.swapaxes(drifting, 1, 2)
