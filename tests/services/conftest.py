@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.api import System
+from tests.support.loopback import Listening
 
 
 @pytest.fixture
@@ -20,3 +21,10 @@ def start(database_url, broker_url):
 @pytest.fixture
 def api(start):
     return start()
+
+
+@pytest.fixture
+def server(api):
+    """The same on a port, for the commands."""
+    with Listening(api) as server:
+        yield server

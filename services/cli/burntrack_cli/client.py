@@ -3,7 +3,9 @@
 import os
 import time
 from collections.abc import Iterator
+from contextlib import closing
 from http import HTTPStatus
+from pathlib import Path
 from typing import Any, Self
 
 import httpx
@@ -19,6 +21,8 @@ PATIENCE_S = 120.0
 PAUSE_S = 0.5
 # Reading a large file of element sets fits an orbit to each.
 TIMEOUT = httpx.Timeout(600.0, connect=5.0)
+# The status is quick, so a server that hangs is found out soon.
+STATUS_TIMEOUT = httpx.Timeout(20.0, connect=5.0)
 PASSING = {
     HTTPStatus.TOO_MANY_REQUESTS,
     HTTPStatus.BAD_GATEWAY,
@@ -27,24 +31,45 @@ PASSING = {
 }
 
 
+class RefusedError(InputError):
+    """The server will not take this request."""
+
+    def __init__(self, reason: str, status: int) -> None:
+        super().__init__(reason)
+        self.status = status
+
+
+class KeyRefusedError(InputError):
+    """The server will take no request with this key."""
+
+
+class UnavailableError(CommandError):
+    """The server is down or busy, and has been for longer than the caller waits."""
+
+    def __init__(self, trouble: str, advice: str) -> None:
+        super().__init__(f"{trouble}: {advice}")
+        self.trouble = trouble
+
+
 class Client:
-    def __init__(self, url: str, key: str, patience_s: float | None = None) -> None:
+    def __init__(self, url: str, key: str, patience_s: float | None = None, quiet: bool = False) -> None:
+        """A `quiet` client does not say that it is trying again."""
         address = _address(url)
         if not (key.isascii() and key.isprintable()):
             raise InputError("BURNTRACK_API_KEY holds characters that no key has")
-        self._name = str(address.copy_with(userinfo=b""))
-        self._patience_s = patience_s
+        self.url = str(address.copy_with(userinfo=b""))
+        self._patience_s, self._quiet = patience_s, quiet
         self._has_answered = False
         # A proxy named in the environment cannot reach this machine's own ports, and must not see the key.
         local = address.host in ("127.0.0.1", "localhost", "::1")
         headers = {"Authorization": f"Bearer {key}"}
-        self._http = httpx.Client(base_url=self._name, headers=headers, timeout=TIMEOUT, trust_env=not local)
+        self._http = httpx.Client(base_url=self.url, headers=headers, timeout=TIMEOUT, trust_env=not local)
 
     @classmethod
-    def from_environment(cls, patience_s: float | None = None) -> Self:
+    def from_environment(cls, patience_s: float | None = None, quiet: bool = False) -> Self:
         if not (key := os.environ.get("BURNTRACK_API_KEY", "").strip()):
             raise InputError("set BURNTRACK_API_KEY to a key: `burntrack up` prints one, `burntrack keys` makes more")
-        return cls(os.environ.get("BURNTRACK_URL") or f"http://127.0.0.1:{DEFAULT_PORT}", key, patience_s)
+        return cls(os.environ.get("BURNTRACK_URL") or f"http://127.0.0.1:{DEFAULT_PORT}", key, patience_s, quiet)
 
     def __enter__(self) -> Self:
         return self
@@ -54,6 +79,9 @@ class Client:
 
     def get(self, path: str, **query: Any) -> Any:
         return self.request("GET", path, params=query)
+
+    def status(self) -> Any:
+        return self.request("GET", "/v1/status", timeout=STATUS_TIMEOUT)
 
     def items(self, path: str, **query: Any) -> Iterator[Any]:
         """All pages of a list."""
@@ -76,13 +104,26 @@ class Client:
             raise self._stranger()
         return response
 
-    def _answer(self, method: str, path: str, **options: Any) -> httpx.Response:
-        started, told = time.monotonic(), False
+    def download_to(self, file: Path, path: str, **query: Any) -> httpx.Headers:
+        """For what may be too large for memory."""
+        with closing(self._answer("GET", path, stream=True, params=query)) as response, file.open("wb") as written:
+            if "Content-Disposition" not in response.headers:
+                raise self._stranger()
+            try:
+                written.writelines(response.iter_bytes())
+            except httpx.RequestError:
+                raise CommandError(f"{self.url} broke off within the file: ask again") from None
+        return response.headers
+
+    def _answer(self, method: str, path: str, stream: bool = False, **options: Any) -> httpx.Response:
+        started, told = time.monotonic(), self._quiet
         while True:
             try:
-                response = self._http.request(method, path, **options)
+                response = self._http.send(self._http.build_request(method, path, **options), stream=stream)
+                if not response.is_success:
+                    response.read()
             except httpx.TransportError as error:
-                trouble, pause_s = f"{self._name} cannot be reached ({error or type(error).__name__})", PAUSE_S
+                trouble, pause_s = f"{self.url} cannot be reached ({error or type(error).__name__})", PAUSE_S
             else:
                 self._has_answered = True
                 if response.status_code not in PASSING:
@@ -93,7 +134,7 @@ class Client:
                 advice = (
                     "it is safe to submit again" if self._has_answered else "check BURNTRACK_URL, or run `burntrack up`"
                 )
-                raise CommandError(f"{trouble}: {advice}")
+                raise UnavailableError(trouble, advice)
             if not told:
                 tell(f"{trouble}; trying again")
                 told = True
@@ -106,20 +147,20 @@ class Client:
 
     def _successful(self, response: httpx.Response) -> httpx.Response:
         if response.status_code == HTTPStatus.UNAUTHORIZED:
-            raise InputError(f"{self._name} does not accept the key in BURNTRACK_API_KEY")
+            raise KeyRefusedError(f"{self.url} does not accept the key in BURNTRACK_API_KEY")
         if response.is_client_error:
-            raise InputError(self._complaint(response))
+            raise RefusedError(self._complaint(response), response.status_code)
         if not response.is_success:
             raise CommandError(self._complaint(response))
         return response
 
     def _stranger(self) -> CommandError:
-        return CommandError(f"{self._name} does not answer as burntrack does: check BURNTRACK_URL")
+        return CommandError(f"{self.url} does not answer as burntrack does: check BURNTRACK_URL")
 
     def _complaint(self, response: httpx.Response) -> str:
         if response.headers.get("Content-Type", "").startswith("application/problem+json"):
             return str(response.json().get("detail"))
-        return f"{self._name} answered {response.status_code} {response.reason_phrase}"
+        return f"{self.url} answered {response.status_code} {response.reason_phrase}"
 
 
 def _address(url: str) -> httpx.URL:

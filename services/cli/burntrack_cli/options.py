@@ -20,6 +20,14 @@ DataDir = Annotated[
         help="Where the embedded servers keep their data; by default ~/.local/share/burntrack.",
     ),
 ]
+StateDir = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR",
+        envvar="BURNTRACK_STATE_DIR",
+        help="Where it remembers what it has sent; by default ~/.local/state/burntrack.",
+    ),
+]
 Port = Annotated[int, typer.Option(metavar="P", min=0, max=65535, help="0 takes any free port.")]
 Workers = Annotated[
     int | None,

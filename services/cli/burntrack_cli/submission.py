@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from burntrack.errors import InputError
-from burntrack.formats.folders import parsed_files
+from burntrack.formats.folders import ParsedFile, parsed_files
 from burntrack_cli.client import Client
 from burntrack_cli.errors import CommandError
 from burntrack_cli.results import Json, print_breakups, print_maneuvers, print_warnings, tracks_by_status
@@ -36,15 +36,7 @@ class Upload:
 def read_uploads(paths: Sequence[Path]) -> list[Upload]:
     """Every file is parsed before any is sent, so that a malformed one stops the whole submission."""
     notes: list[str] = []
-    uploads = []
-    for file in parsed_files(paths, notes):
-        if kinds := frozenset(kind for _, found in file.parts for kind in found.kinds()):
-            size = max(len(file.data), file.unpacked_bytes)
-            uploads.append(Upload(printable(str(file.path)), file.data, kinds, size))
-        else:
-            notes += [
-                f"{name}: {note}" for name, found in file.parts for note in found.notes or ["it has no rows or items"]
-            ]
+    uploads = [upload for file in parsed_files(paths, notes) if (upload := as_upload(file, notes))]
     if not uploads:
         raise InputError(f"nothing usable was given. {'; '.join(notes[:5])}")
     for note in notes:
@@ -52,23 +44,41 @@ def read_uploads(paths: Sequence[Path]) -> list[Upload]:
     return uploads
 
 
+def as_upload(file: ParsedFile, notes: list[str]) -> Upload | None:
+    """None, and the reason in `notes`, if it holds nothing to send."""
+    if kinds := frozenset(kind for _, found in file.parts for kind in found.kinds()):
+        return Upload(printable(str(file.path)), file.data, kinds, max(len(file.data), file.unpacked_bytes))
+    notes += [f"{name}: {note}" for name, found in file.parts for note in found.notes or ["it has no rows or items"]]
+    return None
+
+
 def send(client: Client, uploads: Sequence[Upload]) -> set[str]:
     """Returns the ids of the tracks."""
     receipts: dict[str, list[Json]] = {kind: [] for kind in KINDS}
     told: set[str] = set()
     for kind in KINDS:
-        for batch in _batches([upload for upload in uploads if kind in upload.kinds]):
-            answer = client.request("POST", f"/v1/{kind}", files=[("file", (each.name, each.data)) for each in batch])
-            receipts[kind] += answer[kind]
-            # A file of several kinds goes to each of their routes, so being told of the others is no news.
-            notes = [note for note in answer["notes"] if "which go to POST" not in note and note not in told]
-            told.update(notes)
-            for note in notes + [f"{each['id']}: {each['note']}" for each in answer[kind] if each.get("note")]:
+        for batch in batches(kind, uploads):
+            more, notes = post(client, kind, batch)
+            receipts[kind] += more
+            for note in (note for note in notes if note not in told):
                 tell(f"note: {note}")
+            told.update(notes)
         if receipts[kind]:
-            outcomes = Counter(map(_outcome, receipts[kind]))
-            print(f"{kind}: {', '.join(f'{count} {outcome}' for outcome, count in outcomes.items())}", flush=True)
+            print(outcomes(kind, receipts[kind]), flush=True)
     return {receipt["id"] for receipt in receipts["tracks"]}
+
+
+def post(client: Client, kind: str, batch: Sequence[Upload]) -> tuple[list[Json], list[str]]:
+    """One request. Returns its receipts and its notes."""
+    answer = client.request("POST", f"/v1/{kind}", files=[("file", (each.name, each.data)) for each in batch])
+    # A file of several kinds goes to each of their routes, so being told of the others is no news.
+    notes = [note for note in answer["notes"] if "which go to POST" not in note]
+    return answer[kind], notes + [f"{each['id']}: {each['note']}" for each in answer[kind] if each.get("note")]
+
+
+def outcomes(kind: str, receipts: Sequence[Json]) -> str:
+    counts = Counter(map(_outcome, receipts))
+    return f"{kind}: {', '.join(f'{count} {outcome}' for outcome, count in counts.items())}"
 
 
 def wait_until_idle(client: Client) -> None:
@@ -126,10 +136,11 @@ def _outcome(receipt: Json) -> str:
     return str(receipt["status"])
 
 
-def _batches(uploads: Sequence[Upload]) -> Iterator[list[Upload]]:
+def batches(kind: str, uploads: Sequence[Upload]) -> Iterator[list[Upload]]:
+    """Those that hold this kind, in requests of a size that the server takes."""
     batch: list[Upload] = []
     size = 0
-    for upload in uploads:
+    for upload in (each for each in uploads if kind in each.kinds):
         if batch and (size + upload.size > BATCH_BYTES or len(batch) == BATCH_FILES):
             yield batch
             batch, size = [], 0

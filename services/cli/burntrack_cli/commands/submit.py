@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from burntrack.errors import InputError
-from burntrack_cli.options import InputPaths, ResultFile
+from burntrack_cli.options import InputPaths, ResultFile, StateDir
 from burntrack_cli.output_files import check_writable
 from burntrack_cli.results import print_result, save_result
 
@@ -20,6 +20,14 @@ def submit(
     patience: Annotated[
         float | None, typer.Option(metavar="SECONDS", min=0, help="How long to try a server that is down or busy.")
     ] = None,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Keep running, and send each file in the folders once it is complete.")
+    ] = False,
+    settle: Annotated[
+        float,
+        typer.Option(metavar="SECONDS", min=0, help="With --watch: how long a complete file has not changed."),
+    ] = 5.0,
+    state_dir: StateDir = None,
 ) -> None:
     """Send files to a running system.
 
@@ -28,6 +36,13 @@ def submit(
     from burntrack_cli.client import Client
     from burntrack_cli.submission import print_outcome, read_uploads, send, standing_notes, wait_until_idle
 
+    if watch:
+        from burntrack_cli.watching.watcher import watch_folders
+
+        if wait or out or objects or patience is not None:
+            raise InputError("--watch runs until it is stopped: leave out --wait, --out, --object and --patience")
+        watch_folders(paths, settle, state_dir)
+        return
     if out:
         check_writable(out)
     elif objects:

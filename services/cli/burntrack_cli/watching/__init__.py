@@ -1,0 +1,1 @@
+"""`burntrack submit --watch`: send each file of a folder once it is complete."""
