@@ -4,6 +4,7 @@ from burntrack.settings.association import AssignmentSettings, DiscoverySettings
 from burntrack.settings.breakups import BreakupSettings
 from burntrack.settings.gating import ClutterSettings, ScreeningSettings
 from burntrack.settings.group import SettingsGroup
+from burntrack.settings.planning import PlanningSettings
 from burntrack.settings.sensors import CalibrationSettings, DiagnosisSettings
 from burntrack.settings.smoothing import SmoothingSettings
 from burntrack.settings.tracking import TrackingSettings
@@ -19,3 +20,4 @@ class Settings(SettingsGroup):
     calibration: CalibrationSettings = CalibrationSettings()
     diagnosis: DiagnosisSettings = DiagnosisSettings()
     smoothing: SmoothingSettings = SmoothingSettings()
+    planning: PlanningSettings = PlanningSettings()
