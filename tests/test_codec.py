@@ -33,3 +33,11 @@ def test_an_old_field_without_a_place_is_refused_and_not_taken_for_a_default():
 def test_an_unknown_version_is_refused(version):
     with pytest.raises(ValueError, match="needs a newer burntrack"):
         codec.decode(version and version + b"\x80", Now)
+
+
+def test_a_compressed_value_comes_back_to_the_bit():
+    covariances = np.random.default_rng(1).normal(size=(50, 7, 7))
+    encoded = codec.encode(Now(covariances + covariances.swapaxes(1, 2)))
+    stored = codec.compressed(encoded)
+    assert len(stored) < 0.8 * len(encoded)
+    assert codec.encode(codec.decode(stored, Now)) == encoded

@@ -5,7 +5,10 @@ from sqlalchemy.exc import IntegrityError, OperationalError
 from burntrack.store.database import append
 from burntrack.store.tables import checkpoints
 
-ROWS = [{"day": day, "state": bytes([day, 0, 92]), "belief_keys": ["a\tb", "\\N", '"}']} for day in range(3)]
+ROWS = [
+    {"day": day, "state": bytes([day, 0, 92]), "disputed_keys": [], "belief_keys": ["a\tb", "\\N", '"}']}
+    for day in range(3)
+]
 
 
 def stored(engine):

@@ -8,11 +8,22 @@ from pydantic import Field
 from burntrack.formats.documents.base import Document, Time
 from burntrack.store.keys import ApiKey, Role
 from burntrack.store.lookup import current_settings
+from burntrack.store.reprocessing import Cause, read_reprocessing
 from burntrack.store.status import read_status
 from burntrack_web.access import READ
 from burntrack_web.service import Served
 
 router = APIRouter(tags=["operations"])
+
+
+class ReprocessingDocument(Document):
+    cause: Cause
+    start: Time
+    end: Time
+    reached: Time
+    """Tracks before this time have been computed again."""
+    fraction: float
+    """Of the time from `start` to `end`."""
 
 
 class StatusDocument(Document):
@@ -26,6 +37,8 @@ class StatusDocument(Document):
     worker_processes: int
     stalled_by: str | None
     """An error that stops all progress and belongs to no one track."""
+    reprocessing: ReprocessingDocument | None
+    """While stored days are computed again. Until then each route answers with what it had."""
     latest_track: Time | None
     event_cursor: int
     """The newest event: poll the feed from here to hear only what is new."""
@@ -47,7 +60,8 @@ def get_status(service: Served) -> StatusDocument:
     """The backlog, and what needs attention."""
     with service.reading() as db:
         method = current_settings(db).tracking.method
-        return StatusDocument(**vars(read_status(db)), method=method, simulated=service.config.simulated)
+        status = vars(read_status(db)) | {"reprocessing": read_reprocessing(db)}
+        return StatusDocument(**status, method=method, simulated=service.config.simulated)
 
 
 @router.get("/key")

@@ -16,6 +16,7 @@ from burntrack_cli.commands import (
     export,
     kernels,
     keys,
+    reprocess,
     run,
     services,
     settings,
@@ -44,6 +45,7 @@ app.command("settings")(settings.show_settings)
 app.add_typer(keys.app, name="keys")
 app.command("backup")(backup.backup)
 app.command("restore")(backup.restore)
+app.command("reprocess")(reprocess.reprocess)
 app.command("migrate")(services.migrate)
 app.command("serve")(services.serve)
 app.command("worker")(services.worker)

@@ -26,7 +26,7 @@ class ServiceConfig(BaseSettings):
     api_key: str | None = Field(default=None, repr=False)
     """A secret that is made an operator's key when the database is set up."""
     settings_file: Path | None = None
-    """The filter's settings. Read by workers; a change recomputes the catalog."""
+    """The filter's settings. Read by workers; a change recomputes the catalog. Without one, the last stay in force."""
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
     """DEBUG adds a line for each request that only reads."""
     simulated: bool = False
@@ -61,7 +61,9 @@ class ServiceConfig(BaseSettings):
     checkpoints_per_doubling: PositiveInt = 2
     """Checkpoints kept for each doubling of age. More make old replays quicker, and take more disk."""
     remembered_days: NonNegativeInt = 14
-    """Days for which the results of whole tasks are kept, so that a replay skips the objects it does not concern."""
+    """Days that count as recent at most. A replay of those skips the objects that it does not concern."""
+    remembered_bytes: NonNegativeInt = 80 * 10**6
+    """Disk for recent days' task results, and about as much again for their steps and particles."""
     tidy_interval_s: NonNegativeFloat = 20.0
     """How long particles and records that are no longer needed may linger."""
     belief_cache_bytes: NonNegativeInt = 128 * 2**20

@@ -1,56 +1,38 @@
-"""The worker that started last decides the settings and the release that the catalog is computed with."""
+"""A starting worker brings the catalog to its engine version, and to its settings if it was given a file of them."""
 
-from importlib.metadata import version
-from pathlib import Path
+from sqlalchemy import Engine, select, update
 
-from sqlalchemy import Engine, delete, select, update
-
-import burntrack
-from burntrack.codec import fingerprint
+from burntrack.cataloging.engine_version import ENGINE_VERSION
+from burntrack.errors import InputError
 from burntrack.settings.cataloging import Settings
-from burntrack.store.changes import Change, changing
-from burntrack.store.events import Event
-from burntrack.store.locks import Lock, lock_until_commit
-from burntrack.store.tables import FIRST_DAY, beliefs, checkpoints, progress, steps, task_results
+from burntrack.store.changes import changing
+from burntrack.store.reprocessing import request_reprocessing
+from burntrack.store.tables import FIRST_DAY, progress
 from burntrack.store.track_actions import retry_all
 
-# Only these parts of the library cannot change what is computed from stored inputs.
-_OUTSIDE_THE_ENGINE = {"evaluation", "formats", "store"}
-
-
-def _release() -> str:
-    """The version alone would miss an upgrade from one commit to another."""
-    library = Path(burntrack.__file__).parent
-    sources = sorted(
-        path for path in library.glob("*/**/*.py") if path.relative_to(library).parts[0] not in _OUTSIDE_THE_ENGINE
-    )
-    return f"{version('burntrack')}+{fingerprint(*(path.read_text(encoding='utf-8') for path in sources))[:12]}"
-
-
-RELEASE = _release()
-IS_OUR_RELEASE = progress.c.version == RELEASE
+IS_OUR_RELEASE = progress.c.engine_version == ENGINE_VERSION
 """While it is not, this process computes nothing."""
 
 
-def adopt(engine: Engine, settings: Settings) -> None:
-    """Other settings, or another release, mean computing all days again."""
-    with engine.begin() as guard:
-        if not guard.scalar(select(IS_OUR_RELEASE)):
-            # A coordinator of the other release ends its run first.
-            lock_until_commit(guard, Lock.COORDINATOR)
-        with changing(engine) as change:
-            _adopt(change, settings.model_dump_json())
-
-
-def _adopt(change: Change, settings_json: str) -> None:
-    stored = change.db.execute(select(progress.c.settings, progress.c.version)).one()
-    if stored.version != RELEASE:
-        # Keys name a step's inputs, not the code that ran on them.
-        for remembered in (steps, beliefs, checkpoints, task_results):
-            change.db.execute(delete(remembered))
-        retry_all(change)
-    if (stored.settings, stored.version) != (settings_json, RELEASE):
-        change.db.execute(update(progress).values(settings=settings_json, version=RELEASE))
+def adopt(engine: Engine, settings: Settings | None) -> None:
+    """With None, the settings that were chosen last stay in force, on top of this release's defaults."""
+    with changing(engine) as change:
+        stored = change.db.execute(select(*progress.c["engine_version", "settings", "chosen_settings"])).one()
+        if stored.engine_version > ENGINE_VERSION:
+            raise InputError(
+                f"the catalog is computed with engine version {stored.engine_version}, and this worker has "
+                f"{ENGINE_VERSION}: upgrade it, or restore a backup of its own release"
+            )
+        settings = settings or Settings.model_validate_json(stored.chosen_settings)
+        chosen = settings.model_dump_json(exclude_defaults=True)
+        change.db.execute(update(progress).values(engine_version=ENGINE_VERSION, chosen_settings=chosen))
+        is_upgrade = stored.engine_version != ENGINE_VERSION
+        # By value, since a release that only adds a setting changes the text.
+        if not is_upgrade and Settings.model_validate_json(stored.settings) == settings:
+            return
+        change.db.execute(update(progress).values(settings=settings.model_dump_json()))
         change.affects(FIRST_DAY)
+        if is_upgrade:
+            retry_all(change)
         if stored.settings is not None:
-            change.events.append(Event("settings.changed", "The settings or the release changed: recomputing"))
+            request_reprocessing(change, FIRST_DAY, "upgrade" if is_upgrade else "settings")

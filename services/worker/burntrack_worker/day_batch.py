@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Integer, Text, delete, or_, select, update
 
 from burntrack.cataloging.pipeline import CatalogState
 from burntrack.cataloging.reports import Report
-from burntrack.codec import encode
+from burntrack.codec import compressed, encode
 from burntrack.store.database import among, append, table_of
 from burntrack.store.tables import checkpoints, steps, task_results
 
@@ -45,7 +45,12 @@ def remember(db: Connection, batch: DayBatch) -> None:
 def _replace_checkpoints(db: Connection, batch: DayBatch) -> None:
     db.execute(delete(checkpoints).where(checkpoints.c.day.between(batch.after_day + 1, batch.last_day)))
     rows = [
-        {"day": day, "state": encode(state), "belief_keys": list(state.belief_keys())}
+        {
+            "day": day,
+            "state": compressed(encode(state)),
+            "belief_keys": list(state.belief_keys()),
+            "disputed_keys": list({each.step_key for cluster in state.clusters for each in cluster.associations()}),
+        }
         for day, state in batch.states.items()
     ]
     append(db, checkpoints, rows)

@@ -2,12 +2,14 @@
 
 A replay replaces the entries of the days that it has passed and leaves the later ones standing until it gets there. So
 readers never see the catalog run backwards, and what comes out the same causes no event.
+
+Verdicts are most of what is kept for good, so the one that stands is held by its track's row alone. Its entry here
+keeps only the digest, and takes the value back before another verdict replaces it.
 """
 
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, get_args, get_type_hints
 from weakref import WeakKeyDictionary
 
@@ -18,18 +20,20 @@ from sqlalchemy import (
     ScalarSelect,
     Text,
     delete,
+    exists,
     select,
     true,
+    update,
 )
 
 from burntrack.cataloging.reports import Breakup, Report
-from burntrack.codec import decode, encode, fingerprint
-from burntrack.store.database import append, table_of
+from burntrack.codec import compressed, decode, encode, fingerprint
+from burntrack.store.database import among, append, table_of
 from burntrack.store.findings import standing_findings
-from burntrack.store.tables import FIRST_DAY, LAST_DAY, findings
+from burntrack.store.tables import FIRST_DAY, LAST_DAY, findings, tracks
 from burntrack_worker.day_batch import DayBatch
 
-_KIND_BY_TOPIC = {topic: get_args(entries)[1] for topic, entries in get_type_hints(Report).items()}
+KIND_BY_TOPIC = {topic: get_args(entries)[1] for topic, entries in get_type_hints(Report).items()}
 
 
 class Subject(NamedTuple):
@@ -46,12 +50,12 @@ class _Entry:
     def __init__(self, value: object) -> None:
         self.value = value
         if value not in self._digests:
-            self._digests[value] = fingerprint(self.stored)
+            self._digests[value] = fingerprint(value)
         self.digest = self._digests[value]
 
-    @cached_property
+    @property
     def stored(self) -> bytes:
-        return encode(self.value)
+        return compressed(encode(self.value))
 
 
 @dataclass
@@ -70,11 +74,18 @@ class Revision:
         if self.dropped:
             gone = table_of(self.dropped, topic=Text, id=Text, day=Integer)
             db.execute(delete(findings).where(*(findings.c[column.name] == column for column in gone.c)))
+        if judged := [key for key, each in self.versions["verdicts"].items() if each]:
+            handed_over, of_track = _handed_over(judged), findings.c.id == tracks.c.key
+            db.execute(update(findings).where(handed_over, of_track).values(value=tracks.c.verdict))
+            db.execute(delete(findings).where(handed_over))
         append(db, findings, self.added)
 
 
 def compare(db: Connection, batch: DayBatch) -> Revision:
     """By digests, so that an entry which came out the same is neither read nor written."""
+    if batch.pending_keys:
+        # A track that was left out has lost its verdict.
+        db.execute(delete(findings).where(_handed_over(batch.pending_keys)))
     new, old, revision = _entries(batch), _stored_digests(db, batch), Revision()
     # A restored track may come out just as before, and must still be told its verdict.
     pending = {Subject("verdicts", key) for key in batch.pending_keys}
@@ -97,7 +108,7 @@ def compare(db: Connection, batch: DayBatch) -> Revision:
         if other_day > batch.last_day and subject not in pending:
             continue
         if other_day > batch.last_day or subject not in new:
-            versions = [] if other is None else [decode(other, _KIND_BY_TOPIC[subject.topic])]
+            versions = [] if other is None else [decode(other, KIND_BY_TOPIC[subject.topic])]
         else:
             # Those before the one that stood until now are history, which pollers have been told.
             since = min(max(old.get(subject, [batch.after_day])), max(new[subject]))
@@ -111,7 +122,7 @@ def compare(db: Connection, batch: DayBatch) -> Revision:
 def _entries(batch: DayBatch) -> dict[Subject, dict[int, _Entry]]:
     found: dict[Subject, dict[int, _Entry]] = defaultdict(dict)
     for day, report in batch.reports:
-        for topic in _KIND_BY_TOPIC:
+        for topic in KIND_BY_TOPIC:
             for entry_id, value in getattr(report, topic).items():
                 found[Subject(topic, entry_id)][day] = _Entry(value)
     return dict(found)
@@ -142,6 +153,18 @@ def _latest_elsewhere(
         select(wanted.c.topic, wanted.c.id, latest.c.day, latest.c.value).join_from(wanted, latest, true())
     )
     return {Subject(row.topic, row.id): (row.day, row.value) for row in found}
+
+
+def hand_over_verdicts(db: Connection, track_keys: Iterable[str]) -> None:
+    """Once these tracks' rows hold the verdicts that stand."""
+    later = findings.alias()
+    is_replaced = exists().where(later.c.topic == "verdicts", later.c.id == findings.c.id, later.c.day > findings.c.day)
+    own = findings.c.topic == "verdicts", among(findings.c.id, track_keys)
+    db.execute(update(findings).where(*own, ~is_replaced).values(value=None))
+
+
+def _handed_over(track_keys: Iterable[str]) -> ColumnElement[bool]:
+    return (findings.c.topic == "verdicts") & among(findings.c.id, track_keys) & findings.c.value.is_(None)
 
 
 def standing(topic: str, entry_id: ColumnElement[str]) -> ScalarSelect[bytes]:

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Boolean, Connection, Text, case, cast, func, select, update
-from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy import Connection, Text, cast, func, update
 
 from burntrack.beliefs.outcomes import Estimate, Maneuver, ThrustPeriod
 from burntrack.cataloging.reports import ObjectReport, Verdict
+from burntrack.codec import compressed, encode
 from burntrack.formats.documents.maneuvers import maneuver_epoch
 from burntrack.store.database import table_of
-from burntrack.store.tables import objects, tracks
-from burntrack_worker.findings import standing
+from burntrack.store.tables import tracks
+from burntrack_worker.findings import hand_over_verdicts, standing
 
 Figures = dict[Estimate, list[float]]
 
@@ -35,26 +35,19 @@ def judge(db: Connection, rows: Sequence[tuple[Any, ...]]) -> None:
             judged_at=func.coalesce(tracks.c.judged_at, func.clock_timestamp()),
         )
     )
+    hand_over_verdicts(db, [key for key, *_ in rows])
 
 
-def object_row(object_id: str, report: ObjectReport | None, figures: Figures) -> tuple[Any, ...]:
-    if report is None:
-        return object_id, None, False, False, False, None
-    outside_slot = bool(report.pattern.slot and not report.pattern.slot.inside)
-    flags = report.discovered, report.pattern.thrusting, outside_slot
-    return object_id, report.belief_key, *flags, _as_text(figures[report.estimate])
-
-
-def list_objects(db: Connection, rows: Sequence[tuple[Any, ...]]) -> None:
-    flags = dict.fromkeys(("discovered", "thrusting", "outside_slot"), Boolean)
-    new = table_of(rows, id=Text, belief_key=Text, **flags, figures=Text)
-    columns = {name: new.c[name] for name in ("id", "belief_key", *flags)} | {
-        "figures": cast(new.c.figures, objects.c.figures.type),
-        "report": case((new.c.belief_key.is_not(None), standing("objects", new.c.id))),
+def object_row(object_id: str, report: ObjectReport | None, figures: Figures) -> dict[str, Any]:
+    return {
+        "id": object_id,
+        "belief_key": report and report.belief_key,
+        "discovered": bool(report and report.discovered),
+        "thrusting": bool(report and report.pattern.thrusting),
+        "outside_slot": bool(report and report.pattern.slot and not report.pattern.slot.inside),
+        "figures": report and figures[report.estimate],
+        "report": report and compressed(encode(report)),
     }
-    added = insert(objects).from_select(list(columns), select(*columns.values()))
-    updates = {name: added.excluded[name] for name in columns}
-    db.execute(added.on_conflict_do_update(index_elements=["id"], set_=updates))
 
 
 def _as_text(figures: list[float]) -> str:

@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 
 def run_worker(config: ServiceConfig, concurrency: int) -> None:
     """Blocks, in the main thread, until SIGTERM or SIGINT. Each process then ends the track that it is on."""
-    settings = read_settings(config.settings_file)
+    settings = read_settings(config.settings_file) if config.settings_file else None
     stopping = multiprocessing.RawValue(c_bool, False)
     app, sweep = _pool_app(config), Sweep(config, concurrency)
     _sign_on(config, settings)
@@ -88,7 +88,7 @@ def _pool_app(config: ServiceConfig) -> Celery:
     return app
 
 
-def _sign_on(config: ServiceConfig, settings: Settings) -> None:
+def _sign_on(config: ServiceConfig, settings: Settings | None) -> None:
     engine = connect(config.database_url)
     while True:
         try:

@@ -1,22 +1,23 @@
 """The step cache in PostgreSQL: filter steps, beliefs and the answers to tasks.
 
 Each is stored under a key that names all it depends on. So a replay finds whatever a change did not reach, and an
-entry can be missing but never stale.
+entry can be missing but never stale. A step is stored twice: abridged for good, and whole until it is thinned out.
 """
 
 import time
 from collections.abc import Container, Iterable, Sequence
 from typing import Any
 
-from sqlalchemy import LargeBinary, bindparam, select, type_coerce
+from sqlalchemy import LargeBinary, bindparam, func, select, type_coerce
 from sqlalchemy.dialects.postgresql import insert
 
 from burntrack.beliefs.belief import Belief
 from burntrack.cataloging.execution.executor import Step, Task
-from burntrack.codec import decode, encode
+from burntrack.codec import compressed, decode, encode, expanded
 from burntrack.inputs import Track
 from burntrack.store.database import among, append
-from burntrack.store.tables import beliefs, steps, task_results, tracks
+from burntrack.store.tables import beliefs, progress, steps, task_results, tracks, whole_steps
+from burntrack_worker.byte_cache import ByteCache
 from burntrack_worker.jobs import Answer
 from burntrack_worker.kinds import decode_result
 from burntrack_worker.session import Session
@@ -24,11 +25,17 @@ from burntrack_worker.session import Session
 # New steps are written together, but soon: this bounds both memory and what a crash loses.
 _MOST_UNWRITTEN = 64
 _LONGEST_UNWRITTEN_S = 1.0
+# Some thousand steps. All of a large night's would take gigabytes.
+_STEP_CACHE_BYTES = 32 * 2**20
 
 _TRACK = select(type_coerce(tracks.c.track, LargeBinary)).where(tracks.c.key == bindparam("key"))
-_STEP = select(steps.c.value).where(steps.c.key == bindparam("key"))
+_STEPS = select(func.coalesce(whole_steps.c.value, steps.c.value)).outerjoin_from(
+    steps, whole_steps, steps.c.key == whole_steps.c.key
+)
+_STEP = _STEPS.where(steps.c.key == bindparam("key"))
 _BELIEF = select(beliefs.c.value).where(beliefs.c.key == bindparam("key"))
 _ADD_STEPS = insert(steps).on_conflict_do_nothing()
+_ADD_WHOLE_STEPS = insert(whole_steps).on_conflict_do_nothing()
 _ADD_BELIEFS = insert(beliefs).on_conflict_do_nothing()
 
 
@@ -37,62 +44,70 @@ class StoredMemory:
 
     def __init__(self, session: Session, day: int) -> None:
         self.session = session
-        self._steps: dict[str, Step] = {}
-        self._unwritten_steps: dict[str, dict[str, object]] = {}
+        self._steps: ByteCache[Step] = ByteCache(_STEP_CACHE_BYTES)
+        self._unwritten_steps: dict[str, tuple[int, Step]] = {}
         self._unwritten_beliefs: dict[str, Belief] = {}
         self._unwritten_answers: list[dict[str, object]] = []
         self._new_keys: set[str] = set()
         self._written_at = time.monotonic()
+        self._generation = session.db.scalar(select(progress.c.generation))
+        session.process.beliefs.use_for(self._generation)
         self.begin_day(day, [], None)
 
     def begin_day(self, day: int, of_day: Iterable[Track], remembered: set[str] | None) -> None:
         """`remembered` are the tasks whose answers the day's previous run stored. With None, none are stored."""
         self._day, self._remembered = day, remembered
         self._tracks = {track.key: track for track in of_day}
-        self._steps = {key: step for key, step in self._steps.items() if key in self._unwritten_steps}
-        self._new_keys &= self._steps.keys()
+        if remembered is not None:
+            self.session.process.results.use_for((self._generation, day))
+        self._new_keys &= self._unwritten_steps.keys()
         self.step_keys: set[str] = set()
         self.task_keys: set[str] = set()
 
     def read_ahead(self, keys: Sequence[str]) -> None:
         """Steps and beliefs that are about to be asked for, in two queries instead of two for each."""
         db, cached = self.session.db, self.session.process.beliefs
-        for key, stored in db.execute(select(steps.c.key, steps.c.value).where(among(steps.c.key, keys))):
-            self._steps[key] = decode(stored, Step)
+        self.read_steps(keys)
         missing = among(beliefs.c.key, (key for key in keys if cached.get(key) is None))
         for key, stored in db.execute(select(beliefs.c.key, beliefs.c.value).where(missing)):
-            cached.put(key, decode(stored, Belief), len(stored))
+            cached.put(key, decode(stored := expanded(stored), Belief), len(stored))
+
+    def read_steps(self, keys: Iterable[str]) -> None:
+        """Steps that are about to be asked for, in one query."""
+        if missing := [key for key in keys if self._step_in_hand(key) is None]:
+            for stored in self.session.db.scalars(_STEPS.where(among(steps.c.key, missing))):
+                self._take_in_hand(stored)
 
     def track(self, key: str) -> Track:
         track = self._tracks.get(key) or self.session.process.tracks.get(key)
         if track is None:
-            stored = self.session.db.execute(_TRACK, {"key": key}).scalar_one()
+            stored = expanded(self.session.db.execute(_TRACK, {"key": key}).scalar_one())
             self.session.process.tracks.put(key, track := decode(stored, Track), len(stored))
         return track
 
     def find_step(self, key: str) -> Step | None:
-        if key not in self._steps:
+        if (step := self._step_in_hand(key)) is None:
             if (stored := self.session.db.scalar(_STEP, {"key": key})) is None:
                 return None
-            self._steps[key] = decode(stored, Step)
+            step = self._take_in_hand(stored)
         self.step_keys.add(key)
-        return self._steps[key]
+        return step
 
     def find_next_step(self, parent_key: str, key: str) -> Step | None:
-        return None if parent_key in self._new_keys and key not in self._steps else self.find_step(key)
+        return None if parent_key in self._new_keys and self._step_in_hand(key) is None else self.find_step(key)
 
     def find_belief(self, key: str) -> Belief | None:
         belief = self._unwritten_beliefs.get(key) or self.session.process.beliefs.get(key)
         if belief is None and (stored := self.session.db.scalar(_BELIEF, {"key": key})):
-            self.session.process.beliefs.put(key, belief := decode(stored, Belief), len(stored))
+            self.session.process.beliefs.put(key, belief := decode(stored := expanded(stored), Belief), len(stored))
         return belief
 
     def keep(self, step: Step, belief: Belief) -> None:
-        if step.key not in self._steps:
+        if self._step_in_hand(step.key) is None:
             self._new_keys.add(step.key)
-        self._steps[step.key], self._unwritten_beliefs[step.key] = step, belief
+        self._unwritten_beliefs[step.key] = belief
         self.step_keys.add(step.key)
-        self._unwritten_steps[step.key] = {"key": step.key, "day": self._day, "value": encode(step)}
+        self._unwritten_steps[step.key] = self._day, step
         self._write_if_due()
 
     def recall(self, tasks: dict[str, Task[Any]]) -> dict[str, Any]:
@@ -105,7 +120,7 @@ class StoredMemory:
             self.write()
             stored = select(*task_results.c["key", "value"]).where(task_results.c.day == self._day)
             for key, value in self.session.db.execute(stored.where(among(task_results.c.key, missing))):
-                answer = decode(value, Answer)
+                answer = decode(value := expanded(value), Answer)
                 found[key] = decode_result(tasks[key], answer.result), answer.step_keys
                 cache.put(key, found[key], len(value))
         self.step_keys.update(key for _, step_keys in found.values() for key in step_keys)
@@ -116,7 +131,8 @@ class StoredMemory:
         self.step_keys.update(answer.step_keys)
         if self._remembered is not None and task_key not in self._remembered:
             self._remembered.add(task_key)
-            self._unwritten_answers.append({"day": self._day, "key": task_key, "value": (stored := encode(answer))})
+            stored = encode(answer)
+            self._unwritten_answers.append({"day": self._day, "key": task_key, "value": compressed(stored)})
             self.session.process.results.put(task_key, (result, answer.step_keys), len(stored))
             self._write_if_due()
 
@@ -127,15 +143,31 @@ class StoredMemory:
     def write(self) -> None:
         """Make the new steps, beliefs and answers known to other processes."""
         # In one order everywhere, so that two processes which made the same steps cannot deadlock.
-        if keys := sorted(self._unwritten_steps):
-            self.session.db.execute(_ADD_STEPS, [self._unwritten_steps[key] for key in keys])
+        whole, abridged = [], []
+        for key, (day, step) in sorted(self._unwritten_steps.items()):
+            self._steps.put(key, step, len(encoded := encode(step)))
+            if step.update:
+                whole.append({"key": key, "day": day, "value": compressed(encoded)})
+            abridged.append({"key": key, "day": day, "value": compressed(encode(step.abridged()))})
+        for statement, rows in ((_ADD_WHOLE_STEPS, whole), (_ADD_STEPS, abridged)):
+            if rows:
+                self.session.db.execute(statement, rows)
         if stored := {key: encode(self._unwritten_beliefs[key]) for key in sorted(self._unwritten_beliefs)}:
-            self.session.db.execute(_ADD_BELIEFS, [{"key": key, "value": value} for key, value in stored.items()])
+            rows = [{"key": key, "value": compressed(value)} for key, value in stored.items()]
+            self.session.db.execute(_ADD_BELIEFS, rows)
         for key, value in stored.items():
             self.session.process.beliefs.put(key, self._unwritten_beliefs[key], len(value))
         append(self.session.db, task_results, self._unwritten_answers)
         self._unwritten_steps, self._unwritten_beliefs, self._unwritten_answers = {}, {}, []
         self._written_at = time.monotonic()
+
+    def _step_in_hand(self, key: str) -> Step | None:
+        return self._unwritten_steps[key][1] if key in self._unwritten_steps else self._steps.get(key)
+
+    def _take_in_hand(self, stored: bytes) -> Step:
+        step = decode(stored := expanded(stored), Step)
+        self._steps.put(step.key, step, len(stored))
+        return step
 
     def _write_if_due(self) -> None:
         overdue = time.monotonic() - self._written_at > _LONGEST_UNWRITTEN_S

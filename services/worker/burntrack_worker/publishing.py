@@ -1,31 +1,43 @@
 """Copy the findings that stand into the tables that readers see, and say what changed."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from hashlib import sha256
 from itertools import pairwise
 from typing import Any
 
-from sqlalchemy import Column, Connection, Table, delete, select, update
+from sqlalchemy import Column, Connection, Table, delete, func, select, update
 
-from burntrack.cataloging.reports import SensorReport
+from burntrack.cataloging.execution.step_cache import belief_of, recorded_step, with_hypotheses
+from burntrack.cataloging.reports import ObjectReport, SensorReport
 from burntrack.codec import encode
-from burntrack.estimation.jobs import JobRunner
 from burntrack.outlook.slot_figures import figures_of
 from burntrack.store.changes import refresh_last_seen
 from burntrack.store.custody import lost_objects
 from burntrack.store.database import among, upsert
 from burntrack.store.events import Event
-from burntrack.store.tables import maneuvers, objects, sensors, thrust_periods, tracks
+from burntrack.store.tables import beliefs, maneuvers, objects, sensors, thrust_periods, tracks
 from burntrack.store.track_actions import LEFT_OUT
-from burntrack_worker import feed_events, listings
-from burntrack_worker.findings import Revision, standing
+from burntrack_worker import feed_events, kept_ids, listings
+from burntrack_worker.executor import StoredExecutor
+from burntrack_worker.findings import Revision
 
 Tell = Callable[[Any, Any], Iterable[Event]]
+
+ALARMS: dict[str, tuple[Column[Any], Callable[[Any], dict[str, Any]], Tell]] = {
+    "maneuvers": (maneuvers.c.maneuver, listings.maneuver_row, feed_events.of_maneuver),
+    "thrust_periods": (thrust_periods.c.period, listings.thrust_row, feed_events.of_thrust),
+}
+"""The topics whose entries keep their ids: the column that lists each, its row, and its events."""
+
+# Objects whose steps are read at once.
+_PAGE = 200
 
 
 class Publication:
     """Does its computing when it is made, so that `write` keeps other writers waiting only briefly."""
 
-    def __init__(self, revision: Revision, run_jobs: JobRunner) -> None:
+    def __init__(self, revision: Revision, executor: StoredExecutor) -> None:
         self._versions = versions = revision.versions
         self._breakups_before = revision.breakups_before
         self._reports = {
@@ -34,9 +46,10 @@ class Publication:
         }
         verdicts = [each[-1] for each in versions["verdicts"].values() if each]
         estimates = [each.estimate for each in (*verdicts, *self._reports.values()) if each and each.estimate]
-        figures = figures_of(estimates, run_jobs)
+        figures = figures_of(estimates, executor.run_jobs)
         self._track_rows = {verdict.track_key: listings.track_row(verdict, figures) for verdict in verdicts}
-        self._object_rows = [listings.object_row(name, report, figures) for name, report in self._reports.items()]
+        self._object_rows = [listings.object_row(*each, figures) for each in _completed(self._reports, executor)]
+        self._alarms = {topic: _under_public_ids(executor.session.db, topic, versions[topic]) for topic in ALARMS}
 
     def write(self, db: Connection, lost_days: float) -> list[Event]:
         lost_before = lost_objects(db, lost_days).keys()
@@ -47,13 +60,11 @@ class Publication:
         ]
         refresh_last_seen(db, owners)
         gone = {object_id for object_id, report in self._reports.items() if report is None}
-        found, periods = self._versions["maneuvers"], self._versions["thrust_periods"]
         return [
             *of_objects,
             *of_tracks,
             *feed_events.of_custody(lost_before, lost_objects(db, lost_days), owners - gone),
-            *_replace(db, maneuvers.c.maneuver, found, listings.maneuver_row, feed_events.of_maneuver),
-            *_replace(db, thrust_periods.c.period, periods, listings.thrust_row, feed_events.of_thrust),
+            *(event for topic, found in self._alarms.items() for event in replace_rows(db, topic, found)),
             *self._breakup_events(),
             *self._write_sensors(db),
             *(feed_events.of_note(each[-1]) for each in self._versions["notes"].values() if each),
@@ -77,20 +88,18 @@ class Publication:
     def _write_objects(self, db: Connection) -> list[Event]:
         if not self._reports:
             return []
-        differs = objects.c.report.is_distinct_from(standing("objects", objects.c.id))
-        stored = select(objects.c.id, objects.c.report.is_not(None), differs).where(among(objects.c.id, self._reports))
-        before = {object_id: (was_listed, changed) for object_id, was_listed, changed in db.execute(stored)}
-        listings.list_objects(db, self._object_rows)
+        digests = select(objects.c.id, func.sha256(objects.c.report)).where(among(objects.c.id, self._reports))
+        before = dict(db.execute(digests).all())
+        upsert(db, objects, self._object_rows)
         if gone := [object_id for object_id, report in self._reports.items() if report is None]:
             # What an operator or a first orbit says of an object outlives its place in the catalog.
             unknown = (objects.c[name].is_(None) for name in ("orbit", "merged_into", "retired_day"))
             db.execute(delete(objects).where(among(objects.c.id, gone), *unknown))
         refresh_last_seen(db, self._reports.keys() - before)
         events = list[Event]()
-        for object_id, report in self._reports.items():
-            was_listed, changed = before.get(object_id, (False, True))
-            if changed or report is None:
-                events += feed_events.of_object(object_id, was_listed, report)
+        for (object_id, report), row in zip(self._reports.items(), self._object_rows, strict=True):
+            if report is None or sha256(row["report"]).digest() != before.get(object_id):
+                events += feed_events.of_object(object_id, before.get(object_id) is not None, report)
         return events
 
     def _breakup_events(self) -> Iterator[Event]:
@@ -108,20 +117,37 @@ class Publication:
         return events
 
 
-def _replace(
-    db: Connection,
-    column: Column[Any],
-    versions: dict[str, list[Any]],
-    row: Callable[[Any], dict[str, Any]],
-    tell: Tell,
-) -> list[Event]:
+def _completed(
+    reports: dict[str, ObjectReport | None], executor: StoredExecutor
+) -> Iterator[tuple[str, ObjectReport | None]]:
+    """With their hypotheses, and with their beliefs stored: a replay may have fallen back on one that was thinned."""
+    entries = list(reports.items())
+    for page in (entries[first : first + _PAGE] for first in range(0, len(entries), _PAGE)):
+        keys = [report.belief_key for _, report in page if report]
+        executor.read_steps(keys)
+        stored = set(executor.session.db.scalars(select(beliefs.c.key).where(among(beliefs.c.key, keys))))
+        for key in (key for key in keys if key not in stored):
+            belief = belief_of(executor, key)
+            executor.keep(recorded_step(executor, key), belief)
+        yield from ((object_id, report and with_hypotheses(report, executor)) for object_id, report in page)
+    executor.write()
+
+
+def _under_public_ids(db: Connection, topic: str, versions: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    public = kept_ids.public_ids(db, topic, versions)
+    return {public[key]: [replace(each, id=public[key]) for each in own] for key, own in versions.items()}
+
+
+def replace_rows(db: Connection, topic: str, versions: dict[str, list[Any]], tell: Tell | None = None) -> list[Event]:
+    """`topic` is one of `ALARMS`, and `tell` takes the place of its own events."""
+    column, row, usual = ALARMS[topic]
     table: Table = column.table
     stored = _stored(db, column, versions)
     upsert(db, table, [row(each[-1]) for each in versions.values() if each])
     if gone := [entry_id for entry_id, each in versions.items() if not each]:
         db.execute(delete(table).where(among(table.c.id, gone)))
     changes = (change for entry_id, each in versions.items() for change in _changes(stored.get(entry_id), each))
-    return [event for before, after in changes for event in tell(before, after)]
+    return [event for before, after in changes for event in (tell or usual)(before, after)]
 
 
 def _stored(db: Connection, column: Column[Any], by_id: dict[str, Any]) -> dict[str, Any]:

@@ -9,24 +9,24 @@ import time
 from dataclasses import replace
 from datetime import timedelta
 
-from sqlalchemy import exists, func, select, update
+from sqlalchemy import func, select, update
 from sqlalchemy.exc import SQLAlchemyError
 
 from burntrack.cataloging.days import DayInputs, entry_day
-from burntrack.cataloging.execution.step_cache import belief_of, first_key, first_report, recorded_step
+from burntrack.cataloging.execution.step_cache import first_key, first_report
 from burntrack.cataloging.pipeline import CatalogState, advance_day
 from burntrack.cataloging.reports import Report
 from burntrack.codec import decode
 from burntrack.store import events
 from burntrack.store.changes import take_turn
-from burntrack.store.tables import FIRST_DAY, LAST_DAY, beliefs, checkpoints, objects, progress
-from burntrack_worker import findings, thinning
+from burntrack.store.tables import FIRST_DAY, LAST_DAY, checkpoints, progress
+from burntrack_worker import findings, reprocessing, thinning
 from burntrack_worker.attempts import TrackFailedError
 from burntrack_worker.day_batch import DayBatch, remember
 from burntrack_worker.day_inputs import DayReader
 from burntrack_worker.executor import StoredExecutor
 from burntrack_worker.jobs import Context
-from burntrack_worker.publishing import Publication
+from burntrack_worker.publishing import ALARMS, Publication
 from burntrack_worker.session import Session
 
 # The first results of a run appear soon, and later ones come in fewer commits.
@@ -38,6 +38,7 @@ log = logging.getLogger(__name__)
 class Replay:
     def __init__(self, session: Session, first_day: int, settings_json: str) -> None:
         self._session, self._config = session, session.config
+        first_day, self._reprocess_until = reprocessing.forget_if_asked(session, first_day)
         earlier = select(*checkpoints.c["day", "state"]).where(checkpoints.c.day < first_day)
         start = session.db.execute(earlier.order_by(checkpoints.c.day.desc()).limit(1)).first()
         self._day: int = start.day if start else FIRST_DAY
@@ -51,6 +52,7 @@ class Replay:
     def run(self, patient_until: float) -> bool:
         """False if it broke off, because a new change made the rest of the run pointless."""
         committed_at, interval_s = time.monotonic(), self._config.commit_interval_s
+        self._finish_reprocessing(self._day)
         for day in self._reader.days:
             self._session.process.stop_if_asked()
             try:
@@ -65,7 +67,6 @@ class Replay:
                     return False
         self._report_waiting_orbits()
         self._commit(to_the_end=True)
-        self._store_current_beliefs()
         self._session.db.execute(update(progress).values(resume_from=None))
         return True
 
@@ -135,7 +136,9 @@ class Replay:
         if self._day > batch.after_day:
             batch.states[self._day] = self._state
         revision = findings.compare(self._session.db, batch)
-        publication = Publication(revision, self._executor.run_jobs)
+        if self._reprocess_until is not None:
+            revision.versions.update({topic: {} for topic in ALARMS})
+        publication = Publication(revision, self._executor)
         tidy_at = func.coalesce(progress.c.tidy_at, func.now() + timedelta(seconds=self._config.tidy_interval_s))
         moved = update(progress).values(resume_from=self._day + 1, stalled_by=None, tidy_at=tidy_at)
         with self._session.transaction() as db:
@@ -147,15 +150,12 @@ class Replay:
         for event in new_events:
             ids = {"event": event.type, "track": event.track_key, "object_id": event.object_id}
             log.log(logging.DEBUG if event.type == "track.revised" else logging.INFO, "%s", event.summary, extra=ids)
+        self._finish_reprocessing(batch.last_day)
         if tidy_is_due and not to_the_end:
             thinning.tidy(self._session)
         return changed_from
 
-    def _store_current_beliefs(self) -> None:
-        """Readers predict from these. A replay may have fallen back on one that was thinned out."""
-        missing = ~exists().where(beliefs.c.key == objects.c.belief_key)
-        for key in self._session.db.scalars(
-            select(objects.c.belief_key).where(objects.c.belief_key.is_not(None), missing)
-        ).all():
-            self._executor.keep(recorded_step(self._executor, key), belief_of(self._executor, key))
-        self._executor.write()
+    def _finish_reprocessing(self, committed_day: int) -> None:
+        if self._reprocess_until is not None and committed_day >= self._reprocess_until:
+            reprocessing.finish(self._session)
+            self._reprocess_until = None

@@ -4,12 +4,29 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import pairwise
 
-from sqlalchemy import Connection, delete, exists, func, select, union_all, update
+from sqlalchemy import Connection, Table, delete, exists, func, select, union_all, update
 
 from burntrack.astro.time import from_calendar
 from burntrack.cataloging.days import day_of
-from burntrack.store.tables import beliefs, checkpoints, findings, objects, progress, steps, task_results, tracks
+from burntrack.store.tables import (
+    beliefs,
+    checkpoints,
+    findings,
+    objects,
+    progress,
+    steps,
+    task_results,
+    tracks,
+    whole_steps,
+)
 from burntrack_worker.session import Session
+
+# Beyond the recent days, particles are kept this far apart at the least.
+_BELIEF_SPAN_DAYS = 8
+# A day's whole steps are kept together with its particles, and are about this share of the two.
+_SHARE_OF_STEPS = 0.25
+# Those of which a later day's entry often replaces an earlier one.
+_REVISED_TOPICS = ("objects", "sensors", "verdicts", "maneuvers")
 
 
 def newest_day(session: Session) -> int:
@@ -19,14 +36,14 @@ def newest_day(session: Session) -> int:
     return today if latest is None else min(latest, today)
 
 
-def worth_keeping(days: Sequence[int], newest: int, per_doubling: int) -> set[int]:
-    """Of days in rising order, the last of each span, where spans double with age.
+def worth_keeping(days: Sequence[int], newest: int, per_doubling: int, least_span: int = 1) -> set[int]:
+    """Of days in rising order, the last of each span, where spans double with age. `least_span` is a power of two.
 
     Spans are fixed in the calendar and nest, so a day that was dropped is never wanted again.
     """
 
     def ends_its_span(day: int, following: int) -> bool:
-        span = 1 << max((max(newest - day, 0) // per_doubling).bit_length() - 1, 0)
+        span = max(1 << max((max(newest - day, 0) // per_doubling).bit_length() - 1, 0), least_span)
         return day // span != following // span
 
     return {day for day, following in pairwise(days) if ends_its_span(day, following)} | set(days[-1:])
@@ -34,37 +51,71 @@ def worth_keeping(days: Sequence[int], newest: int, per_doubling: int) -> set[in
 
 def tidy(session: Session) -> None:
     """Only for the coordinator, between commits."""
-    db, newest = session.db, newest_day(session)
+    db, config, newest = session.db, session.config, newest_day(session)
     resume_from = db.scalar(select(progress.c.resume_from))
     days = list(db.scalars(select(checkpoints.c.day).order_by(checkpoints.c.day)))
     # During a replay the checkpoint that it would resume from must stay, however old it is.
     passed = [day for day in days if resume_from is None or day < resume_from]
-    needless = set(passed) - worth_keeping(passed, newest, session.config.checkpoints_per_doubling)
+    needless = set(passed) - worth_keeping(passed, newest, config.checkpoints_per_doubling)
     db.execute(delete(checkpoints).where(checkpoints.c.day.in_(needless)))
-    db.execute(delete(task_results).where(task_results.c.day <= newest - session.config.remembered_days))
     if resume_from is None:
-        db.execute(delete(steps).where(steps.c.day.is_(None)))
-    _drop_beliefs(db, newest)
-    _drop_daily_reports(db)
+        _drop_orphans(db)
+
+    oldest = newest - config.remembered_days + 1
+    answered_from = _first_day_within(db, task_results, config.remembered_bytes, oldest, newest)
+    db.execute(delete(task_results).where(task_results.c.day < answered_from))
+    recent_from = _first_day_within(db, whole_steps, _SHARE_OF_STEPS * config.remembered_bytes, oldest, newest)
+    # A replay is likeliest to start from these: the one before each recent day, and the last.
+    kept = [day for day in days if day not in needless]
+    starts = {day for day, following in pairwise(kept) if following >= recent_from} | {*kept[-1:], *passed[-1:]}
+    _abridge_steps(db, recent_from, starts)
+    _drop_beliefs(db, newest, starts | worth_keeping(kept, newest, 1, _BELIEF_SPAN_DAYS))
+    _drop_replaced_findings(db)
     db.execute(update(progress).values(tidy_at=None))
 
 
-def _drop_beliefs(db: Connection, newest: int) -> None:
+def _first_day_within(db: Connection, table: Table, most_bytes: float, oldest: int, newest: int) -> int:
+    """The day, not before `oldest`, from which the table's values fit in so many bytes. The latest always does."""
+    sizes = select(table.c.day, func.sum(func.octet_length(table.c.value))).where(table.c.day >= oldest)
+    total_bytes, first_day = 0, None
+    for day, size_bytes in db.execute(sizes.group_by(table.c.day).order_by(table.c.day.desc())):
+        total_bytes += size_bytes
+        if total_bytes > most_bytes and first_day is not None and first_day <= newest:
+            return int(first_day)
+        first_day = day
+    return oldest
+
+
+def _drop_orphans(db: Connection) -> None:
+    orphans = select(steps.c.key).where(steps.c.day.is_(None))
+    db.execute(delete(whole_steps).where(whole_steps.c.key.in_(orphans)))
+    db.execute(delete(steps).where(steps.c.day.is_(None)))
+
+
+def _abridge_steps(db: Connection, recent_from: int, checkpoint_days: set[int]) -> None:
+    """Spares the steps that the day after each of these checkpoints is likely to read."""
+    keys = func.unnest(checkpoints.c.belief_keys + checkpoints.c.disputed_keys).label("key")
+    wanted = select(keys).where(checkpoints.c.day.in_(checkpoint_days)).subquery()
+    is_wanted = exists().where(wanted.c.key == whole_steps.c.key)
+    db.execute(delete(whole_steps).where(whole_steps.c.day < recent_from, ~is_wanted))
+
+
+def _drop_beliefs(db: Connection, newest: int, checkpoint_days: set[int]) -> None:
     wanted = union_all(
-        select(func.unnest(checkpoints.c.belief_keys).label("key")),
+        select(func.unnest(checkpoints.c.belief_keys).label("key")).where(checkpoints.c.day.in_(checkpoint_days)),
         select(objects.c.belief_key),
         select(steps.c.key).where(steps.c.day >= newest),
     ).subquery()
     db.execute(delete(beliefs).where(~exists().where(wanted.c.key == beliefs.c.key)))
 
 
-def _drop_daily_reports(db: Connection) -> None:
-    """A replay starts at a checkpoint, so it can only fall back on a report that was the latest there."""
-    replaced_on = func.lead(findings.c.day).over(
-        partition_by=(findings.c.topic, findings.c.id), order_by=findings.c.day
+def _drop_replaced_findings(db: Connection) -> None:
+    """A replay starts at a checkpoint, so it can only fall back on an entry that was the latest there."""
+    later = findings.alias()
+    same = later.c.topic == findings.c.topic, later.c.id == findings.c.id
+    replaced_on = select(func.min(later.c.day)).where(*same, later.c.day > findings.c.day).correlate(findings)
+    next_checkpoint = select(func.min(checkpoints.c.day)).where(checkpoints.c.day >= findings.c.day).correlate(findings)
+    is_needless = replaced_on.scalar_subquery() <= next_checkpoint.scalar_subquery()
+    db.execute(
+        delete(findings).where(findings.c.topic.in_(_REVISED_TOPICS), findings.c.value.is_not(None), is_needless)
     )
-    daily = select(*findings.primary_key, replaced_on.label("replaced_on"))
-    daily_rows = daily.where(findings.c.topic.in_(["objects", "sensors"])).subquery()
-    stood_at_checkpoint = exists().where(checkpoints.c.day.between(daily_rows.c.day, daily_rows.c.replaced_on - 1))
-    same = (column == daily_rows.c[column.name] for column in findings.primary_key)
-    db.execute(delete(findings).where(*same, daily_rows.c.replaced_on.is_not(None), ~stood_at_checkpoint))

@@ -10,7 +10,7 @@ import numpy as np
 from burntrack.beliefs.belief import Belief
 from burntrack.cataloging.days import DayInputs, day_of, entry_day, one_per_object
 from burntrack.cataloging.execution.executor import Step, Task
-from burntrack.cataloging.execution.step_cache import first_report
+from burntrack.cataloging.execution.step_cache import first_report, with_hypotheses
 from burntrack.cataloging.hindsight import smoothed_estimates
 from burntrack.cataloging.pipeline import CatalogState, advance_day
 from burntrack.cataloging.reports import KeptCatalog, Report
@@ -92,5 +92,6 @@ def keep_catalog(
         on_progress(len(report.verdicts))
     unseen = [orbit for orbit in waiting if orbit.object_id not in state.object_ids()]
     report.objects.update({orbit.object_id: first_report(orbit, executor) for orbit in unseen})
+    report.objects.update({name: with_hypotheses(each, executor) for name, each in report.objects.items()})
     judged = [(track.epoch, report.verdicts[track.key]) for track in tracks if track.key in report.verdicts]
     return KeptCatalog(tracks, report, smoothed_estimates(judged, settings)), executor

@@ -51,6 +51,8 @@ EventType = Literal[
     "settings.changed",
     "catalog.noted",
     "catalog.restored",
+    "catalog.reprocessing",
+    "catalog.reprocessed",
 ]
 
 

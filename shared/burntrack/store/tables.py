@@ -49,7 +49,8 @@ class Stored(TypeDecorator[Any]):
         self.kind = kind
 
     def process_bind_param(self, value: object, dialect: Dialect) -> bytes | None:
-        return None if value is None else codec.encode(value)
+        """Bytes are taken to be in that format already."""
+        return value if value is None or isinstance(value, bytes) else codec.compressed(codec.encode(value))
 
     def process_result_value(self, value: bytes | None, dialect: Dialect) -> object:
         return None if value is None else codec.decode(value, self.kind)
@@ -195,10 +196,18 @@ progress = Table(
     Column("changed_from", Integer),
     Column("resume_from", Integer),
     Column("settings", Text),
-    Column("version", Text),
     Column("stalled_by", Text),
     Column("failed_attempts", BigInteger, nullable=False, server_default="0"),
     Column("tidy_at", _Moment),
+    Column("engine_version", Integer, nullable=False, server_default="0"),
+    # Those that differ from the defaults, which another release may change.
+    Column("chosen_settings", Text, nullable=False, server_default="{}"),
+    Column("forget_from", Integer),
+    # How often days have been forgotten, which tells each process that its caches are stale.
+    Column("generation", Integer, nullable=False, server_default="0"),
+    Column("reprocess_from", Integer),
+    Column("reprocess_until", Integer),
+    Column("reprocess_cause", Text),
 )
 
 findings = Table(
@@ -208,7 +217,17 @@ findings = Table(
     Column("id", _Id, primary_key=True),
     Column("day", Integer, primary_key=True, index=True),
     Column("digest", Text, nullable=False),
-    Column("value", LargeBinary, nullable=False),
+    # Null for a verdict that `tracks` holds.
+    Column("value", LargeBinary),
+    Index("ix_findings_with_value", "topic", postgresql_where=text("value IS NOT NULL")),
+)
+
+kept_ids = Table(
+    "kept_ids",
+    metadata,
+    Column("topic", _Id, primary_key=True),
+    Column("found_id", _Id, primary_key=True),
+    Column("public_id", _Id, nullable=False),
 )
 
 checkpoints = Table(
@@ -217,13 +236,24 @@ checkpoints = Table(
     Column("day", Integer, primary_key=True, autoincrement=False),
     Column("state", LargeBinary, nullable=False),
     Column("belief_keys", ARRAY(Text), nullable=False),
+    # Of the steps whose tracks are still disputed.
+    Column("disputed_keys", ARRAY(Text), nullable=False, server_default="{}"),
 )
 
+# Abridged, and kept for good.
 steps = Table(
     "steps",
     metadata,
     Column("key", _Id, primary_key=True),
     Column("day", Integer, index=True),
+    Column("value", LargeBinary, nullable=False),
+)
+
+whole_steps = Table(
+    "whole_steps",
+    metadata,
+    Column("key", _Id, primary_key=True),
+    Column("day", Integer, nullable=False, index=True),
     Column("value", LargeBinary, nullable=False),
 )
 

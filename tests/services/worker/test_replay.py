@@ -98,7 +98,7 @@ def test_withdrawing_the_tracks_after_a_burn_retracts_it_and_leaves_no_orphans(s
         api.call("DELETE", f"tracks/{track['track_id']}")
     assert api.settle() == offline(bodies | {"tracks": []})
     assert api.count(tables.steps) == api.count(tables.beliefs) == api.count(tables.findings) == 2
-    assert api.count(tables.checkpoints) == api.count(tables.task_results) == 0
+    assert api.count(tables.checkpoints) == api.count(tables.task_results) == api.count(tables.whole_steps) == 0
 
 
 def test_a_corrected_sensor_and_a_corrected_orbit_are_replayed(api):

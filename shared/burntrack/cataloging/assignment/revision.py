@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from burntrack.beliefs.outcomes import Maneuver, Outcome, ThrustPeriod
 from burntrack.cataloging.execution.executor import Executor, Update
-from burntrack.cataloging.execution.step_cache import ancestry
+from burntrack.cataloging.execution.step_cache import ancestry, recorded_update
 from burntrack.cataloging.reports import Report
 
 Event = TypeVar("Event", Maneuver, ThrustPeriod)
@@ -26,10 +26,27 @@ def revised(
     abandoned: Sequence[Update], adopted: Sequence[Update], public_ids: Mapping[str, str], executor: Executor
 ) -> tuple[Report, dict[str, str]]:
     """The changed events, and the public ids from now on. Both chains are in time order and fork from the same step."""
-    shared = list(islice(ancestry(executor, abandoned[0].parent_key), _LOOK_BACK_STEPS))[::-1] if abandoned else []
+    shared = _before_fork(abandoned, adopted, public_ids, executor) if abandoned else []
     maneuvers, public_ids = _revised_maneuvers(shared, abandoned, adopted, dict(public_ids))
     report = Report(maneuvers=maneuvers, thrust_periods=_revised_thrust_periods(shared, abandoned, adopted))
     return report, dict(list(public_ids.items())[-_RENAMINGS_KEPT:])
+
+
+def _before_fork(
+    abandoned: Sequence[Update], adopted: Sequence[Update], public_ids: Mapping[str, str], executor: Executor
+) -> list[Update]:
+    """In time order, the last shared update that reported each of the two chains' events."""
+    outcomes = [update.outcome for update in (*abandoned, *adopted)]
+    ids = [each.id for outcome in outcomes for each in outcome.maneuvers]
+    ids += [each.id for outcome in outcomes for each in outcome.thrust_periods]
+    sought, found = {public_ids.get(each, each) for each in ids}, []
+    for outline in islice(ancestry(executor, abandoned[0].parent_key), _LOOK_BACK_STEPS):
+        if not sought:
+            break
+        if reported := sought.intersection(public_ids.get(each, each) for each in outline.event_ids):
+            found.append(recorded_update(executor, outline.step_key))
+            sought -= reported
+    return found[::-1]
 
 
 def _revised_maneuvers(

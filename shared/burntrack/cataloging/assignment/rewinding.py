@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 from burntrack.cataloging.assignment.clusters import TrackHypothesis
 from burntrack.cataloging.assignment.revision import revised
-from burntrack.cataloging.execution.executor import Executor, Update
-from burntrack.cataloging.execution.step_cache import ancestry, object_report, recorded_step
+from burntrack.cataloging.execution.executor import Executor
+from burntrack.cataloging.execution.step_cache import ancestry, object_report, recorded_step, recorded_update
 from burntrack.cataloging.initiation.new_objects import Initiation
 from burntrack.cataloging.reports import Report
 
@@ -32,12 +33,9 @@ def rewound(
     """Undo an object's filter steps from the epoch `since` on, and its `initiations` since then (in time order)."""
     key, result, waiting = hypothesis.belief_key, Rewound(hypothesis), list(initiations)
     while True:
-        undone: list[Update] = []
-        for update in ancestry(executor, key):
-            if update.outcome.estimate.epoch < since:
-                break
-            undone.insert(0, update)
-            key = update.parent_key
+        recent = list(takewhile(lambda update: update.epoch >= since, ancestry(executor, key)))
+        undone = [recorded_update(executor, update.step_key) for update in reversed(recent)]
+        key = undone[0].parent_key if undone else key
         result.track_keys += [update.track_key for update in undone]
         result.report.absorb(revised(undone, [], public_ids, executor)[0])
         if not waiting:

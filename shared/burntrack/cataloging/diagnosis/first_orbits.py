@@ -21,7 +21,7 @@ from burntrack.cataloging.days import day_of
 from burntrack.cataloging.diagnosis.evidence import Witness, witnesses_of
 from burntrack.cataloging.diagnosis.recent_tracks import Arc, FirstOrbitPrior, RawTrack
 from burntrack.cataloging.diagnosis.rivals import moves_near
-from burntrack.cataloging.execution.executor import Executor, Update
+from burntrack.cataloging.execution.executor import Executor, Outline
 from burntrack.cataloging.execution.step_cache import ancestry, recorded_step, start
 from burntrack.cataloging.gating.candidates import GatedTrack
 from burntrack.cataloging.gating.moments import Moments
@@ -43,7 +43,7 @@ class FirstOrbitCheck:
     """A young object's first orbit, weighed against its tracks so far."""
 
     orbit: FirstOrbit
-    updates: list[Update]
+    updates: list[Outline]
     """In time order."""
     witness: Witness
     undated_share: float
@@ -53,7 +53,7 @@ class FirstOrbitCheck:
 
     @property
     def age_days(self) -> float:
-        return (self.updates[0].outcome.estimate.epoch - self.orbit.epoch) / DAY_S
+        return (self.updates[0].epoch - self.orbit.epoch) / DAY_S
 
     def misfit_probability(self, maneuver: Maneuver | None = None) -> float:
         """That the orbit is wrong, or knows too little of later burns; given a maneuver, that this accounts for it."""
@@ -86,7 +86,7 @@ class FirstOrbitCheck:
 
     @property
     def can_restart(self) -> bool:
-        days = {day_of(each.outcome.estimate.epoch) for each in self.updates}
+        days = {day_of(each.epoch) for each in self.updates}
         return len(self.updates) >= _RESTART_TRACKS and len(days) > 1
 
 
@@ -116,7 +116,7 @@ def first_orbit_check(name: str, catalog: WorkingCatalog) -> FirstOrbitCheck | N
     # An orbit as wide as that of a restart says nothing of whose the tracks are.
     spread_km = elements.semi_major_axis_km(prior.mean) * math.sqrt(prior.covariance[LONGITUDE, LONGITUDE])
     is_wide = float(spread_km) > settings.tracking.first_orbit.restart_sigma_km / 2.0
-    is_stranger = not is_vouched and (is_wide or updates[0].outcome.maneuver_probability > 0.5)
+    is_stranger = not is_vouched and (is_wide or updates[0].maneuver_probability > 0.5)
     return FirstOrbitCheck(
         root.orbit, updates, witness, undated_share, settings.tracking.first_orbit.wrong_probability * is_stranger
     )
@@ -126,7 +126,7 @@ def raw_tracks(known: TrackHypothesis, executor: Executor) -> tuple[RawTrack, ..
     """The latest tracks that an object's filter has taken, in time order."""
     found = []
     for update in islice(ancestry(executor, known.belief_key), _REPORTED_TRACKS):
-        track, state = executor.track(update.track_key), update.outcome.estimate.state
+        track, state = executor.track(update.track_key), update.state
         measurement = measure(track, update.sensor, state, executor.settings.tracking.measurement)
         found.append(RawTrack.of(track, measurement.attributable, update.sensor))
     return tuple(sorted(found, key=lambda each: each.tag))
@@ -135,7 +135,7 @@ def raw_tracks(known: TrackHypothesis, executor: Executor) -> tuple[RawTrack, ..
 def restart_from_tracks(name: str, check: FirstOrbitCheck, catalog: WorkingCatalog) -> None:
     """Filter an object's tracks again, from an orbit so wide that it only says where to linearise."""
     known, executor, tracking = catalog.track_hypotheses[name], catalog.executor, catalog.settings.tracking
-    epoch = check.updates[0].outcome.estimate.epoch
+    epoch = check.updates[0].epoch
     mean = known.moments.at(epoch, tracking).mean
     root = elements.state_jacobian(mean) * tracking.first_orbit.restart_sigma_km / elements.semi_major_axis_km(mean)
     wide = replace(check.orbit, epoch=epoch, state=elements.to_state(mean[:SRP]), covariance=np.asarray(root @ root.T))

@@ -1,7 +1,7 @@
 """What the daily pipeline needs from its host, be that one process's memory or PostgreSQL and a pool of workers.
 
 Every step and task is pure and has a key that names all it depends on. A host may therefore remember results, forget
-any belief but keep its record, and run tasks anywhere: the catalog comes out the same.
+any belief, keep only the outline of any step, and run tasks anywhere: the catalog comes out the same.
 """
 
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Protocol
 
+from burntrack.arrays import Floats
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.linked_start import LinkedStart
 from burntrack.beliefs.outcomes import Outcome
@@ -32,8 +33,38 @@ class Update:
 
 
 @dataclass(frozen=True, eq=False)
+class Outline:
+    """A thirtieth of an `Update`: how to make it again, and what later days look back on."""
+
+    step_key: str
+    parent_key: str
+    track_key: str
+    sensor: Sensor
+    epoch: float
+    state: Floats
+    """Of the estimate after the track."""
+    maneuver_probability: float
+    event_ids: tuple[str, ...]
+    """Of the maneuvers and thrust periods that it reported."""
+
+    @staticmethod
+    def of(step_key: str, update: Update) -> "Outline":
+        outcome, estimate = update.outcome, update.outcome.estimate
+        return Outline(
+            step_key,
+            update.parent_key,
+            update.track_key,
+            update.sensor,
+            estimate.epoch,
+            estimate.state,
+            outcome.maneuver_probability,
+            (*(each.id for each in outcome.maneuvers), *(each.id for each in outcome.thrust_periods)),
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Step:
-    """How the belief named `key` is made: from a first orbit, or by an update. Exactly one of the two is set."""
+    """How the belief named `key` is made: from a first orbit, or by an update."""
 
     key: str
     object_id: str
@@ -41,6 +72,12 @@ class Step:
     update: Update | None = None
     linked: LinkedStart | None = None
     """Beside a first orbit that was made from tracks."""
+    outline: Outline | None = None
+    """In place of `update`, in an abridged step. Only `step_cache` meets those: `recorded_step` makes them whole."""
+
+    def abridged(self) -> "Step":
+        """The least that a host must keep."""
+        return Step(self.key, self.object_id, outline=Outline.of(self.key, self.update)) if self.update else self
 
 
 class Task(Protocol[Result_co]):
@@ -69,7 +106,7 @@ class Executor(Protocol):
     def find_belief(self, key: str) -> Belief | None: ...
 
     def keep(self, step: Step, belief: Belief) -> None:
-        """The step must be remembered. The belief may be forgotten, since the step says how to make it again."""
+        """The step must be remembered, at least abridged. The rest may be forgotten, since it can be made again."""
 
     def working_on(self, track_key: str) -> AbstractContextManager[None]:
         """Wraps the work on one track, so that a host can tell which track a failure or a crash belongs to."""

@@ -2,16 +2,18 @@
 
 A belief's key is a digest of its parent's key, the track and the sensor, back to a first orbit and the settings. So a
 key names an object's whole history, and rival assignments or a replay of old days share all steps up to where they
-differ. Beliefs are large, so a host keeps few; any other is made again from the nearest ancestor that it has.
+differ. Beliefs are large, so a host keeps few; any other is made again from the nearest ancestor that it has. So is
+a step of which it kept only the outline.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.first_orbit import first_belief
 from burntrack.beliefs.linked_start import LinkedStart
 from burntrack.beliefs.outcomes import Outcome, PatternOfLife
-from burntrack.cataloging.execution.executor import Executor, Step, Update
+from burntrack.cataloging.execution.executor import Executor, Outline, Step, Update
 from burntrack.cataloging.reports import ObjectReport
 from burntrack.codec import fingerprint
 from burntrack.estimation.smoother import LinearStep
@@ -42,34 +44,32 @@ def advance(executor: Executor, parent_key: str, track: Track, sensor: Sensor) -
     step = executor.find_next_step(parent_key, key)
     if step is not None and step.update is not None:
         return key, step.update.outcome
-    parent = belief_of(executor, parent_key)
-    belief, outcome = _run_filter(executor, parent, track, sensor)
-    update = Update(parent_key, track.key, sensor, outcome, _linearised(parent, belief) if outcome.accepted else None)
-    executor.keep(Step(key, belief.object_id, update=update), belief)
-    return key, outcome
+    _, update = _take_step(executor, key, parent_key, belief_of(executor, parent_key), track, sensor)
+    return key, update.outcome
 
 
 def belief_of(executor: Executor, key: str) -> Belief:
     """The belief of that name, replayed from the nearest one that the host still has."""
-    forgotten: list[tuple[Step, Update]] = []
+    forgotten: list[Outline] = []
     while (belief := executor.find_belief(key)) is None:
-        step = recorded_step(executor, key)
-        if step.update is None:
+        step = _found_step(executor, key).abridged()
+        if step.outline is None:
             belief = _first_belief(step, executor)
             break
-        forgotten.append((step, step.update))
-        key = step.update.parent_key
-    for step, update in reversed(forgotten):
-        belief, _ = _run_filter(executor, belief, executor.track(update.track_key), update.sensor)
-        executor.keep(step, belief)
+        forgotten.append(step.outline)
+        key = step.outline.parent_key
+    for outline in reversed(forgotten):
+        belief, _ = _repeat_step(executor, outline, belief)
     return belief
 
 
 def recorded_step(executor: Executor, key: str) -> Step:
-    step = executor.find_step(key)
-    if step is None:
-        raise LookupError(f"the record of step {key} is gone")
-    return step
+    """Always whole. For an old step that may mean running the filter again, which `ancestry` never does."""
+    step = _found_step(executor, key)
+    if step.outline is None:
+        return step
+    _, update = _repeat_step(executor, step.outline, belief_of(executor, step.outline.parent_key))
+    return Step(key, step.object_id, update=update)
 
 
 def recorded_update(executor: Executor, key: str) -> Update:
@@ -79,27 +79,41 @@ def recorded_update(executor: Executor, key: str) -> Update:
     return update
 
 
-def ancestry(executor: Executor, key: str) -> Iterator[Update]:
+def ancestry(executor: Executor, key: str) -> Iterator[Outline]:
     """The updates that made a belief, the latest first."""
-    while (update := recorded_step(executor, key).update) is not None:
-        yield update
-        key = update.parent_key
+    while (outline := _found_step(executor, key).abridged().outline) is not None:
+        yield outline
+        key = outline.parent_key
 
 
 def object_report(key: str, executor: Executor, *, discovered: bool = False) -> ObjectReport:
-    """An object as the belief of that name has it."""
+    """An object as the belief of that name has it, without its hypotheses: see `with_hypotheses`."""
     step = recorded_step(executor, key)
     if step.update is None:
-        belief = belief_of(executor, key)
         pattern = step.linked.inheritance.pattern if step.linked and step.linked.inheritance else PatternOfLife()
-        return ObjectReport(step.object_id, key, belief.estimate(), belief.summaries(), pattern, discovered)
+        return ObjectReport(step.object_id, key, belief_of(executor, key).estimate(), (), pattern, discovered)
     outcome = step.update.outcome
-    return ObjectReport(step.object_id, key, outcome.estimate, outcome.hypotheses, outcome.pattern, discovered)
+    return ObjectReport(step.object_id, key, outcome.estimate, (), outcome.pattern, discovered)
+
+
+def with_hypotheses(report: ObjectReport, executor: Executor) -> ObjectReport:
+    """They are nine tenths of a report, so a host adds them only to the one that it shows."""
+    update = recorded_step(executor, report.belief_key).update
+    hypotheses = update.outcome.hypotheses if update else belief_of(executor, report.belief_key).summaries()
+    return replace(report, hypotheses=hypotheses)
 
 
 def first_report(orbit: FirstOrbit, executor: Executor) -> ObjectReport:
     """An object that no track has reached yet."""
     return object_report(start(executor, orbit).key, executor)
+
+
+def _found_step(executor: Executor, key: str) -> Step:
+    """As the host has it, whole or abridged."""
+    step = executor.find_step(key)
+    if step is None:
+        raise LookupError(f"the record of step {key} is gone")
+    return step
 
 
 def _first_belief(step: Step, executor: Executor) -> Belief:
@@ -113,6 +127,16 @@ def _linearised(parent: Belief, belief: Belief) -> LinearStep:
     return LinearStep.of(leg.number, parent.gaussian.mean, leg.time_update, leg.attributable, leg.orbit.mean)
 
 
-def _run_filter(executor: Executor, belief: Belief, track: Track, sensor: Sensor) -> tuple[Belief, Outcome]:
+def _repeat_step(executor: Executor, outline: Outline, parent: Belief) -> tuple[Belief, Update]:
+    track = executor.track(outline.track_key)
+    return _take_step(executor, outline.step_key, outline.parent_key, parent, track, outline.sensor)
+
+
+def _take_step(
+    executor: Executor, key: str, parent_key: str, parent: Belief, track: Track, sensor: Sensor
+) -> tuple[Belief, Update]:
     with executor.working_on(track.key):
-        return filter_step(belief, track, sensor, executor.settings.tracking, executor.run_jobs)
+        belief, outcome = filter_step(parent, track, sensor, executor.settings.tracking, executor.run_jobs)
+    update = Update(parent_key, track.key, sensor, outcome, _linearised(parent, belief) if outcome.accepted else None)
+    executor.keep(Step(key, belief.object_id, update=update), belief)
+    return belief, update

@@ -65,7 +65,7 @@ def reviewed(maneuver: Maneuver, recovery: Recovery, now: TrackHypothesis, execu
     """Confirmed once it is likely enough, and the new orbit has predicted a track that it was not fitted to."""
     settings = executor.settings
     probability = recovery.probability(now.tracks - recovery.tracks_before, now.last_epoch, settings)
-    predicted = any(update.outcome.maneuver_probability < 0.5 for update in ancestry(executor, now.belief_key))
+    predicted = any(update.maneuver_probability < 0.5 for update in ancestry(executor, now.belief_key))
     sure = predicted and probability >= settings.tracking.full.reports.confirm_probability
     return replace(maneuver, probability=probability, status="confirmed" if sure else "suspected")
 

@@ -8,6 +8,7 @@ import { button, fill, h } from "./ui/dom.js";
 
 const SECTIONS = { "": "Overview", maneuvers: "Maneuvers", tracks: "Tracks", sensors: "Sensors", activity: "Activity" };
 const THEMES = { "": "Auto", light: "Light", dark: "Dark", red: "Red" };
+const CAUSES = { upgrade: "after an upgrade", settings: "with new settings", operator: "at an operator's request" };
 
 export function frame(key) {
   const main = h("main");
@@ -16,6 +17,7 @@ export function frame(key) {
   const pulse = h("span");
   const alarm = h("p", { class: "banner bad", role: "alert", hidden: true });
   const simulated = h("p", { class: "banner info" }, "Simulated data: nothing here is real.");
+  const reprocessing = h("p", { class: "banner info", hidden: true });
   const tools = [clock, pulse, themeChooser(), button("Sign out", signOut, { title: `${key.name} (${key.role})` })];
   const bar = h(
     "div",
@@ -25,7 +27,7 @@ export function frame(key) {
     h("nav", { "aria-label": "Pages" }, [...tabs.values()], h("a", { href: "docs" }, "API")),
     h("div", { class: "tools" }, tools),
   );
-  fill(document.body, h("header", { class: "top" }, bar, alarm, simulated), main, notices());
+  fill(document.body, h("header", { class: "top" }, bar, alarm, simulated, reprocessing), main, notices());
 
   const update = () => {
     // The sign-in page says that the key was refused.
@@ -33,6 +35,8 @@ export function frame(key) {
     clock.textContent = `${minute(Date.now())} UTC`;
     fill(pulse, pulseBadge());
     simulated.hidden = !feed.status?.simulated;
+    reprocessing.hidden = !feed.status?.reprocessing;
+    if (!reprocessing.hidden) reprocessing.textContent = reprocessingText(feed.status.reprocessing);
     document.body.classList.toggle("stale", Boolean(feed.failure));
     alarm.hidden = !feed.failure;
     // An alert is read aloud each time it is written.
@@ -55,6 +59,11 @@ function pulseBadge() {
   if (!worker_processes) return badge("bad", "No worker");
   if (idle) return badge("good", "Live");
   return badge("info", pending_tracks ? counted(pending_tracks, "to do", "to do") : "Computing");
+}
+
+function reprocessingText({ cause, reached, fraction }) {
+  const progress = `${Math.floor(100 * fraction)} % done, up to ${minute(reached)} UTC`;
+  return `The catalog is being computed again ${CAUSES[cause]}: ${progress}. New tracks wait until then.`;
 }
 
 function staleText() {
