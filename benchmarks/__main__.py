@@ -17,7 +17,7 @@ from burntrack_cli.commands.kernels import compile_ahead
 from burntrack_cli.threads import use_one_blas_thread
 
 MEASURED = ("startup", "propagation", "one_satellite", "latency", "history", "night", "false_alarms")
-PROGRAMS = ("ingest", "soak")
+PROGRAMS = ("ingest", "scale", "soak")
 """These have options of their own, as in python -m benchmarks.soak --help."""
 
 

@@ -12,7 +12,6 @@ from tests.support.system import Up
 TRACKS_PER_OBJECT = 4
 STRAGGLERS = 3
 """Tracks beyond the night's count, which then come one at a time."""
-LARGE_CATALOG = 20_000
 
 
 def measure(scratch, options):
@@ -38,17 +37,6 @@ def measure(scratch, options):
     show("ten times the objects: memory per track", two.kb_per_track / small.kb_per_track, "times", at_most=1.5)
     show("database kept for good, per track", for_good_kb / two.tracks, "kB")
     show("database kept for replays, per object", for_replays_kb / len(whole.orbits), "kB")
-
-    scale = LARGE_CATALOG / len(whole.orbits)
-    # Time per track is taken to keep growing as it did over the measured factor of ten, and never to fall.
-    growth = max(two.ms_per_track / small.ms_per_track, 1.0) ** np.log10(scale)
-    show(
-        f"extrapolated to {LARGE_CATALOG:,} objects: processor time a night",
-        two.processor_s * scale * growth / 60,
-        "min",
-    )
-    show("  workers' memory, above idle", two.memory_mb * scale / 1e3, "GB")
-    show("  database kept for good, a night", for_good_kb * scale / 1e6, "GB")
 
 
 def _night(objects, element_sets):
