@@ -5,15 +5,19 @@ from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from burntrack.api_approaches import Approach
 from burntrack.arrays import Floats
-from burntrack.astro.time import to_calendar
+from burntrack.astro.constants import DAY_S
+from burntrack.astro.time import to_calendar, to_iso
 from burntrack.beliefs import outcomes
+from burntrack.beliefs.belief import Belief
 from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import belief_of
 from burntrack.cataloging.hindsight import ObjectHistory
@@ -32,10 +36,13 @@ from burntrack.formats.reading import read_paths
 from burntrack.formats.settings_file import read_settings
 from burntrack.inputs import Inputs, Track
 from burntrack.object_names import Identity, Named, NameIndex
+from burntrack.outlook.approaches.paths import Window
+from burntrack.outlook.approaches.screening import Screening, present_epoch
 from burntrack.outlook.prediction import predict
+from burntrack.settings.approaches import LONGEST_SCREENING_DAYS, WIDEST_SCREENING_KM
 from burntrack.settings.tracking import Method
 
-__all__ = ["Burn", "Catalog", "Estimate", "Export", "Inputs", "Maneuver", "read", "track"]
+__all__ = ["Approach", "Burn", "Catalog", "Estimate", "Export", "Inputs", "Maneuver", "read", "track"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,6 +151,39 @@ class Catalog:
         states = states_at(source, epochs)
         return [_estimate(states[place]) for place in places]
 
+    def approaches(
+        self, days: float | None = None, within_km: float | None = None, *, start: datetime | str | None = None
+    ) -> list[Approach]:
+        """The pairs that come within a distance (50 km) in the days (7) from `start`, by the time of the closest pass.
+
+        By default `start` is the newest track, or else the newest first orbit.
+        """
+        settings = self._executor.settings
+        days = _up_to("days", settings.approaches.days if days is None else days, LONGEST_SCREENING_DAYS)
+        within_km = settings.approaches.within_km if within_km is None else within_km
+        within_km = _up_to("within_km", within_km, WIDEST_SCREENING_KM)
+        beliefs = [_belief(self._kept, self._executor, object_id) for object_id in self.object_ids]
+        seen = {verdict.object_id for verdict in self._kept.report.verdicts.values()}
+        present = present_epoch([(each.epoch, each.object_id in seen) for each in beliefs])
+        if present is None:
+            return []
+        first = present if start is None else _epoch(start)
+        if first < present - DAY_S:
+            raise InputError(f"screening looks ahead: choose a start from a day before {to_iso(present, 0)} on")
+        screening = Screening(beliefs, Window.of(first, days), within_km, settings)
+        return [
+            Approach(
+                each.object_ids,
+                _datetime(each.closest.epoch),
+                each.closest.distance_km,
+                each.closest.relative_speed_mps,
+                partial(screening.assess, each),
+                lambda object_id: self._object(object_id).identity,
+                settings.approaches,
+            )
+            for each in screening.encounters()
+        ]
+
     def export(
         self,
         object_id: str,
@@ -187,8 +227,7 @@ class _KeptObject:
         return self.kept.report.objects[self.identity.object_id].estimate
 
     def predicted(self, epochs: Floats) -> list[outcomes.Estimate]:
-        report = self.kept.report.objects[self.identity.object_id]
-        belief = with_doubt(belief_of(self.executor, report.belief_key), report.doubt_arcsec)
+        belief = _belief(self.kept, self.executor, self.identity.object_id)
         return [each.estimate for each in predict(belief, epochs, self.executor.settings.tracking)]
 
     def history(self) -> ObjectHistory:
@@ -206,6 +245,17 @@ class _KeptObject:
 
     def maneuvers(self) -> list[outcomes.Maneuver]:
         return [each for each in _standing(self.kept) if each.object_id == self.identity.object_id]
+
+
+def _belief(kept: KeptCatalog, executor: Executor, object_id: str) -> Belief:
+    report = kept.report.objects[object_id]
+    return with_doubt(belief_of(executor, report.belief_key), report.doubt_arcsec)
+
+
+def _up_to(name: str, value: float, most: float) -> float:
+    if not 0.0 < value <= most:
+        raise InputError(f"{name} is {value}; give more than 0, and at most {most:g}")
+    return float(value)
 
 
 def _standing(kept: KeptCatalog) -> list[outcomes.Maneuver]:

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from burntrack.astro.constants import DAY_S, EARTH_RADIUS_KM
 from burntrack.astro.elements import SHAPE, SIZE
 from burntrack.astro.impulses import apply_impulse
 from burntrack.astro.propagation import propagate
+from burntrack.beliefs.first_orbit import first_belief
 from burntrack.beliefs.past_maneuvers import PastManeuver
 from burntrack.cataloging.offline import keep_catalog
 from burntrack.compiling import uncached_kernels
@@ -23,6 +25,8 @@ from burntrack.maneuvers.habits.learning import hazards_per_day
 from burntrack.maneuvers.hypotheses.admissible_region import admissible_region
 from burntrack.maneuvers.hypotheses.births import SOURCES, sample_births
 from burntrack.maneuvers.hypotheses.source import Birth, UnexplainedTrack
+from burntrack.outlook.approaches.paths import Window
+from burntrack.outlook.approaches.screening import Screening
 from burntrack.settings.cataloging import Settings
 from burntrack.settings.tracking import TrackingSettings
 
@@ -61,6 +65,9 @@ def _reach_every_kernel() -> None:
     # Two burns make no habit of steering or of spacing.
     Steering(np.ones(2), 1.0, 1.0, np.ones(2), 0.5).weights(np.zeros(1))
     hazards_per_day(np.zeros(1), 1.0, 1.0, 0.5)
+    twins = [first_belief(replace(orbit, object_id=name), TrackingSettings()) for name in ("one", "other")]
+    screening = Screening(twins, Window.of(0.0, 0.1), 1.0, Settings())
+    screening.assess(*screening.encounters())
 
 
 def reach_samplers() -> list[Birth]:

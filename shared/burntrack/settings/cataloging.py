@@ -1,5 +1,6 @@
 """All tuning values of a catalog."""
 
+from burntrack.settings.approaches import ApproachSettings
 from burntrack.settings.association import AssignmentSettings, DiscoverySettings
 from burntrack.settings.breakups import BreakupSettings
 from burntrack.settings.gating import ClutterSettings, ScreeningSettings
@@ -20,4 +21,5 @@ class Settings(SettingsGroup):
     calibration: CalibrationSettings = CalibrationSettings()
     diagnosis: DiagnosisSettings = DiagnosisSettings()
     smoothing: SmoothingSettings = SmoothingSettings()
+    approaches: ApproachSettings = ApproachSettings()
     planning: PlanningSettings = PlanningSettings()

@@ -1,0 +1,52 @@
+"""Which changes of an approach are worth telling.
+
+An approach is compared with what was last told of it, not with the screening before. So slow changes add up, and a
+figure that hovers about a limit is told once.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from burntrack.outlook.approaches.assessment import Approach, ApproachKind, much_greater
+from burntrack.settings.approaches import ApproachSettings
+
+Change = Literal["appeared", "changed", "cleared"]
+
+# A near miss that was told stands until its probability has fallen this far below the limit.
+_LETTING_GO_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class Told:
+    """What has been said of an approach."""
+
+    kind: ApproachKind
+    epoch: float
+    distance_km: float
+    near_miss: bool
+
+
+def news_of(
+    told: Told | None, approach: Approach | None, settings: ApproachSettings
+) -> tuple[Change, Told | None] | None:
+    """The change, and what stands told after it. None if there is nothing to tell."""
+    if approach is None:
+        return ("cleared", None) if told else None
+    closest, limit = approach.encounter.closest, settings.near_miss_probability
+    limit *= _LETTING_GO_SHARE if told and told.near_miss else 1.0
+    near_miss = approach.probability_within(settings.near_miss_km) >= limit
+    now = Told(approach.kind, closest.epoch, closest.distance_km, near_miss)
+    if approach.neighbours and not near_miss:
+        return ("cleared", None) if told else None
+    if told is None:
+        is_likely = approach.probability_within(approach.within_km) >= settings.announce_probability
+        return ("appeared", now) if is_likely or near_miss else None
+    return ("changed", now) if _differs(told, now, approach.neighbours, settings) else None
+
+
+def _differs(told: Told, now: Told, neighbours: bool, settings: ApproachSettings) -> bool:
+    """The hour of a stay's closest pass means little, and neighbours pass every day."""
+    nearer_km, further_km = sorted((told.distance_km, now.distance_km))
+    has_moved = now.kind == "pass" and not neighbours and abs(now.epoch - told.epoch) > settings.much_hours * 3600.0
+    is_other = (told.kind, told.near_miss) != (now.kind, now.near_miss)
+    return is_other or has_moved or much_greater(further_km, nearer_km, settings)
