@@ -29,7 +29,7 @@ from burntrack.settings.habits import HabitSettings
 _UNKNOWN_SPREAD = 0.2
 # An east-west maneuver stops the drift (1) or mirrors it (2); each m/s changes a GEO drift by 0.35 deg a day.
 _USUAL_REVERSAL, _REVERSAL_SIGMA = 1.5, 0.6
-_MPS_PER_DEG_DAY = 2.84
+MPS_PER_DEG_DAY = 2.84
 # A burn waits for its hour, so a trigger fixes it to a day; the Sun and Moon blur the longitude by this much.
 _TRIGGER_SIGMA_S, _TRIGGER_SIGMA_DEG = 0.4 * DAY_S, 0.006
 # The Moon modulates the drift, and a north-south burn on the way leaks into it.
@@ -126,7 +126,7 @@ class LearnedHabit:
         """Past pairs, adjusted to today's drift by a regression, and the variance that this adds to each burn."""
         sizes = np.array([_as_pair(past) for past in self.usual])
         drifts = np.array([(past.station or station).drift_deg_day for past in self.usual])
-        to_stop = (station.drift_deg_day - drifts) * _MPS_PER_DEG_DAY
+        to_stop = (station.drift_deg_day - drifts) * MPS_PER_DEG_DAY
         totals, usual_to_stop = sizes.sum(axis=1), float(to_stop.sum()) / len(sizes)
         spread = to_stop - usual_to_stop
         noise = settings.size_spread_fraction**2 * (totals @ totals) / len(sizes) + 1e-12

@@ -5,6 +5,7 @@ already happened does not expect it again. Each group's futures are then split b
 a north-south maneuver has come, and by the day of the first east-west one, which is what moves an object furthest.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from burntrack.arrays import Booleans, Floats, Integers
 from burntrack.astro.constants import DAY_S
+from burntrack.astro.element_propagation import propagate_elements
 from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, SRP
 from burntrack.astro.time import to_iso
 from burntrack.beliefs.belief import Belief, Hypothesis, pooled, probabilities
@@ -24,6 +26,8 @@ from burntrack.outlook.expected.routines import learn_routines
 from burntrack.settings.tracking import TrackingSettings
 
 _KIND_WORDS = {"NS": "north-south", "EW": "east-west", "other": "other"}
+# Of the drift's error, the futures carry this share. The rest keeps the sum with the coasting covariance positive.
+_CARRIED_SHARE = 0.99
 _MANEUVER_WINDOW = (0.05, 0.5, 0.95)
 
 
@@ -49,7 +53,7 @@ class ExpectedManeuver:
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """At each epoch its orbit is the coasting one of its hypotheses, plus an independent N(shift, spread)."""
+    """At each epoch, what to add to the mean and to the covariance of its hypotheses' coasting orbit."""
 
     probability: float
     shares: Floats
@@ -59,7 +63,7 @@ class Branch:
     shifts: Floats
     """(epochs, 7), in the elements."""
     spreads: Floats
-    """(epochs, 7, 7)."""
+    """(epochs, 7, 7). No covariance by itself: it takes away the error of drift that the next maneuver corrects."""
     description: str
 
 
@@ -81,8 +85,8 @@ def expected_branches(
     plans = sorted((plan for plan in plans if plan.burns and plan.end > belief.epoch), key=lambda plan: plan.start)
     if not (len(epochs) and (plans or belief.history or belief.thrusting or belief.object_type == "active")):
         return []
-    shares, branches, expects = probabilities(belief.hypotheses), [], False
-    for past, members in _groups(belief, settings).items():
+    shares, branches, expects = _trimmed(belief, settings.prediction.neglected_probability), [], False
+    for past, members in _groups(belief, shares, settings).items():
         futures = _futures(belief, members, past, float(epochs[-1]), plans, settings)
         expects |= bool(futures.flown or futures.thrust_per_day.any())
         own = np.isin(np.arange(len(shares)), members) * shares
@@ -90,13 +94,25 @@ def expected_branches(
     return sorted(branches, key=lambda branch: -branch.probability) if expects else []
 
 
-def _groups(belief: Belief, settings: TrackingSettings) -> dict[_Past, list[int]]:
+def _trimmed(belief: Belief, neglected: float) -> Floats:
+    """The hypotheses' probabilities, without those that drift furthest from the likeliest, up to `neglected` in all."""
+    shares = probabilities(belief.hypotheses)
+    motions = np.array([each.mixture.mean[MOTION] for each in belief.hypotheses])
+    variances = np.array([each.mixture.covariance[MOTION, MOTION] for each in belief.hypotheses])
+    for index in np.argsort((motions - motions[0]) ** 2 + variances)[::-1]:
+        if shares[index] <= neglected:
+            neglected, shares[index] = neglected - shares[index], 0.0
+    return shares / shares.sum()
+
+
+def _groups(belief: Belief, shares: Floats, settings: TrackingSettings) -> dict[_Past, list[int]]:
     """The indices of the hypotheses by their past. Those of an unlikely past go with the likeliest hypothesis."""
-    pasts = [_past_of(belief, each, settings) for each in belief.hypotheses]
+    pasts = {index: _past_of(belief, belief.hypotheses[index], settings) for index in np.flatnonzero(shares).tolist()}
     groups: dict[_Past, list[int]] = {}
-    for index, past in enumerate(pasts):
-        probability = sum(each.probability for each, own in zip(belief.hypotheses, pasts, strict=True) if own == past)
-        groups.setdefault(past if probability >= settings.prediction.least_probability else pasts[0], []).append(index)
+    for index, past in pasts.items():
+        probability = sum(shares[other] for other, own in pasts.items() if own == past)
+        is_likely = probability >= settings.prediction.least_probability
+        groups.setdefault(past if is_likely else pasts[min(pasts)], []).append(index)
     return groups
 
 
@@ -127,9 +143,12 @@ def _futures(
     history = [each for each in belief.history if each.id not in past.denied]
     # A maneuver that the tracks cannot yet confirm is a few hours old.
     routines = learn_routines(belief, history, dict.fromkeys(past.unreported, belief.epoch - DAY_S / 4.0), settings)
-    path = CoastingPath.of(pooled(hypotheses).mean, belief.epoch, max(end, belief.epoch) + MARGIN_S)
+    orbit, drift_error = pooled(hypotheses), np.zeros(SIZE)
+    if any(routine.control for routine in routines):
+        drift_error = _CARRIED_SHARE * orbit.covariance[MOTION] / math.sqrt(orbit.covariance[MOTION, MOTION])
+    path = CoastingPath.of(orbit.mean, belief.epoch, max(end, belief.epoch) + MARGIN_S)
     seed = seed_for(settings.seed, belief.object_id, belief.epoch, "futures")
-    futures = Futures(settings.prediction.futures, path, _low_thrust(belief, hypotheses, settings), seed, settings)
+    futures = Futures(settings.prediction.futures, path, _low_thrust(belief), drift_error, seed, settings)
     futures.fly_plans(
         [plan for plan in plans if plan.start < path.epochs[-1] + DAY_S * settings.prediction.moving_days]
     )
@@ -138,7 +157,7 @@ def _futures(
     return futures
 
 
-def _low_thrust(belief: Belief, hypotheses: Sequence[Hypothesis], settings: TrackingSettings) -> Floats:
+def _low_thrust(belief: Belief) -> Floats:
     """(6,): what electric station keeping has lately done in a day. The coasting prediction has only its noise."""
     if not belief.thrusting or belief.thrust_tally is None:
         return np.zeros(SRP)
@@ -153,6 +172,10 @@ def _branches(futures: Futures, shares: Floats, past: _Past, epochs: Floats) -> 
     rare = counts * probability < prediction.least_probability * futures.count
     _, labels = np.unique(np.where(rare[labels.ravel()], -1, labels.ravel()), return_inverse=True)
     shifts, spreads = _moments(futures, labels, epochs)
+    if futures.drift_error.any():
+        orbits = futures.path.orbits[0] + np.outer([0.0, 1.0], futures.drift_error)
+        (errors,) = np.diff(propagate_elements(orbits, futures.start, epochs), axis=1).swapaxes(0, 1)
+        spreads -= errors[:, :, None] * errors[:, None]
     branches = []
     for label in range(len(shifts)):
         members = labels == label

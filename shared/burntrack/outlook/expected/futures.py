@@ -13,25 +13,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.special import ndtri
 
 from burntrack.arrays import Booleans, Floats, Integers
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S, SIDEREAL_DAY_S
 from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION, SRP
 from burntrack.astro.impulses import apply_impulse, gauss_matrices, impulse_effects, speed_mps
+from burntrack.beliefs.longitude_drift import LongitudeDrift
 from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.estimation.mixture import matrix_root
 from burntrack.estimation.seeding import generator
 from burntrack.inputs import PlannedManeuver
 from burntrack.maneuvers.plans.execution import execution_covariance, impulses_of, planned_kind
 from burntrack.outlook.expected.coasting_path import CoastingPath
-from burntrack.outlook.expected.routines import KINDS, DriftControl, Routine
+from burntrack.outlook.expected.routines import KINDS, DriftControl, Routine, weigh_latest
 from burntrack.settings.tracking import TrackingSettings
 
 MARGIN_S = 2.0 * DAY_S
 """A maneuver that falls due this long after the last time asked for may still be flown before it."""
 
 _TRANSVERSE, _NORMAL = 1, 2
+_MIRROR = np.array([-1.0, 1.0, -1.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,8 @@ class Futures:
     path: CoastingPath
     thrust_per_day: Floats
     """(6,): what low thrust adds to the elements in all of them."""
+    drift_error: Floats
+    """(7,): one sigma of the starting orbit's error in mean motion, with what goes with it in the other elements."""
     seed: str
     settings: TrackingSettings
     burns: list[tuple[Floats, Floats]] = field(default_factory=list)
@@ -90,11 +95,12 @@ class Futures:
         last, wait = np.full(self.count, routine.last), routine.first_wait
         first = Flown(routine.kind, np.full(self.count, np.inf), np.zeros(self.count))
         self.flown.append(first)
-        if routine.control and routine.unfinished_share and not plans:
-            self._finish(routine, routine.control, rng)
+        if routine.control:
+            self._complete_latest(routine, routine.control, rng)
         while (last < end).any():
             examples = self._examples(routine, rng)
-            hours = self._hours(routine, examples, rng)
+            mirrored = self._quantiles(rng) < self.settings.prediction.other_node_share * (routine.kind == "NS")
+            hours = self._hours(routine, examples, rng) + mirrored * SIDEREAL_DAY_S / 2.0
             known = np.where(np.isfinite(last), last, end)
             earliest = self._next_at(routine, hours, np.maximum(self.start, known + DAY_S * bool(routine.examples)))
             # A maneuver that falls due is flown at the nearest of its hours.
@@ -107,7 +113,7 @@ class Futures:
             planned = np.min([np.where(each > last, each, np.inf) for each in (*plans, last + np.inf)], axis=0)
             replaced = planned < due + wait.usual_s / 2.0
             flying = (due < end) & ~replaced & self._keeps_station(routine, epochs)
-            begun, spent_mps = self._fly(routine, examples, epochs, flying, rng)
+            begun, spent_mps = self._fly(routine, epochs, *self._burns(routine, examples, mirrored, rng), flying, rng)
             is_first = flying & np.isinf(first.epochs)
             first.epochs[is_first], first.delta_v_mps[is_first] = begun[is_first], spent_mps[is_first]
             last, wait = np.where(replaced, planned, np.where(flying, epochs, np.inf)), routine.later_wait
@@ -115,10 +121,15 @@ class Futures:
                 break
 
     def _fly(
-        self, routine: Routine, examples: Integers, epochs: Floats, flying: Booleans, rng: np.random.Generator
+        self,
+        routine: Routine,
+        epochs: Floats,
+        lags_s: Floats,
+        dv_mps: Floats,
+        flying: Booleans,
+        rng: np.random.Generator,
     ) -> tuple[Floats, Floats]:
         """One maneuver in the futures that are `flying`. Returns its first burn's epoch, and its delta-v."""
-        lags_s, dv_mps = self._burns(routine, examples, rng)
         if routine.target:
             epochs = self._steer(routine, epochs, lags_s, dv_mps, rng)
         if routine.control:
@@ -126,15 +137,20 @@ class Futures:
             missing_mps = self._correction_mps(routine.control, epochs, rng) - dv_mps[:, :, _TRANSVERSE].sum(axis=1)
             dv_mps[:, :, _TRANSVERSE] += used * (missing_mps / used.sum(axis=1))[:, None]
         sizes_mps = np.linalg.norm(dv_mps, axis=2, keepdims=True)
-        dv_mps += self.settings.full.burns.cross_axis_fraction * sizes_mps * rng.standard_normal(dv_mps.shape)
+        # The examples have their own leaks, which say more the more there are.
+        leak = self.settings.full.burns.cross_axis_fraction / math.sqrt(max(len(routine.examples), 1))
+        dv_mps += leak * sizes_mps * rng.standard_normal(dv_mps.shape)
         for lag_s, burn_mps in zip(lags_s.T, np.swapaxes(dv_mps, 0, 1), strict=True):
             self._burn(np.where(flying, epochs + lag_s, np.inf), burn_mps)
         return epochs, sizes_mps.sum(axis=(1, 2))
 
-    def _burns(self, routine: Routine, examples: Integers, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    def _burns(
+        self, routine: Routine, examples: Integers, mirrored: Booleans, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
         """Each future's example, a little larger or smaller: lags (futures, burns), and delta-v (futures, burns, 3).
 
-        The lag is infinite, and the delta-v zero, where an example has fewer burns than another.
+        The lag is infinite, and the delta-v zero, where an example has fewer burns than another. A burn that is
+        `mirrored` leaves the same plane and drift from the other side of the orbit.
         """
         most = max([1 + bool(routine.target), *(len(past.burns) for past in routine.examples)])
         lags_s = np.full((max(len(routine.examples), 1), most), np.inf)
@@ -146,7 +162,9 @@ class Futures:
             lags_s[row, : len(past.burns)] = [burn.epoch - past.epoch for burn in past.burns]
             dv_mps[row, : len(past.burns)] = [burn.dv_rtn_mps for burn in past.burns]
         spread = self.settings.full.habits.size_spread_fraction / math.sqrt(len(routine.examples))
-        return lags_s[examples], (1.0 + spread * scales) * dv_mps[examples]
+        return lags_s[examples], (1.0 + spread * scales) * dv_mps[examples] * np.where(
+            mirrored[:, None, None], _MIRROR, 1.0
+        )
 
     def _steer(
         self, routine: Routine, epochs: Floats, lags_s: Floats, dv_mps: Floats, rng: np.random.Generator
@@ -171,12 +189,21 @@ class Futures:
         dv_mps[steers, :2, _TRANSVERSE] = np.outer(difference_mps, [0.5, -0.5])
         return np.where(steers, moved, epochs)
 
-    def _finish(self, routine: Routine, control: DriftControl, rng: np.random.Generator) -> None:
-        """The second burn of a pair that the latest track may have cut in two."""
-        hour_s = 3600.0 * self.settings.full.habits.hour_spread
-        epochs = routine.last + SIDEREAL_DAY_S / 2.0 + hour_s * rng.standard_normal(self.count)
-        to_come = (self._quantiles(rng) < routine.unfinished_share) & (epochs > self.start)
-        dv_mps = np.outer(self._correction_mps(control, np.maximum(epochs, self.start), rng), np.eye(3)[_TRANSVERSE])
+    def _complete_latest(self, routine: Routine, control: DriftControl, rng: np.random.Generator) -> None:
+        """Gives each future its own error of today's drift, and the burn that its latest maneuver may still lack."""
+        errors, noise, cases = ndtri(self._quantiles(rng)), rng.standard_normal(self.count), self._quantiles(rng)
+        sigma_deg_day = math.degrees(self.drift_error[MOTION])
+        now = LongitudeDrift(self.start, self.path.longitudes_deg[0], self.path.drifts_deg_day[0], sigma_deg_day)
+        latest = weigh_latest(routine, control, now, self.settings.full)
+        to_come, by_law = cases < latest.half_flown, cases > 1.0 - latest.by_law
+        errors[by_law] = latest.error_mean + latest.error_sigma * errors[by_law]
+        self._add(np.full(self.count, self.start - 1.0), np.outer(errors, self.drift_error[:SRP]))
+        due = routine.last + SIDEREAL_DAY_S / 2.0 + 3600.0 * self.settings.full.habits.hour_spread * noise
+        epochs = self.start + np.abs(due - self.start)
+        # An operator who has planned the rest of it knows better.
+        for plan in (each for each in self.flown if each.plan_id is not None and each.kind == routine.kind):
+            to_come &= plan.epochs > self.start + DAY_S
+        dv_mps = np.outer(self._correction_mps(control, epochs, rng), np.eye(3)[_TRANSVERSE])
         self._burn(np.where(to_come, epochs, np.inf), dv_mps)
 
     def _correction_mps(self, control: DriftControl, epochs: Floats, rng: np.random.Generator) -> Floats:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit, logit, softmax
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
@@ -22,11 +22,12 @@ from burntrack.beliefs.longitude_drift import LongitudeDrift
 from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.beliefs.past_maneuvers import PastManeuver
 from burntrack.maneuvers.habits.eccentricity_steering import EccentricityTarget, learn_target
-from burntrack.maneuvers.habits.learning import LOGISTIC_SCALE_PER_SIGMA, Spacing, by_calendar, learn_habit
+from burntrack.maneuvers.habits.learning import LOGISTIC_SCALE_PER_SIGMA, MPS_PER_DEG_DAY, by_calendar, learn_habit
 from burntrack.maneuvers.habits.pattern_of_life import slot_reach_deg
 from burntrack.maneuvers.priors.gap_prior import habit_forming
 from burntrack.maneuvers.priors.liveness import active_probability
 from burntrack.maneuvers.reporting import burn_kind
+from burntrack.settings.gaussian_sum import FullSettings
 from burntrack.settings.tracking import TrackingSettings
 
 KINDS: tuple[ManeuverKind, ...] = ("NS", "EW")
@@ -35,7 +36,7 @@ KINDS: tuple[ManeuverKind, ...] = ("NS", "EW")
 _FRESH_S = 2.0 * DAY_S
 # Outside these gains an operator would lose the slot.
 _STABLE_GAINS = (0.3, 2.0)
-_LEAST_SURVIVAL = 1e-300
+_LEAST_WEIGHT = 1e-300
 
 
 @dataclass(frozen=True)
@@ -50,9 +51,9 @@ class Wait:
     def drawn_s(self, waited_s: Floats, quantiles: Floats) -> Floats:
         """The whole wait at each of `quantiles`, (n,), given that it is longer than `waited_s`, (n,)."""
         scale_s, waited_s = self.sigma_s * LOGISTIC_SCALE_PER_SIGMA, np.maximum(waited_s, 0.0)
-        not_yet = expit((self.usual_s - waited_s) / scale_s) + _LEAST_SURVIVAL
-        habitual = (1.0 - self.random_share) * (1.0 - self.ending_share) * not_yet + _LEAST_SURVIVAL
-        random = self.random_share * (1.0 - self.ending_share) * np.exp(-waited_s / self.usual_s) + _LEAST_SURVIVAL
+        not_yet = expit((self.usual_s - waited_s) / scale_s) + _LEAST_WEIGHT
+        habitual = (1.0 - self.random_share) * (1.0 - self.ending_share) * not_yet + _LEAST_WEIGHT
+        random = self.random_share * (1.0 - self.ending_share) * np.exp(-waited_s / self.usual_s) + _LEAST_WEIGHT
         place = quantiles * (habitual + random + self.ending_share)
         on_habit = self.usual_s - scale_s * logit(not_yet * np.clip(1.0 - place / habitual, 1e-9, 1.0))
         at_random = waited_s - self.usual_s * np.log(np.clip((place - habitual) / random, 1e-9, 1.0))
@@ -91,6 +92,34 @@ class Routine:
     """Whether this is the one maneuver that stops a drift along the belt."""
 
 
+@dataclass(frozen=True)
+class LatestManeuver:
+    """The probabilities that it is half flown, and that it followed the control law. Else the law says nothing."""
+
+    half_flown: float = 0.0
+    by_law: float = 0.0
+    error_mean: float = 0.0
+    """With `error_sigma`, the error of the estimated drift if it followed the law, in that estimate's sigmas."""
+    error_sigma: float = 1.0
+
+
+def weigh_latest(
+    routine: Routine, control: DriftControl, now: LongitudeDrift, settings: FullSettings
+) -> LatestManeuver:
+    """For a day or two after a maneuver, the control law says more of the drift than the tracks do."""
+    if now.epoch - routine.last > _FRESH_S or routine.ends_move:
+        return LatestManeuver()
+    then, sigma = now.at(routine.last), now.drift_sigma_deg_day
+    east_deg = east_of(then.longitude_deg, control.longitude_deg)
+    miss = control.drift_deg_day - control.gain_per_day * east_deg - then.drift_deg_day
+    law_sigma = math.hypot(control.sigma_deg_day, control.gain_sigma_per_day * east_deg)
+    any_sigma, odd = settings.burns.east_west_mps / MPS_PER_DEG_DAY, settings.habits.off_habit_share
+    sigmas, whole = np.hypot([any_sigma, law_sigma, any_sigma], sigma), 1.0 - routine.unfinished_share
+    priors = np.array([routine.unfinished_share + _LEAST_WEIGHT, whole * (1.0 - odd), whole * odd])
+    half_flown, by_law, _ = softmax(np.log(priors / sigmas) - 0.5 * (miss / sigmas) ** 2)
+    return LatestManeuver(half_flown, by_law, sigma * miss / sigmas[1] ** 2, law_sigma / sigmas[1])
+
+
 def learn_routines(
     belief: Belief, history: Sequence[PastManeuver], unreported: dict[ManeuverKind, float], settings: TrackingSettings
 ) -> list[Routine]:
@@ -112,7 +141,8 @@ def learn_routines(
         routine = _habitual(belief, cycles, station, settings) if cycles else None
         if routine and kind in unreported:
             routine = replace(routine, last=unreported[kind], first_wait=routine.later_wait)
-        if routine and routine.control and belief.epoch - routine.last < DAY_S:
+        begun = kind in unreported or (cycles and len(cycles[-1].burns) == 1)
+        if routine and routine.control and begun and belief.epoch - routine.last < DAY_S:
             paired = sum(len(past.burns) > 1 for past in routine.examples) + full.burns.paired_share
             routine = replace(routine, unfinished_share=paired / (len(routine.examples) + 1))
         if routine or (alive == 1.0 and not (kind == "NS" and belief.thrusting)):
@@ -160,17 +190,13 @@ def _part(past: PastManeuver, kind: ManeuverKind, settings: TrackingSettings) ->
 def _habitual(
     belief: Belief, cycles: Sequence[PastManeuver], station: LongitudeDrift, settings: TrackingSettings
 ) -> Routine | None:
-    kind, habits, prediction = cycles[-1].kind, settings.full.habits, settings.prediction
+    kind, habits = cycles[-1].kind, settings.full.habits
     if (habit := learn_habit(cycles, kind, station, habits)) is None:
         return None
-    usual_s = DAY_S * _common_spacing_days(kind, settings)
-    calendar = by_calendar([past.epoch for past in cycles], habits)
-    calendar = calendar or Spacing(cycles[-1].epoch, usual_s, prediction.unknown_spacing_fraction * usual_s)
-    ending_share = prediction.ending_share + prediction.chance_share / len(cycles) ** 2
-    first, later = (
-        Wait(each.usual_s, each.sigma_s, habits.off_habit_share, ending_share)
-        for each in (habit.spacing or calendar, calendar)
-    )
+    first = later = _calendar_wait([past.epoch for past in cycles], _common_spacing_days(kind, settings), settings)
+    if habit.spacing and habit.spacing.sigma_s < later.sigma_s:
+        # The longitude has been the better guide.
+        first = replace(later, usual_s=habit.spacing.usual_s, sigma_s=habit.spacing.sigma_s)
     # An east-west maneuver of any size follows the control law; a north-south one of an odd size is no example.
     examples = habit.usual if kind == "NS" else tuple(cycles)
     examples = tuple(past for past in examples if belief.epoch - past.epoch > _FRESH_S) or examples
@@ -179,7 +205,23 @@ def _habitual(
         return routine
     aimed = [past for past in examples if past.eccentricity_after is not None]
     target = learn_target(aimed, speed_mps(belief.gaussian.mean) / 2.0, 0.0, habits)
-    return replace(routine, control=_drift_control(belief, examples, calendar.usual_s / DAY_S, settings), target=target)
+    return replace(routine, control=_drift_control(belief, examples, later.usual_s / DAY_S, settings), target=target)
+
+
+def _calendar_wait(epochs: list[float], common_days: float, settings: TrackingSettings) -> Wait:
+    """The filter's spacing is kept wide, so that it misses no burn. A prediction must also not overstate its doubt."""
+    habits, prediction = settings.full.habits, settings.prediction
+    ending_share = prediction.ending_share + prediction.chance_share ** len(epochs)
+    if (spacing := by_calendar(epochs, habits)) is None:
+        usual_s = common_days * DAY_S
+        return Wait(usual_s, prediction.unknown_spacing_fraction * usual_s, habits.off_habit_share, ending_share)
+    misses_s, sigma_s = np.abs(np.diff(epochs) - spacing.usual_s), spacing.sigma_s
+    odd, weight = int(np.sum(misses_s > prediction.odd_spacing_sigmas * sigma_s)), habits.style_prior_maneuvers
+    if misses_s.max() < DAY_S / 2.0:
+        by_chance = prediction.same_day_probability ** (len(misses_s) - 1)
+        sigma_s = math.hypot(math.sqrt(by_chance / (1.0 + by_chance)) * sigma_s, math.sqrt(np.mean(misses_s**2)))
+    random_share = (weight * habits.off_habit_share + odd) / (weight + len(misses_s))
+    return Wait(spacing.usual_s, sigma_s, random_share, ending_share)
 
 
 def _drift_control(
@@ -193,7 +235,7 @@ def _drift_control(
     offsets, excess = offsets - offsets.mean(), left - left.mean()
     prior, prior_sigma = prediction.return_gain / cycle_days, prediction.return_gain_sigma / cycle_days
     typical = float(np.mean([math.degrees(past.change[MOTION]) ** 2 for past in cycles]))
-    gain, least = prior, prediction.drift_spread_deg_day**2 + habits.size_spread_fraction**2 * typical / count**2
+    gain, least = prior, (prediction.drift_spread_deg_day**2 + habits.size_spread_fraction**2 * typical / count) / count
     # The scatter and the slope each need the other, and two rounds settle both.
     for _ in range(2):
         residuals = excess + gain * offsets
