@@ -34,11 +34,11 @@ from burntrack.formats.export.tle import stand_in_note
 from burntrack.formats.parsing.times import parse_time
 from burntrack.formats.reading import read_paths
 from burntrack.formats.settings_file import read_settings
-from burntrack.inputs import Inputs, Track
+from burntrack.inputs import Inputs, PlannedManeuver, Track
 from burntrack.object_names import Identity, Named, NameIndex
 from burntrack.outlook.approaches.paths import Window
 from burntrack.outlook.approaches.screening import Screening, present_epoch
-from burntrack.outlook.prediction import predict
+from burntrack.outlook.expected.mixture import Maneuvers, check_maneuvers, predicted_estimates
 from burntrack.settings.approaches import LONGEST_SCREENING_DAYS, WIDEST_SCREENING_KM
 from burntrack.settings.tracking import Method
 
@@ -140,11 +140,12 @@ class Catalog:
             for each in (_standing(self._kept) if object_id is None else self._object(object_id).maneuvers())
         ]
 
-    def predict(self, object_id: str, times: Iterable[datetime | str]) -> list[Estimate]:
-        """Where an object was at each time, with hindsight, or where it will be if it does not maneuver again."""
+    def predict(self, object_id: str, times: Iterable[datetime | str], maneuvers: Maneuvers = "none") -> list[Estimate]:
+        """Where an object was at each time, with hindsight, or where it will be: if it does not maneuver again, or
+        on average over the `"expected"` maneuvers, planned ones included."""
         if isinstance(times, str | datetime):
             raise TypeError("times is a list of times; put a single one in brackets")
-        source = self._object(object_id)
+        source = self._object(object_id, maneuvers)
         epochs, places = np.unique(np.array([_epoch(each) for each in times]), return_inverse=True)
         if len(epochs):
             check_span(source, epochs[0], epochs[-1])
@@ -192,10 +193,11 @@ class Catalog:
         start: datetime | str | None = None,
         end: datetime | str | None = None,
         step_s: float = exporting.DEFAULT_STEP_S,
+        maneuvers: Maneuvers = "none",
     ) -> Export:
         """Its `text` is the file that `burntrack export` writes."""
         start_epoch, end_epoch = (None if each is None else _epoch(each) for each in (start, end))
-        exported = exporting.export(self._object(object_id), format, start_epoch, end_epoch, step_s)
+        exported = exporting.export(self._object(object_id, maneuvers), format, start_epoch, end_epoch, step_s)
         if exported.stand_in_number:
             warnings.warn(stand_in_note(exported.stand_in_number), StandInNumberWarning, stacklevel=2)
         return exported
@@ -204,7 +206,8 @@ class Catalog:
         """Everything, as in result.json."""
         return result_document(self._kept)
 
-    def _object(self, name: str) -> "_KeptObject":
+    def _object(self, name: str, assuming: Maneuvers = "none") -> "_KeptObject":
+        check_maneuvers(assuming)
         object_id = name if name in self._kept.report.objects else self._index.find(name) or name
         report = self._kept.report.objects.get(object_id)
         if report is None or report.withdrawn:
@@ -212,7 +215,7 @@ class Catalog:
         aliases = [alias for alias, owner in self._aliases.items() if owner == object_id]
         merged = [self._names[alias] for alias in aliases if alias in self._names]
         identity = Identity.of(self._names.get(object_id, Named(object_id)), merged, aliases)
-        return _KeptObject(identity, self._kept, self._executor)
+        return _KeptObject(identity, self._kept, self._executor, assuming)
 
 
 @dataclass(frozen=True)
@@ -222,13 +225,17 @@ class _KeptObject:
     identity: Identity
     kept: KeptCatalog
     executor: Executor
+    assuming: Maneuvers = "none"
+
+    def plans(self) -> list[PlannedManeuver]:
+        return []
 
     def latest(self) -> outcomes.Estimate:
         return self.kept.report.objects[self.identity.object_id].estimate
 
     def predicted(self, epochs: Floats) -> list[outcomes.Estimate]:
         belief = _belief(self.kept, self.executor, self.identity.object_id)
-        return [each.estimate for each in predict(belief, epochs, self.executor.settings.tracking)]
+        return predicted_estimates(belief, epochs, self.executor.settings.tracking, self.assuming, self.plans())
 
     def history(self) -> ObjectHistory:
         judged = ((track.epoch, self.kept.report.verdicts.get(track.key)) for track in self.kept.tracks)

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Query, Response
 from burntrack.formats.export.objects import DEFAULT_STEP_S, ExportFormat, export
 from burntrack_catalog.named_objects import ObjectInPath
 from burntrack_catalog.paging import time_parameter
+from burntrack_catalog.predictions import Assuming
 from burntrack_catalog.stored_object import StoredObject
 from burntrack_web.service import Served
 
@@ -34,13 +35,14 @@ def export_object(
     start: Annotated[str | None, Query(max_length=100, description="By default, the latest track's time.")] = None,
     end: Annotated[str | None, Query(max_length=100, description="By default, two days after the start.")] = None,
     step_s: Annotated[float, Query(description="Between an OEM's states.")] = DEFAULT_STEP_S,
+    maneuvers: Assuming = "none",
 ) -> Response:
     """An ephemeris, past or predicted (oem), elements fitted to a prediction (tle, omm), the latest state with past
-    maneuvers (opm), the correlated tracks (tdm), or a table. `start` and `end` bound the first three."""
+    maneuvers (opm), the correlated tracks (tdm), or a table. The other parameters apply to the first three."""
     first = None if start is None else time_parameter("start", start)
     last = None if end is None else time_parameter("end", end)
     with service.reading() as db:
-        exported = export(StoredObject.of(db, id), chosen, first, last, step_s)
+        exported = export(StoredObject.of(db, id, maneuvers), chosen, first, last, step_s)
     # Only these characters are safe both in a header and in a file's name.
     stem, is_table = re.sub(r"[^A-Za-z0-9_-]", "_", id), chosen.endswith("-csv")
     file_name = f"{stem}-{chosen.replace('-', '.')}" if is_table else f"{stem}.{chosen}"

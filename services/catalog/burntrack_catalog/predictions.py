@@ -13,9 +13,15 @@ from burntrack.astro.time import to_iso
 from burntrack.beliefs.belief import Belief
 from burntrack.errors import InputError
 from burntrack.formats.documents.base import Document, Matrix
-from burntrack.formats.documents.estimates import HypothesisDocument, PointingDocument, PredictionDocument
+from burntrack.formats.documents.estimates import (
+    HypothesisDocument,
+    PointingDocument,
+    PredictedHypothesisDocument,
+    PredictionDocument,
+)
 from burntrack.formats.export.ephemeris import LONGEST_REACH_S, check_reach, check_span, smoothed_states
 from burntrack.formats.parsing.values import at
+from burntrack.outlook.expected.mixture import Maneuvers, expected_mixture, pointing_of, predictions_of
 from burntrack.outlook.prediction import Prediction, pointing, predict, sample_particles
 from burntrack.store.lookup import current_belief, current_settings, sensor_row
 from burntrack_catalog.named_objects import ObjectInPath
@@ -28,6 +34,10 @@ router = APIRouter(tags=["objects"])
 # Bounds the work of one request.
 _MOST_EPOCHS = 1500
 
+Assuming = Annotated[
+    Maneuvers, Query(description="What to assume after the latest track: none, or those of its habits and plans.")
+]
+
 
 class SampledHypothesis(HypothesisDocument):
     particles: Matrix
@@ -38,7 +48,7 @@ class SampledHypothesis(HypothesisDocument):
 
 class Ephemeris(Document):
     object_id: str
-    hypotheses: list[HypothesisDocument]
+    hypotheses: list[PredictedHypothesisDocument]
     """In the order of each item's `by_hypothesis`, which is empty for a time before the latest track."""
     items: list[PredictionDocument]
 
@@ -46,7 +56,7 @@ class Ephemeris(Document):
 class ObjectPointing(PointingDocument):
     object_id: str
     sensor_id: str
-    hypotheses: list[HypothesisDocument]
+    hypotheses: list[PredictedHypothesisDocument]
     """In the order of `by_hypothesis`."""
 
 
@@ -74,8 +84,10 @@ def get_ephemeris(
     end: Annotated[str | None, Query(max_length=100, description="By default, a day after the start.")] = None,
     step_s: Annotated[float, Query(ge=0.001, le=LONGEST_REACH_S)] = 900.0,
     hypotheses: Annotated[int, Query(ge=0, description="How many of the most probable to give one by one.")] = 3,
+    maneuvers: Assuming = "none",
 ) -> Ephemeris:
-    """Where it was, with hindsight, and where it will be if it does not maneuver again, overall and by hypothesis."""
+    """Where it was, with hindsight, and where it will be, overall and by hypothesis. With `maneuvers=expected` the
+    hypotheses are the ways in which it may maneuver next."""
     with service.reading() as db:
         source, settings = StoredObject.of(db, id), current_settings(db)
         belief = source.belief
@@ -83,8 +95,15 @@ def get_ephemeris(
         last = first + DAY_S if end is None else _within_span(source, "end", end)
         epochs = _epochs(first, last, step_s)
         items = [Prediction(estimate, ()) for estimate in smoothed_states(source, epochs)]
-    items += predict(belief, epochs[len(items) :], settings.tracking, hypotheses)
-    return Ephemeris.model_validate({"object_id": id, "hypotheses": _hypotheses(belief)[:hypotheses], "items": items})
+        ahead, plans = epochs[len(items) :], source.plans()
+    if maneuvers == "expected":
+        components = expected_mixture(belief, ahead, settings.tracking, plans)
+        items += predictions_of(components, hypotheses)
+        listed = [PredictedHypothesisDocument.of_component(each, belief.epoch) for each in components[:hypotheses]]
+    else:
+        items += predict(belief, ahead, settings.tracking, hypotheses)
+        listed = _hypotheses(belief)[:hypotheses]
+    return Ephemeris.model_validate({"object_id": id, "hypotheses": listed, "items": items})
 
 
 @router.get("/objects/{id}/pointing")
@@ -93,22 +112,28 @@ def get_pointing(
     service: Served,
     sensor_id: Annotated[str, Query(alias="sensor")],
     time: Annotated[str | None, Query(max_length=100, description="By default, now.")] = None,
+    maneuvers: Assuming = "none",
 ) -> ObjectPointing:
-    """Where a sensor should look, and how far around, overall and by hypothesis."""
+    """Where a sensor should look, and how far around, overall and by hypothesis. With `maneuvers=expected` the
+    hypotheses are the few places to search, by the ways in which it may have maneuvered since its latest track."""
     with service.reading() as db:
-        belief, settings, sensor = current_belief(db, id), current_settings(db), sensor_row(db, sensor_id)
+        source, settings, sensor = StoredObject.of(db, id), current_settings(db), sensor_row(db, sensor_id)
+        belief, plans = source.belief, source.plans()
     epoch = time_parameter("time", datetime.now(UTC).isoformat() if time is None else time)
     with at("time"):
         check_reach(belief.epoch, epoch)
-    aims = pointing(
-        belief, sensor.report.applied if sensor.report else sensor.sensor.dated_values[-1], epoch, settings.tracking
-    )
-    ids = {"object_id": id, "sensor_id": sensor_id}
-    return ObjectPointing.model_validate(vars(aims) | ids | {"hypotheses": _hypotheses(belief)})
+    used = sensor.report.applied if sensor.report else sensor.sensor.dated_values[-1]
+    if maneuvers == "expected":
+        components = expected_mixture(belief, np.array([epoch]), settings.tracking, plans)
+        aims = pointing_of(components, used)
+        listed = [PredictedHypothesisDocument.of_component(each, belief.epoch) for each in components]
+    else:
+        aims, listed = pointing(belief, used, epoch, settings.tracking), _hypotheses(belief)
+    return ObjectPointing.model_validate(vars(aims) | {"object_id": id, "sensor_id": sensor_id, "hypotheses": listed})
 
 
-def _hypotheses(belief: Belief) -> list[HypothesisDocument]:
-    return [HypothesisDocument.of(summary, belief.epoch) for summary in belief.summaries()]
+def _hypotheses(belief: Belief) -> list[PredictedHypothesisDocument]:
+    return [PredictedHypothesisDocument.of(summary, belief.epoch) for summary in belief.summaries()]
 
 
 def _epochs(first: float, last: float, step_s: float) -> Floats:

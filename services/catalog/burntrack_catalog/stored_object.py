@@ -9,9 +9,9 @@ from burntrack.arrays import Floats
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.outcomes import Estimate, Maneuver
 from burntrack.cataloging.hindsight import ObjectHistory
-from burntrack.inputs import Track
+from burntrack.inputs import PlannedManeuver, Track
 from burntrack.object_names import Identity
-from burntrack.outlook.prediction import predict
+from burntrack.outlook.expected.mixture import Maneuvers, predicted_estimates
 from burntrack.store.lookup import current_belief, current_settings, object_row
 from burntrack.store.names import identity_of
 from burntrack.store.tables import maneuvers, tracks
@@ -23,10 +23,11 @@ class StoredObject:
 
     db: Connection
     identity: Identity
+    assuming: Maneuvers = "none"
 
     @staticmethod
-    def of(db: Connection, object_id: str) -> "StoredObject":
-        return StoredObject(db, identity_of(db, object_id))
+    def of(db: Connection, object_id: str, assuming: Maneuvers = "none") -> "StoredObject":
+        return StoredObject(db, identity_of(db, object_id), assuming)
 
     @cached_property
     def belief(self) -> Belief:
@@ -38,7 +39,10 @@ class StoredObject:
         return row.report.estimate if row.report and row.merged_into is None else self.belief.estimate()
 
     def predicted(self, epochs: Floats) -> list[Estimate]:
-        return [each.estimate for each in predict(self.belief, epochs, current_settings(self.db).tracking)]
+        return predicted_estimates(self.belief, epochs, current_settings(self.db).tracking, self.assuming, self.plans())
+
+    def plans(self) -> list[PlannedManeuver]:
+        return []
 
     def history(self) -> ObjectHistory:
         return self._history

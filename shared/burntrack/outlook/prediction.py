@@ -80,10 +80,10 @@ def pointing(belief: Belief, sensor: Sensor, epoch: float, settings: TrackingSet
     """Angles and search ellipses, from the covariance H P H^T of the predicted RA and Dec."""
     ((overall, mixtures),) = coasting_gaussians(belief, np.array([epoch]), settings)
     aims = (
-        _aim(mixture, each.probability, sensor, epoch)
+        aim_at(mixture, each.probability, sensor, epoch)
         for mixture, each in zip(mixtures, belief.hypotheses, strict=True)
     )
-    return Pointing(epoch, _aim(overall, 1.0, sensor, epoch), tuple(aims))
+    return Pointing(epoch, aim_at(overall, 1.0, sensor, epoch), tuple(aims))
 
 
 def sample_particles(belief: Belief, count: int) -> list[Floats]:
@@ -114,7 +114,8 @@ def coasting_gaussians(
     return found
 
 
-def _aim(mixture: GaussianMixture, probability: float, sensor: Sensor, epoch: float) -> Aim:
+def aim_at(mixture: GaussianMixture, probability: float, sensor: Sensor, epoch: float) -> Aim:
+    """At one Gaussian in the elements."""
     epochs, state = np.array([epoch]), elements.to_states(mixture.mean[None])
     (observer,) = angles.observers(sensor, epochs)
     (seen,) = angles.sightings(state, observer)

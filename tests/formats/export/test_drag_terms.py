@@ -24,6 +24,7 @@ DRAG_M2_KG = 0.1
 class Stage:
     perigee_km: float
     identity = Identity("12345", "STAGE")
+    assuming = "none"
 
     def latest(self):
         state, drag = elements.to_state(transfer_orbit(self.perigee_km)), DragEstimate.independent(DRAG_M2_KG, 0.01)

@@ -34,6 +34,7 @@ MANEUVER = Maneuver("m1", "GEO-1", "confirmed", "EW", 0.99, "a", "b", EPOCH - 9e
 class Known:
     identity: Identity = field(default_factory=lambda: Identity("GEO-1", "SIMSAT 1"))
     observed: tuple = tuple(read(tdm()).tracks)
+    assuming = "none"
 
     def latest(self):
         return LATEST

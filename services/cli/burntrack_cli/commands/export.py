@@ -32,6 +32,12 @@ def export(
     ] = None,
     end: Annotated[str | None, typer.Option(metavar="TIME", help="By default, two days after the start.")] = None,
     step_s: Annotated[float | None, typer.Option(metavar="SECONDS", help="For oem; by default 600.")] = None,
+    maneuvers: Annotated[
+        str | None,
+        typer.Option(
+            metavar="WHICH", help="For oem, tle and omm: predict through the expected ones, or by default none."
+        ),
+    ] = None,
     paths: Annotated[
         list[Path] | None,
         typer.Option("--from", metavar="DIR|FILE", help="Track these files first, without any server. Repeatable."),
@@ -44,11 +50,14 @@ def export(
     """
     from burntrack.formats.export.objects import check_format
     from burntrack.formats.export.tle import stand_in_note
+    from burntrack.outlook.expected.mixture import check_maneuvers
 
     check_format(chosen)
+    check_maneuvers("none" if maneuvers is None else maneuvers)
     if out:
         check_writable(out)
-    span = {name: value for name, value in (("start", start), ("end", end), ("step_s", step_s)) if value is not None}
+    given = {"start": start, "end": end, "step_s": step_s, "maneuvers": maneuvers}
+    span = {name: value for name, value in given.items() if value is not None}
     exported = _computed(paths, settings, object_id, chosen, span) if paths else _fetched(object_id, chosen, span)
     if exported.fit_rms_km is not None:
         tell(f"Fit to the prediction: {exported.fit_rms_km:.3f} km rms, {exported.fit_max_km:.3f} at most.")

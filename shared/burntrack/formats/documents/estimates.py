@@ -4,9 +4,10 @@ from typing import Self
 
 from burntrack.astro import slots
 from burntrack.beliefs.belief import estimate_of
-from burntrack.beliefs.outcomes import Estimate, HypothesisSummary
+from burntrack.beliefs.outcomes import Estimate, HypothesisSummary, ManeuverKind
 from burntrack.estimation.mixture import GaussianMixture
-from burntrack.formats.documents.base import Document, Matrix, StateTime, Vector
+from burntrack.formats.documents.base import Document, Matrix, StateTime, Time, Vector
+from burntrack.outlook.expected.mixture import Component
 
 
 class EstimateDocument(Document):
@@ -61,6 +62,27 @@ class HypothesisDocument(Document):
             particle_count=summary.particles,
             estimate=EstimateDocument.model_validate(estimate),
         )
+
+
+class ExpectedManeuverDocument(Document):
+    """A planned maneuver, or the next of a habit."""
+
+    kind: ManeuverKind
+    epoch: Time
+    """Of its first burn: the median."""
+    window: tuple[Time, Time]
+    """Holds that burn with 90 % probability, within this hypothesis."""
+    delta_v_mps: float
+    plan_id: str | None
+
+
+class PredictedHypothesisDocument(HypothesisDocument):
+    maneuvers: tuple[ExpectedManeuverDocument, ...] = ()
+    """What it assumes after the latest track, up to the last time asked for. Empty without maneuvers=expected."""
+
+    @classmethod
+    def of_component(cls, component: Component, epoch: float) -> Self:
+        return cls.model_validate(dict(cls.of(component.summary, epoch)) | {"maneuvers": component.maneuvers})
 
 
 class PredictionDocument(Document):

@@ -15,6 +15,8 @@ from burntrack.cataloging.hindsight import ObjectHistory
 from burntrack.errors import InputError
 from burntrack.formats.documents.maneuvers import when_in_words
 from burntrack.formats.export.ccsds import Segment
+from burntrack.inputs import PlannedManeuver
+from burntrack.outlook.expected.mixture import Maneuvers
 from burntrack.outlook.past_orbit import burn_epoch, known_burns
 
 LONGEST_REACH_S = 366 * DAY_S
@@ -23,10 +25,18 @@ LONGEST_REACH_S = 366 * DAY_S
 _ROUNDING_S = 1e-3
 # A state any nearer to a segment's edge would only spoil the interpolation.
 _LEAST_SPACING_S = 0.5
+_ASSUMING = {"none": "with no further maneuver", "expected": "as the mean over its expected and planned maneuvers"}
 
 
 class OrbitSource(Protocol):
     """What a catalog knows of one object's orbit. A prediction asks for neither history nor maneuvers."""
+
+    @property
+    def assuming(self) -> Maneuvers:
+        """What `predicted` assumes."""
+
+    def plans(self) -> Sequence[PlannedManeuver]:
+        """Its operator's, past and future."""
 
     def latest(self) -> Estimate: ...
 
@@ -81,21 +91,26 @@ def segments(source: OrbitSource, epochs: Floats) -> list[Segment]:
     maneuvers = source.maneuvers() if start < latest - _ROUNDING_S else []
     cuts = {burn_epoch(burn) for each in maneuvers for burn in known_burns(each)}
     cuts |= {round(edge, 3) for each in maneuvers if not known_burns(each) for edge in each.span}
+    if source.assuming == "expected":
+        cuts |= {burn.epoch for plan in source.plans() for burn in plan.burns if burn.epoch > latest}
     edges = [start, *sorted(cut for cut in cuts if start + _ROUNDING_S < cut < end - _ROUNDING_S), end]
     spans = []
     for first, last in pairwise(edges):
         inner = epochs[(epochs > first + _LEAST_SPACING_S) & (epochs < last - _LEAST_SPACING_S)]
         spans.append(np.array([first, *inner, math.nextafter(last, -math.inf) if last in cuts else last]))
     states = iter(states_at(source, np.concatenate(spans)))
-    return [Segment([next(states) for _ in span], _comments(span[0], span[-1], latest, maneuvers)) for span in spans]
+    return [
+        Segment([next(states) for _ in span], _comments(span[0], span[-1], latest, maneuvers, source.assuming))
+        for span in spans
+    ]
 
 
-def _comments(start: float, end: float, latest: float, maneuvers: Sequence[Maneuver]) -> list[str]:
+def _comments(start: float, end: float, latest: float, maneuvers: Sequence[Maneuver], assuming: Maneuvers) -> list[str]:
     comments = ["Smoothed with earlier and later tracks"] if start < latest - _ROUNDING_S else []
     for each in maneuvers:
         if each.span[0] + _ROUNDING_S < end and start < each.span[1] - _ROUNDING_S:
             flown = "split at the likeliest burns" if known_burns(each) else "spread over that time"
             comments.append(f"{each.kind} maneuver {when_in_words(each)}, {flown}")
     if end > latest + _ROUNDING_S or not comments:
-        comments.append("Predicted from the latest track, with no further maneuver")
+        comments.append(f"Predicted from the latest track, {_ASSUMING[assuming]}")
     return comments

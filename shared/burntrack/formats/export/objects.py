@@ -62,6 +62,8 @@ def export(
     check_format(chosen)
     if chosen not in ("oem", "tle", "omm") and (start, end) != (None, None):
         raise InputError(f"start and end apply to oem, tle and omm; leave them out for {chosen}")
+    if chosen not in ("oem", "tle", "omm") and source.assuming != "none":
+        raise InputError(f"maneuvers applies to oem, tle and omm; leave it out for {chosen}")
     match chosen:
         case "oem":
             return Export(oem_text(identity, segments(source, _steps(*_span(source, start, end), step_s))))

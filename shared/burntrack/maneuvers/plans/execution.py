@@ -7,21 +7,18 @@ import numpy as np
 from burntrack.arrays import Floats
 from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.beliefs.past_maneuvers import DOMINANCE
-from burntrack.inputs import PlannedManeuver
+from burntrack.inputs import PlannedBurn, PlannedManeuver
 from burntrack.settings.plans import PlanSettings
 
-# A burn of this length loses 0.3 % of its effect on a geosynchronous orbit's plane, against one impulse.
-_LONGEST_IMPULSE_S = 3600.0
+# Within a slice this long, a burn of 1 m/s an hour is never more than 13 m from where its impulse puts the object.
+_LONGEST_IMPULSE_S = 600.0
 
 
-def impulses_of(plan: PlannedManeuver) -> list[tuple[float, Floats]]:
-    """Epochs and delta-v (3,), in time order. A long burn is cut into several."""
-    impulses = []
-    for burn in plan.burns:
-        count = max(1, math.ceil(burn.duration_s / _LONGEST_IMPULSE_S))
-        epochs = burn.epoch + burn.duration_s * ((np.arange(count) + 0.5) / count - 0.5)
-        impulses += [(epoch, np.array(burn.dv_rtn_mps) / count) for epoch in epochs.tolist()]
-    return sorted(impulses, key=lambda impulse: impulse[0])
+def impulses_of(burn: PlannedBurn) -> tuple[Floats, Floats]:
+    """The burn in equal slices: their middles (slices,), and the delta-v of each (3,)."""
+    count = max(1, math.ceil(burn.duration_s / _LONGEST_IMPULSE_S))
+    middles = (np.arange(count, dtype=np.float64) + 0.5) / count - 0.5
+    return burn.epoch + burn.duration_s * middles, np.array(burn.dv_rtn_mps) / count
 
 
 def execution_covariance(dv_mps: Floats, settings: PlanSettings) -> Floats:

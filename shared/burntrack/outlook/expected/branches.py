@@ -102,7 +102,7 @@ def _trimmed(belief: Belief, neglected: float) -> Floats:
     for index in np.argsort((motions - motions[0]) ** 2 + variances)[::-1]:
         if shares[index] <= neglected:
             neglected, shares[index] = neglected - shares[index], 0.0
-    return shares / shares.sum()
+    return np.asarray(shares / shares.sum())
 
 
 def _groups(belief: Belief, shares: Floats, settings: TrackingSettings) -> dict[_Past, list[int]]:
@@ -233,10 +233,10 @@ def _moments(futures: Futures, labels: Integers, epochs: Floats) -> tuple[Floats
         flown, changes = (np.array(each) for each in zip(*futures.burns, strict=True))
         order = np.argsort(flown, axis=0, kind="stable")
         flown, changes = np.take_along_axis(flown, order, 0), np.take_along_axis(changes, order[..., None], 0)
-        chosen = flown < epochs[-1]
+        chosen = flown <= epochs[-1]
         after, change = changes.cumsum(axis=0)[chosen], changes[chosen]
         steps = after[:, :, None] * after[:, None] - (after - change)[:, :, None] * (after - change)[:, None]
-        places = np.broadcast_to(labels, flown.shape)[chosen], np.searchsorted(epochs, flown[chosen], side="right")
+        places = np.broadcast_to(labels, flown.shape)[chosen], np.searchsorted(epochs, flown[chosen])
         np.add.at(sums, places, np.concatenate([steps, change[:, None]], axis=1))
     moments = sums.cumsum(axis=1)[:, :-1] / counts[:, None, None, None]
     means, days = moments[:, :, SRP], (epochs - futures.start) / DAY_S

@@ -20,11 +20,12 @@ from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S, SIDEREAL_DAY_S
 from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION, SRP
 from burntrack.astro.impulses import apply_impulse, gauss_matrices, impulse_effects, speed_mps
+from burntrack.astro.propagation import unservable_reason
 from burntrack.beliefs.longitude_drift import LongitudeDrift
 from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.estimation.mixture import matrix_root
 from burntrack.estimation.seeding import generator
-from burntrack.inputs import PlannedManeuver
+from burntrack.inputs import PlannedBurn, PlannedManeuver
 from burntrack.maneuvers.plans.execution import execution_covariance, impulses_of, planned_kind
 from burntrack.outlook.expected.coasting_path import CoastingPath
 from burntrack.outlook.expected.routines import KINDS, DriftControl, Routine, weigh_latest
@@ -69,25 +70,36 @@ class Futures:
         return float(self.path.epochs[0])
 
     def fly_plans(self, plans: Sequence[PlannedManeuver]) -> None:
-        """Each burn exactly as planned, which may be large, plus its errors, which are small."""
-        settings, planned = self.settings.full.plans, np.zeros(elements.SIZE)
+        """What is still to come of each. They are in time order."""
+        planned = np.zeros(elements.SIZE)
         for number, plan in enumerate(plans):
             rng = generator(self.seed, len(KINDS) + number)
-            is_flown = self._quantiles(rng) < settings.flown_probability
-            for epoch, dv_mps in (each for each in impulses_of(plan) if self.start < each[0] < self.path.epochs[-1]):
-                orbit = self.path.orbit_at(epoch) + planned
-                orbit[LONGITUDE] += planned[MOTION] * (epoch - self.start) / DAY_S
-                after = elements.from_state(apply_impulse(elements.to_state(orbit), dv_mps), orbit[SRP])
-                change = elements.difference(after, orbit)
-                now, earlier = impulse_effects(orbit, np.array([0.0, settings.timing_s]))
-                errors = rng.standard_normal((self.count, 4))
-                changes = change + errors[:, :3] @ (now @ matrix_root(execution_covariance(dv_mps, settings))).T
-                changes += np.outer(errors[:, 3], (earlier - now) @ dv_mps)
-                self._add(np.where(is_flown, epoch, np.inf), changes[:, :SRP])
-                planned += change
-                planned[LONGITUDE] -= change[MOTION] * (epoch - self.start) / DAY_S
+            is_flown = self._quantiles(rng) < self.settings.full.plans.flown_probability
+            for burn in plan.burns:
+                planned = self._fly_planned(burn, planned, is_flown, rng.standard_normal((self.count, 4)))
             size_mps = np.full(self.count, sum(burn.size_mps for burn in plan.burns))
             self.flown.append(Flown(planned_kind(plan), np.where(is_flown, plan.start, np.inf), size_mps, plan.id))
+
+    def _fly_planned(self, burn: PlannedBurn, planned: Floats, is_flown: Booleans, errors: Floats) -> Floats:
+        """The burn exactly, since it may be large, and its `errors` (futures, 4) of delta-v and time to first order.
+
+        `planned` (7,) is the sum of the changes that were planned before it. Returns that sum with this burn's. As with
+        sustained thrust, the burn ends where it would leave the orbits that are served.
+        """
+        settings, (epochs, dv_mps) = self.settings.full.plans, impulses_of(burn)
+        errors_mps = errors[:, :3] @ matrix_root(execution_covariance(dv_mps, settings)).T
+        for epoch in epochs[(epochs > self.start) & (epochs < self.path.epochs[-1])].tolist():
+            orbit, days = self.path.orbit_at(epoch) + planned, (epoch - self.start) / DAY_S
+            orbit[LONGITUDE] += planned[MOTION] * days
+            if unservable_reason(after := apply_impulse(elements.to_state(orbit), dv_mps)):
+                break
+            change = elements.difference(elements.from_state(after, orbit[SRP]), orbit)
+            now, earlier = impulse_effects(orbit, np.array([0.0, settings.timing_s]))
+            changes = change + errors_mps @ now.T + np.outer(errors[:, 3], (earlier - now) @ dv_mps)
+            self._add(np.where(is_flown, epoch, np.inf), changes[:, :SRP])
+            planned = planned + change
+            planned[LONGITUDE] -= change[MOTION] * days
+        return planned
 
     def fly_routine(self, routine: Routine) -> None:
         rng, end = generator(self.seed, KINDS.index(routine.kind)), self.path.epochs[-1]
