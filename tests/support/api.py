@@ -23,6 +23,7 @@ from burntrack_cli.gateway import create_app
 from burntrack_common.config import ServiceConfig
 from burntrack_worker.adoption import adopt
 from burntrack_worker.coordinator import work
+from burntrack_worker.follow_ups import FOLLOW_UPS
 from burntrack_worker.session import Process
 
 SECRET = "operator-secret-of-the-tests"
@@ -61,6 +62,8 @@ class System:
 
     def settle(self):
         work(self.process)
+        for follow_up in FOLLOW_UPS:
+            follow_up.run_if_due(self.process)
         status = self.get("status")
         assert status["idle"], status
         assert status["pending_tracks"] == 0

@@ -3,76 +3,18 @@
 import json
 import re
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from pathlib import Path
 
-import psutil
 import pytest
 
-from tests.support.api import fleet, offline
 from tests.support.processes import alive, kill
-from tests.support.system import KEY, Up, burntrack, eventually, kill_and_wait
-
-
-class Trial:
-    """The system, and the tracks that it has accepted so far."""
-
-    def __init__(self, system, wires):
-        self.system, self.wires = system, wires
-        self._fleet = fleet()
-        self._unsent, self._accepted = iter(self._fleet["tracks"]), []
-        for kind in ("sensors", "objects"):
-            system.http.post(f"/v1/{kind}", json=self._fleet[kind]).raise_for_status()
-
-    def next_track(self):
-        return next(self._unsent)
-
-    def submit(self, track):
-        response = self.system.http.post("/v1/tracks", json=[track])
-        assert response.status_code == 202, response.text
-        self._accepted.append(track)
-        return response.json()["tracks"][0]
-
-    @contextmanager
-    def wire(self, action, track):
-        (wire := self.wires / f"{action} {track['track_id']}").touch()
-        try:
-            yield
-        finally:
-            wire.unlink()
-
-    @contextmanager
-    def mid_task(self):
-        """Yields the worker process, which stays inside a new track's filter step until the block ends."""
-        track = self.next_track()
-        with self.wire("hold", track):
-            self.submit(track)
-            eventually(lambda: any(self.wires.glob("held by *")), "a worker is on the track")
-            marks = list(self.wires.glob("held by *"))
-            yield psutil.Process(int(marks[0].name.split()[-1]))
-        for mark in self.wires.glob("held by *"):
-            mark.unlink()
-
-    @contextmanager
-    def down(self, part):
-        """Kill a part, and keep the supervisor from starting it again until the block ends."""
-        self.system.supervisor.suspend()
-        try:
-            kill_and_wait(self.system.processes(part), part)
-            yield
-        finally:
-            self.system.supervisor.resume()
-
-    def assert_as_offline(self):
-        assert self.system.settled_result() == offline(self._fleet | {"tracks": self._accepted})
+from tests.support.system import KEY, Up, burntrack
+from tests.support.trial import Trial, wired
 
 
 @pytest.fixture(scope="module")
 def trial(tmp_path_factory):
     wires = tmp_path_factory.mktemp("wires")
-    variables = {
-        "PYTHONPATH": str(Path(__file__).with_name("tripwire")),
-        "TRIPWIRES": str(wires),
+    variables = wired(wires) | {
         "BURNTRACK_SWEEP_INTERVAL_S": "0.3",
         "BURNTRACK_ATTEMPTS": "2",
         "BURNTRACK_CRASH_RETRIES": "0",

@@ -24,7 +24,7 @@ from burntrack_cli.errors import CommandError
 from burntrack_cli.listening import listen
 from burntrack_cli.processes import ProcessFamily, wait_until
 from burntrack_cli.supervisor import Supervised
-from burntrack_common.broker import celery_app
+from burntrack_common.broker import Broker
 from burntrack_common.config import ServiceConfig
 from burntrack_common.logs import configure_logging
 
@@ -75,7 +75,7 @@ def running(plan: Plan) -> Iterator[LocalSystem]:
     configure_logging(config.log_level)
     read_settings(config.settings_file)
     if config.broker_url:
-        celery_app(config.broker_url)
+        Broker(config.broker_url).close()
     with ExitStack() as stack:
         stack.enter_context(folder.held())
         api, worker = ProcessFamily(folder.pid_file("api")), ProcessFamily(folder.pid_file("worker"))
@@ -93,8 +93,10 @@ def running(plan: Plan) -> Iterator[LocalSystem]:
         key = _prepare_database(database_url, config.api_key)
         urls = {"BURNTRACK_DATABASE_URL": database_url, "BURNTRACK_BROKER_URL": broker_url, "BURNTRACK_API_KEY": ""}
         marks = {"BURNTRACK_SIMULATED": str(config.simulated)}
+        pool = _service(worker, plan, urls, ["worker", "--workers", str(plan.workers)])
+        pool.frozen_limit_s = config.silence_limit_s  # There is no other worker to take its work over.
         for part in (
-            _service(worker, plan, urls, ["worker", "--workers", str(plan.workers)]),
+            pool,
             _service(api, plan, urls | marks, ["serve", "all", "--socket", str(listener.fileno())], listener),
         ):
             stack.callback(part.family.stop)

@@ -10,6 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from burntrack_cli.errors import CommandError
 
 POLL_INTERVAL_S = 0.02
@@ -55,6 +57,17 @@ class ProcessFamily:
     @property
     def running(self) -> bool:
         return self._leader is not None and self._leader.poll() is None
+
+    @property
+    def is_frozen(self) -> bool:
+        if self._leader is None or not self.running:
+            return False
+        return bool(psutil.Process(self._leader.pid).status() == psutil.STATUS_STOPPED)
+
+    def kill(self) -> None:
+        if self._leader is not None and self.running:
+            os.killpg(self._leader.pid, signal.SIGKILL)
+            self._leader.wait()
 
     def start(self, command: Sequence[str | Path], descriptors: Sequence[int] = (), **popen_options: Any) -> None:
         self.stop()

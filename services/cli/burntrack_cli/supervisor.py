@@ -1,11 +1,12 @@
 """Keep processes running until told to stop."""
 
 import logging
+import math
 import signal
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from burntrack_cli.errors import CommandError
 from burntrack_cli.processes import ProcessFamily
@@ -24,9 +25,17 @@ class StopRequested(BaseException):
 class Supervised:
     family: ProcessFamily
     start: Callable[[], None]
+    frozen_limit_s: float = math.inf
+    """For this long its leader may be stopped. It is then killed, and so started again."""
     next_start: float = 0.0
+    last_unfrozen: float = field(default_factory=time.monotonic)
 
     def revive(self) -> None:
+        if not self.family.is_frozen:
+            self.last_unfrozen = time.monotonic()
+        elif time.monotonic() - self.last_unfrozen > self.frozen_limit_s:
+            log.warning("%s is frozen, and is killed", self.family.name)
+            self.family.kill()
         if self.family.running or time.monotonic() < self.next_start:
             return
         log.warning("%s ended, and is started again", self.family.name, extra={"exit_code": self.family.exit_code})

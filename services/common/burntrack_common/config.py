@@ -50,6 +50,14 @@ class ServiceConfig(BaseSettings):
     """Further attempts for a track that was set aside for crashes, which need not have been its fault."""
     crash_retry_pause_s: NonNegativeFloat = 2.0
     """Before the first of those. It doubles each time."""
+    step_limit_s: PositiveFloat = 30.0
+    """A step on one track is ended after this long, and the second time its track is set aside. Most take 0.01 s."""
+    silence_limit_s: PositiveFloat = 20.0
+    """A process that is frozen for this long is replaced, and a worker that is missing for this long loses its work."""
+    batch_limit_s: PositiveFloat = 600.0
+    """Celery's time limit for a batch of shared work. Its owner then runs it."""
+    run_limit_s: PositiveFloat = 3600.0
+    """Celery's time limit for the coordinator and for a follow-up. The next task goes on where one left off."""
     sweep_interval_s: PositiveFloat = 1.0
     """How often a worker looks for work that no message announced."""
     commit_interval_s: NonNegativeFloat = 0.5

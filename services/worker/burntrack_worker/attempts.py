@@ -2,13 +2,14 @@
 
 An exception is caught around the work on one track. A crash leaves none, so after a run has broken off, sessions turn
 *wary*: they note in the database which track they are on, and a note whose connection is gone names the suspect.
+A step that never ends is found by the watchdog.
 """
 
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from sqlalchemy import bindparam, column, delete, func, select, table, update
+from sqlalchemy import Connection, Engine, bindparam, column, delete, func, select, table, update
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -22,6 +23,8 @@ from burntrack_worker.session import Session
 
 _CRASH = "the process that worked on it died"
 _LONGEST_FAILURE = 500
+# Each of these holds the catalog up for the whole step limit.
+_ATTEMPTS_THAT_OVERRUN = 2
 
 _backends = table("pg_stat_activity", column("pid"))
 _marked = insert(attempts).values(backend_pid=func.pg_backend_pid(), track_key=bindparam("key"))
@@ -72,6 +75,18 @@ def count_failure(session: Session, failure: TrackFailedError) -> None:
         _count(change, session.config, failure.track_key, cause)
 
 
+def count_overrun(engine: Engine, config: ServiceConfig, track_key: str) -> None:
+    cause = TimeoutError(f"a step on this track took over {config.step_limit_s:g} s (BURNTRACK_STEP_LIMIT_S)")
+    fewer = config.model_copy(update={"attempts": min(config.attempts, _ATTEMPTS_THAT_OVERRUN)})
+    with changing(engine) as change:
+        _count(change, fewer, track_key, cause)
+
+
+def excuse(db: Connection, backend_pids: list[int]) -> None:
+    """The process with these connections is about to be killed, which is no crash."""
+    db.execute(delete(attempts).where(attempts.c.backend_pid.in_(backend_pids)))
+
+
 def review(session: Session) -> None:
     """Count the crashes since the last look, and bring back the tracks whose pause is over."""
     due = select(select(attempts).where(IS_ABANDONED).exists() | select(tracks.c.key).where(RETRY_IS_DUE).exists())
@@ -109,3 +124,4 @@ def _mark(session: Session, track_key: str | None) -> None:
     if session.wary:
         session.db.execute(_UNMARK if track_key is None else _MARK, {"key": track_key})
     session.track_in_work = track_key
+    session.process.activity.turn_to(track_key)

@@ -1,4 +1,4 @@
-"""What a process does when it is woken: replay the changed days if nobody else does, or else help the one that does.
+"""The task that replays the changed days, unless another process is doing so.
 
 Each day starts from the state that the day before left, so one process at a time, the coordinator, runs them. It is
 whichever holds an advisory lock, and it is replaced as soon as its connection ends.
@@ -8,18 +8,17 @@ import logging
 import time
 
 from sqlalchemy import exists, func, select, update
-from sqlalchemy.exc import InterfaceError, OperationalError
 
 from burntrack.store import locks
+from burntrack.store.errors import database_fault
 from burntrack.store.locks import Lock
 from burntrack.store.status import HAS_DAYS_TO_COMPUTE
 from burntrack.store.tables import progress
-from burntrack_worker import attempts, jobs, thinning
+from burntrack_worker import attempts, thinning
 from burntrack_worker.adoption import IS_OUR_RELEASE
 from burntrack_worker.attempts import RETRY_IS_DUE, TrackFailedError
-from burntrack_worker.executor import serve
 from burntrack_worker.replay import Replay
-from burntrack_worker.session import Process, Session, Stopping
+from burntrack_worker.session import Process, Session
 
 _TIDY_IS_DUE = func.coalesce(progress.c.tidy_at <= func.now(), False)
 _HAS_WORK = HAS_DAYS_TO_COMPUTE | _TIDY_IS_DUE | exists().where(RETRY_IS_DUE)
@@ -28,21 +27,23 @@ NEEDS_COORDINATOR = select(_HAS_WORK & IS_OUR_RELEASE).scalar_subquery()
 log = logging.getLogger(__name__)
 
 
-def work(process: Process) -> None:
-    """Returns when there is nothing to do, or nothing can be done. The sweep calls again if work is left."""
+def work(process: Process) -> bool:
+    """False if there was nothing to do. Where it leaves work undone, the sweep sends the task again."""
+    worked = False
     try:
         with process.session() as session:
             # Looking again after the unlock catches a change whose wake-up met the lock still held.
-            while _coordinate(session) or jobs.help_out(session, serve):
+            while _coordinate(session):
+                worked = True
                 process.stop_if_asked()
-    except Stopping:
-        log.info("stopped; the next worker goes on from the last commit")
-    except (OperationalError, InterfaceError) as error:
-        log.warning("the database is unavailable: %s", error.orig)
     except Exception as error:
+        if database_fault(error) is not None:
+            raise
         log.exception("the catalog cannot advance, and no track is to blame")
         with process.engine.begin() as db:
             db.execute(update(progress).values(stalled_by=attempts.in_words(error)))
+        return True
+    return worked
 
 
 def _coordinate(session: Session) -> bool:
@@ -50,10 +51,10 @@ def _coordinate(session: Session) -> bool:
     db = session.db
     if not (db.scalar(select(NEEDS_COORDINATOR)) and locks.try_lock(db, Lock.COORDINATOR)):
         return False
+    session.coordinates = True
     attempts.become_wary_if_due(session)
     patient_until = time.monotonic() + session.config.patience_s
     while True:
-        jobs.clear(session)
         attempts.review(session)
         first_day = func.least(progress.c.changed_from, progress.c.resume_from)
         taken_up = update(progress).where(IS_OUR_RELEASE).values(resume_from=first_day, changed_from=None)

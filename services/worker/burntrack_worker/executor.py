@@ -1,4 +1,4 @@
-"""The pipeline's `Executor` in a worker: a step cache in PostgreSQL, and the other processes for its tasks and jobs."""
+"""The pipeline's `Executor` in a worker: a step cache in PostgreSQL, and Celery for its tasks and jobs."""
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -12,11 +12,10 @@ from burntrack.cataloging.execution.executor import Task
 from burntrack.codec import encode, fingerprint
 from burntrack.estimation.jobs import Job, Result
 from burntrack.settings.cataloging import Settings
-from burntrack_worker import attempts, jobs
-from burntrack_worker.jobs import Answer, Context, Request
-from burntrack_worker.kinds import decode_result, kind_of, unpack
+from burntrack_worker import attempts, sharing
 from burntrack_worker.memory import StoredMemory
 from burntrack_worker.session import Session
+from burntrack_worker.shared_work import Answer, Context, decode_result, needs_executor
 
 _parse_settings = lru_cache(maxsize=2)(Settings.model_validate_json)
 
@@ -31,17 +30,17 @@ class StoredExecutor(StoredMemory):
         return attempts.working_on(self.session, track_key)
 
     def run_tasks(self, tasks: Sequence[Task[Result]], /) -> list[Result]:
-        keys = [fingerprint(self._rules, kind_of(task), task.key) for task in tasks]
+        keys = [fingerprint(self._rules, type(task).__name__, task.key) for task in tasks]
         by_key = dict(zip(keys, tasks, strict=True))
         results = self.recall(by_key)
         new = {key: task for key, task in by_key.items() if key not in results}
-        jobs.run_all(self.session, _Tasks(self, list(new.values()), list(new), results), serve)
+        sharing.run_all(self.session, _Tasks(self, list(new.values()), list(new), results))
         return [results[key] for key in keys]
 
-    def run_jobs(self, jobs_to_run: Sequence[Job[Result]], /) -> list[Result]:
-        work = _Jobs(self, jobs_to_run)
-        jobs.run_all(self.session, work, serve)
-        return [work.results[index] for index in range(len(jobs_to_run))]
+    def run_jobs(self, jobs: Sequence[Job[Result]], /) -> list[Result]:
+        work = _Jobs(self, jobs)
+        sharing.run_all(self.session, work)
+        return [work.results[index] for index in range(len(jobs))]
 
     def run_task(self, task: Task[Result]) -> tuple[Result, Answer]:
         outer, self.step_keys, earlier = self.step_keys, set(), set(self._unwritten_beliefs)
@@ -57,12 +56,11 @@ class StoredExecutor(StoredMemory):
         return replace(self._context, day=self._day, track_key=self.session.track_in_work, wary=self.session.wary)
 
 
-def serve(session: Session, request: Request) -> list[Answer]:
-    """Run what another process offered."""
-    context, batch = request.context, [unpack(packed) for packed in request.batch]
-    session.wary |= context.wary  # A coordinator that helps while it waits must not drop its guard.
+def run_batch(session: Session, context: Context, batch: Sequence[Any]) -> list[Answer]:
+    """Run items of one kind for another process."""
+    session.wary = context.wary
     with attempts.working_on(session, context.track_key) if context.track_key else nullcontext():
-        if not request.is_task:
+        if not needs_executor(type(batch[0])):
             return [Answer(encode(job.run())) for job in batch]
         executor = StoredExecutor(session, context)
         answers = [executor.run_task(task)[1] for task in batch]

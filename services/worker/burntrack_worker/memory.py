@@ -18,9 +18,8 @@ from burntrack.inputs import Track
 from burntrack.store.database import among, append
 from burntrack.store.tables import beliefs, progress, steps, task_results, tracks, whole_steps
 from burntrack_worker.byte_cache import ByteCache
-from burntrack_worker.jobs import Answer
-from burntrack_worker.kinds import decode_result
 from burntrack_worker.session import Session
+from burntrack_worker.shared_work import Answer, decode_result
 
 # New steps are written together, but soon: this bounds both memory and what a crash loses.
 _MOST_UNWRITTEN = 64

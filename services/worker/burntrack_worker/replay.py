@@ -25,9 +25,9 @@ from burntrack_worker.attempts import TrackFailedError
 from burntrack_worker.day_batch import DayBatch, remember
 from burntrack_worker.day_inputs import DayReader
 from burntrack_worker.executor import StoredExecutor
-from burntrack_worker.jobs import Context
 from burntrack_worker.publishing import ALARMS, Publication
 from burntrack_worker.session import Session
+from burntrack_worker.shared_work import Context
 
 # The first results of a run appear soon, and later ones come in fewer commits.
 _LONGEST_INTERVALS = 4

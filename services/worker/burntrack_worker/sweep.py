@@ -1,72 +1,50 @@
-"""Say that this worker is alive, and wake it for work that no message announced."""
+"""Say that this worker is alive, and send the tasks that the database calls for and no process is running."""
 
 import logging
-import threading
 from datetime import timedelta
-from uuid import uuid4
 
-from sqlalchemy import case, delete, func, select
+from sqlalchemy import Connection, delete, func, select
 from sqlalchemy.dialects.postgresql import insert
-from sqlalchemy.exc import SQLAlchemyError
 
 from burntrack.store import locks
-from burntrack.store.database import connect
 from burntrack.store.locks import Lock
-from burntrack.store.tables import jobs, workers
-from burntrack_common.broker import Broker
-from burntrack_common.config import ServiceConfig
+from burntrack.store.tables import workers
+from burntrack_common.broker import COORDINATE_TASK, Broker
 from burntrack_worker.adoption import IS_OUR_RELEASE
 from burntrack_worker.coordinator import NEEDS_COORDINATOR
-from burntrack_worker.jobs import IDLE_PROCESSES
+from burntrack_worker.follow_ups import FOLLOW_UPS
+from burntrack_worker.periodic import Periodic
+from burntrack_worker.pool_state import PoolState
+from burntrack_worker.sharing import IDLE_PROCESSES
 
 # A worker counts as alive until it has missed this many sweeps.
 _MISSED_SWEEPS = 10
 
-_OPEN_JOBS = select(func.count()).where(jobs.c.reply.is_(None)).scalar_subquery()
-_UNCOORDINATED = NEEDS_COORDINATOR & (locks.holders(Lock.COORDINATOR) == 0)
-_WANTED = select(func.least(IDLE_PROCESSES, case((_UNCOORDINATED, 1), else_=_OPEN_JOBS)))
+_WANTED = {
+    COORDINATE_TASK: NEEDS_COORDINATOR & (locks.holders(Lock.COORDINATOR) == 0),
+    **{each.name: each.is_wanted & (locks.holders(each.lock) == 0) for each in FOLLOW_UPS},
+}
+_TO_SEND = select(IDLE_PROCESSES, *_WANTED.values())
 
 log = logging.getLogger(__name__)
 
 
-class Sweep(threading.Thread):
-    def __init__(self, config: ServiceConfig, processes: int) -> None:
-        super().__init__(name="sweep", daemon=True)
-        self._engine, self._broker = connect(config.database_url), Broker(config.broker_url)
-        self._interval_s = config.sweep_interval_s
-        self._worker_id, self._processes = uuid4().hex, processes
-        self._ended = threading.Event()
+class Sweep(Periodic):
+    def __init__(self, pool: PoolState) -> None:
+        super().__init__("sweep", pool)
+        self._broker = Broker(self.config.broker_url)
 
-    def run(self) -> None:
-        while True:
-            try:
-                self._sweep()
-            except SQLAlchemyError as error:
-                log.warning("the sweep cannot reach the database", extra={"cause": type(error).__name__})
-            except Exception:
-                log.exception("the sweep failed, and will be tried again")
-            if self._ended.wait(self._interval_s):
-                return
+    def look(self, db: Connection) -> None:
+        if not db.scalar(select(IS_OUR_RELEASE)):
+            log.error("a worker of another release has taken over; restart this one, or stop it")
+            return
+        alive = {"expires_at": func.now() + timedelta(seconds=_MISSED_SWEEPS * self.config.sweep_interval_s)}
+        signed_on = insert(workers).values(id=self.pool.worker_id, processes=len(self.pool.activities), **alive)
+        db.execute(signed_on.on_conflict_do_update(index_elements=["id"], set_=alive))
+        idle, *wanted = db.execute(_TO_SEND).one()
+        for name, is_wanted in zip(_WANTED, wanted, strict=True):
+            if is_wanted and idle > 0:
+                self._broker.send(name)
 
-    def end(self) -> None:
-        self._ended.set()
-        if self.is_alive():
-            self.join()
-        try:
-            with self._engine.begin() as db:
-                db.execute(
-                    delete(workers).where((workers.c.id == self._worker_id) | (workers.c.expires_at < func.now()))
-                )
-        except SQLAlchemyError:
-            log.warning("could not sign off; this worker counts as alive for a few seconds more")
-
-    def _sweep(self) -> None:
-        alive = {"expires_at": func.now() + timedelta(seconds=_MISSED_SWEEPS * self._interval_s)}
-        signed_on = insert(workers).values(id=self._worker_id, processes=self._processes, **alive)
-        with self._engine.begin() as db:
-            if not db.scalar(select(IS_OUR_RELEASE)):
-                log.error("a worker of another release has taken over; restart this one, or stop it")
-                return
-            db.execute(signed_on.on_conflict_do_update(index_elements=["id"], set_=alive))
-            wanted = db.execute(_WANTED).scalar_one()
-        self._broker.wake(wanted)
+    def last_look(self, db: Connection) -> None:
+        db.execute(delete(workers).where((workers.c.id == self.pool.worker_id) | (workers.c.expires_at < func.now())))

@@ -1,8 +1,22 @@
 """PostgreSQL's advisory locks. The server lets go of them when their holder's connection ends, however it ends."""
 
+from collections.abc import Iterable
 from enum import IntEnum
 
-from sqlalchemy import Connection, ScalarSelect, column, func, select, table, true
+from sqlalchemy import (
+    ARRAY,
+    Boolean,
+    ColumnElement,
+    Connection,
+    Integer,
+    ScalarSelect,
+    column,
+    func,
+    literal,
+    select,
+    table,
+    true,
+)
 
 # Sets these locks apart from those of other programs in the same database.
 _NAMESPACE = int.from_bytes(b"burn")
@@ -17,6 +31,13 @@ class Lock(IntEnum):
     """Held by the one process that folds the days."""
     BUSY = 3
     """Shared by all worker processes that are computing."""
+
+
+class BatchLock(IntEnum):
+    """One of each for every batch of shared work, by its number."""
+
+    WANTED = _NAMESPACE + 1
+    RUNNING = _NAMESPACE + 2
 
 
 def lock_until_commit(db: Connection, lock: Lock) -> None:
@@ -43,3 +64,25 @@ def holders(lock: Lock) -> ScalarSelect[int]:
     here = select(_databases.c.oid).where(_databases.c.datname == func.current_database()).scalar_subquery()
     mine = _held.c.locktype == "advisory", _held.c.classid == _NAMESPACE, _held.c.objid == lock.value
     return select(func.count()).where(*mine, _held.c.database == here, _held.c.granted == true()).scalar_subquery()
+
+
+def lock_batches(db: Connection, lock: BatchLock, numbers: Iterable[int]) -> None:
+    """Waits for them."""
+    db.execute(select(func.pg_advisory_lock(lock.value, _each(numbers))))
+
+
+def try_batch_lock(db: Connection, lock: BatchLock, number: int) -> bool:
+    return bool(db.scalar(select(func.pg_try_advisory_lock(lock.value, number))))
+
+
+def unlock_batches(db: Connection, lock: BatchLock, numbers: Iterable[int]) -> None:
+    db.execute(select(func.pg_advisory_unlock(lock.value, _each(numbers))))
+
+
+def is_batch_locked(lock: BatchLock, number: int) -> ColumnElement[bool]:
+    """By another connection."""
+    return ~func.pg_try_advisory_xact_lock_shared(lock.value, number, type_=Boolean)
+
+
+def _each(numbers: Iterable[int]) -> ColumnElement[int]:
+    return func.unnest(literal(list(numbers), ARRAY(Integer)))

@@ -274,13 +274,12 @@ task_results = Table(
 
 # Work in flight. A crash of the database empties these, which is right: it ended that work too.
 
-jobs = Table(
-    "jobs",
+follow_up_attempts = Table(
+    "follow_up_attempts",
     metadata,
-    Column("id", BigInteger, Identity(), primary_key=True),
-    Column("is_task", Boolean, nullable=False),
-    Column("request", LargeBinary, nullable=False),
-    Column("reply", LargeBinary),
+    Column("name", Text, primary_key=True),
+    Column("attempts", Integer, nullable=False),
+    Column("next_at", _Moment, nullable=False),
     prefixes=["UNLOGGED"],
 )
 

@@ -6,10 +6,7 @@ from sqlalchemy import insert, update
 from burntrack.cataloging.execution import step_cache
 from burntrack.store.tables import attempts, progress
 from burntrack_worker import replay
-from burntrack_worker.attempts import working_on
 from burntrack_worker.coordinator import work
-from burntrack_worker.executor import serve
-from burntrack_worker.jobs import Context, Request
 from burntrack_worker.session import Process
 from tests.support.api import fleet, offline
 
@@ -129,11 +126,3 @@ def test_tracks_are_marked_only_after_a_run_that_broke_off(api, monkeypatch, bro
     monkeypatch.setattr(step_cache, "filter_step", looking)
     work(api.process)
     assert (marks, api.count(attempts)) == ({int(broken_off)}, 0)
-
-
-def test_a_wary_process_that_serves_an_unwary_ones_job_takes_its_mark_back(api):
-    with api.process.session() as session:
-        session.wary = True
-        with working_on(session, "a track"):
-            serve(session, Request(Context("{}", 0), is_task=False, batch=()))
-    assert api.count(attempts) == 0

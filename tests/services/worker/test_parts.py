@@ -2,18 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from burntrack.codec import encode
 from burntrack_worker.byte_cache import ByteCache
-from burntrack_worker.kinds import Packed, unpack
 from burntrack_worker.thinning import worth_keeping
-
-
-@pytest.mark.parametrize(
-    "kind", ["os:system", "subprocess:Popen", "burntrack.inputs:Sensor", "burntrack.codec:decode", "burntrack.codec:np"]
-)
-def test_only_the_librarys_tasks_can_be_named(kind):
-    with pytest.raises(TypeError, match="no task or job"):
-        unpack(Packed(kind, encode({})))
 
 
 def test_the_cache_forgets_what_was_used_longest_ago():

@@ -10,7 +10,7 @@ from burntrack.cataloging.execution import step_cache
 from burntrack.cataloging.offline import keep_catalog
 from burntrack.codec import decode, encode
 from burntrack.settings.cataloging import Settings
-from burntrack_worker.kinds import decode_result, pack, unpack
+from burntrack_worker.shared_work import decode_result
 from tests.support.api import fleet, inputs_of
 
 
@@ -25,7 +25,7 @@ def transposed_arrays(value, path="belief"):
 
 
 def by_way_of_bytes(jobs):
-    return [decode_result(job, encode(unpack(pack(job)).run())) for job in jobs]
+    return [decode_result(job, encode(decode(encode(job), type(job)).run())) for job in jobs]
 
 
 def test_a_step_from_stored_values_gives_the_same_bits(monkeypatch):

@@ -1,4 +1,4 @@
-"""The embedded broker. It only wakes workers, so it keeps nothing on disk."""
+"""The embedded broker. All that it carries can be sent again, so it keeps nothing on disk."""
 
 import signal
 import socket
