@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from burntrack.errors import InputError
 
 if TYPE_CHECKING:
-    from burntrack.api import Approach, Burn, Catalog, Estimate, Export, Inputs, Maneuver, read, track
+    from burntrack.api import Approach, Burn, Catalog, Estimate, Export, Inputs, Maneuver, NightPlan, read, track
 else:
 
     def __getattr__(name: str) -> object:
@@ -24,4 +24,16 @@ else:
         return sorted({*globals(), *__all__})
 
 
-__all__ = ["Approach", "Burn", "Catalog", "Estimate", "Export", "InputError", "Inputs", "Maneuver", "read", "track"]
+__all__ = [
+    "Approach",
+    "Burn",
+    "Catalog",
+    "Estimate",
+    "Export",
+    "InputError",
+    "Inputs",
+    "Maneuver",
+    "NightPlan",
+    "read",
+    "track",
+]

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import dataclass
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from burntrack.api_approaches import Approach
+from burntrack.api_plans import NightPlan
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.time import to_calendar, to_iso
@@ -22,10 +23,12 @@ from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import belief_of
 from burntrack.cataloging.hindsight import ObjectHistory
 from burntrack.cataloging.offline import keep_catalog
+from burntrack.cataloging.planning import kept_targets, plan_for, sensor_named
 from burntrack.cataloging.reports import KeptCatalog
 from burntrack.cataloging.sensors.timeline import with_doubt
 from burntrack.errors import InputError, StandInNumberWarning
 from burntrack.formats.documents.maneuvers import maneuver_epoch
+from burntrack.formats.documents.night_plans import PlanRequest
 from burntrack.formats.documents.result import result_document
 from burntrack.formats.export import objects as exporting
 from burntrack.formats.export.ephemeris import check_span, states_at
@@ -42,7 +45,7 @@ from burntrack.outlook.expected.mixture import Maneuvers, check_maneuvers, predi
 from burntrack.settings.approaches import LONGEST_SCREENING_DAYS, WIDEST_SCREENING_KM
 from burntrack.settings.tracking import Method
 
-__all__ = ["Approach", "Burn", "Catalog", "Estimate", "Export", "Inputs", "Maneuver", "read", "track"]
+__all__ = ["Approach", "Burn", "Catalog", "Estimate", "Export", "Inputs", "Maneuver", "NightPlan", "read", "track"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +120,7 @@ class Catalog:
 
     def __init__(self, kept: KeptCatalog, executor: Executor, inputs: Inputs) -> None:
         self._kept, self._executor, self._aliases = kept, executor, inputs.aliases
+        self._sensors = inputs.sensors
         self._names = {orbit.object_id: orbit.names for orbit in inputs.orbits}
         self._index = NameIndex.of(self._names.values(), inputs.aliases)
 
@@ -184,6 +188,27 @@ class Catalog:
             )
             for each in screening.encounters()
         ]
+
+    def plan(
+        self,
+        sensor_id: str,
+        *,
+        night: date | str | None = None,
+        start: datetime | str | None = None,
+        end: datetime | str | None = None,
+        **limits: float,
+    ) -> NightPlan:
+        """What a sensor should observe tonight, or in the `night` of that evening's date.
+
+        `limits` are the other options of `burntrack plan`, such as `tracks`, `track_s` and `min_elevation_deg`.
+        """
+        times = {"night": night, "start": start, "end": end}
+        typed = {name: when.isoformat() if isinstance(when, date) else when for name, when in times.items()}
+        request, sensor = PlanRequest.checked(**typed, **limits), sensor_named(sensor_id, self._sensors)
+        targets = kept_targets(self._kept, {object_id: named.name for object_id, named in self._names.items()})
+        report, beliefs = self._kept.report.sensors.get(sensor_id), partial(_belief, self._kept, self._executor)
+        plan = plan_for(sensor, report, targets, beliefs, request.times(), request, self._executor.settings)
+        return NightPlan(plan, _datetime)
 
     def export(
         self,

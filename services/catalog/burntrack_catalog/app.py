@@ -7,6 +7,7 @@ from burntrack_catalog import (
     events,
     exports,
     maneuvers,
+    night_plans,
     notes,
     objects,
     predictions,
@@ -22,7 +23,20 @@ from burntrack_web.access import READ
 from burntrack_web.app import Part, build_app
 from burntrack_web.service import Service
 
-_FEATURES = (status, events, tracks, objects, predictions, exports, maneuvers, breakups, sensors, notes, result)
+_FEATURES = (
+    status,
+    events,
+    tracks,
+    objects,
+    predictions,
+    exports,
+    maneuvers,
+    breakups,
+    sensors,
+    night_plans,
+    notes,
+    result,
+)
 
 
 def _install(app: FastAPI, service: Service) -> None:

@@ -16,6 +16,7 @@ from burntrack_cli.commands import (
     export,
     kernels,
     keys,
+    plan,
     reprocess,
     run,
     services,
@@ -38,6 +39,7 @@ app.command("run")(run.run)
 app.command("up")(up.up)
 app.command("submit")(submit.submit)
 app.command("export")(export.export)
+app.command("plan")(plan.plan)
 app.command("demo")(demo.demo)
 app.command("simulate")(simulate.simulate)
 app.command("evaluate")(evaluate.evaluate)

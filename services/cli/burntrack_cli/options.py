@@ -8,6 +8,10 @@ import typer
 InputPaths = Annotated[
     list[Path], typer.Argument(metavar="DIR|FILE...", help="Sensors, first orbits and tracks, as files or folders.")
 ]
+SourcePaths = Annotated[
+    list[Path] | None,
+    typer.Option("--from", metavar="DIR|FILE", help="Track these files first, without any server. Repeatable."),
+]
 ResultFile = Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Write result.json here.")]
 SettingsFile = Annotated[
     Path | None, typer.Option(metavar="FILE", envvar="BURNTRACK_SETTINGS_FILE", help="Tuning values, in TOML.")

@@ -1,4 +1,4 @@
-"""States and maneuvers as CSV that a spreadsheet can open safely."""
+"""States, maneuvers and a night's plan as CSV that a spreadsheet can open safely."""
 
 import csv
 import io
@@ -9,6 +9,7 @@ import numpy as np
 
 from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Estimate, Maneuver
+from burntrack.formats.documents.night_plans import PlanDocument
 from burntrack.formats.orbits.odm import COVARIANCE_TERMS
 from burntrack.formats.parsing.values import one_line
 from burntrack.inputs import Track
@@ -25,6 +26,16 @@ _BURN_COLUMNS = (
     *(f"dv_{axis}{what}_mps" for what in ("", "_sigma") for axis in "rtn"),
 )
 _CERTAINTY_COLUMNS = ("resolved", "epoch_probability", "window_start", "window_end", "least_delta_v_mps")
+_AIM_DECIMALS = {
+    "ra_deg": 6,
+    "dec_deg": 6,
+    "ra_rate_arcsec_s": 4,
+    "dec_rate_arcsec_s": 4,
+    "elevation_deg": 2,
+    "semi_major_arcsec": 1,
+    "semi_minor_arcsec": 1,
+    "position_angle_deg": 1,
+}
 
 
 def states_csv(object_id: str, estimates: Iterable[tuple[Track, Estimate]]) -> str:
@@ -56,6 +67,25 @@ def maneuvers_csv(maneuvers: Iterable[Maneuver]) -> str:
         if not each.burns:
             rows.append([*shared, *[""] * len(_BURN_COLUMNS), *_certainty(each)])
     return _table([*_MANEUVER_COLUMNS, *_BURN_COLUMNS, *_CERTAINTY_COLUMNS], rows)
+
+
+def plan_csv(plan: PlanDocument) -> str:
+    """A row for each track, in time order."""
+    rows = (
+        [
+            each.start,
+            each.end,
+            each.rank,
+            _as_text(each.object_id),
+            _as_text(each.name or ""),
+            *(f"{getattr(each, name):.{decimals}f}" for name, decimals in _AIM_DECIMALS.items()),
+            f"{each.priority:.3g}",
+            " ".join(each.reasons),
+            _as_text(each.why),
+        ]
+        for each in plan.items
+    )
+    return _table(["start", "end", "rank", "object_id", "name", *_AIM_DECIMALS, "priority", "reasons", "why"], rows)
 
 
 def _certainty(maneuver: Maneuver) -> list[str]:

@@ -1,8 +1,9 @@
-// One sensor: what it was registered with, and what its residuals show.
+// One sensor: its plan for tonight, what it was registered with, and what its residuals show.
 import { get, route } from "../api.js";
 import { chart } from "../charts/plot.js";
 import { trackResidualsChart } from "../charts/residuals.js";
 import { counted, fixed, latitude, longitude, measured, minute, relative, whole } from "../format.js";
+import { nightPlan } from "../parts/night-plan.js";
 import { residualChoice, residualNote } from "../parts/residual-choice.js";
 import { changeSensor, correctSensor } from "../parts/sensor-form.js";
 import { sensorPeriods } from "../parts/sensor-periods.js";
@@ -42,6 +43,7 @@ export function sensorPage(view) {
       ];
     };
     return [
+      panel("Tonight's plan", nightPlan(view)),
       unevenColumns(
         panel(
           "Residuals",

@@ -1,4 +1,4 @@
-// An object as files. A plain link cannot carry the key, so each is fetched and then saved.
+// Files to download. A plain link cannot carry the key, so each is fetched and then saved.
 import { request, route } from "../api.js";
 import { sentence } from "../format.js";
 import { button, fill, h, message, note, row, stack } from "../ui/dom.js";
@@ -15,17 +15,20 @@ const FORMATS = {
 // Long enough for the browser to have begun saving.
 const KEPT_MS = 60_000;
 
-export function downloads(objectId) {
+export const downloads = (objectId) => downloadButtons(route`objects/${objectId}/export`, FORMATS);
+
+/** A button for each of `formats`, an object of a route's `format` to the button's text. */
+export function downloadButtons(path, formats, query = () => ({})) {
   const outcome = h("div", { class: "stack", role: "status" });
   const download = async (format) => {
     fill(outcome, note("Preparing…"));
     try {
-      fill(outcome, note(await save(await request("GET", route`objects/${objectId}/export`, { query: { format } }))));
+      fill(outcome, note(await save(await request("GET", path, { query: { ...query(), format } }))));
     } catch (error) {
       fill(outcome, message("bad", sentence(error.message)));
     }
   };
-  return stack(row(Object.entries(FORMATS).map(([format, text]) => button(text, () => download(format)))), outcome);
+  return stack(row(Object.entries(formats).map(([format, text]) => button(text, () => download(format)))), outcome);
 }
 
 async function save(response) {

@@ -1,0 +1,145 @@
+"""From what the catalog reports to a telescope's plan. The services and a run from files both come this way."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from burntrack.astro import elements
+from burntrack.astro.time import to_iso
+from burntrack.beliefs.outcomes import Estimate, Maneuver
+from burntrack.cataloging.reports import KeptCatalog, ObjectReport, SensorReport
+from burntrack.errors import InputError
+from burntrack.estimation.mixture import GaussianMixture
+from burntrack.inputs import Sensor
+from burntrack.outlook.planning.nights import Night, evening_of, is_live, local_midnight, next_evening
+from burntrack.outlook.planning.plan import Plan, plan_night
+from burntrack.outlook.planning.targets import BeliefOf, Target
+from burntrack.settings.cataloging import Settings
+from burntrack.settings.planning import ObservingLimits
+
+
+@dataclass(frozen=True)
+class PlanTimes:
+    """What was asked for, if anything, and the time of asking."""
+
+    clock: float
+    night: date | None = None
+    start: float | None = None
+    end: float | None = None
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    """Of the tracks that were given to one object."""
+
+    first_epoch: float
+    count: int
+    """Needed only of a discovered object."""
+    latest_is_doubtful: bool
+
+
+def targets_of(
+    reports: Iterable[ObjectReport],
+    names: Mapping[str, str | None],
+    records: Mapping[str, TrackRecord],
+    suspected: Iterable[Maneuver],
+) -> list[Target]:
+    """In the order of their ids."""
+    own, targets = defaultdict(list), []
+    for maneuver in sorted(suspected, key=lambda maneuver: maneuver.id):
+        own[maneuver.object_id].append(maneuver)
+    for report in sorted(reports, key=lambda report: report.object_id):
+        object_id, record = report.object_id, records.get(report.object_id)
+        target = Target(
+            object_id=object_id,
+            name=names.get(object_id),
+            epoch=report.estimate.epoch,
+            orbit=_in_elements(report.estimate),
+            drag=report.estimate.drag,
+            pattern=report.pattern,
+            first_seen=record.first_epoch if record else None,
+            tracks_since_discovery=record.count if record and report.discovered else None,
+            doubtful=bool(record and record.latest_is_doubtful),
+            suspected=tuple(own[object_id]),
+        )
+        targets.append(target)
+    return targets
+
+
+def _in_elements(estimate: Estimate) -> GaussianMixture:
+    """Without the correlation of B with the orbit, which an estimate does not keep."""
+    mean = elements.from_state(estimate.state, estimate.srp_m2_kg)
+    to_elements = np.linalg.inv(elements.state_jacobian(mean))
+    covariance = np.pad(to_elements @ estimate.covariance @ to_elements.T, (0, 1))
+    covariance[elements.SRP, elements.SRP] = estimate.srp_sigma_m2_kg**2
+    return GaussianMixture.gaussian(mean, covariance)
+
+
+def kept_targets(kept: KeptCatalog, names: Mapping[str, str | None]) -> list[Target]:
+    """Those of a catalog in memory."""
+    report, records = kept.report, dict[str, TrackRecord]()
+    for track in kept.tracks:
+        if (verdict := report.verdicts.get(track.key)) and verdict.object_id is not None:
+            before = records.get(verdict.object_id, TrackRecord(track.epoch, 0, False))
+            records[verdict.object_id] = TrackRecord(before.first_epoch, before.count + 1, verdict.status == "doubtful")
+    suspected = (each for each in report.maneuvers.values() if each.status == "suspected")
+    return targets_of((each for each in report.objects.values() if not each.withdrawn), names, records, suspected)
+
+
+def sensor_named(sensor_id: str, sensors: Sequence[Sensor]) -> Sensor:
+    for sensor in sensors:
+        if sensor.id == sensor_id:
+            return sensor
+    known = ", ".join(sorted(sensor.id for sensor in sensors)) or "none"
+    raise InputError(f"there is no sensor {sensor_id!r}: add it to sensors.csv, which has {known}")
+
+
+def plan_for(
+    sensor: Sensor,
+    report: SensorReport | None,
+    targets: Sequence[Target],
+    belief_of: BeliefOf,
+    times: PlanTimes,
+    limits: ObservingLimits,
+    settings: Settings,
+) -> Plan:
+    """`sensor` is as registered, with its dated changes.
+
+    Tonight is the night under way by the clock, or the next. In a catalog with a time of its own, it is the first whole
+    night after the newest track. No plan starts before that track, since orbits are not flown back through maneuvers.
+    """
+    newest = max((target.epoch for target in targets if target.first_seen is not None), default=None)
+    orbit_epochs = [target.epoch for target in targets]
+    first, last = (-math.inf if times.start is None else times.start), (math.inf if times.end is None else times.end)
+    evening, notes = times.night, list[str]()
+    if evening is None:
+        least_dark_s: float | None = 2.0 * limits.track_s + limits.slew_s
+        if times.start is not None:
+            now = times.start
+        elif is_live(times.clock, newest, orbit_epochs):
+            now = first = times.clock
+        else:
+            now, least_dark_s = max(orbit_epochs) if newest is None else newest, None
+            what = f"{'orbit' if newest is None else 'track'} ({to_iso(now, 0)})"
+            notes.append(f"The catalog is not of the present, so this is the first night after its newest {what}.")
+        evening = next_evening(_in_force(sensor, report, now), now, limits.max_sun_elevation_deg, least_dark_s)
+    site = _in_force(sensor, report, local_midnight(sensor, evening))
+    site = _in_force(sensor, report, local_midnight(site, evening))
+    if newest is not None and evening < evening_of(site, newest):
+        raise InputError(f"the night of {evening} is past: the catalog's newest track is of {to_iso(newest, 0)}")
+    night = Night.of(site, evening, limits.max_sun_elevation_deg)
+    span = first if newest is None else max(first, newest), last
+    plan = plan_night(site, night, span, targets, belief_of, limits, settings)
+    return replace(plan, notes=(*notes, *plan.notes))
+
+
+def _in_force(sensor: Sensor, report: SensorReport | None, epoch: float) -> Sensor:
+    """Its values at that time, with diagnosis's corrections. A report knows of no change after the latest track."""
+    registered = [each for each in sensor.dated_values if each.since is None or each.since <= epoch][-1]
+    begun = [each.applied for each in report.periods if each.start is None or each.start <= epoch] if report else []
+    applied = begun[-1] if begun else report.applied if report else registered
+    return applied if applied.since == registered.since else registered

@@ -1,0 +1,87 @@
+from dataclasses import replace
+
+import pytest
+
+from burntrack.astro.constants import DAY_S
+from burntrack.beliefs.outcomes import Habit, Maneuver, PatternOfLife
+from burntrack.estimation.mixture import GaussianMixture
+from burntrack.outlook.planning.priorities import wishes_for
+from burntrack.outlook.planning.targets import Encounter
+from tests.outlook.planning.catalogs import NOON, SETTINGS, MadeUp, by_rank, least_gap_s
+
+
+def suspected(days_ago):
+    epoch = NOON - days_ago * DAY_S
+    return (Maneuver("m", "ANY", "suspected", "EW", 0.9, "a", "a", epoch - DAY_S, epoch),)
+
+
+def due_in(days):
+    epoch = NOON + days * DAY_S
+    habit = Habit("NS", 6, 2.0, 0.1, 3.0, 0.5, 14.0, (epoch - DAY_S, epoch + DAY_S), epoch)
+    return PatternOfLife((habit,), active_probability=1.0)
+
+
+def test_each_reason_puts_an_object_before_one_that_has_none():
+    catalog = (
+        MadeUp()
+        .add("quiet")
+        .add("not due", pattern=due_in(7.0))
+        .add("new", tracks_since_discovery=3)
+        .add("established", tracks_since_discovery=30, age_days=1.4)
+        .add("doubtful", doubtful=True)
+        .add("due", pattern=due_in(-0.5))
+        .add("fading", age_days=9.0)
+        .add("approaching", encounters=(Encounter("other", NOON + 2.0 * DAY_S, 4.0, 0.9),))
+        .add("suspect", suspected=suspected(1.5))
+    )
+    plan = catalog.plan(tracks=7)
+    assert by_rank(plan) == [
+        ("suspect", "suspected_maneuver"),
+        ("fading", "custody"),
+        ("approaching", "close_approach"),
+        ("doubtful", "doubtful_track"),
+        ("new", "new_object"),
+        ("due", "forecast_window"),
+        ("due", "repeat"),
+    ]
+    assert plan.tracks[0].object_id == "suspect"
+    firsts = list(dict(by_rank(catalog.plan())))
+    assert firsts[-3:] == ["not due", "quiet", "established"]
+
+
+def test_a_window_holds_the_probability_that_it_states():
+    (target,) = MadeUp().add("A", age_days=1.0, pattern=due_in(0.0)).targets
+    first, second, _ = wishes_for(target, NOON + DAY_S, 0.0, SETTINGS)
+    # Of the 90 % that were still to come at its opening, a ninth come later; off-habit maneuvers blur that.
+    assert second.priority == pytest.approx(0.8 / 0.9, abs=0.06)
+    assert first.reasons[0].text.startswith("NS window open: 8")
+
+
+def test_custody_fades_sooner_for_an_uncertain_orbit():
+    catalog = MadeUp().add("sharp").add("blurred")
+    orbit = catalog.targets[1].orbit
+    catalog.targets[1] = replace(catalog.targets[1], orbit=GaussianMixture.gaussian(orbit.mean, 1e3 * orbit.covariance))
+    (track,) = catalog.plan(tracks=1).tracks
+    assert (track.object_id, "uncertain by" in track.reasons[0].text) == ("blurred", True)
+
+
+def test_what_tracks_have_not_settled_or_found_gives_way():
+    catalog = (
+        MadeUp().add("contested", suspected=suspected(9.0)).add("gone", age_days=85.0).add("waiting", age_days=7.0)
+    )
+    assert by_rank(catalog.plan(tracks=1)) == [("waiting", "custody")]
+
+
+def test_spare_time_goes_to_further_tracks_an_hour_or_more_apart():
+    plan = MadeUp().add("A", -40.0).add("B", 10.0).plan(min_moon_separation_deg=0.0)
+    assert [code for _, code in by_rank(plan)][2:] == ["repeat"] * 4
+    assert min(least_gap_s(plan, "A"), least_gap_s(plan, "B")) >= 3600.0
+
+
+def test_a_pressing_object_that_is_not_planned_is_named_with_the_obstacle():
+    catalog = (
+        MadeUp().add("far", 120.0, doubtful=True).add("far and quiet", 130.0).add("first", suspected=suspected(1.5))
+    )
+    left_out = catalog.add("second", doubtful=True).plan(tracks=1).left_out
+    assert [(each.object_id, each.obstacle) for each in left_out] == [("far", "too low"), ("second", "no time left")]
+    assert catalog.plan(min_moon_separation_deg=180.0).left_out[-1].obstacle == "too near the Moon"
