@@ -167,7 +167,13 @@ class PlannedManeuver:
     id: str
     """Unique within its object. A plan that comes later with the same id replaces it."""
     burns: tuple[PlannedBurn, ...]
-    """In time order. None at all cancels the plan of this id."""
+    """In the order of their ignitions. None at all cancels the plan of this id."""
+    replaces_from: float | None = None
+    """All that was planned for the object from this epoch on is cancelled first, as by a new OPM."""
+
+    @property
+    def size_mps(self) -> float:
+        return sum(burn.size_mps for burn in self.burns)
 
     @property
     def start(self) -> float:

@@ -30,7 +30,7 @@ from burntrack.estimation.drag import DragEstimate
 from burntrack.estimation.mixture import GaussianMixture, log_sum
 from burntrack.estimation.thrust import Thrust
 from burntrack.estimation.time_update import TimeUpdate
-from burntrack.inputs import ObjectType
+from burntrack.inputs import ObjectType, PlannedManeuver
 
 NoiseLevels = tuple[tuple[str, int], ...]
 """The name and the level of each kind of an object's own noise, in order of name. Those at level zero are left out."""
@@ -195,6 +195,8 @@ class Belief:
     """(6,): the densities of `estimation.process_noise` to predict with, on top of the settings' own."""
     drag: DragEstimate | None = None
     """The ballistic coefficient that goes with `gaussian`, where the perigee is in the air."""
+    plans: tuple[PlannedManeuver, ...] = ()
+    """Its operator's, for the gaps of `legs`."""
 
     @property
     def watched_days(self) -> float:

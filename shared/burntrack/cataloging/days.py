@@ -10,6 +10,7 @@ from itertools import groupby
 
 from burntrack.astro.constants import DAY_S
 from burntrack.inputs import FirstOrbit, Sensor, Track
+from burntrack.maneuvers.plans.standing import PlansByObject
 from burntrack.object_names import NameIndex
 
 # An orbit serves tracks up to this long before its epoch. Part of how days are stored, so not a setting.
@@ -33,6 +34,8 @@ class DayInputs:
     """Objects that take no tracks on this day."""
     names: NameIndex = field(default_factory=NameIndex)
     """Leads from a track's label to its object's id."""
+    plans: PlansByObject = field(default_factory=dict)
+    """Operators' planned maneuvers, of any day."""
 
 
 def day_of(epoch: float) -> int:

@@ -13,10 +13,12 @@ from burntrack.cataloging.execution.executor import Step, Task
 from burntrack.cataloging.execution.step_cache import first_report, with_hypotheses
 from burntrack.cataloging.hindsight import smoothed_estimates
 from burntrack.cataloging.pipeline import CatalogState, advance_day
-from burntrack.cataloging.reports import KeptCatalog, Report
+from burntrack.cataloging.reports import KeptCatalog, Report, Verdict
 from burntrack.errors import InputError
 from burntrack.estimation.jobs import Job, Result, run_in_turn
 from burntrack.inputs import Inputs, Track
+from burntrack.maneuvers.plans.review import Observed, PlanReview, review_plans
+from burntrack.maneuvers.plans.standing import standing_plans
 from burntrack.object_names import NameIndex
 from burntrack.settings.cataloging import Settings
 
@@ -82,11 +84,13 @@ def keep_catalog(
     tracks = sorted(first_of_each.values(), key=lambda track: (track.epoch, track.key))
     executor, state, report = InMemoryExecutor(settings, tracks), CatalogState(), Report()
     names = NameIndex.of([orbit.names for orbit in inputs.orbits], inputs.aliases)
+    plans = standing_plans(inputs.plans, names)
     waiting = one_per_object(orbit for orbit in inputs.orbits if orbit.object_id not in inputs.aliases)
     for day, of_day in groupby(tracks, key=lambda track: day_of(track.epoch)):
         entering = [orbit for orbit in waiting if entry_day(orbit) <= day]
         waiting = [orbit for orbit in waiting if entry_day(orbit) > day]
-        state, found = advance_day(state, DayInputs(day, list(of_day), sensors, entering, names=names), executor)
+        given = DayInputs(day, list(of_day), sensors, entering, names=names, plans=plans)
+        state, found = advance_day(state, given, executor)
         report.absorb(found)
         executor.forget_all_but(state.belief_keys())
         on_progress(len(report.verdicts))
@@ -94,4 +98,17 @@ def keep_catalog(
     report.objects.update({orbit.object_id: first_report(orbit, executor) for orbit in unseen})
     report.objects.update({name: with_hypotheses(each, executor) for name, each in report.objects.items()})
     judged = [(track.epoch, report.verdicts[track.key]) for track in tracks if track.key in report.verdicts]
-    return KeptCatalog(tracks, report, smoothed_estimates(judged, settings)), executor
+    review = PlanReview.of_all(
+        review_plans(own, _observed(name, report, judged), settings.tracking.full.plans) for name, own in plans.items()
+    )
+    return KeptCatalog(tracks, report, smoothed_estimates(judged, settings), plans, review), executor
+
+
+def _observed(object_id: str, report: Report, judged: Sequence[tuple[float, Verdict]]) -> Observed:
+    entry = report.objects.get(object_id)
+    return Observed(
+        entry.estimate if entry and not entry.withdrawn else None,
+        [epoch for epoch, verdict in judged if verdict.object_id == object_id and verdict.status == "correlated"],
+        [each for each in report.maneuvers.values() if each.object_id == object_id],
+        [each for each in report.thrust_periods.values() if each.object_id == object_id],
+    )

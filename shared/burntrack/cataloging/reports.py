@@ -8,6 +8,8 @@ from burntrack.beliefs.filter_record import FilterRecord
 from burntrack.beliefs.outcomes import Estimate, HypothesisSummary, Maneuver, PatternOfLife, ThrustPeriod, TrackFit
 from burntrack.codec import fingerprint
 from burntrack.inputs import Sensor, Track
+from burntrack.maneuvers.plans.review import PlanReview
+from burntrack.maneuvers.plans.standing import PlansByObject
 
 TrackStatus = Literal["correlated", "doubtful", "uncorrelated"]
 PeriodStatus = Literal["registered", "corrected", "suspected"]
@@ -165,3 +167,5 @@ class KeptCatalog:
     report: Report
     smoothed: dict[str, Estimate] = field(default_factory=dict)
     """By track key, the estimate from later tracks too."""
+    plans: PlansByObject = field(default_factory=dict)
+    plan_review: PlanReview = field(default_factory=PlanReview)

@@ -23,7 +23,8 @@ from burntrack.cataloging.initiation.uct_pool import UncorrelatedTrack
 from burntrack.cataloging.reports import Report
 from burntrack.cataloging.sensors.network import Network
 from burntrack.cataloging.sensors.residuals import BiasResidual
-from burntrack.inputs import FirstOrbit, Track
+from burntrack.inputs import FirstOrbit, PlannedManeuver, Track
+from burntrack.maneuvers.plans.standing import plans_between
 
 
 @dataclass(frozen=True)
@@ -135,6 +136,8 @@ class WorkingCatalog:
         )
 
     def assign(self, gated_tracks: Sequence[GatedTrack], day_end: float) -> Report:
+        if self.inputs.plans:
+            gated_tracks = self._with_plans(gated_tracks)
         groups = form_groups(
             self.clusters, gated_tracks, self.network.timelines, self.public_ids, day_end, self.executor
         )
@@ -147,6 +150,21 @@ class WorkingCatalog:
             report.absorb(result.report)
         self.report.absorb(report)
         return report
+
+    def _with_plans(self, gated_tracks: Sequence[GatedTrack]) -> list[GatedTrack]:
+        """Only those that a track's filter may need, so that a plan for another day changes no group's key."""
+        seen = {
+            name: min(each.last_epoch for each in cluster.distinct_track_hypotheses(name))
+            for cluster in self.clusters
+            for name in cluster.names
+            if name in self.inputs.plans
+        }
+
+        def due(track: GatedTrack) -> tuple[PlannedManeuver, ...]:
+            names = (name for name in track.candidates if name in seen)
+            return sum((plans_between(self.inputs.plans[name], seen[name], track.epoch) for name in names), ())
+
+        return [replace(track, plans=due(track)) for track in gated_tracks]
 
     def prune_rival_assignments(self, track_keys: Collection[str], among: Iterable[Cluster] | None = None) -> None:
         """Drop the rivals that would give these tracks to another owner than the likeliest global hypothesis does."""

@@ -16,6 +16,7 @@ from burntrack.cataloging.sensors.residuals import update_sensitivity
 from burntrack.cataloging.sensors.timeline import SensorInUse
 from burntrack.estimation.attributable import measure
 from burntrack.estimation.attributable_batch import AttributableBatch
+from burntrack.maneuvers.plans.standing import plans_between
 
 
 @dataclass(eq=False)
@@ -34,7 +35,9 @@ class Trial:
 
     def run_filter(self, used: SensorInUse, executor: Executor) -> None:
         angles = executor.track(self.track.key)
-        self.step_key, outcome = advance(executor, self.hypothesis.belief_key, angles, used.sensor)
+        own = [plan for plan in self.track.plans if plan.object_id == self.name]
+        plans = plans_between(own, self.hypothesis.last_epoch, self.track.epoch)
+        self.step_key, outcome = advance(executor, self.hypothesis.belief_key, angles, used.sensor, plans)
         prior = self.track.log_prior(self.name, executor.settings.assignment)
         self.score = outcome.log_likelihood + prior if outcome.accepted else -math.inf
 

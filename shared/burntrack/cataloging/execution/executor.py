@@ -15,7 +15,7 @@ from burntrack.beliefs.linked_start import LinkedStart
 from burntrack.beliefs.outcomes import Outcome
 from burntrack.estimation.jobs import Job, Result, Result_co
 from burntrack.estimation.smoother import LinearStep
-from burntrack.inputs import FirstOrbit, Sensor, Track
+from burntrack.inputs import FirstOrbit, PlannedManeuver, Sensor, Track
 from burntrack.settings.cataloging import Settings
 
 
@@ -30,6 +30,8 @@ class Update:
     outcome: Outcome
     linearised: LinearStep | None = None
     """For the smoother. None if the track was refused."""
+    plans: tuple[PlannedManeuver, ...] = ()
+    """Those for the gap before the track."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,7 @@ class Outline:
     maneuver_probability: float
     event_ids: tuple[str, ...]
     """Of the maneuvers and thrust periods that it reported."""
+    plans: tuple[PlannedManeuver, ...] = ()
 
     @staticmethod
     def of(step_key: str, update: Update) -> "Outline":
@@ -59,6 +62,7 @@ class Outline:
             estimate.state,
             outcome.maneuver_probability,
             (*(each.id for each in outcome.maneuvers), *(each.id for each in outcome.thrust_periods)),
+            update.plans,
         )
 
 

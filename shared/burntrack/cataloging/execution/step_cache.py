@@ -1,9 +1,9 @@
 """The step cache: each filter step is run once, and is then found by its key.
 
-A belief's key is a digest of its parent's key, the track and the sensor, back to a first orbit and the settings. So a
-key names an object's whole history, and rival assignments or a replay of old days share all steps up to where they
-differ. Beliefs are large, so a host keeps few; any other is made again from the nearest ancestor that it has. So is
-a step of which it kept only the outline.
+A belief's key is a digest of its parent's key, the track, the sensor and any plans, back to a first orbit and the
+settings. So a key names an object's whole history, and rival assignments or a replay of old days share all steps up to
+where they differ. Beliefs are large, so a host keeps few; any other is made again from the nearest ancestor that it
+has. So is a step of which it kept only the outline.
 """
 
 from collections.abc import Iterator
@@ -18,7 +18,8 @@ from burntrack.cataloging.reports import ObjectReport
 from burntrack.codec import fingerprint
 from burntrack.estimation.smoother import LinearStep
 from burntrack.filters.step import filter_step
-from burntrack.inputs import FirstOrbit, Sensor, Track
+from burntrack.inputs import FirstOrbit, PlannedManeuver, Sensor, Track
+from burntrack.maneuvers.priors.planned_families import with_plans
 from burntrack.settings.tracking import TrackingSettings
 
 
@@ -38,13 +39,15 @@ def start(executor: Executor, orbit: FirstOrbit, linked: LinkedStart | None = No
     return step
 
 
-def advance(executor: Executor, parent_key: str, track: Track, sensor: Sensor) -> tuple[str, Outcome]:
+def advance(
+    executor: Executor, parent_key: str, track: Track, sensor: Sensor, plans: tuple[PlannedManeuver, ...] = ()
+) -> tuple[str, Outcome]:
     """Offer a track to a belief. Returns the new belief's key and the outcome."""
-    key = fingerprint(parent_key, track.key, sensor)
+    key = fingerprint(parent_key, track.key, sensor, *plans)
     step = executor.find_next_step(parent_key, key)
     if step is not None and step.update is not None:
         return key, step.update.outcome
-    _, update = _take_step(executor, key, parent_key, belief_of(executor, parent_key), track, sensor)
+    _, update = _take_step(executor, key, parent_key, belief_of(executor, parent_key), track, sensor, plans)
     return key, update.outcome
 
 
@@ -129,14 +132,22 @@ def _linearised(parent: Belief, belief: Belief) -> LinearStep:
 
 def _repeat_step(executor: Executor, outline: Outline, parent: Belief) -> tuple[Belief, Update]:
     track = executor.track(outline.track_key)
-    return _take_step(executor, outline.step_key, outline.parent_key, parent, track, outline.sensor)
+    return _take_step(executor, outline.step_key, outline.parent_key, parent, track, outline.sensor, outline.plans)
 
 
 def _take_step(
-    executor: Executor, key: str, parent_key: str, parent: Belief, track: Track, sensor: Sensor
+    executor: Executor,
+    key: str,
+    parent_key: str,
+    parent: Belief,
+    track: Track,
+    sensor: Sensor,
+    plans: tuple[PlannedManeuver, ...],
 ) -> tuple[Belief, Update]:
+    parent = with_plans(parent, plans)
     with executor.working_on(track.key):
         belief, outcome = filter_step(parent, track, sensor, executor.settings.tracking, executor.run_jobs)
-    update = Update(parent_key, track.key, sensor, outcome, _linearised(parent, belief) if outcome.accepted else None)
+    linearised = _linearised(parent, belief) if outcome.accepted else None
+    update = Update(parent_key, track.key, sensor, outcome, linearised, plans)
     executor.keep(Step(key, belief.object_id, update=update), belief)
     return belief, update

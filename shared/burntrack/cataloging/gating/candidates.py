@@ -12,6 +12,7 @@ import numpy as np
 
 from burntrack.cataloging.gating.gated_night import GatedNight
 from burntrack.cataloging.gating.reduced_tracks import ReducedTrack
+from burntrack.inputs import PlannedManeuver
 from burntrack.settings.association import AssignmentSettings
 from burntrack.settings.cataloging import Settings
 
@@ -29,6 +30,8 @@ class GatedTrack:
     label: str | None = None
     pinned: bool = False
     """To the label."""
+    plans: tuple[PlannedManeuver, ...] = ()
+    """Those of its candidates, since their latest tracks."""
 
     @property
     def key(self) -> str:

@@ -1,13 +1,14 @@
 """A plan as impulses, and the errors with which they are flown."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.beliefs.past_maneuvers import DOMINANCE
-from burntrack.inputs import PlannedBurn, PlannedManeuver
+from burntrack.inputs import PlannedBurn
 from burntrack.settings.plans import PlanSettings
 
 # Within a slice this long, a burn of 1 m/s an hour is never more than 13 m from where its impulse puts the object.
@@ -28,9 +29,9 @@ def execution_covariance(dv_mps: Floats, settings: PlanSettings) -> Floats:
     ) * np.eye(3)
 
 
-def planned_kind(plan: PlannedManeuver) -> ManeuverKind:
-    """By the direction of its largest burn."""
-    radial, transverse, normal = np.abs(max(plan.burns, key=lambda burn: burn.size_mps).dv_rtn_mps)
+def planned_kind(burns: Sequence[PlannedBurn]) -> ManeuverKind:
+    """By the direction of the largest burn."""
+    radial, transverse, normal = np.abs(max(burns, key=lambda burn: burn.size_mps).dv_rtn_mps)
     if normal > DOMINANCE * math.hypot(radial, transverse):
         return "NS"
     return "EW" if transverse > DOMINANCE * math.hypot(radial, normal) else "other"

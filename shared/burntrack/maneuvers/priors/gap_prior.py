@@ -12,6 +12,7 @@ from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.time_update import TimeUpdate
 from burntrack.maneuvers.priors.burn_families import burn_families
 from burntrack.maneuvers.priors.burn_grid import BurnGrid, BurnKernels, cell_count
+from burntrack.maneuvers.priors.planned_families import planned_kernels
 from burntrack.settings.gaussian_sum import FullSettings
 
 
@@ -27,7 +28,9 @@ def gap_kernels(
     history = habit_forming(history, belief.thrusting, settings)
     watched_days = max(0.0, time_update.start - belief.remembered_since) / DAY_S
     limit_mps = belief.max_delta_v_mps or settings.burns.max_delta_v_mps
-    return _laid_out(history, watched_days, limit_mps, belief.station_after(number - 1), time_update, orbit, settings)
+    station = belief.station_after(number - 1)
+    unplanned = _laid_out(history, watched_days, limit_mps, station, time_update, orbit, settings)
+    return unplanned + planned_kernels(belief.plans, time_update, orbit.mean, settings) if belief.plans else unplanned
 
 
 @lru_cache(maxsize=8)

@@ -17,11 +17,11 @@ from burntrack.settings.noise import LivenessSettings
 
 
 def active_probability(belief: Belief, settings: FullSettings) -> float:
-    """That the object can maneuver, from its type and its settled past. Open maneuvers are each hypothesis's own."""
+    """That the object can maneuver, from its type, plans and settled past. Open maneuvers are each hypothesis's own."""
     # A sheet has no thrusters, whatever has been made of its past.
     is_sheet = belief.hypotheses[0].mixture.mean[SRP] > settings.noise.light_srp_m2_kg
     has_acted = belief.thrust_period is not None or len(belief.history) > len(belief.announced)
-    if belief.object_type == "active" or (has_acted and not is_sheet):
+    if belief.object_type == "active" or belief.plans or (has_acted and not is_sheet):
         return 1.0
     if belief.object_type == "debris" or is_sheet:
         return 0.0

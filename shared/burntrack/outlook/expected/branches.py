@@ -10,16 +10,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import logit, softmax
 
 from burntrack.arrays import Booleans, Floats, Integers
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.element_propagation import propagate_elements
 from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, SRP
 from burntrack.astro.time import to_iso
-from burntrack.beliefs.belief import Belief, Hypothesis, pooled, probabilities
+from burntrack.beliefs.belief import Belief, Hypothesis
 from burntrack.beliefs.outcomes import ManeuverKind
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.seeding import seed_for
 from burntrack.inputs import PlannedManeuver
+from burntrack.maneuvers.priors.planned_families import flies_a_plan
 from burntrack.outlook.expected.coasting_path import CoastingPath
 from burntrack.outlook.expected.futures import MARGIN_S, Flown, Futures
 from burntrack.outlook.expected.routines import learn_routines
@@ -83,23 +86,32 @@ def expected_branches(
     `epochs` (n,) rise from the belief's own. `plans` are the object's, and may include past ones.
     """
     plans = sorted((plan for plan in plans if plan.burns and plan.end > belief.epoch), key=lambda plan: plan.start)
-    if not (len(epochs) and (plans or belief.history or belief.thrusting or belief.object_type == "active")):
+    if not (
+        len(epochs) and (plans or belief.plans or belief.history or belief.thrusting or belief.object_type == "active")
+    ):
         return []
-    shares, branches, expects = _trimmed(belief, settings.prediction.neglected_probability), [], False
+    shares, branches, expects = _shares(belief, settings), [], False
     for past, members in _groups(belief, shares, settings).items():
-        futures = _futures(belief, members, past, float(epochs[-1]), plans, settings)
-        expects |= bool(futures.flown or futures.thrust_per_day.any())
         own = np.isin(np.arange(len(shares)), members) * shares
+        futures = _futures(belief, own, past, float(epochs[-1]), plans, settings)
+        expects |= bool(belief.plans or futures.flown or futures.thrust_per_day.any())
         branches += _branches(futures, own, past, epochs)
     return sorted(branches, key=lambda branch: -branch.probability) if expects else []
 
 
-def _trimmed(belief: Belief, neglected: float) -> Floats:
-    """The hypotheses' probabilities, without those that drift furthest from the likeliest, up to `neglected` in all."""
-    shares = probabilities(belief.hypotheses)
+def starting_orbit(belief: Belief, shares: Floats) -> GaussianMixture:
+    """The one Gaussian of the belief's hypotheses, weighted by `shares`."""
+    return GaussianMixture.combined([each.mixture.collapsed for each in belief.hypotheses], shares).collapsed
+
+
+def _shares(belief: Belief, settings: TrackingSettings) -> Floats:
+    """The hypotheses' probabilities, with a plan as likely as it is for a prediction, and without the most extreme."""
+    plans, neglected = settings.full.plans, settings.prediction.neglected_probability
+    log_odds = logit(plans.flown_probability) - logit(plans.filter_probability)
+    shares = softmax([each.log_weight + log_odds * flies_a_plan(each) for each in belief.hypotheses])
     motions = np.array([each.mixture.mean[MOTION] for each in belief.hypotheses])
     variances = np.array([each.mixture.covariance[MOTION, MOTION] for each in belief.hypotheses])
-    for index in np.argsort((motions - motions[0]) ** 2 + variances)[::-1]:
+    for index in np.argsort((motions - motions[shares.argmax()]) ** 2 + variances)[::-1]:
         if shares[index] <= neglected:
             neglected, shares[index] = neglected - shares[index], 0.0
     return np.asarray(shares / shares.sum())
@@ -112,7 +124,7 @@ def _groups(belief: Belief, shares: Floats, settings: TrackingSettings) -> dict[
     for index, past in pasts.items():
         probability = sum(shares[other] for other, own in pasts.items() if own == past)
         is_likely = probability >= settings.prediction.least_probability
-        groups.setdefault(past if is_likely else pasts[min(pasts)], []).append(index)
+        groups.setdefault(past if is_likely else pasts[int(shares.argmax())], []).append(index)
     return groups
 
 
@@ -133,17 +145,16 @@ def _past_of(belief: Belief, hypothesis: Hypothesis, settings: TrackingSettings)
 
 def _futures(
     belief: Belief,
-    members: Sequence[int],
+    shares: Floats,
     past: _Past,
     end: float,
     plans: Sequence[PlannedManeuver],
     settings: TrackingSettings,
 ) -> Futures:
-    hypotheses = [belief.hypotheses[index] for index in members]
     history = [each for each in belief.history if each.id not in past.denied]
     # A maneuver that the tracks cannot yet confirm is a few hours old.
     routines = learn_routines(belief, history, dict.fromkeys(past.unreported, belief.epoch - DAY_S / 4.0), settings)
-    orbit, drift_error = pooled(hypotheses), np.zeros(SIZE)
+    orbit, drift_error = starting_orbit(belief, shares), np.zeros(SIZE)
     if any(routine.control for routine in routines):
         drift_error = _CARRIED_SHARE * orbit.covariance[MOTION] / math.sqrt(orbit.covariance[MOTION, MOTION])
     path = CoastingPath.of(orbit.mean, belief.epoch, max(end, belief.epoch) + MARGIN_S)

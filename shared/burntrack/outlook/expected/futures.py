@@ -77,8 +77,8 @@ class Futures:
             is_flown = self._quantiles(rng) < self.settings.full.plans.flown_probability
             for burn in plan.burns:
                 planned = self._fly_planned(burn, planned, is_flown, rng.standard_normal((self.count, 4)))
-            size_mps = np.full(self.count, sum(burn.size_mps for burn in plan.burns))
-            self.flown.append(Flown(planned_kind(plan), np.where(is_flown, plan.start, np.inf), size_mps, plan.id))
+            epochs, size_mps = np.where(is_flown, plan.burns[0].epoch, np.inf), np.full(self.count, plan.size_mps)
+            self.flown.append(Flown(planned_kind(plan.burns), epochs, size_mps, plan.id))
 
     def _fly_planned(self, burn: PlannedBurn, planned: Floats, is_flown: Booleans, errors: Floats) -> Floats:
         """The burn exactly, since it may be large, and its `errors` (futures, 4) of delta-v and time to first order.

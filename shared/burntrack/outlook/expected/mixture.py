@@ -17,7 +17,7 @@ from burntrack.beliefs.outcomes import Estimate, HypothesisSummary
 from burntrack.errors import InputError
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.inputs import PlannedManeuver, Sensor
-from burntrack.outlook.expected.branches import ExpectedManeuver, expected_branches
+from burntrack.outlook.expected.branches import ExpectedManeuver, expected_branches, starting_orbit
 from burntrack.outlook.prediction import Pointing, Prediction, aim_at, coasting_gaussians, predict
 from burntrack.settings.tracking import TrackingSettings
 
@@ -70,9 +70,7 @@ def expected_mixture(
             GaussianMixture.gaussian(coasted.mean + shift, coasted.covariance + spread)
             for coasted, shift, spread in zip(of_groups[group], branch.shifts, branch.spreads, strict=True)
         )
-        start = GaussianMixture.combined(
-            [each.mixture.collapsed for each in belief.hypotheses], branch.shares
-        ).collapsed
+        start = starting_orbit(belief, branch.shares)
         components.append(Component(branch.probability, branch.maneuvers, branch.description, epochs, orbits, start))
     return components
 
