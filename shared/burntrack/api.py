@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from contextlib import nullcontext
 from copy import deepcopy
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
@@ -31,6 +32,8 @@ from burntrack.formats.documents.maneuvers import maneuver_epoch
 from burntrack.formats.documents.night_plans import PlanRequest
 from burntrack.formats.documents.result import result_document
 from burntrack.formats.export import objects as exporting
+from burntrack.formats.export.catalog import CatalogExport, stand_ins_note
+from burntrack.formats.export.catalog_files import CatalogFormat
 from burntrack.formats.export.ephemeris import check_span, states_at
 from burntrack.formats.export.objects import Export
 from burntrack.formats.export.tle import stand_in_note
@@ -226,6 +229,36 @@ class Catalog:
         if exported.stand_in_number:
             warnings.warn(stand_in_note(exported.stand_in_number), StandInNumberWarning, stacklevel=2)
         return exported
+
+    def export_all(
+        self,
+        path: str | PathLike[str],
+        format: CatalogFormat,
+        *,
+        start: datetime | str | None = None,
+        end: datetime | str | None = None,
+        step_s: float = exporting.DEFAULT_STEP_S,
+        maneuvers: Maneuvers = "none",
+    ) -> list[str]:
+        """Write the file of `burntrack export --all`. Returns the objects that it lacks, each with the reason."""
+        start_epoch, end_epoch = (None if each is None else _epoch(each) for each in (start, end))
+        sources = {object_id: self._object(object_id, maneuvers) for object_id in self.object_ids}
+        verdicts = ((track.epoch, self._kept.report.verdicts.get(track.key)) for track in self._kept.tracks)
+        exported = CatalogExport(
+            [source.identity for source in sources.values()],
+            lambda identity: nullcontext(sources[identity.object_id]),
+            format,
+            max((epoch for epoch, verdict in verdicts if verdict and verdict.object_id), default=None),
+            start_epoch,
+            end_epoch,
+            step_s,
+        )
+        pieces = exported.pieces()
+        with Path(path).open("wb") as file:
+            file.writelines(pieces)
+        if exported.stand_ins:
+            warnings.warn(stand_ins_note(len(exported.stand_ins)), StandInNumberWarning, stacklevel=2)
+        return exported.left_out
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as in result.json."""

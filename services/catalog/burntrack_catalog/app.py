@@ -4,6 +4,7 @@ from fastapi import FastAPI
 
 from burntrack_catalog import (
     breakups,
+    catalog_export,
     events,
     exports,
     maneuvers,
@@ -30,6 +31,7 @@ _FEATURES = (
     objects,
     predictions,
     exports,
+    catalog_export,
     maneuvers,
     breakups,
     sensors,

@@ -1,5 +1,6 @@
 """The names that lead to each stored object, and an operator's own aliases."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
@@ -36,6 +37,24 @@ def identity_of(db: Connection, object_id: str) -> Identity:
     family = db.execute(select(*objects.c["id", "name", "designator"]).where(objects.c.merged_into == object_id)).all()
     further = db.scalars(select(aliases.c.alias).where(aliases.c.object_id.in_([object_id, *(e.id for e in family)])))
     return Identity.of(Named(row.id, row.name, row.designator), [Named(*each) for each in family], further.all())
+
+
+def current_identities(db: Connection) -> list[Identity]:
+    """Of every object that is neither merged nor retired, in the order of their ids."""
+    columns = objects.c["id", "name", "designator", "merged_into", "retired_day"]
+    rows = db.execute(select(*columns).order_by("id")).all()
+    owners = {row.id: row.merged_into or row.id for row in rows}
+    families, further = defaultdict(list), defaultdict(list)
+    for row in rows:
+        families[row.merged_into].append(Named(row.id, row.name, row.designator))
+    for alias, object_id in db.execute(select(aliases)):
+        further[owners.get(object_id)].append(alias)
+    retired = {row.id for row in rows if row.retired_day is not None}
+    return [
+        Identity.of(own, families[own.object_id], further[own.object_id])
+        for own in families[None]
+        if own.object_id not in retired
+    ]
 
 
 @contextmanager

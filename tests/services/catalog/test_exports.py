@@ -2,16 +2,14 @@
 
 import json
 import re
-import socket
-import threading
 
 import pytest
-import uvicorn
 from typer.testing import CliRunner
 
 import burntrack
+from burntrack.errors import StandInNumberWarning
 from burntrack_cli.main import app
-from tests.support.api import SECRET, fleet
+from tests.support.api import fleet
 
 AWKWARD = '=R/B "\xfc" 50%?'
 PATH = "/v1/objects/%3DR%2FB%20%22%C3%BC%22%2050%25%3F/export"
@@ -32,15 +30,8 @@ def inputs(api, tmp_path):
 
 
 @pytest.fixture
-def command(api):
-    server = uvicorn.Server(uvicorn.Config(api.app, lifespan="off", log_config=None))
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        thread = threading.Thread(target=server.run, args=([listener],))
-        thread.start()
-        settings = {"BURNTRACK_URL": f"http://127.0.0.1:{listener.getsockname()[1]}", "BURNTRACK_API_KEY": SECRET}
-        yield lambda *arguments: CliRunner(env=settings).invoke(app, ["export", *map(str, arguments)])
-        server.should_exit = True
-        thread.join()
+def command(server):
+    return lambda *arguments: CliRunner(env=server.client_variables).invoke(app, ["export", *map(str, arguments)])
 
 
 def test_the_route_and_the_command_give_what_python_gives(api, inputs, command, tmp_path):
@@ -60,6 +51,43 @@ def test_the_route_and_the_command_give_what_python_gives(api, inputs, command, 
     command(AWKWARD, "--format", "tle", "--from", inputs, "--out", tmp_path / "offline.tle")
     assert (tmp_path / "offline.tle").read_text(encoding="utf-8") == expected.text
     assert "no object 'NOBODY'" in str(command("NOBODY", "--format", "oem").exception)
+
+
+def test_the_whole_catalog_is_the_same_from_a_server_and_from_files(api, command, tmp_path):
+    bodies = fleet(tracks=3)
+    keeper, drifter = bodies["objects"]
+    # More than a year before the newest track, which no prediction reaches.
+    bodies["objects"] += [drifter | {"id": "STALE", "epoch": "2022-01-01T00:00:00Z"}]
+    bodies["aliases"] = [{"alias": "40001", "object": keeper["id"]}]
+    (path := tmp_path / "fleet.json").write_text(json.dumps(bodies))
+    api.call("POST", "sensors", json=bodies)
+    assert "the catalog is empty" in str(command("--all", "--format=tle", "--out", tmp_path / "none").exception)
+    api.call("POST", "objects", json=bodies)
+    api.submit(tracks=bodies["tracks"])
+    api.settle()
+    for chosen in ("oem", "omm", "tle"):
+        fetched = command("--all", "--format", chosen, "--step-s=7200")
+        assert "warning: left out STALE: a prediction runs" in fetched.stderr
+    assert "Stand-in catalog numbers, from 90000 to 99999: 2." in fetched.stderr
+    assert re.findall(r"^1 (\d)", fetched.stdout, re.M) == ["9", "4"]
+    with pytest.warns(StandInNumberWarning):
+        offline = command("--all", "--format=tle", "--from", path, "--out", tmp_path / "offline.tle")
+    assert ((tmp_path / "offline.tle").read_text(), "left out STALE" in offline.stderr) == (fetched.stdout, True)
+    assert not (tmp_path / "none").exists()
+    span = {"format": "tle", "start": "2024-01-20", "end": "2024-02-20", "maneuvers": "expected"}
+    assert (
+        api.client.get("/v1/objects/KEEPER/export", params=span).text in api.client.get("/v1/export", params=span).text
+    )
+
+    api.call("PUT", "objects/STALE/retirement", json={})
+    api.call("PUT", "objects/DRIFTER/merge", json={"into": "KEEPER"})
+    api.submit(objects=[keeper | {"id": "NEW", "state": [-each for each in keeper["state"]]}])
+    response = api.client.get("/v1/export?format=tle", headers=api.key("read"))
+    name, _, _, lacking = response.text.splitlines()
+    assert (name, lacking) == ("KEEPER", "# left out: NEW: the orbit of 'NEW' is still being computed")
+    assert "content-length" not in response.headers
+    for arguments, reason in ((["--all", "KEEPER"], "name one"), ([], "name one"), (["--all"], "comes as tle")):
+        assert reason in str(command(*arguments, "--format=opm").exception)
 
 
 def test_refusals(api):

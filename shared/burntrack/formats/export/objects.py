@@ -56,8 +56,13 @@ def export(
     start: float | None = None,
     end: float | None = None,
     step_s: float = DEFAULT_STEP_S,
+    *,
+    number: int | None = None,
 ) -> Export:
-    """`start` and `end` bound the states of an OEM, or the prediction that an element set is fitted to."""
+    """`start` and `end` bound the states of an OEM, or the prediction that an element set is fitted to.
+
+    `number` takes the place of an element set's usual stand-in.
+    """
     identity = source.identity
     check_format(chosen)
     if chosen not in ("oem", "tle", "omm") and (start, end) != (None, None):
@@ -68,7 +73,8 @@ def export(
         case "oem":
             return Export(oem_text(identity, segments(source, _steps(*_span(source, start, end), step_s))))
         case "tle" | "omm":
-            fit, number = _fitted(source, *_span(source, start, end)), catalog_number_for(identity, chosen == "tle")
+            fit = _fitted(source, *_span(source, start, end))
+            number = number or catalog_number_for(identity, chosen == "tle")
             text = omm_text(identity, fit, number) if chosen == "omm" else tle_text(identity, fit.elements, number)
             return Export(text, fit.rms_km, fit.largest_km, None if number == identity.catalog_number else number)
         case "opm":

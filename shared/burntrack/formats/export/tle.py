@@ -10,16 +10,19 @@ from burntrack.formats.orbits.tle import checksum
 from burntrack.formats.parsing.values import one_line
 from burntrack.object_names import ALPHA5_LETTERS, Identity
 
+STAND_IN_NUMBERS = range(90_000, 100_000)
+"""The public catalog leaves these free."""
+
 _NAME_LENGTH = 24
 _LAST_YEAR = 2056
 _LARGEST_ALPHA5 = (10 + len(ALPHA5_LETTERS)) * 10_000 - 1
 
 
 def catalog_number_for(identity: Identity, in_a_tle: bool) -> int:
-    """Its own, if it has one that fits. Else a stand-in from 90000 to 99999, which the public catalog leaves free."""
+    """Its own, if it has one that fits. Else a stand-in."""
     number = identity.catalog_number
     if number is None or (in_a_tle and number > _LARGEST_ALPHA5):
-        return 90_000 + zlib.crc32(identity.object_id.encode()) % 10_000
+        return STAND_IN_NUMBERS[zlib.crc32(identity.object_id.encode()) % len(STAND_IN_NUMBERS)]
     return number
 
 
