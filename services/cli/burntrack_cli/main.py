@@ -16,6 +16,7 @@ from burntrack_cli.commands import (
     export,
     kernels,
     keys,
+    notify,
     plan,
     reprocess,
     run,
@@ -38,6 +39,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command("run")(run.run)
 app.command("up")(up.up)
 app.command("submit")(submit.submit)
+app.command("notify")(notify.notify)
 app.command("export")(export.export)
 app.command("plan")(plan.plan)
 app.command("demo")(demo.demo)
