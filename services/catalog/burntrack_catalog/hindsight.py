@@ -1,16 +1,18 @@
-"""Smoothed estimates for a page of tracks, from the stored verdicts that they depend on."""
+"""Smoothed estimates for a page of tracks, as a worker stored them or else from the verdicts that they depend on."""
 
 import math
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Double, Row, Text, func, select, true
+from sqlalchemy import Connection, Double, Row, Text, select, true
 
 from burntrack.astro.constants import DAY_S
 from burntrack.beliefs.outcomes import Estimate
-from burntrack.cataloging.hindsight import block_of, smoothed_estimates
+from burntrack.cataloging.hindsight import block_number, block_of, smoothed_estimates
+from burntrack.settings.cataloging import Settings
 from burntrack.store.database import table_of
 from burntrack.store.lookup import current_settings
+from burntrack.store.smoothed import last_epoch_needed, stored_estimates
 from burntrack.store.tables import tracks
 
 
@@ -19,6 +21,14 @@ def smoothed_for(db: Connection, rows: Sequence[Row[*tuple[Any, ...]]]) -> dict[
     if not (owned := [row for row in rows if row.object_id is not None]):
         return {}
     settings = current_settings(db)
+    blocks = {row.key: (row.object_id, block_number(row.epoch, settings)) for row in owned}
+    stored = stored_estimates(db, blocks.values())
+    found = {key: stored[block][key] for key, block in blocks.items() if key in stored.get(block, ())}
+    others = [row for row in owned if blocks[row.key] not in stored]
+    return found | _smoothed_now(db, others, settings) if others else found
+
+
+def _smoothed_now(db: Connection, owned: Sequence[Row[*tuple[Any, ...]]], settings: Settings) -> dict[str, Estimate]:
     starts: dict[tuple[str, float, float], float] = {}
     for row in owned:
         start, end, horizon = block_of(row.epoch, settings)
@@ -27,17 +37,7 @@ def smoothed_for(db: Connection, rows: Sequence[Row[*tuple[Any, ...]]]) -> dict[
         starts[row.object_id, end, horizon] = min(needed_from, starts.get((row.object_id, end, horizon), math.inf))
     blocks = [(*each, start) for each, start in starts.items()]
     block = table_of(blocks, object_id=Text, end=Double, horizon=Double, start=Double)
-    later = tracks.alias()
-    last_of_the_least = (
-        select(later.c.epoch)
-        .where(later.c.object_id == block.c.object_id, later.c.epoch >= block.c.end, later.c.figures.is_not(None))
-        .order_by(later.c.epoch)
-        .offset(settings.smoothing.lag_tracks - 1)
-        .limit(1)
-        .correlate(block)
-        .scalar_subquery()
-    )
-    until = func.greatest(block.c.horizon, func.coalesce(last_of_the_least, math.inf))
+    until = last_epoch_needed(block.c.object_id, block.c.end, block.c.horizon, settings.smoothing)
     own = tracks.alias()
     window = select(own.c.key).where(own.c.object_id == block.c.object_id, own.c.epoch.between(block.c.start, until))
     needed = window.correlate(block).lateral()

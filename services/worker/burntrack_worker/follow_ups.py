@@ -11,6 +11,7 @@ from burntrack.store.database import upsert
 from burntrack.store.locks import Lock
 from burntrack.store.status import HAS_DAYS_TO_COMPUTE
 from burntrack.store.tables import follow_up_attempts
+from burntrack_worker import smoothing
 from burntrack_worker.adoption import IS_OUR_RELEASE
 from burntrack_worker.session import Process, Session
 
@@ -54,4 +55,6 @@ class FollowUp:
         db.execute(delete(follow_up_attempts).where(own))
 
 
-FOLLOW_UPS: list[FollowUp] = []
+FOLLOW_UPS = [
+    FollowUp("burntrack.smooth", Lock.SMOOTHING, smoothing.IS_DUE, smoothing.smooth_final_blocks),
+]

@@ -32,6 +32,7 @@ def judge(db: Connection, rows: Sequence[tuple[Any, ...]]) -> None:
             verdict=standing("verdicts", tracks.c.key),
             figures=cast(new.c.figures, tracks.c.figures.type),
             attempts=0,
+            revised_at=func.clock_timestamp(),
             judged_at=func.coalesce(tracks.c.judged_at, func.clock_timestamp()),
         )
     )

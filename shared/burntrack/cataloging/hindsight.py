@@ -1,7 +1,6 @@
 """One object's orbit with hindsight, computed from the verdicts on its tracks whenever it is asked for.
 
-Nothing smoothed is stored. So a new track rewrites no history, a track that is reassigned or withdrawn leaves nothing
-stale, and any host that holds the same verdicts gives the same answer.
+It depends on nothing else. So any host that holds the same verdicts gives the same answer, and need store nothing.
 
 Time is cut into blocks, fixed in the calendar. A block's tracks are smoothed together, with those of the next block
 and with a least number of later tracks. Once these have come in, the block's estimates are final.
@@ -39,11 +38,19 @@ _SIZES, _SIZE_STEP, _LIMIT_SIGMAS = 5, 7.0, 2.5
 _NO_NOISE = np.zeros((SIZE, SIZE))
 
 
-def block_of(epoch: float, settings: Settings) -> tuple[float, float, float]:
-    """The start and end of the block that holds this epoch, and the end of the next block."""
+def block_number(epoch: float, settings: Settings) -> int:
+    return math.floor(epoch / (settings.smoothing.lag_days * DAY_S))
+
+
+def block_span(number: int, settings: Settings) -> tuple[float, float, float]:
+    """The block's start and end, and its horizon: the end of the next block."""
     length_s = settings.smoothing.lag_days * DAY_S
-    index = math.floor(epoch / length_s)
-    return index * length_s, (index + 1) * length_s, (index + 2) * length_s
+    return number * length_s, (number + 1) * length_s, (number + 2) * length_s
+
+
+def block_of(epoch: float, settings: Settings) -> tuple[float, float, float]:
+    """The span of the block that holds this epoch."""
+    return block_span(block_number(epoch, settings), settings)
 
 
 def by_object(judged: Iterable[Judged]) -> dict[str, list[Judged]]:

@@ -28,9 +28,10 @@ _databases = table("pg_database", column("oid"), column("datname"))
 class Lock(IntEnum):
     MIGRATION = 1
     COORDINATOR = 2
-    """Held by the one process that folds the days."""
+    """Held by the one process that replays the days."""
     BUSY = 3
     """Shared by all worker processes that are computing."""
+    SMOOTHING = 5
 
 
 class BatchLock(IntEnum):

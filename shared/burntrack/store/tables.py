@@ -27,7 +27,7 @@ from sqlalchemy import (
 
 from burntrack import codec
 from burntrack.astro.slots import SlotFigures
-from burntrack.beliefs.outcomes import Maneuver, ThrustPeriod
+from burntrack.beliefs.outcomes import Estimate, Maneuver, ThrustPeriod
 from burntrack.cataloging.reports import ObjectReport, SensorReport, Verdict
 from burntrack.inputs import FirstOrbit, Sensor, Track
 
@@ -135,6 +135,8 @@ tracks = Table(
     Column("attempts", Integer, nullable=False, server_default="0"),
     Column("failure", Text),
     Column("retry_at", _Moment),
+    # When its present verdict was written; `judged_at` is of the first.
+    Column("revised_at", _Moment, index=True),
     Index("ix_tracks_in_time", "epoch", "key"),
     Index("ix_tracks_of_object", "object_id", "epoch", "key"),
     Index("ix_tracks_of_sensor", "sensor_id", "epoch", "key"),
@@ -270,6 +272,28 @@ task_results = Table(
     Column("day", Integer, primary_key=True),
     Column("key", _Id, primary_key=True),
     Column("value", LargeBinary, nullable=False),
+)
+
+# See `smoothed.py`. A block without a digest is waiting to be smoothed.
+smoothed_blocks = Table(
+    "smoothed_blocks",
+    metadata,
+    Column("object_id", _Id, primary_key=True),
+    Column("number", BigInteger, primary_key=True),
+    Column("first_epoch", Double),
+    Column("last_epoch", Double),
+    Column("digest", LargeBinary),
+    Column("estimates", Stored(dict[str, Estimate])),
+    Index("ix_smoothed_blocks_waiting", "number", postgresql_where=text("digest IS NULL")),
+)
+
+# One row: what the smoothing task has looked at.
+smoothing_progress = Table(
+    "smoothing_progress",
+    metadata,
+    Column("rules", LargeBinary, primary_key=True),
+    Column("revised_until", _Moment),
+    Column("final_until", Double, nullable=False),
 )
 
 # Work in flight. A crash of the database empties these, which is right: it ended that work too.
