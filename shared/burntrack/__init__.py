@@ -11,7 +11,19 @@ from typing import TYPE_CHECKING
 from burntrack.errors import InputError
 
 if TYPE_CHECKING:
-    from burntrack.api import Approach, Burn, Catalog, Estimate, Export, Inputs, Maneuver, NightPlan, read, track
+    from burntrack.api import (
+        Approach,
+        Burn,
+        Catalog,
+        Estimate,
+        Export,
+        Inputs,
+        Maneuver,
+        NightPlan,
+        PlanOutcome,
+        read,
+        track,
+    )
 else:
 
     def __getattr__(name: str) -> object:
@@ -34,6 +46,7 @@ __all__ = [
     "Inputs",
     "Maneuver",
     "NightPlan",
+    "PlanOutcome",
     "read",
     "track",
 ]

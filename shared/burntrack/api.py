@@ -1,10 +1,10 @@
 """What `import burntrack` offers. Times are datetimes in UTC, and states are GCRF in km and km/s."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from functools import partial
 from os import PathLike
@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic_core import to_json
 
 from burntrack.api_approaches import Approach
 from burntrack.api_plans import NightPlan
@@ -38,9 +39,11 @@ from burntrack.formats.export.ephemeris import check_span, states_at
 from burntrack.formats.export.objects import Export
 from burntrack.formats.export.tle import stand_in_note
 from burntrack.formats.parsing.times import parse_time
-from burntrack.formats.reading import read_paths
+from burntrack.formats.reading import read_bytes, read_paths
 from burntrack.formats.settings_file import read_settings
 from burntrack.inputs import Inputs, PlannedManeuver, Track
+from burntrack.maneuvers.plans import review
+from burntrack.maneuvers.plans.standing import in_time_order
 from burntrack.object_names import Identity, Named, NameIndex
 from burntrack.outlook.approaches.paths import Window
 from burntrack.outlook.approaches.screening import Screening, present_epoch
@@ -48,7 +51,19 @@ from burntrack.outlook.expected.mixture import Maneuvers, check_maneuvers, predi
 from burntrack.settings.approaches import LONGEST_SCREENING_DAYS, WIDEST_SCREENING_KM
 from burntrack.settings.tracking import Method
 
-__all__ = ["Approach", "Burn", "Catalog", "Estimate", "Export", "Inputs", "Maneuver", "NightPlan", "read", "track"]
+__all__ = [
+    "Approach",
+    "Burn",
+    "Catalog",
+    "Estimate",
+    "Export",
+    "Inputs",
+    "Maneuver",
+    "NightPlan",
+    "PlanOutcome",
+    "read",
+    "track",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,14 +110,32 @@ class Maneuver:
     alternatives: tuple[tuple[float, tuple[Burn, ...]], ...] = ()
     """Other readings, each as its probability and its burns."""
     change: outcomes.OrbitChange | None = None
+    planned: bool | None = None
+    """Whether its operator's plans hold all its burns. None for an object that has no plans."""
+    plan_ids: tuple[str, ...] = ()
 
     @property
     def delta_v_mps(self) -> float | None:
         return sum(float(np.linalg.norm(burn.dv_rtn_mps)) for burn in self.burns) if self.burns else None
 
 
+@dataclass(frozen=True, eq=False)
+class PlanOutcome:
+    """A planned maneuver, and what became of it."""
+
+    object_id: str
+    id: str
+    status: review.PlanStatus
+    reason: str
+    time: datetime | None
+    """Of its first burn. None once it is cancelled."""
+    delta_v_mps: float
+    flown: review.FlownAgainstPlan | None
+    """The size and the timing that the tracks show."""
+
+
 def read(*paths: str | PathLike[str]) -> Inputs:
-    """Read sensors, first orbits and tracks from files and folders. `notes` lists what was passed over."""
+    """Read sensors, first orbits, plans and tracks from files and folders. `notes` lists what was passed over."""
     return read_paths([Path(path) for path in paths])
 
 
@@ -112,8 +145,15 @@ def track(
     method: Method | None = None,
     seed: int | None = None,
     settings: str | PathLike[str] | None = None,
+    planned_maneuvers: Iterable[Mapping[str, Any]] = (),
 ) -> "Catalog":
-    """Work through all tracks, as `burntrack run` does. `method` and `seed` override the `settings` file."""
+    """Work through all tracks, as `burntrack run` does. `method` and `seed` override the `settings` file.
+
+    `planned_maneuvers` have the fields of their JSON form, and come after those of the files.
+    """
+    if listed := list(planned_maneuvers):
+        text = to_json({"planned_maneuvers": listed}, fallback=lambda value: np.asarray(value, dtype=float).tolist())
+        inputs = replace(inputs, plans=inputs.plans + read_bytes(text, "track").plans)
     chosen = read_settings(None if settings is None else Path(settings), method=method, seed=seed)
     return Catalog(*keep_catalog(inputs, chosen), inputs)
 
@@ -143,9 +183,15 @@ class Catalog:
     def maneuvers(self, object_id: str | None = None) -> list[Maneuver]:
         """Those that stand, refined with hindsight, in time order."""
         return [
-            _maneuver(each)
+            _maneuver(each, self._kept.plan_review.match_of(each.id))
             for each in (_standing(self._kept) if object_id is None else self._object(object_id).maneuvers())
         ]
+
+    def planned_maneuvers(self, object_id: str | None = None) -> list[PlanOutcome]:
+        """Each plan, and whether it was flown. In time order, after the cancelled ones."""
+        wanted = None if object_id is None else self._object(object_id).identity.object_id
+        found = (each for each in self._kept.plan_review.outcomes if wanted in (None, each.plan.object_id))
+        return [_plan_outcome(each) for each in sorted(found, key=lambda each: in_time_order(each.plan))]
 
     def predict(self, object_id: str, times: Iterable[datetime | str], maneuvers: Maneuvers = "none") -> list[Estimate]:
         """Where an object was at each time, with hindsight, or where it will be: if it does not maneuver again, or
@@ -178,7 +224,7 @@ class Catalog:
         first = present if start is None else _epoch(start)
         if first < present - DAY_S:
             raise InputError(f"screening looks ahead: choose a start from a day before {to_iso(present, 0)} on")
-        screening = Screening(beliefs, Window.of(first, days), within_km, settings)
+        screening = Screening(beliefs, Window.of(first, days), within_km, settings, self._kept.plans)
         return [
             Approach(
                 each.object_ids,
@@ -285,8 +331,8 @@ class _KeptObject:
     executor: Executor
     assuming: Maneuvers = "none"
 
-    def plans(self) -> list[PlannedManeuver]:
-        return []
+    def plans(self) -> tuple[PlannedManeuver, ...]:
+        return self.kept.plans.get(self.identity.object_id, ())
 
     def latest(self) -> outcomes.Estimate:
         return self.kept.report.objects[self.identity.object_id].estimate
@@ -331,7 +377,7 @@ def _estimate(estimate: outcomes.Estimate, track_id: str | None = None) -> Estim
     return Estimate(_datetime(estimate.epoch), estimate.state.copy(), estimate.covariance.copy(), track_id)
 
 
-def _maneuver(found: outcomes.Maneuver) -> Maneuver:
+def _maneuver(found: outcomes.Maneuver, match: review.ManeuverMatch) -> Maneuver:
     return Maneuver(
         object_id=found.object_id,
         kind=found.kind,
@@ -346,7 +392,15 @@ def _maneuver(found: outcomes.Maneuver) -> Maneuver:
         time_probability=found.epoch_probability,
         alternatives=tuple((each.probability, _burns(each.burns)) for each in found.alternatives),
         change=deepcopy(found.change),
+        planned=match.planned,
+        plan_ids=match.plan_ids,
     )
+
+
+def _plan_outcome(found: review.PlanOutcome) -> PlanOutcome:
+    plan = found.plan
+    when = _datetime(plan.burns[0].epoch) if plan.burns else None
+    return PlanOutcome(plan.object_id, plan.id, found.status, found.reason, when, plan.size_mps, found.flown)
 
 
 def _burns(found: Iterable[outcomes.Burn]) -> tuple[Burn, ...]:

@@ -117,11 +117,15 @@ def fleet(tracks=None):
 
 @cache
 def _fleet():
+    return json.dumps(bodies_of(fleet_scenario().inputs))
+
+
+@cache
+def fleet_scenario():
     keeper = Satellite("KEEPER", 5.0, keeping=Keeping(first_north_south_day=3.0, first_east_west_day=30.0))
     satellites = keeper, Satellite("DRIFTER", -9.0, inclination_deg=6.0)
     survey = Survey(revisit_days=1.6, clear_share=1.0, track_minutes=(3.0, 4.0), point_spacing_s=30.0)
-    inputs = simulate(Recipe(date(2024, 1, 10), 10.0, (ZIMMERWALD, TENERIFE), satellites, survey=survey), 1).inputs
-    return json.dumps(bodies_of(inputs))
+    return simulate(Recipe(date(2024, 1, 10), 10.0, (ZIMMERWALD, TENERIFE), satellites, survey=survey), 1)
 
 
 def bodies_of(inputs):

@@ -10,6 +10,7 @@ from burntrack.beliefs.outcomes import ManeuverKind, ManeuverStatus
 from burntrack.formats.documents.maneuvers import DiagnosisDocument, ManeuverDocument, ThrustPeriodDocument
 from burntrack.store.errors import NotFoundError
 from burntrack.store.lookup import object_row, track_names
+from burntrack.store.plans import stored_review
 from burntrack.store.tables import maneuvers, thrust_periods
 from burntrack_catalog.named_objects import ObjectInPath, OfObject
 from burntrack_catalog.paging import InTime, Page
@@ -36,8 +37,8 @@ class ManeuverQuery:
         query = query.where(*(maneuvers.c[name] == value for name, value in given.items() if value is not None))
         rows, following = self.window.rows(db, query, maneuvers.c.epoch, maneuvers.c.id)
         found = [row.maneuver for row in rows]
-        names = track_names(db, found)
-        return Page[ManeuverDocument](items=[ManeuverDocument.of(each, names) for each in found], next=following)
+        names, plans = track_names(db, found), stored_review(db, {each.object_id for each in found})
+        return Page[ManeuverDocument](items=[ManeuverDocument.of(each, names, plans) for each in found], next=following)
 
 
 @router.get("/maneuvers")
@@ -65,7 +66,7 @@ def get_maneuver(id: PathId, service: Served) -> ManeuverDetail:
         maneuver = db.scalar(select(maneuvers.c.maneuver).where(maneuvers.c.id == id))
         if maneuver is None:
             raise NotFoundError(f"there is no maneuver {id!r}; a late track or a correction may have undone it")
-        document = ManeuverDocument.of(maneuver, track_names(db, [maneuver]))
+        document = ManeuverDocument.of(maneuver, track_names(db, [maneuver]), stored_review(db, [maneuver.object_id]))
     return ManeuverDetail(**dict(document), diagnosis=DiagnosisDocument.model_validate(maneuver.diagnosis))
 
 

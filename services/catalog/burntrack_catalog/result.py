@@ -3,8 +3,9 @@
 import math
 import sqlite3
 import time
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
+from functools import partial
 from typing import Any
 
 from fastapi import APIRouter
@@ -17,8 +18,10 @@ from burntrack.formats.documents.base import Document
 from burntrack.formats.documents.maneuvers import ManeuverDocument, ThrustPeriodDocument
 from burntrack.formats.documents.objects import ObjectDocument
 from burntrack.formats.documents.result import ResultDocument
+from burntrack.maneuvers.plans.review import PlanReview
 from burntrack.store.database import among
 from burntrack.store.lookup import current_settings, object_row, track_names
+from burntrack.store.plans import stored_review
 from burntrack.store.tables import maneuvers, objects, sensors, thrust_periods, tracks
 from burntrack_catalog.breakups import standing_breakups
 from burntrack_catalog.hindsight import smoothed_for
@@ -57,8 +60,14 @@ def _members(db: Connection, object_ids: list[str] | None) -> Pieces:
     """The lists that grow with the catalog take the place of the empty ones in a document of all the rest."""
     reports = dict(db.execute(select(sensors.c.id, sensors.c.report).where(sensors.c.report.is_not(None))).all())
     rest = Report(sensors=reports, breakups=standing_breakups(db, object_ids), notes=standing_notes(db, object_ids))
-    long_lists = {"tracks": _tracks, "maneuvers": _maneuvers, "thrust_periods": _thrust_periods, "objects": _objects}
-    for index, (name, value) in enumerate(ResultDocument.of([], rest, {}).model_dump(by_alias=True).items()):
+    plans = stored_review(db, object_ids)
+    long_lists: dict[str, Callable[[Connection, list[str] | None], Pieces]] = {
+        "tracks": _tracks,
+        "maneuvers": partial(_maneuvers, plans),
+        "thrust_periods": _thrust_periods,
+        "objects": _objects,
+    }
+    for index, (name, value) in enumerate(ResultDocument.of([], rest, {}, plans).model_dump(by_alias=True).items()):
         yield (b"," if index else b"{") + to_json(name) + b":"
         if name in long_lists:
             yield from _as_list(long_lists[name](db, object_ids))
@@ -82,11 +91,11 @@ def _tracks(db: Connection, object_ids: list[str] | None) -> Pieces:
         yield from _sorted_on_disk(map(ranked, _pages(db, of_block.order_by(tracks.c.object_id, tracks.c.epoch))))
 
 
-def _maneuvers(db: Connection, object_ids: list[str] | None) -> Pieces:
+def _maneuvers(plans: PlanReview, db: Connection, object_ids: list[str] | None) -> Pieces:
     def ranked(rows: Sequence[Row[*tuple[Any, ...]]]) -> list[Ranked]:
         found = [row.maneuver for row in rows]
         names = track_names(db, found)
-        return [(each.latest, each.object_id, each.id, ManeuverDocument.of(each, names)) for each in found]
+        return [(each.latest, each.object_id, each.id, ManeuverDocument.of(each, names, plans)) for each in found]
 
     standing = maneuvers.c.status != "retracted", _of(maneuvers.c.object_id, object_ids)
     return _sorted_on_disk(map(ranked, _pages(db, select(maneuvers.c.maneuver).where(*standing))))

@@ -14,6 +14,7 @@ from burntrack.object_names import Identity
 from burntrack.outlook.expected.mixture import Maneuvers, predicted_estimates
 from burntrack.store.lookup import current_belief, current_settings, object_row
 from burntrack.store.names import identity_of
+from burntrack.store.plans import stored_plans
 from burntrack.store.tables import maneuvers, tracks
 
 
@@ -41,8 +42,8 @@ class StoredObject:
     def predicted(self, epochs: Floats) -> list[Estimate]:
         return predicted_estimates(self.belief, epochs, current_settings(self.db).tracking, self.assuming, self.plans())
 
-    def plans(self) -> list[PlannedManeuver]:
-        return []
+    def plans(self) -> tuple[PlannedManeuver, ...]:
+        return stored_plans(self.db, [self.identity.object_id]).get(self.identity.object_id, ())
 
     def history(self) -> ObjectHistory:
         return self._history

@@ -28,6 +28,7 @@ def print_result(result: Json) -> None:
     print(f"{tracks_by_status(statuses)}, {objects}, {maneuvers}")
     print_breakups(result["breakups"])
     print_maneuvers(result["maneuvers"])
+    print_plans(result.get("planned_maneuvers", []))
     for period in result["thrust_periods"]:
         span = f"from {_minute(period['start'])} to {_minute(period['end'])}"
         size = f"at least {period['delta_v_mps']:.2f} m/s {period.get('direction') or ''}".rstrip()
@@ -62,6 +63,19 @@ def print_maneuvers(maneuvers: list[Json]) -> None:
         print_table(header, [_maneuver_row(maneuver) for maneuver in sorted(maneuvers, key=itemgetter("epoch"))])
 
 
+def print_plans(plans: list[Json]) -> None:
+    if standing := [plan for plan in plans if plan["burns"]]:
+        header = ("object", "plan", "epoch (UTC)", "delta-v (m/s)", "outcome")
+        print_table(header, [_plan_row(plan) for plan in standing])
+
+
+def _plan_row(plan: Json) -> tuple[str, ...]:
+    outcome = plan["status"].replace("_", " ")
+    if plan["status"] == "flown" and (flown := plan["flown"]):
+        outcome += f" at {100.0 * flown['size_ratio']:.0f} %, {flown['delay_s'] / 60.0:+.0f} min"
+    return plan["object_id"], plan["id"], _minute(plan["epoch"]), f"{plan['delta_v_mps']:.3f}", outcome
+
+
 def _maneuver_row(maneuver: Json) -> tuple[str, ...]:
     """Without resolved burns, only what the tracks do settle: the window, and the least delta-v for the change."""
     if maneuver["resolved"]:
@@ -72,7 +86,8 @@ def _maneuver_row(maneuver: Json) -> tuple[str, ...]:
         epoch = " to ".join(map(_minute, maneuver["window"]))
         delta_v = "-" if least_mps is None else f">= {least_mps:.3f}"
         burns = "unresolved" if maneuver["burns"] else "not estimated"
-    return maneuver["object_id"], epoch, maneuver["kind"], delta_v, maneuver["first_track"], maneuver["status"], burns
+    status = maneuver["status"] + {None: "", True: ", planned", False: ", unplanned"}[maneuver.get("planned")]
+    return maneuver["object_id"], epoch, maneuver["kind"], delta_v, maneuver["first_track"], status, burns
 
 
 def _minute(iso_time: str) -> str:

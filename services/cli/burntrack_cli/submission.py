@@ -13,7 +13,7 @@ from burntrack_cli.errors import CommandError
 from burntrack_cli.results import Json, print_breakups, print_maneuvers, print_warnings, tracks_by_status
 from burntrack_cli.terminal import counted, printable, progress, tell
 
-KINDS = ("sensors", "objects", "tracks")
+KINDS = ("sensors", "objects", "planned-maneuvers", "tracks")
 """The routes, in the order in which they need each other."""
 # A request is stored whole and replayed once, so it pays to fill it. These stay well inside the server's limits.
 BATCH_BYTES = 16 * 2**20
@@ -73,7 +73,8 @@ def post(client: Client, kind: str, batch: Sequence[Upload]) -> tuple[list[Json]
     answer = client.request("POST", f"/v1/{kind}", files=[("file", (each.name, each.data)) for each in batch])
     # A file of several kinds goes to each of their routes, so being told of the others is no news.
     notes = [note for note in answer["notes"] if "which go to POST" not in note]
-    return answer[kind], notes + [f"{each['id']}: {each['note']}" for each in answer[kind] if each.get("note")]
+    receipts = answer[kind.replace("-", "_")]
+    return receipts, notes + [f"{each['id']}: {each['note']}" for each in receipts if each.get("note")]
 
 
 def outcomes(kind: str, receipts: Sequence[Json]) -> str:

@@ -53,12 +53,12 @@ class TracksAnswer(Answer):
     tracks: list[ReceiptDocument]
 
 
-def _registering(answer: type[Answer], schema: dict[str, Any]) -> dict[str, Any]:
+def registering(answer: type[Answer], schema: dict[str, Any]) -> dict[str, Any]:
     created = {HTTPStatus.CREATED.value: {"model": answer, "description": "At least one is new."}}
     return {"responses": created, "openapi_extra": documented_body(schema)}
 
 
-@router.post("/sensors", **_registering(SensorsAnswer, SENSORS_SCHEMA))
+@router.post("/sensors", **registering(SensorsAnswer, SENSORS_SCHEMA))
 def register_sensors(key: Submitter, uploads: Uploads, writer: Writing, response: Response) -> SensorsAnswer:
     """Register sensors. Other values for a known one correct it, which takes an operator's key, and its tracks are
     computed again. Of a public list of sites, each becomes a sensor with its first track."""
@@ -71,7 +71,7 @@ def register_sensors(key: Submitter, uploads: Uploads, writer: Writing, response
     return SensorsAnswer.model_validate({"sensors": found, "notes": inputs.notes})
 
 
-@router.post("/objects", **_registering(ObjectsAnswer, OBJECTS_SCHEMA))
+@router.post("/objects", **registering(ObjectsAnswer, OBJECTS_SCHEMA))
 def register_objects(
     key: Submitter,
     uploads: Uploads,

@@ -15,7 +15,7 @@ from burntrack.formats.sensors.rows import add_sensor
 from burntrack.formats.wrappers import Unpacker
 from burntrack.inputs import Sensor
 
-Kind = Literal["sensors", "objects", "tracks"]
+Kind = Literal["sensors", "objects", "planned-maneuvers", "tracks"]
 Parsed = list[tuple[str, Parts]]
 
 _MOST_FILES = 5000

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, Row, bindparam, func, or_, select
 from burntrack.cataloging.days import DayInputs
 from burntrack.inputs import FirstOrbit
 from burntrack.store.names import name_index
+from burntrack.store.plans import stored_plans
 from burntrack.store.tables import objects, pins, sensors, task_results, tracks
 from burntrack.store.track_actions import LEFT_OUT
 
@@ -42,7 +43,7 @@ class DayReader:
         rows = db.execute(select(*objects.c["id", "merged_into", "retired_day"]).where(acted_on).order_by("id")).all()
         self._aliases = {row.id: row.merged_into for row in rows if row.merged_into is not None}
         self._retired_days = {row.id: row.retired_day for row in rows if row.retired_day is not None}
-        self._names = name_index(db)
+        self._names, self._plans = name_index(db), stored_plans(db)
         entering = objects.c.entry_day > after_day, objects.c.merged_into.is_(None)
         self._orbits = db.execute(
             select(*objects.c["entry_day", "orbit"]).where(*entering).order_by(objects.c.id)
@@ -69,6 +70,7 @@ class DayReader:
             self._aliases,
             tuple(object_id for object_id, since in self._retired_days.items() if since <= day),
             self._names,
+            self._plans,
         )
         return inputs, [row.track.key for row in rows if row.status == "pending"]
 

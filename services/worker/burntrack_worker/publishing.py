@@ -18,7 +18,7 @@ from burntrack.store.database import among, upsert
 from burntrack.store.events import Event
 from burntrack.store.tables import beliefs, maneuvers, objects, sensors, thrust_periods, tracks
 from burntrack.store.track_actions import LEFT_OUT
-from burntrack_worker import feed_events, kept_ids, listings
+from burntrack_worker import feed_events, kept_ids, listings, plan_events
 from burntrack_worker.executor import StoredExecutor
 from burntrack_worker.findings import Revision
 
@@ -65,10 +65,15 @@ class Publication:
             *of_tracks,
             *feed_events.of_custody(lost_before, lost_objects(db, lost_days), owners - gone),
             *(event for topic, found in self._alarms.items() for event in replace_rows(db, topic, found)),
+            *plan_events.of_plans(db, self._objects_touched(owners), self._alarms["maneuvers"]),
             *self._breakup_events(),
             *self._write_sensors(db),
             *(feed_events.of_note(each[-1]) for each in self._versions["notes"].values() if each),
         ]
+
+    def _objects_touched(self, owners: set[str | None]) -> set[str]:
+        alarmed = (each.object_id for found in self._alarms.values() for own in found.values() for each in own)
+        return {*self._reports, *alarmed, *filter(None, owners)}
 
     def _write_tracks(self, db: Connection) -> tuple[list[Event], set[str | None]]:
         if not self._track_rows:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from burntrack.astro.element_sets import ElementSet
 from burntrack.errors import InputError
 from burntrack.formats.parsing.frames import SkyFrame
-from burntrack.inputs import AngleConvention, FirstOrbit, ObjectType, Sensor
+from burntrack.inputs import AngleConvention, FirstOrbit, ObjectType, PlannedManeuver, Sensor
 
 
 class UnusableError(InputError):
@@ -80,9 +80,10 @@ class NamedElementSet:
         return self.elements.epoch
 
 
-def kinds_held(sensors: Sized, objects: Sized, tracks: Sized) -> list[str]:
+def kinds_held(sensors: Sized, objects: Sized, plans: Sized, tracks: Sized) -> list[str]:
     """The names of those that are not empty, which are also the routes that take them."""
-    return [kind for kind, values in (("sensors", sensors), ("objects", objects), ("tracks", tracks)) if len(values)]
+    held = {"sensors": sensors, "objects": objects, "planned-maneuvers": plans, "tracks": tracks}
+    return [kind for kind, values in held.items() if len(values)]
 
 
 @dataclass
@@ -96,6 +97,7 @@ class Found:
     element_sets: list[NamedElementSet] = field(default_factory=list)
     aliases: list[tuple[str, str]] = field(default_factory=list)
     """Each a further name, and the object that it stands for."""
+    plans: list[PlannedManeuver] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     bad_entries: list[str] = field(default_factory=list)
@@ -103,7 +105,7 @@ class Found:
 
     def kinds(self) -> list[str]:
         return kinds_held(
-            self.sensors or self.listed_sites, self.orbits or self.element_sets or self.aliases, self.series
+            self.sensors or self.listed_sites, self.orbits or self.element_sets or self.aliases, self.plans, self.series
         )
 
     @contextmanager

@@ -33,12 +33,12 @@ class Contents(Inputs):
         whole = cls()
         for each in several:
             _add_aliases(whole.aliases, each.aliases.items())
-            for name in ("sensors", "orbits", "tracks", "notes", "listed_sites", "carried_sites"):
+            for name in ("sensors", "orbits", "tracks", "plans", "notes", "listed_sites", "carried_sites"):
                 getattr(whole, name).extend(getattr(each, name))
         return whole
 
     def kinds(self) -> list[str]:
-        return kinds_held(self.sensors or self.listed_sites, self.orbits or self.aliases, self.tracks)
+        return kinds_held(self.sensors or self.listed_sites, self.orbits or self.aliases, self.plans, self.tracks)
 
 
 def read_bytes(data: bytes, source: str, sensor_ids: Collection[str] | None = None) -> Contents:
@@ -54,7 +54,9 @@ def read_paths(paths: Sequence[Path]) -> Inputs:
     given = joined(parts, () if has_sensors else None, notes)
     registered = {sensor.id: sensor for sensor in given.sensors}
     sites = sensors_from_sites(given.tracks, registered, given.carried_sites, given.listed_sites, given.notes)
-    return Inputs(given.sensors + sites, given.orbits, given.tracks, given.notes, _all_aliases(given))
+    aliases = _all_aliases(given)
+    given.notes.extend(_first(MOST_NOTES, _on_plans_of_no_object(given, aliases)))
+    return Inputs(given.sensors + sites, given.orbits, given.tracks, given.notes, aliases, plans=given.plans)
 
 
 def joined(parts: Parts, sensor_ids: Collection[str] | None, earlier_notes: Sequence[str] = ()) -> Contents:
@@ -76,9 +78,11 @@ def joined(parts: Parts, sensor_ids: Collection[str] | None, earlier_notes: Sequ
         if not (found.kinds() or found.notes):
             found.notes.append("it has no rows or items")
         notes += _first(MOST_NOTES, [f"{source}: {note}" for note in dict.fromkeys(found.notes)])
-    if not (sensors or listed or orbits or aliases or tracks):
+    plans = [plan for _, found in parts for plan in found.plans]
+    if not (sensors or listed or orbits or aliases or tracks or plans):
         raise UnusableError("nothing usable was given. " + "; ".join(_first(_REASONS_IN_AN_ERROR, notes)))
-    return Contents(list(sensors.values()), without_repeats(orbits), tracks, notes, aliases, listed, carried)
+    orbits = without_repeats(orbits)
+    return Contents(list(sensors.values()), orbits, tracks, notes, aliases, listed, carried, plans=plans)
 
 
 def _add_aliases(aliases: dict[str, str], more: Iterable[tuple[str, str]]) -> None:
@@ -101,6 +105,19 @@ def _all_aliases(given: Inputs) -> dict[str, str]:
         if alias != owner:
             aliases = {each: owner if to == alias else to for each, to in aliases.items()} | {alias: owner}
     return {alias: owner for alias, owner in aliases.items() if alias != owner}
+
+
+def _on_plans_of_no_object(given: Inputs, aliases: dict[str, str]) -> list[str]:
+    if not given.plans:
+        return []
+    index, labels = (
+        NameIndex.of([orbit.names for orbit in given.orbits], aliases),
+        {each.label for each in given.tracks},
+    )
+    unknown = (each.object_id for each in given.plans if not (index.find(each.object_id) or each.object_id in labels))
+    return [
+        f"maneuvers are planned for {shown(name)}, but no object goes by that name" for name in dict.fromkeys(unknown)
+    ]
 
 
 def _first(count: int, notes: list[str]) -> list[str]:

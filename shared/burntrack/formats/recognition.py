@@ -12,6 +12,7 @@ from burntrack.formats.file_contents import Found, UnrecognisedError
 from burntrack.formats.orbits.aliases import read_aliases
 from burntrack.formats.orbits.odm import read_omm, read_omm_records, read_opm
 from burntrack.formats.orbits.oem import read_oem
+from burntrack.formats.orbits.planned_maneuvers import read_plans
 from burntrack.formats.orbits.rows import read_objects
 from burntrack.formats.orbits.tle import ELEMENT_LINE, read_tle
 from burntrack.formats.parsing import ccsds, tables
@@ -37,6 +38,7 @@ _RECORD_READERS: dict[Kind, Callable[[Iterable[Record], Found], None]] = {
     "sensors": read_sensors,
     "objects": read_objects,
     "aliases": read_aliases,
+    "plans": read_plans,
     "omm": read_omm_records,
     "tracks": read_observations,
     "udl": read_udl,

@@ -13,7 +13,7 @@ from burntrack.store.database import upsert
 from burntrack.store.errors import ConflictError
 from burntrack.store.events import Event
 from burntrack.store.lookup import object_row
-from burntrack.store.tables import aliases, objects, tracks
+from burntrack.store.tables import aliases, objects, planned_maneuvers, tracks
 
 
 def name_index(db: Connection) -> NameIndex:
@@ -59,7 +59,7 @@ def current_identities(db: Connection) -> list[Identity]:
 
 @contextmanager
 def renaming(change: Change) -> Iterator[None]:
-    """Around any change to names. The days of the tracks whose labels then lead elsewhere are computed again."""
+    """Around any change to names. The days of the tracks and plans that then lead elsewhere are computed again."""
     before = name_index(change.db)
     yield
     if (after := name_index(change.db)) == before:
@@ -69,6 +69,10 @@ def renaming(change: Change) -> Iterator[None]:
         # A track with an unknown catalog number may also carry a designator, which has no column to look in.
         may_go_by_designator = label.isdecimal() and after.find(label) is None
         if before.label_for(label) != after.label_for(label) or may_go_by_designator:
+            change.affects(first_day)
+    planned = select(planned_maneuvers.c.object_id, func.min(planned_maneuvers.c.day))
+    for name, first_day in change.db.execute(planned.group_by(planned_maneuvers.c.object_id)):
+        if before.find(name) != after.find(name):
             change.affects(first_day)
 
 

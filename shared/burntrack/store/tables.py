@@ -29,7 +29,7 @@ from burntrack import codec
 from burntrack.astro.slots import SlotFigures
 from burntrack.beliefs.outcomes import Estimate, Maneuver, ThrustPeriod
 from burntrack.cataloging.reports import ObjectReport, SensorReport, Verdict
-from burntrack.inputs import FirstOrbit, Sensor, Track
+from burntrack.inputs import FirstOrbit, PlannedManeuver, Sensor, Track
 
 FIRST_DAY, LAST_DAY = -(2**30), 2**30
 """Before and after any day that a track can have."""
@@ -149,6 +149,19 @@ pins = Table(
     Column("track_key", _Id, ForeignKey(tracks.c.key), primary_key=True),
     Column("object_id", _Id),
     Column("by_merge", Boolean, nullable=False),
+)
+
+# An object that tracks are still to start may have plans too. `day` is the first that a plan bears on.
+planned_maneuvers = Table(
+    "planned_maneuvers",
+    metadata,
+    Column("object_id", _Id, primary_key=True),
+    Column("id", _Id, primary_key=True),
+    Column("number", BigInteger, Identity(), nullable=False),
+    Column("plan", Stored(PlannedManeuver), nullable=False),
+    Column("day", Integer),
+    Column("key_id", Integer, nullable=False),
+    Column("told_status", Text),
 )
 
 maneuvers = Table(

@@ -1,8 +1,9 @@
-"""JSON Schemas of the three kinds of input, for the OpenAPI page. They show the usual names; the readers take more."""
+"""JSON Schemas of the kinds of input, for the OpenAPI page. They show the usual names; the readers take more."""
 
 from typing import Any
 
 from burntrack.formats.orbits.first_orbits import DELTA_V_RANGE_MPS, LARGEST_SRP_M2_KG
+from burntrack.formats.orbits.planned_maneuvers import LONGEST_BURN_S, MOST_PLANNED_BURNS
 from burntrack.formats.parsing.limits import MOST_NAME_CHARACTERS, MOST_TRACK_POINTS
 from burntrack.formats.sensors.places import ALTITUDE_RANGE_M
 from burntrack.formats.sensors.rows import (
@@ -125,4 +126,24 @@ TRACKS_SCHEMA = _body(
             {"time": "2026-04-27T19:54:36Z", "ra_deg": 156.775787, "dec_deg": -6.832042},
         ],
     },
+)
+
+_PLANNED_FOR = {"object_id": _name("Its id, designator, name or alias.")}
+_PLAN_ID = {"id": _name("Yours, unique within the object. If left out, it is made from the kind and the time.")}
+_BURN = {
+    "epoch": _TIME | {"description": "Of its middle. ISO 8601; UTC unless it names a zone."},
+    "dv_rtn_mps": _list({"type": "number"}, 3, 3) | {"description": "Radial, transverse, normal."},
+}
+_DURATION = {"duration_s": _number("Zero if left out.", 0, LONGEST_BURN_S)}
+_BURNS = {"burns": _list(_item("Burn", _BURN, _DURATION), 1, MOST_PLANNED_BURNS)}
+PLANS_SCHEMA = _body(
+    "planned_maneuvers",
+    {
+        "anyOf": [
+            _item("Planned maneuver", _PLANNED_FOR | _BURNS, _PLAN_ID),
+            _item("One planned burn", _PLANNED_FOR | _BURN, _PLAN_ID | _DURATION),
+            _item("Cancellation", _PLANNED_FOR | _PLAN_ID | {"cancelled": {"const": True}}, {}),
+        ]
+    },
+    {"object_id": "GEO-1", "id": "NSSK-17", "burns": [{"epoch": "2026-04-29T03:10:00Z", "dv_rtn_mps": [0, 0, 1.7]}]},
 )

@@ -10,6 +10,7 @@ from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Maneuver, ManeuverKind, ManeuverStatus, ThrustDirection, largest
 from burntrack.beliefs.past_maneuvers import size_mps
 from burntrack.formats.documents.base import Document, Matrix, Time, Times, Vector
+from burntrack.maneuvers.plans.review import PlanReview
 
 SURE_EPOCH_PROBABILITY = 0.9
 """Below this, a maneuver's epoch is never shown without its probability."""
@@ -89,12 +90,17 @@ class ManeuverDocument(Document):
     """In words, how it departs from what this object usually does."""
     rival: RivalDocument | None
     """While there is one, the maneuver stays suspected."""
+    planned: bool | None = None
+    """Whether its operator's plans hold all its burns. Null for an object that has no plans."""
+    plan_ids: tuple[str, ...] = ()
+    """The plans that it flew."""
 
     @classmethod
-    def of(cls, maneuver: Maneuver, track_names: Mapping[str, str]) -> Self:
+    def of(cls, maneuver: Maneuver, track_names: Mapping[str, str], plans: PlanReview) -> Self:
         """`track_names` gives the `Track.name` for a `Track.key`."""
         return cls.model_validate(
             {field.name: getattr(maneuver, field.name) for field in fields(maneuver)}
+            | vars(plans.match_of(maneuver.id))
             | {
                 "epoch": maneuver_epoch(maneuver),
                 "delta_v_mps": size_mps(maneuver.burns) if maneuver.burns else None,

@@ -1,6 +1,7 @@
 """Orbit Parameter and Orbit Mean-Elements Messages (CCSDS 502.0-B) to first orbits and element sets.
 
-An OPM holds a state, which is turned to GCRF with its covariance. An OMM holds SGP4's mean elements, as a TLE does.
+An OPM holds a state, which is turned to GCRF with its covariance, and may plan maneuvers.
+An OMM holds SGP4's mean elements, as a TLE does.
 """
 
 import math
@@ -23,6 +24,7 @@ from burntrack.formats.orbits.first_orbits import (
     refusal,
 )
 from burntrack.formats.orbits.object_types import parse_object_type
+from burntrack.formats.orbits.planned_maneuvers import MANEUVER_KEYWORDS, RTN_FRAMES, plans_of_opm
 from burntrack.formats.orbits.tle import catalog_number
 from burntrack.formats.parsing.ccsds import MARKERS, Entry, Message
 from burntrack.formats.parsing.ccsds_keywords import HEADER_KEYWORDS, Keywords
@@ -52,23 +54,13 @@ _MEAN = (
     "MEAN_ELEMENT_THEORY MEAN_MOTION EPHEMERIS_TYPE CLASSIFICATION_TYPE NORAD_CAT_ID ELEMENT_SET_NO REV_AT_EPOCH BSTAR "
     "BTERM MEAN_MOTION_DOT MEAN_MOTION_DDOT AGOM"
 )
-_MANEUVER = {
-    "MAN_EPOCH_IGNITION",
-    "MAN_DURATION",
-    "MAN_DELTA_MASS",
-    "MAN_REF_FRAME",
-    "MAN_DV_1",
-    "MAN_DV_2",
-    "MAN_DV_3",
-}
 _OPM = {*HEADER_KEYWORDS, *_SHARED.split(), *COVARIANCE_TERMS, *STATE_UNITS}
 _OMM = {*HEADER_KEYWORDS, *_SHARED.split(), *COVARIANCE_TERMS, *_MEAN.split()}
-_RTN = ("RTN", "RSW", "RIC", "QSW", "UVW", "RSW_INERTIAL")
 _SGP4 = ("SGP4", "SGP/SGP4", "SDP4", "SGP4/SDP4", "TLE")
 
 
 def read_opm(message: Message, found: Found) -> None:
-    entries = [entry for entry in _content(message) if entry.keyword not in _MANEUVER]
+    entries = [entry for entry in _content(message) if entry.keyword not in MANEUVER_KEYWORDS]
     keys = Keywords(message.where, entries, _OPM)
     given = np.array(
         [keys.number(axis, unit, -LARGEST_COMPONENT, LARGEST_COMPONENT) for axis, unit in STATE_UNITS.items()]
@@ -101,8 +93,16 @@ def read_opm(message: Message, found: Found) -> None:
             designator=designator_of(keys),
         )
     )
-    if any(entry.keyword in _MANEUVER for entry in message.entries):
-        found.notes.append(f"{message.where}: its maneuvers are not used; burntrack finds them from tracks")
+
+    def to_gcrf(frame: str, when: float, then: Floats) -> Floats:
+        local = _local_transform(frame, then)
+        return (transform_to_gcrf(keys, parse_frame(frame, "MAN_REF_FRAME"), when) if local is None else local)[:3, :3]
+
+    try:
+        plans_of_opm(message.entries, found.orbits[-1], keys.text("TIME_SYSTEM"), to_gcrf, found)
+    except InputError as error:
+        # The orbit is sound, and is worth having.
+        found.notes.append(f"{error}. The message's maneuvers are left out")
 
 
 def read_omm(message: Message, found: Found) -> None:
@@ -244,7 +244,7 @@ def _local_transform(frame: str, state: Floats) -> Floats | None:
     if frame in ("TNW", "TNW_INERTIAL"):
         along = state[3:] / np.linalg.norm(state[3:])
         axes = np.array([along, np.cross(axes[2], along), axes[2]])
-    elif frame not in (*_RTN, "RSW_ROTATING"):
+    elif frame not in (*RTN_FRAMES, "RSW_ROTATING"):
         return None
     transform = np.kron(np.eye(2), axes.T)
     if frame == "RSW_ROTATING":

@@ -1,4 +1,4 @@
-"""JSON to records: one item, a list, lines of items, or lists under `sensors`, `objects` and `tracks`."""
+"""JSON to records: one item, a list, lines of items, or lists under names such as `sensors` and `tracks`."""
 
 import json
 import re
@@ -30,6 +30,7 @@ _LISTS: dict[str, Kind | None] = {
     "orbits": "objects",
     "aliases": "aliases",
     "tracks": "tracks",
+    "plannedmaneuvers": "plans",
     "items": None,
     "data": None,
 }
@@ -59,7 +60,8 @@ def json_items(text: str, bad_entries: list[str]) -> dict[Kind, list[Record]]:
     if of_no_kind and not (items and items.keys() <= {"omm", "objects"}):
         raise InputError(
             f"{of_no_kind[0]}: neither a track (sensor and points, each with time, ra_deg and dec_deg), a sensor "
-            "(id, latitude_deg, longitude_deg, altitude_m, sigma_arcsec) nor an object (id, epoch, state; or tle)"
+            "(id, latitude_deg, longitude_deg, altitude_m, sigma_arcsec) nor an object (id, epoch, state; or tle) "
+            "nor a planned maneuver (object_id, epoch, dv_rtn_mps)"
         )
     bad_entries += [f"{where}: it has no elements" for where in of_no_kind]
     return items
@@ -139,6 +141,9 @@ def _records(document: object) -> Iterator[tuple[Record, Kind | None]]:
         yield from ((record, None) for record in _listed(document, ""))
     elif "maneuvers" in document and "tracks" in document:
         raise UnusableError("it is a result, not input")
+    elif isinstance(document.get("maneuvers"), list) and document.keys() <= {"maneuvers", "object_id", "time_system"}:
+        shared = {name: value for name, value in document.items() if name != "maneuvers"}
+        yield from ((record, None) for record in _inheriting(shared, document["maneuvers"], "maneuvers"))
     elif any(squashed(name) in _LISTS and isinstance(value, list | dict) for name, value in document.items()):
         shared = {name: value for name, value in document.items() if _describes_tracks(name)}
         for name, items in document.items():

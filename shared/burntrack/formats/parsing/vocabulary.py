@@ -6,7 +6,7 @@ from typing import Literal
 
 from burntrack.formats.parsing.records import Meaning, fields_among, spellings, squashed
 
-Kind = Literal["tracks", "sensors", "objects", "aliases", "omm", "udl", "ades"]
+Kind = Literal["tracks", "sensors", "objects", "aliases", "plans", "omm", "udl", "ades"]
 
 _SENSOR = "sensor_id sensor station_id station site_id site observatory telescope observer obs_code"
 _DEGREES = {"deg": "deg degs degree degrees d dd", "": "-", "rad": "rad radians", "dms": "dms ddmmss"}
@@ -133,6 +133,19 @@ OBJECT = {
     **spellings("line2", "line2 tle_line2 tle2"),
 }
 
+PLAN = {
+    **spellings("object", "object_id object"),
+    **spellings("id", "id plan_id"),
+    **spellings("burns", "burns"),
+    **spellings("epoch", "epoch time"),
+    **spellings("ignition", "ignition"),
+    **spellings("dv_rtn_mps", "dv_rtn_mps"),
+    **spellings("duration_s", "duration_s"),
+    **spellings("time_system", "time_system"),
+    **spellings("cancelled", "cancelled canceled"),
+    **spellings("status", "status"),
+}
+
 ALIAS = {**spellings("alias", "alias"), **spellings("object", "object_id object id norad_cat_id norad_id")}
 
 POINT_LISTS = ("points", "observations", "measurements")
@@ -157,6 +170,9 @@ def kind_of(names: Collection[str]) -> Kind | None:
         return "tracks"
     if {"state", "tle", "line1"} & fields_among(names, OBJECT):
         return "objects"
+    # A maneuver that burntrack has reported has burns too.
+    if {"burns", "dv_rtn_mps", "cancelled"} & fields_among(names, PLAN) and "raisedat" not in keys:
+        return "plans"
     of_a_sensor = fields_among(names, SENSOR)
     # With a time, x, y and z are an ephemeris.
     is_fixed_position = {"id", "x", "y", "z"} <= of_a_sensor and "epoch" not in fields_among(names, OBJECT)
