@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from burntrack.store.database import connect
 from burntrack.store.keys import create_key, revoke_key
 from burntrack_cli.embedded.postgres import Postgres
+from burntrack_web.faults import fault
 from tests.dashboard.visits import ODD_ID, ODD_NAME, keeper_tdm
 from tests.support.api import fleet
 from tests.support.system import KEY
@@ -236,10 +237,16 @@ def test_what_is_wrong_comes_first_and_a_lost_connection_shows(visit):
 
     visit.foresee("ERR_CONNECTION_REFUSED")
     visit.answer("objects", troubled)
-    visit.answer("status", lambda status: status | {"uncorrelated_tracks": 4, "failed_tracks": 1, "pending_tracks": 0})
+    faults = [fault("earth_orientation_stale", ends="ended", day="2025-01-01").model_dump()]
+    counts = {"uncorrelated_tracks": 4, "failed_tracks": 1, "pending_tracks": 0}
+    visit.answer("status", lambda status: status | counts | {"faults": faults})
     page = visit.signed_in()
-    titles = ["1 object lost", "1 failed track", "No recent tracks", "4 uncorrelated tracks", "Otherwise clear"]
+    warnings = ["Old Earth orientation", "No recent tracks", "4 uncorrelated tracks"]
+    titles = ["1 object lost", "1 failed track", *warnings, "Otherwise clear"]
     expect(visit.panel("Needs attention").get_by_role("heading", level=3)).to_have_text(titles)
+    expect(visit.panel("Needs attention")).to_contain_text("Upgrade astropy-iers-data")
+    faults.insert(0, fault("database_full").model_dump())
+    expect(page.get_by_role("alert")).to_contain_text("The disk of the database is full. Free some space")
 
     page.route("**/v1/**", lambda route: route.abort("connectionrefused"))
     expect(page.get_by_role("alert")).to_contain_text("The server does not answer. This is the catalog as of")
@@ -247,6 +254,8 @@ def test_what_is_wrong_comes_first_and_a_lost_connection_shows(visit):
     page.unroute_all(behavior="wait")
     expect(visit.panel("Catalog")).to_contain_text("KEEPER")
     expect(page.get_by_role("alert")).to_have_count(0)
+    visit.go("activity?show=sensors")
+    expect(page.get_by_role("row").filter(has_text="was registered").first).to_contain_text("BURNTRACK_API_KEY")
 
 
 def test_a_linked_key_leaves_the_address_and_has_only_its_role_until_revoked(visit, system):

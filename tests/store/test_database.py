@@ -1,5 +1,5 @@
 import pytest
-from sqlalchemy import func, select
+from sqlalchemy import func, select, text
 from sqlalchemy.exc import IntegrityError, OperationalError
 
 from burntrack.store.database import append
@@ -43,3 +43,13 @@ def test_a_connection_that_is_lost_meanwhile_is_an_outage(engine):
         with pytest.raises(OperationalError):
             append(db, checkpoints, [Fatal(ROWS[0])])
         assert db.invalidated
+
+
+def test_a_read_only_session_is_an_outage_and_is_replaced(engine):
+    with engine.begin() as db:
+        db.execute(text("SET default_transaction_read_only = on"))
+    with pytest.raises(OperationalError, match="read-only"), engine.begin() as db:
+        db.execute(checkpoints.delete())
+    with engine.begin() as db:
+        append(db, checkpoints, ROWS)
+    assert stored(engine) == ROWS

@@ -1,7 +1,7 @@
 """Watch and kill processes that a test started."""
 
 import socket
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import psutil
 
@@ -27,6 +27,19 @@ def kill(processes):
     for process in processes:
         with suppress(psutil.NoSuchProcess):
             process.kill()
+
+
+@contextmanager
+def frozen(processes):
+    try:
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                process.suspend()
+        yield
+    finally:
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                process.resume()
 
 
 def free_port():

@@ -9,8 +9,8 @@ from sqlalchemy import func, select
 
 from burntrack.formats.documents.base import Document
 from burntrack.store.errors import ConflictError
-from burntrack.store.events import EventType
-from burntrack.store.tables import events
+from burntrack.store.events import CAUSING_KEY_ID, EventType
+from burntrack.store.tables import api_keys, events
 from burntrack_catalog.named_objects import OfObject
 from burntrack_catalog.paging import Limit
 from burntrack_web.service import Served
@@ -18,6 +18,14 @@ from burntrack_web.service import Served
 router = APIRouter(tags=["events"])
 
 Moment = Annotated[datetime, AfterValidator(lambda moment: moment.astimezone(UTC))]
+
+_KEY = select(func.json_build_object("id", api_keys.c.id, "name", api_keys.c.name)).correlate(events)
+_WITH_KEYS = select(events, _KEY.where(api_keys.c.id == CAUSING_KEY_ID).scalar_subquery().label("key"))
+
+
+class EventKey(Document):
+    id: int
+    name: str
 
 
 class EventDocument(Document):
@@ -30,6 +38,8 @@ class EventDocument(Document):
     """The `id` of the track concerned."""
     sensor_id: str | None
     maneuver_id: str | None
+    key: EventKey | None
+    """The key whose request caused it. Null for the catalog's own findings, and for commands on the database."""
 
 
 class Feed(Document):
@@ -49,7 +59,7 @@ def list_events(
     types: Annotated[list[EventType] | None, Query(alias="type")] = None,
 ) -> Feed:
     """What changed, oldest first. A poller that always passes on `next` gets every event once."""
-    query = select(events).where(events.c.id > after)
+    query = _WITH_KEYS.where(events.c.id > after)
     if object_id is not None:
         query = query.where(events.c.object_id == object_id)
     if types:

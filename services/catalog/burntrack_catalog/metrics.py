@@ -1,14 +1,18 @@
 """The catalog's figures for Prometheus. They are read from the database, so workers need no port of their own."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import UTC, datetime, time, timedelta
+from typing import get_args
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 from sqlalchemy import Connection, func, select
 
-from burntrack.store.status import Status, read_status
+from burntrack.reference.table_ends import table_ends
+from burntrack.store.status import Status
 from burntrack.store.tables import maneuvers, objects, tracks
+from burntrack_web.checkup import check_up
+from burntrack_web.faults import Fault, FaultCode
 from burntrack_web.service import Service
 
 _LATENCY_WINDOW = timedelta(minutes=15)
@@ -21,13 +25,30 @@ class CatalogCollector(Collector):
 
     def collect(self) -> Iterator[Metric]:
         with self._service.reading() as db:
-            return iter([*_of_status(read_status(db)), _latency(db), _maneuvers(db), _objects(db)])
+            found, counted = check_up(self._service, db), (_latency(db), _maneuvers(db), _objects(db))
+        return iter([*_of_status(found.status), _faults(found.faults), *_table_ends(), *counted])
+
+
+def _faults(faults: list[Fault]) -> Metric:
+    metric = GaugeMetricFamily("burntrack_fault", "1 while the status lists this fault.", labels=["code"])
+    for code in get_args(FaultCode):
+        metric.add_metric([code], any(each.code == code for each in faults))
+    return metric
+
+
+def _table_ends() -> Iterator[Metric]:
+    for table, day in vars(table_ends()).items():
+        if day is not None:
+            unix_time_s = datetime.combine(day, time(), UTC).timestamp()
+            meaning = f"When the table of {table.replace('_', ' ')} ends."
+            yield GaugeMetricFamily(f"burntrack_{table}_end_timestamp_seconds", meaning, unix_time_s)
 
 
 def _of_status(status: Status) -> Iterator[Metric]:
     gauges: list[tuple[str, str, float]] = [
         ("pending_tracks", "Tracks that wait for their first verdict.", status.pending_tracks),
         ("oldest_pending_seconds", "How long the oldest of them has waited.", status.oldest_pending_s or 0.0),
+        ("without_progress_seconds", "How long work has waited with none published.", status.without_progress_s or 0.0),
         ("failed_tracks", "Tracks that were set aside.", status.failed_tracks),
         ("doubtful_tracks", "Tracks whose object is not yet certain.", status.doubtful_tracks),
         ("uncorrelated_tracks", "Tracks of no catalogued object.", status.uncorrelated_tracks),
@@ -42,12 +63,13 @@ def _of_status(status: Status) -> Iterator[Metric]:
 
 def _latency(db: Connection) -> Metric:
     meaning = "From accepting a track to its first verdict, over the last 15 minutes."
-    metric = GaugeMetricFamily("burntrack_track_latency_seconds", meaning, labels=["quantile"])
+    # Without a count and a sum, which would have to run from the start and not over the window.
+    metric = Metric("burntrack_track_latency_seconds", meaning, "summary")
     seconds = func.date_part("epoch", tracks.c.judged_at - tracks.c.received_at)
     quantiles = select(*(func.percentile_cont(each).within_group(seconds) for each in _QUANTILES))
     values = db.execute(quantiles.where(tracks.c.judged_at > func.now() - _LATENCY_WINDOW)).one()
     for quantile, value in zip(_QUANTILES, values, strict=True):
-        metric.add_metric([str(quantile)], float("nan") if value is None else value)
+        metric.add_sample(metric.name, {"quantile": str(quantile)}, float("nan") if value is None else value)
     return metric
 
 

@@ -43,6 +43,8 @@ class ServiceConfig(BaseSettings):
     """An object unseen for this long is overdue: more than a cloudy weekend."""
     lost_days: PositiveFloat = 14.0
     """And for this long, lost: it has probably maneuvered since."""
+    stall_after_s: PositiveFloat = 600.0
+    """Work that waits this long with nothing published is a fault. It must exceed the time that one day takes."""
 
     attempts: PositiveInt = 3
     """Failures or crashes on one track before it is set aside."""

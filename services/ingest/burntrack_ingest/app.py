@@ -14,7 +14,7 @@ def _install(app: FastAPI, _: Service) -> None:
     app.include_router(actions.router)
 
 
-INGEST = Part(_install, wakes_workers=True)
+INGEST = Part(_install, takes_writes=True)
 
 
 def create_app(config: ServiceConfig | None = None) -> FastAPI:

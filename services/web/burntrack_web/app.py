@@ -8,6 +8,7 @@ from importlib.metadata import version
 
 from fastapi import FastAPI
 
+from burntrack.reference.table_ends import table_ends
 from burntrack_common.config import ServiceConfig
 from burntrack_web import probes, problems
 from burntrack_web.middleware import Guard, Linger, Observer
@@ -24,11 +25,12 @@ class Part:
     """A service's routes. One process may serve several parts."""
 
     install: Callable[[FastAPI, Service], None]
-    wakes_workers: bool = False
+    takes_writes: bool = False
 
 
 def build_app(config: ServiceConfig | None, parts: Sequence[Part]) -> FastAPI:
-    service = Service(config or ServiceConfig(), any(part.wakes_workers for part in parts))
+    table_ends()  # An IERS file that cannot be read should stop the start, and not fail each request.
+    service = Service(config or ServiceConfig(), any(part.takes_writes for part in parts))
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:

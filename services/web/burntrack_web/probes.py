@@ -4,14 +4,13 @@ from typing import Literal
 
 from fastapi import APIRouter, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
-from sqlalchemy import select
 from starlette.responses import PlainTextResponse
 
 from burntrack.formats.documents.base import Document
-from burntrack.store.errors import NotReadyError
 from burntrack.store.migrate import is_current
-from burntrack.store.status import WORKER_PROCESSES
 from burntrack_web.access import READ
+from burntrack_web.checkup import check_up
+from burntrack_web.faults import Fault, FaultError, fault
 from burntrack_web.service import Served
 
 router = APIRouter(tags=["operations"])
@@ -23,10 +22,11 @@ class Health(Document):
 
 class Readiness(Document):
     status: Literal["ready", "degraded"]
-    """Degraded: requests are served and tracks are stored, but nothing computes them."""
+    """Degraded: this service does its part, but a fault stops the catalog's work."""
     broker_reachable: bool | None
-    """Null for a service that needs no broker."""
+    """Null for a catalog service that was given no broker."""
     worker_processes: int
+    faults: list[Fault]
 
 
 @router.get("/healthz")
@@ -37,14 +37,20 @@ async def health() -> Health:
 
 @router.get("/readyz")
 def readiness(service: Served) -> Readiness:
-    """200 if requests can be served, which takes the database with this release's schema. Needs no key."""
+    """200 if this service can do its part: the database answers, has this release's schema, and takes writes if the
+    service does. Needs no key."""
     with service.reading() as db:
         if not is_current(db):
-            raise NotReadyError("the database does not have this release's schema: run `burntrack migrate`")
-        processes = db.execute(select(WORKER_PROCESSES)).scalar_one()
-    reachable = service.broker.is_reachable() if service.broker else None
-    well = processes > 0 and reachable is not False
-    return Readiness(status="ready" if well else "degraded", broker_reachable=reachable, worker_processes=processes)
+            raise FaultError(fault("schema_outdated"))
+        found = check_up(service, db, quote_errors=False)
+    if service.takes_writes and found.refusing_writes:
+        raise FaultError(found.refusing_writes)
+    return Readiness(
+        status="degraded" if any(each.stops_work for each in found.faults) else "ready",
+        broker_reachable=found.broker_reachable,
+        worker_processes=found.status.worker_processes,
+        faults=found.faults,
+    )
 
 
 @router.get("/metrics", dependencies=[READ], response_class=PlainTextResponse)

@@ -7,14 +7,15 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from psycopg.errors import UndefinedColumn, UndefinedTable
+from psycopg.errors import LockNotAvailable, UndefinedColumn, UndefinedTable
 from pydantic import BaseModel
 from sqlalchemy import exc
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from burntrack.errors import InputError
-from burntrack.store.errors import ConflictError, ForbiddenError, NotFoundError, NotReadyError
+from burntrack.store.errors import ConflictError, ForbiddenError, NotFoundError, NotReadyError, database_fault
+from burntrack_web.faults import Fault, FaultCode, FaultError, fault
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -30,6 +31,7 @@ class Problem(BaseModel):
     title: str
     status: int
     detail: str
+    fault: FaultCode | None = None
 
 
 DOCUMENTED: dict[int | str, dict[str, Any]] = {
@@ -41,14 +43,17 @@ DOCUMENTED: dict[int | str, dict[str, Any]] = {
 }
 
 
-def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
+def problem(
+    status: int, detail: str, headers: Mapping[str, str] | None = None, code: FaultCode | None = None
+) -> Response:
     # A detail may quote input that is no valid Unicode.
-    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail.encode(errors="replace").decode())
-    return Response(body.model_dump_json(), status, headers, MEDIA_TYPE)
+    detail = detail.encode(errors="replace").decode()
+    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, fault=code)
+    return Response(body.model_dump_json(exclude_none=True), status, headers, MEDIA_TYPE)
 
 
 def answer_with_problems(app: FastAPI) -> None:
-    expected = HTTPException, RequestValidationError, InputError, NotReadyError, ClientDisconnect
+    expected = HTTPException, RequestValidationError, InputError, NotReadyError, FaultError, ClientDisconnect
     for kind in (
         *expected,
         exc.OperationalError,
@@ -73,12 +78,21 @@ async def _answer(request: Request, error: Exception) -> Response:
             return problem(400, "the request was cut off")
         case NotReadyError():
             return problem(503, str(error), _RETRY_SOON)
-        case exc.OperationalError() | exc.InterfaceError() | exc.TimeoutError():
-            log.warning("the database is unavailable: %s", getattr(error, "orig", error))
-            return problem(503, "the database is unavailable; it is safe to send the request again", _RETRY_SOON)
+        case FaultError():
+            return _unavailable(error.fault)
         case exc.ProgrammingError(orig=UndefinedTable() | UndefinedColumn()):
-            return problem(
-                503, "the database does not have this release's schema: run `burntrack migrate`", _RETRY_SOON
-            )
+            return _unavailable(fault("schema_outdated"))
+        case exc.OperationalError(orig=LockNotAvailable()) | exc.TimeoutError():
+            log.warning("the database is busy: %s", getattr(error, "orig", error))
+            return problem(503, "the database is busy; it is safe to send the request again", _RETRY_SOON)
+    if code := database_fault(error):
+        found = fault(request.app.state.service.database.cause_of(code))
+        log.warning("%s: %s", found.detail, getattr(error, "orig", error))
+        return _unavailable(found)
     log.error("a request failed", exc_info=error, extra={"method": request.method, "path": request.scope["path"]})
     return problem(500, "burntrack failed; the server's log has the cause")
+
+
+def _unavailable(cause: Fault) -> Response:
+    detail = f"{cause.detail}: {cause.advice}. It is safe to send the request again"
+    return problem(503, detail, _RETRY_SOON, cause.code)

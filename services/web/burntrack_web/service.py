@@ -8,17 +8,21 @@ from fastapi import Depends, Request
 from prometheus_client import CollectorRegistry
 from sqlalchemy import Connection
 
-from burntrack.store.database import connect
 from burntrack_common.broker import Broker
 from burntrack_common.config import ServiceConfig
+from burntrack_web.database_watch import DatabaseWatch
+from burntrack_web.latest import Latest
 from burntrack_web.rate_limit import RateLimit
 
 
 class Service:
-    def __init__(self, config: ServiceConfig, wakes_workers: bool) -> None:
-        self.config = config
-        self.engine = connect(config.database_url)
-        self.broker = Broker(config.broker_url) if wakes_workers else None
+    def __init__(self, config: ServiceConfig, takes_writes: bool) -> None:
+        self.config, self.takes_writes = config, takes_writes
+        self.database = DatabaseWatch(config.database_url)
+        self.engine = self.database.engine
+        # A service that only reads sends no message, but behind a gateway it is the one that is asked about the broker.
+        self.broker = Broker(config.broker_url) if takes_writes or config.broker_url else None
+        self.broker_reachable = Latest(self.broker.is_reachable, True, max_age_s=0.0) if self.broker else None
         self.rate_limit = RateLimit(config.requests_per_second, config.request_burst)
         self.metrics = CollectorRegistry()
         self._reader = self.engine.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)

@@ -140,7 +140,8 @@ class Replay:
             revision.versions.update({topic: {} for topic in ALARMS})
         publication = Publication(revision, self._executor)
         tidy_at = func.coalesce(progress.c.tidy_at, func.now() + timedelta(seconds=self._config.tidy_interval_s))
-        moved = update(progress).values(resume_from=self._day + 1, stalled_by=None, tidy_at=tidy_at)
+        advanced = {"resume_from": self._day + 1, "advanced_at": func.clock_timestamp(), "stalled_by": None}
+        moved = update(progress).values(**advanced, tidy_at=tidy_at)
         with self._session.transaction() as db:
             revision.write(db)
             remember(db, batch)

@@ -4,15 +4,18 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from sqlalchemy import Connection, Engine, func, select, text, update
+from sqlalchemy import Connection, Engine, case, func, select, text, update
 
 from burntrack.store import events
 from burntrack.store.database import among
 from burntrack.store.events import Event
+from burntrack.store.status import HAS_DAYS_TO_COMPUTE
 from burntrack.store.tables import objects, progress, tracks
 
-# Rather an error, and a request sent again, than to hang behind a writer that is frozen.
-_PATIENCE = text("SET LOCAL lock_timeout = '30s'")
+# Rather an error, and a request sent again, than to hang behind a writer that is frozen. The server ends that one.
+_PATIENCE = text("SET LOCAL lock_timeout = '30s'; SET LOCAL idle_in_transaction_session_timeout = '60s'")
+# Time spent idle is not time without progress.
+_WAITING_SINCE = case((HAS_DAYS_TO_COMPUTE, progress.c.advanced_at), else_=func.now())
 
 
 @dataclass
@@ -28,15 +31,16 @@ class Change:
 
 
 @contextmanager
-def changing(engine: Engine) -> Iterator[Change]:
-    """One transaction: all of it is stored, or nothing."""
+def changing(engine: Engine, key_id: int | None = None) -> Iterator[Change]:
+    """One transaction: all of it is stored, or nothing. Its events name the key."""
     with engine.begin() as db:
         db.execute(_PATIENCE)
         changed_from = take_turn(db)
         yield (change := Change(db))
-        events.append(db, change.events)
+        events.append(db, change.events, key_id)
         if change.first_day is not None:
-            db.execute(update(progress).values(changed_from=func.least(progress.c.changed_from, change.first_day)))
+            first_day = func.least(progress.c.changed_from, change.first_day)
+            db.execute(update(progress).values(changed_from=first_day, advanced_at=_WAITING_SINCE))
             change.needs_wake = changed_from is None
 
 

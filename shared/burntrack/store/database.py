@@ -16,15 +16,18 @@ from sqlalchemy import (
     TypeDecorator,
     any_,
     create_engine,
+    event,
     func,
     literal,
     make_url,
     select,
 )
 from sqlalchemy.dialects.postgresql import insert
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.engine import ExceptionContext
+from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from burntrack.errors import InputError
+from burntrack.store.errors import database_fault
 
 # A server that has gone silent is given up after about half a minute.
 _CONNECTION_DEFAULTS = {
@@ -36,6 +39,11 @@ _CONNECTION_DEFAULTS = {
     "keepalives_count": "3",
     "tcp_user_timeout": "30000",
 }
+# And so is a client. By default the server would keep the locks of a host that vanished for over two hours.
+_SERVER_KEEPALIVES = (
+    "SET tcp_keepalives_idle = 15; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;"
+    " SET tcp_user_timeout = 30000"
+)
 
 
 def connect(url: str) -> Engine:
@@ -47,7 +55,7 @@ def connect(url: str) -> Engine:
         raise InputError(f"the database URL is missing or malformed: {advice}") from None
     if parsed.get_backend_name() not in ("postgresql", "postgres"):
         raise InputError(f"the database must be PostgreSQL: {advice}")
-    return create_engine(
+    engine = create_engine(
         parsed.set(drivername="postgresql+psycopg", query=_CONNECTION_DEFAULTS | dict(parsed.query)),
         # A plan prepared while a table was empty would be kept as the table grows.
         connect_args={"prepare_threshold": None},
@@ -56,6 +64,34 @@ def connect(url: str) -> Engine:
         pool_pre_ping=True,
         hide_parameters=True,
     )
+    set_on_each_connection(engine, _SERVER_KEEPALIVES)
+    event.listen(engine, "handle_error", _read_only_as_outage)
+    event.listen(engine, "checkin", _leave_access_mode_to_server)
+    return engine
+
+
+def set_on_each_connection(engine: Engine, settings: str) -> None:
+    """`settings` are SET statements."""
+
+    def apply(driver: psycopg.Connection[Any], _: object) -> None:
+        driver.execute(settings)
+        driver.commit()
+
+    event.listen(engine, "connect", apply)
+
+
+def _leave_access_mode_to_server(driver: psycopg.Connection[Any] | None, _: object) -> None:
+    """After a read-only use SQLAlchemy leaves it at READ WRITE, which would override a database set to read-only."""
+    if driver is not None and driver.read_only is not None:
+        driver.read_only = None
+
+
+def _read_only_as_outage(context: ExceptionContext) -> Exception | None:
+    """A session stays read-only after the cause has gone, as after a failover, so all are replaced."""
+    if database_fault(context.original_exception) != "database_read_only":
+        return None
+    context.is_disconnect = True
+    return OperationalError(context.statement, None, context.original_exception, connection_invalidated=True)
 
 
 def among(column: ColumnElement[Any], texts: Iterable[str]) -> ColumnElement[bool]:
@@ -88,7 +124,7 @@ def append(db: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> N
             for row in rows:
                 copy.write_row([_bound(db, column, row[column.name]) for column in columns])
     except psycopg.Error as error:
-        if driver.broken:
+        if driver.closed:
             db.invalidate()
         raise DBAPIError.instance(f"COPY {table.name}", None, error, psycopg.Error) from error
 

@@ -75,7 +75,7 @@ def register_orbits(change: Change, given: Sequence[FirstOrbit], key: ApiKey, re
     """
     by_id = {orbit.object_id: orbit for orbit in one_per_object(given)}
     first_seen = select(func.min(tracks.c.epoch)).where(tracks.c.object_id == objects.c.id).scalar_subquery()
-    columns = objects.c.id, objects.c.orbit, objects.c.entry_day, first_seen.label("first_seen")
+    columns = objects.c.id, objects.c.orbit, objects.c.entry_day, objects.c.submitted_by, first_seen.label("first_seen")
     known = {row.id: row for row in change.db.execute(select(*columns).where(among(objects.c.id, by_id)))}
     found, rows = [], []
     for orbit in (by_id[name] for name in dict.fromkeys(each.object_id for each in given)):
@@ -83,9 +83,12 @@ def register_orbits(change: Change, given: Sequence[FirstOrbit], key: ApiKey, re
         found.append(registration := _registration(orbit, before, replace, key))
         if registration.status == "corrected":
             _check_may_correct(key, f"object {orbit.object_id!r}")
+            summary = f"The first orbit of {orbit.object_id} was corrected"
+            change.events.append(Event("object.corrected", summary, orbit.object_id))
         if registration.status in ("registered", "corrected"):
             change.affects(entry_day(orbit), before.entry_day if before else None)
-            rows.append({"id": orbit.object_id, "name": orbit.name, "orbit": orbit, "entry_day": entry_day(orbit)})
+            row = {"id": orbit.object_id, "name": orbit.name, "orbit": orbit, "entry_day": entry_day(orbit)}
+            rows.append(row | {"submitted_by": before.submitted_by if before else key.id})
     upsert(change.db, objects, rows)
     return found
 
@@ -99,7 +102,7 @@ def accept_tracks(change: Change, given: Sequence[Track], key: ApiKey) -> list[R
     for track in given:
         repeat = track.key in known
         if not repeat:
-            rows.append(_track_row(track))
+            rows.append(_track_row(track) | {"submitted_by": key.id})
             known[track.key] = track.name, "pending"
             change.affects(day_of(track.epoch))
         receipts.append(Receipt(track.key, *known[track.key], repeat))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, ScalarSelect, exists, func, select
+from sqlalchemy import ColumnElement, Connection, ScalarSelect, Select, case, exists, func, literal, select
 
 from burntrack.store.tables import events, progress, tracks, workers
 
@@ -24,6 +24,8 @@ class Status:
     doubtful_tracks: int
     uncorrelated_tracks: int
     oldest_pending_s: float | None
+    without_progress_s: float | None
+    """For how long days have waited to be computed and none was committed. None if no day waits."""
     worker_processes: int
     stalled_by: str | None
     failed_attempts: int
@@ -35,20 +37,30 @@ def _count(status: str) -> ScalarSelect[int]:
     return select(func.count()).where(tracks.c.status == status).scalar_subquery()
 
 
-_OLDEST_PENDING = select(func.min(tracks.c.received_at)).where(tracks.c.status == "pending").scalar_subquery()
-# One statement, so that the figures are of one moment.
-_STATUS = select(
-    ~HAS_DAYS_TO_COMPUTE & ~exists().where(AWAITS_RETRY),
-    *map(_count, ("pending", "failed", "doubtful", "uncorrelated")),
-    func.date_part("epoch", func.clock_timestamp() - _OLDEST_PENDING),
-    WORKER_PROCESSES,
-    progress.c.stalled_by,
-    progress.c.failed_attempts,
-    select(func.max(tracks.c.epoch)).where(tracks.c.status != "withdrawn").scalar_subquery(),
-    select(func.coalesce(func.max(events.c.id), 0)).scalar_subquery(),
-)
+def _seconds_since(moment: ColumnElement[Any]) -> ColumnElement[Any]:
+    return func.date_part("epoch", func.clock_timestamp() - moment)
+
+
+def _status_query(worker_processes: ColumnElement[Any]) -> Select[*tuple[Any, ...]]:
+    """One statement, so that the figures are of one moment."""
+    return select(
+        ~HAS_DAYS_TO_COMPUTE & ~exists().where(AWAITS_RETRY),
+        *map(_count, ("pending", "failed", "doubtful", "uncorrelated")),
+        _seconds_since(select(func.min(tracks.c.received_at)).where(tracks.c.status == "pending").scalar_subquery()),
+        case((HAS_DAYS_TO_COMPUTE, _seconds_since(progress.c.advanced_at))),
+        worker_processes,
+        progress.c.stalled_by,
+        progress.c.failed_attempts,
+        select(func.max(tracks.c.epoch)).where(tracks.c.status != "withdrawn").scalar_subquery(),
+        select(func.coalesce(func.max(events.c.id), 0)).scalar_subquery(),
+    )
+
+
+_IS_STANDBY = select(func.pg_is_in_recovery())
+# A standby cannot read the unlogged table of workers, and none could sign on there.
+_STATUS, _STATUS_ON_STANDBY = _status_query(WORKER_PROCESSES), _status_query(literal(0))
 
 
 def read_status(db: Connection) -> Status:
-    row: Sequence[Any] = db.execute(_STATUS).one()
+    row: Sequence[Any] = db.execute(_STATUS_ON_STANDBY if db.scalar(_IS_STANDBY) else _STATUS).one()
     return Status(*row)

@@ -106,6 +106,7 @@ objects = Table(
     Column("outside_slot", Boolean, nullable=False, server_default=false()),
     Column("last_seen", Double),
     Column("designator", Text),
+    Column("submitted_by", Integer),
 )
 
 # An object that tracks are still to start may have aliases already, so they refer to no row.
@@ -137,6 +138,7 @@ tracks = Table(
     Column("retry_at", _Moment),
     # When its present verdict was written; `judged_at` is of the first.
     Column("revised_at", _Moment, index=True),
+    Column("submitted_by", Integer),
     Index("ix_tracks_in_time", "epoch", "key"),
     Index("ix_tracks_of_object", "object_id", "epoch", "key"),
     Index("ix_tracks_of_sensor", "sensor_id", "epoch", "key"),
@@ -199,6 +201,7 @@ events = Table(
     Column("track_key", _Id),
     Column("sensor_id", _Id),
     Column("maneuver_id", _Id),
+    Column("key_id", Integer),
     Index("ix_events_of_object", "object_id", "id"),
 )
 
@@ -223,6 +226,7 @@ progress = Table(
     Column("reprocess_from", Integer),
     Column("reprocess_until", Integer),
     Column("reprocess_cause", Text),
+    Column("advanced_at", _Moment, nullable=False, server_default=func.now()),
 )
 
 findings = Table(

@@ -79,7 +79,9 @@ def test_tracks_are_accepted_without_a_broker(start, tmp_path):
     api = start(broker_url=f"redis+socket://{tmp_path}/absent.sock")
     api.submit(**fleet(2))
     assert api.get("status")["pending_tracks"] == 2
-    assert api.client.get("/readyz").json() == {"status": "degraded", "broker_reachable": False, "worker_processes": 0}
+    readiness = api.client.get("/readyz").json()
+    assert (readiness["status"], readiness["broker_reachable"], readiness["worker_processes"]) == ("degraded", False, 0)
+    assert [fault["code"] for fault in readiness["faults"][:2]] == ["broker_unreachable", "no_worker"]
     api.settle()
     api.submit(**fleet(3))
     assert api.get("status")["pending_tracks"] == 1

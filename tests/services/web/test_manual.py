@@ -7,6 +7,7 @@ from typing import get_args
 
 from burntrack.store.events import EventType
 from burntrack_common.config import ServiceConfig
+from burntrack_web.faults import FaultCode
 
 DOCS = Path(__file__).parents[3] / "docs"
 API = (DOCS / "api.md").read_text()
@@ -28,6 +29,8 @@ def test_the_first_requests_correlate_their_track(api):
 def test_every_route_event_metric_and_variable_is_named(api):
     routes = [f"{method.upper()} {path}" for path, each in api.app.openapi()["paths"].items() for method in each]
     metrics = re.findall(r"# TYPE (\w+)(?<!_created) ", api.client.get("/metrics").text)
-    assert [name for name in (*routes, *get_args(EventType), *metrics) if f"`{name}" not in API] == []
+    assert [name for name in (*routes, *get_args(EventType)) if f"`{name}" not in API] == []
+    operations = (DOCS / "operations.md").read_text()
+    assert [name for name in (*metrics, *get_args(FaultCode)) if f"`{name}" not in operations] == []
     manual = "".join(page.read_text() for page in DOCS.glob("*.md"))
     assert [name for name in ServiceConfig.model_fields if f"BURNTRACK_{name.upper()}" not in manual] == []

@@ -1,5 +1,6 @@
 // What surrounds every page: navigation, the state of the connection, banners and notices.
 import { feed, listen } from "./feed.js";
+import { faultTitle, faultWords, isFirstStart } from "./faults.js";
 import { counted, minute, sentence } from "./format.js";
 import { notices } from "./notices.js";
 import { forgetKey } from "./session.js";
@@ -38,9 +39,10 @@ export function frame(key) {
     reprocessing.hidden = !feed.status?.reprocessing;
     if (!reprocessing.hidden) reprocessing.textContent = reprocessingText(feed.status.reprocessing);
     document.body.classList.toggle("stale", Boolean(feed.failure));
-    alarm.hidden = !feed.failure;
+    const text = feed.failure ? staleText() : stoppedText();
+    alarm.hidden = !text;
     // An alert is read aloud each time it is written.
-    if (feed.failure && alarm.textContent !== staleText()) alarm.textContent = staleText();
+    if (text && alarm.textContent !== text) alarm.textContent = text;
   };
   listen(update);
   update();
@@ -54,9 +56,9 @@ export function frame(key) {
 
 function pulseBadge() {
   if (feed.failure) return badge("bad", "Stale");
-  const { idle, stalled_by, worker_processes, pending_tracks } = feed.status;
-  if (stalled_by) return badge("bad", "Stalled");
-  if (!worker_processes) return badge("bad", "No worker");
+  const { idle, faults, pending_tracks } = feed.status;
+  const [gravest] = faults;
+  if (gravest) return badge(gravest.stops_work ? "bad" : "warn", faultTitle(gravest));
   if (idle) return badge("good", "Live");
   return badge("info", pending_tracks ? counted(pending_tracks, "to do", "to do") : "Computing");
 }
@@ -64,6 +66,11 @@ function pulseBadge() {
 function reprocessingText({ cause, reached, fraction }) {
   const progress = `${Math.floor(100 * fraction)} % done, up to ${minute(reached)} UTC`;
   return `The catalog is being computed again ${CAUSES[cause]}: ${progress}. New tracks wait until then.`;
+}
+
+function stoppedText() {
+  const fault = feed.status.faults.find((each) => each.stops_work && !isFirstStart(each, feed.status));
+  return fault && `New tracks are not being computed. ${faultWords(fault)}`;
 }
 
 function staleText() {

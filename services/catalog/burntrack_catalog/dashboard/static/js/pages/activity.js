@@ -4,7 +4,7 @@ import { feed } from "../feed.js";
 import { second, whole } from "../format.js";
 import { about } from "../source.js";
 import { choice, wired } from "../ui/controls.js";
-import { empty, muted } from "../ui/dom.js";
+import { empty, h, muted } from "../ui/dom.js";
 import { eventLink } from "../ui/links.js";
 import { heading, live, panel } from "../ui/panel.js";
 import { pagedTable, timeCell } from "../ui/table.js";
@@ -22,6 +22,7 @@ const COLUMNS = [
   { title: "Recorded (UTC)", cell: (event) => timeCell(event.recorded_at, second) },
   { title: "Event", cell: (event) => muted(event.type), minor: true },
   { title: "What happened", cell: eventLink, prose: true },
+  { title: "By key", cell: ({ key }) => key && h("span", { title: `Key ${key.id}` }, key.name), prose: true },
 ];
 
 export function activityPage(view) {

@@ -1,5 +1,6 @@
 // What an operator should look at, the gravest first.
-import { DAY_MS, counted, duration, minute, relative, sentence, whole } from "../format.js";
+import { faultTitle, faultWords, isFirstStart } from "../faults.js";
+import { DAY_MS, counted, duration, minute, relative, whole } from "../format.js";
 import { mark } from "../ui/badges.js";
 import { h, joined } from "../ui/dom.js";
 import { link, maneuverLink, objectLink, sensorLink } from "../ui/links.js";
@@ -11,13 +12,14 @@ const SILENCE_MS = 2 * DAY_MS;
 const LONG_WAIT_S = 300;
 // New pieces keep turning up for about this long.
 const BREAKUP_NEWS_MS = 30 * DAY_MS;
-const FIRST_START = " The first start compiles, which takes up to a minute.";
+const FIRST_START = "Tracks are stored meanwhile. The first start compiles, which takes up to a minute.";
 const TONES = ["bad", "warn", "info", "good"];
 
 export const isSilent = (latestTrack) => Date.now() - Date.parse(latestTrack) > SILENCE_MS;
 
 export function attentionList(status, news, objects, sensors, breakups) {
   const checks = [
+    ...status.faults.map((fault) => faultCheck(fault, status)),
     ...systemChecks(status),
     ...breakupChecks(breakups, status),
     ...maneuverChecks(news),
@@ -46,20 +48,13 @@ function named(links, more) {
   return [joined(links.slice(0, MOST_NAMED)), rest > 0 && [" and ", more(`${whole(rest)} more`)]];
 }
 
-function systemChecks({ stalled_by, worker_processes, pending_tracks, oldest_pending_s, latest_track }) {
+function faultCheck(fault, status) {
+  if (isFirstStart(fault, status)) return { count: 1, tone: "info", title: "Waiting for a worker", detail: FIRST_START };
+  return { count: 1, tone: fault.stops_work ? "bad" : "warn", title: faultTitle(fault), detail: faultWords(fault) };
+}
+
+function systemChecks({ pending_tracks, oldest_pending_s, latest_track }) {
   return [
-    {
-      count: stalled_by,
-      tone: "bad",
-      title: "The catalog is stalled",
-      detail: `${sentence(stalled_by ?? "")} See the worker's log.`,
-    },
-    {
-      count: !worker_processes,
-      tone: latest_track ? "bad" : "info",
-      title: latest_track ? "No worker is running" : "Waiting for a worker",
-      detail: `Tracks are stored, but not computed until one starts.${latest_track ? "" : FIRST_START}`,
-    },
     {
       count: isSilent(latest_track),
       tone: "warn",
