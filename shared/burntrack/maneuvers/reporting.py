@@ -49,8 +49,6 @@ def report_maneuvers(
         if each.claim.probability < max(needed, reports.settle_probability * settles):
             continue
         maneuver = _maneuver(belief, each, known, ordinal, region, settled, settings)
-        if settles:
-            maneuver = replace(maneuver, status="confirmed")
         standing.append((Announcement(each.claim.likeliest.number, maneuver), _remembered(belief, maneuver, each)))
         if settles:
             closing.append(each)

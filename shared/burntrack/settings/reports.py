@@ -14,7 +14,7 @@ class ReportSettings(SettingsGroup):
     confirm_probability: Probability = 0.99
     """With a second track after it, a maneuver this likely is confirmed."""
     settle_probability: Probability = 0.7
-    """One that is still in doubt when its record closes is confirmed above this, and retracted below."""
+    """Below this a confirmed maneuver is suspected again, and one whose record closes is retracted."""
     first_gap_probability: Probability = 0.999
     """What it takes before an object's first track, where a first orbit that is worse than it claims looks the same."""
     settle_tracks: PositiveInt = 7

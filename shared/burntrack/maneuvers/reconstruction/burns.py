@@ -7,7 +7,7 @@ starts as a *part*, with a posterior of its own given a Gaussian summary of the 
 1. parts in the same plane and close in time are merged, so that one pattern can explain them both;
 2. a part that needs more burns than one pattern has is split in two;
 3. a part that only stood for a neighbour's unfamiliar pattern is dropped;
-4. the parts of one gap, or of one campaign, are reported as one maneuver.
+4. the parts of one gap, or of one campaign, are reported as one maneuver, which is no likelier than hindsight finds it.
 """
 
 import math
@@ -214,6 +214,18 @@ def _is_tested(part: _FittedPart) -> bool:
     return len(part.readings.burns) == 1 or part.posterior.free_probability < 0.5
 
 
+def _claim_of(group: Sequence[_FittedPart], parts: Sequence[_FittedPart]) -> Claim:
+    """The filter's claim, doubted if the tracks do as well without it: it may be a neighbour's burn, counted again.
+
+    Two parts can each make the other needless, so the strongest of several is not doubted.
+    """
+    claim = reduce(Claim.joined_with, (part.claim for part in group))
+    log_odds = max(part.posterior.log_odds for part in group)
+    if len(parts) > len(group) and log_odds == max(part.posterior.log_odds for part in parts):
+        return claim
+    return replace(claim, probability=min(claim.probability, float(expit(log_odds))))
+
+
 def _described(sampler: Sampler, group: Sequence[_FittedPart], parts: Sequence[_FittedPart]) -> Reconstruction:
     timeline, settings = sampler.timeline, sampler.settings.reports
     main = max(group, key=lambda part: largest(part.readings.burns).size_mps)
@@ -223,7 +235,7 @@ def _described(sampler: Sampler, group: Sequence[_FittedPart], parts: Sequence[_
     changes = [part.posterior.change() for part in group]
     covariance = back @ np.sum([each.covariance for each in changes], axis=0) @ back.T + nonlinearity(leg)
     return Reconstruction(
-        claim=reduce(Claim.joined_with, (part.claim for part in group)),
+        claim=_claim_of(group, parts),
         number=leg.number,
         burns=readings.burns,
         alternatives=readings.alternatives(timeline, settings),
