@@ -76,6 +76,12 @@ class Hypothesis(Struct, frozen=True, eq=False):
     def probability(self) -> float:
         return math.exp(self.log_weight)
 
+    @property
+    def srp_m2_kg(self) -> float:
+        """Its mean B, without the cost of the mixture's covariance."""
+        weights, particles = self.mixture.weights, self.mixture.particles
+        return float(particles[0, SRP] if len(weights) == 1 else (weights * particles[:, SRP]).sum())
+
     def revised(self, mixture: GaussianMixture, log_factor: float = 0.0) -> "Hypothesis":
         """The same history with another mixture, and its weight multiplied by exp(`log_factor`)."""
         return replace(self, mixture=mixture, log_weight=self.log_weight + log_factor)

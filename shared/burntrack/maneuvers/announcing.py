@@ -1,6 +1,6 @@
 """A maneuver's life in the reports: announced, confirmed, refined, retracted, and remembered.
 
-A maneuver stays open for a few tracks, in which every step describes it anew under the same id. After that it is
+A maneuver stays open for a few tracks, in which it is described anew under the same id. After that it is
 settled: it leaves the hypotheses, and only the object's history keeps it.
 """
 

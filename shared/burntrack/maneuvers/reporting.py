@@ -38,11 +38,16 @@ def report_maneuvers(
     settled = [past for past in belief.history if past.id not in open_ids]
     if not belief.announced:
         claims = [claim for claim in claims if claim.probability >= _needed_to_raise(claim, reports)]
+    oldest_open = belief.tracks + 2 - reports.settle_tracks
+    if _only_awaits_closing(belief, claims, oldest_open, reports):
+        (known,) = belief.announced
+        unchanged = [(known, past) for past in belief.history if past.id == known.maneuver.id]
+        belief = _with_marks_kept_open(belief, claims, oldest_open)
+        return publish(belief, unchanged, oldest_open, settings.control.history_length)
     found = reconstruct(belief, claims, settled, settings.full) if claims else []
 
     standing: list[tuple[Announcement, PastManeuver]] = []
     closing: list[Reconstruction] = []
-    oldest_open = belief.tracks + 2 - reports.settle_tracks
     for ordinal, (each, known) in enumerate(zip(found, _matched(found, belief.announced, settings), strict=True)):
         settles = each.claim.likeliest.number < oldest_open
         needed = reports.retract_probability if known else _needed_to_raise(each.claim, reports)
@@ -55,6 +60,18 @@ def report_maneuvers(
     belief = _with_marks_kept_open(belief, claims, oldest_open)
     belief, maneuvers = publish(belief, standing, oldest_open, settings.control.history_length)
     return _without_marks_of(belief, closing), maneuvers
+
+
+def _only_awaits_closing(belief: Belief, claims: Sequence[Claim], oldest_open: int, settings: ReportSettings) -> bool:
+    """Whether the one open maneuver is certain and refined, so that it need not be reconstructed until it closes."""
+    if len(claims) != 1 or len(belief.announced) != 1:
+        return False
+    (claim,), (known,) = claims, belief.announced
+    return (
+        known.maneuver.status == "confirmed"
+        and claim.probability >= settings.confirm_probability
+        and oldest_open <= known.number == claim.likeliest.number <= belief.tracks - settings.refining_tracks
+    )
 
 
 def _needed_to_raise(claim: Claim, settings: ReportSettings) -> float:

@@ -19,6 +19,8 @@ class ReportSettings(SettingsGroup):
     """What it takes before an object's first track, where a first orbit that is worse than it claims looks the same."""
     settle_tracks: PositiveInt = 7
     """Tracks after which a maneuver's record is final."""
+    refining_tracks: PositiveInt = 3
+    """A lone confirmed maneuver is described anew at each of this many tracks, and once more when its record closes."""
     same_maneuver_tracks: PositiveInt = 2
     """Hypotheses that put a maneuver this few tracks apart speak of the same one."""
     least_alternative_probability: Probability = 0.03

@@ -13,7 +13,6 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
-from burntrack.astro.elements import SRP
 from burntrack.beliefs.belief import Belief, Hypothesis
 from burntrack.estimation.process_noise import noise_covariance, unit_noises
 from burntrack.estimation.seeding import seed_for
@@ -59,7 +58,7 @@ class Branching:
 
     def noises_of(self, hypotheses: Sequence[Hypothesis]) -> Floats:
         """(hypotheses, 7, 7): what each one's regime and own noise add."""
-        srp_m2_kg = np.array([each.mixture.mean[SRP] for each in hypotheses])
+        srp_m2_kg = np.array([each.srp_m2_kg for each in hypotheses])
         densities = noise_densities([each.noise for each in hypotheses], srp_m2_kg, self.settings.full.noise)
         of_regimes = self.regime_noises[[each.regime for each in hypotheses]]
         return np.asarray(noise_covariance(densities, self.unit_noises) + of_regimes)

@@ -25,7 +25,7 @@ from burntrack.filters.gaussian_sum.noise_levels import (
     noise_densities,
     redraw_probability,
 )
-from burntrack.filters.gaussian_sum.reduction import parents
+from burntrack.filters.gaussian_sum.reduction import parents, pruning_floor
 from burntrack.filters.gaussian_sum.sustained_thrust import continue_thrust
 from burntrack.maneuvers.low_thrust.periods import may_stop, run_of_small_burns
 from burntrack.maneuvers.low_thrust.regimes import switch_odds
@@ -66,7 +66,8 @@ def continue_histories(branching: Branching) -> Continued:
         hypotheses.append(replace(staying, converged=new.converged))
         fails.append(new.least_distance_squared > gate)
     for parent in parents(branching.propagated, settings.full.mixture):
-        hypotheses += _changed(branching, parent, changes_of(parent))
+        log_floor = pruning_floor(hypotheses, branching.activity, settings.full.mixture)
+        hypotheses += _changed(branching, parent, changes_of(parent), log_floor)
     for each in branching.belief.hypotheses:
         if each.thrust is not None:
             branches, distance_squared = continue_thrust(branching, each, each.thrust)
@@ -92,14 +93,14 @@ def _prior_of_changes(branching: Branching) -> Callable[[Hypothesis], _Changes]:
         return _Changes(regimes, noise, log_staying)
 
     def of_hypothesis(each: Hypothesis) -> _Changes:
-        rough_srp, stoppable = round(float(each.mixture.mean[SRP]), 1), may_stop(belief, each, full.regimes)
+        rough_srp, stoppable = round(each.srp_m2_kg, 1), may_stop(belief, each, full.regimes)
         return of_case(each.regime, each.noise, rough_srp, branching.is_alive(each), stoppable)
 
     return of_hypothesis
 
 
-def _changed(branching: Branching, parent: Hypothesis, changes: _Changes) -> list[Hypothesis]:
-    """The parent after each change. They are updated together, as the kernels of one mixture."""
+def _changed(branching: Branching, parent: Hypothesis, changes: _Changes, log_floor: float) -> list[Hypothesis]:
+    """The parent after each change, but for those below `log_floor`. They are updated as one mixture's kernels."""
     full = branching.settings.full
     other_regimes, ladder = np.flatnonzero(changes.regime_odds).tolist(), full.regimes.ladder
     regimes = other_regimes + [parent.regime] * len(changes.noise.levels)
@@ -118,18 +119,17 @@ def _changed(branching: Branching, parent: Hypothesis, changes: _Changes) -> lis
 
     log_total = parent.log_weight + changes.log_staying + math.log(odds.sum()) + new.log_evidence
     was_thrusting = ladder[parent.regime].thrusting
+    log_weights = log_total + np.log(new.mixture.weights)
     return [
         replace(
             parent,
-            mixture=GaussianMixture.gaussian(mean, kernel),
-            log_weight=log_total + math.log(share),
-            regime=regime,
+            mixture=GaussianMixture.gaussian(new.mixture.particles[index], new.mixture.kernels[index]),
+            log_weight=float(log_weights[index]),
+            regime=(regime := regimes[index]),
             regime_since=parent.regime_since if ladder[regime].thrusting == was_thrusting else branching.belief.epoch,
-            noise=noise,
+            noise=levels[index],
             converged=new.converged,
-            inherited_noise=parent.inherited_noise if noise == parent.noise else (),
+            inherited_noise=parent.inherited_noise if levels[index] == parent.noise else (),
         )
-        for regime, noise, mean, kernel, share in zip(
-            regimes, levels, new.mixture.particles, new.mixture.kernels, new.mixture.weights.tolist(), strict=True
-        )
+        for index in np.flatnonzero(log_weights >= log_floor).tolist()
     ]

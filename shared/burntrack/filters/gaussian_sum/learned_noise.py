@@ -9,7 +9,7 @@ from msgspec import structs
 
 from burntrack.arrays import Floats
 from burntrack.astro import elements
-from burntrack.astro.elements import SHAPE, SRP
+from burntrack.astro.elements import SHAPE
 from burntrack.astro.impulses import mps_per_element
 from burntrack.beliefs.belief import Belief, Hypothesis, Leg, probabilities
 from burntrack.estimation.process_noise import IMPULSES
@@ -57,7 +57,7 @@ def without_disproved_thrust(belief: Belief, leader: Hypothesis, settings: FullS
 def predicting_noise(belief: Belief, settings: FullSettings) -> Floats:
     """(6,): the mean densities of the likely histories."""
     likely = _likely(belief.hypotheses, settings)
-    srp_m2_kg = np.array([each.mixture.mean[SRP] for each in likely])
+    srp_m2_kg = np.array([each.srp_m2_kg for each in likely])
     own = noise_densities([each.noise for each in likely], srp_m2_kg, settings.noise)
     of_regimes = regime_densities(belief, settings.regimes)[[each.regime for each in likely]]
     return np.asarray(probabilities(likely) @ (own + of_regimes))

@@ -12,7 +12,6 @@ from collections.abc import Callable, Hashable, Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from burntrack.astro.elements import SRP
 from burntrack.beliefs.belief import Hypothesis, NoiseLevels, normalised, pooled, probabilities
 from burntrack.estimation.mixture import GaussianMixture, log_sum
 from burntrack.estimation.seeding import generator
@@ -31,7 +30,15 @@ _MOST_INHERITED = 12
 
 def log_total(hypotheses: Sequence[Hypothesis]) -> float:
     """The logarithm of their summed weights."""
-    return log_sum([each.log_weight for each in hypotheses])
+    return hypotheses[0].log_weight if len(hypotheses) == 1 else log_sum([each.log_weight for each in hypotheses])
+
+
+def pruning_floor(hypotheses: Sequence[Hypothesis], activity: float, settings: MixtureSettings) -> float:
+    """The log weight under which a history is pruned, beside these.
+
+    The less `activity` is expected of the object, the fainter a burn's first trace, and the lower the floor.
+    """
+    return log_total(hypotheses) + math.log(settings.prune_probability * activity)
 
 
 def parents(hypotheses: Sequence[Hypothesis], settings: MixtureSettings) -> tuple[Hypothesis, ...]:
@@ -71,18 +78,19 @@ def reduced(
 ) -> tuple[Hypothesis, ...]:
     """Pruned, merged and thinned, the likeliest first, with weights that sum to one.
 
-    `number` is the latest track's. `seed` is for resampling the hypotheses that MCMC gave. The less `activity` is
-    expected of the object, the fainter a burn's first trace, and the lower the floor under which histories are pruned.
+    `number` is the latest track's. `seed` is for resampling the hypotheses that MCMC gave.
     """
     limits, particles = settings.full.mixture, settings.hybrid.particles
-    log_all = log_total(candidates)
-    floor = log_all + math.log(limits.prune_probability * activity)
+    log_all, floor = log_total(candidates), pruning_floor(candidates, activity, limits)
     alive = sorted((each for each in candidates if each.log_weight >= floor), key=lambda each: -each.log_weight)
     histories = _grouped(alive, lambda each: _history(each, settings.full.noise))
     kept: list[Hypothesis] = []
     for history in sorted(histories, key=log_total, reverse=True)[: limits.most_hypotheses]:
         is_likely = log_total(history) - log_all >= math.log(limits.parent_probability)
         variants = [variant for each in history for variant in _split_by_noise(each)] if is_likely else history
+        if len(variants) == 1:
+            kept += variants
+            continue
         by_noise = sorted(_grouped(variants, lambda each: each.noise), key=log_total, reverse=True)
         kept += map(_merged, by_noise[: settings.full.noise.most_levels])
     ranked = enumerate(normalised(kept))
@@ -96,7 +104,7 @@ def _history(hypothesis: Hypothesis, settings: NoiseSettings) -> Hashable:
     object's orbit as well, and a large B that is tried only later cannot undo what they did to that orbit.
     """
     origin = (hypothesis.source, hypothesis.note) if hypothesis.marks else None
-    is_light = bool(hypothesis.mixture.mean[SRP] > settings.light_srp_m2_kg)
+    is_light = hypothesis.srp_m2_kg > settings.light_srp_m2_kg
     return hypothesis.marks, hypothesis.regime, hypothesis.thrust is None, origin, is_light
 
 
