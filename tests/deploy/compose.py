@@ -93,7 +93,9 @@ class Stack:
 
     def environment(self, name):
         given = self.services[name].get("environment", {})
-        return {"PATH": self._path} | {key: self._localised(name, value) for key, value in given.items()}
+        # The last bits follow the BLAS kernel, so the containers must choose it as the offline run does.
+        host = {key: value for key, value in os.environ.items() if key.startswith("OPENBLAS_")} | {"PATH": self._path}
+        return host | {key: self._localised(name, value) for key, value in given.items()}
 
     def logs(self):
         return "\n".join(log.read_text() for log in self.folder.glob("*/log"))
