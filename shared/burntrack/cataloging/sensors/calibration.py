@@ -1,7 +1,7 @@
 """Noise and biases, learnt from settled tracks and put to use at a day's end, when they have changed enough."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -28,9 +28,8 @@ _TRACK_MEAN_FRACTION = 0.25
 _MANEUVERED = -4.5
 # Prior odds that a stated shared error is enough.
 _STATED_ODDS = 10.0
-# What it takes to allow for such an error, and under caution to show that there is none. The first is low, since one
-# that is left out makes every covariance too small, and a noisy object's tracks may take months to prove it.
-_LIKELY, _CONVINCING = 0.6, 0.85
+# What it takes to show that it is.
+_CONVINCING = 0.85
 
 
 def with_sensors(network: Network, sensors: Iterable[Sensor], epoch: float, settings: CalibrationSettings) -> Network:
@@ -56,7 +55,8 @@ def reset_calibration(network: Network, record: SensorRecord, settings: Calibrat
         slab = math.hypot(
             settings.bias_sigma_fraction * sensor.sigma_arcsec, settings.clock_sigma_s * record.tally.rates_arcsec_s[0]
         )
-        sensor = replace(sensor, track_sigma_arcsec=_shared_in_use(record, True, settings))
+        (posterior,) = _shared_posteriors([record], settings)
+        sensor = replace(sensor, track_sigma_arcsec=_shared_in_use(record.registered, posterior, cautious=True))
         record = replace(record, used=SensorInUse(sensor, unseen_arcsec=math.sqrt(settings.biased_probability) * slab))
     return network.anew(record, settings)
 
@@ -166,22 +166,42 @@ def _distances(innovations: Floats, covariances: Floats) -> Floats:
     return np.asarray(np.sum(innovations * np.linalg.solve(covariances, innovations[..., None])[..., 0], axis=-1))
 
 
-def _shared_in_use(record: SensorRecord, cautious: bool, settings: CalibrationSettings) -> float | None:
-    """What was registered, unless more may be needed: then the posterior median of that."""
-    sensor, log_likelihoods = record.registered, record.tally.shared_log_likelihoods
-    stated = sensor.track_sigma_arcsec
-    prior = np.exp(
-        -0.5
-        * (np.log(SHARED_FRACTIONS[1:] / settings.track_sigma_fraction) / math.log(settings.track_sigma_spread)) ** 2
-    )
-    # Even odds, unless the sensor's owner has spoken.
-    odds = 1.0 if stated is None else _STATED_ODDS
-    posterior = np.append(odds, prior / prior.sum()) * np.exp(log_likelihoods - log_likelihoods.max())
-    more = SHARED_FRACTIONS * sensor.sigma_arcsec > (stated or 0.0)
-    if posterior[~more].sum() >= (_CONVINCING if cautious else 1.0 - _LIKELY) * posterior.sum():
+def _shared_posteriors(records: Collection[SensorRecord], settings: CalibrationSettings) -> Floats:
+    """(sensors, fractions): the probability of each of `SHARED_FRACTIONS`.
+
+    A network's sensors often reduce their images alike. So each one's prior is in part what the others have shown.
+    """
+    spread = math.log(settings.track_sigma_spread)
+    sizes = np.exp(-0.5 * (np.log(SHARED_FRACTIONS[1:] / settings.track_sigma_fraction) / spread) ** 2)
+    # Even odds of none, unless the sensor's owner has spoken.
+    stated = np.array([each.registered.track_sigma_arcsec is not None for each in records])
+    priors = _normalised(np.array([np.append(_STATED_ODDS if each else 1.0, sizes / sizes.sum()) for each in stated]))
+    log_likelihoods = np.array([each.tally.shared_log_likelihoods for each in records])
+    likelihoods = np.exp(log_likelihoods - log_likelihoods.max(axis=1, keepdims=True))
+    if np.count_nonzero(~stated) > 1:
+        alone = _normalised(priors * likelihoods)[~stated]
+        of_others = (alone.sum(axis=0) - alone) / (len(alone) - 1)
+        priors[~stated] += settings.alike_probability * (of_others - priors[~stated])
+    return _normalised(priors * likelihoods)
+
+
+def _normalised(weights: Floats) -> Floats:
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
+def _shared_in_use(sensor: Sensor, posterior: Floats, cautious: bool) -> float | None:
+    """The posterior mean, and no less than was registered. Under caution, the median of what is more than that.
+
+    A noisy object's tracks may never tell whether there is such an error, so a choice between all and none would flip.
+    """
+    stated, sizes = sensor.track_sigma_arcsec, SHARED_FRACTIONS * sensor.sigma_arcsec
+    more = sizes > (stated or 0.0)
+    if posterior[~more].sum() >= _CONVINCING:
         return stated
-    mass = np.cumsum(posterior * more)
-    return round(float(SHARED_FRACTIONS[np.searchsorted(mass, mass[-1] / 2.0)]) * sensor.sigma_arcsec, 4)
+    if cautious:
+        mass = np.cumsum(posterior * more)
+        return round(float(sizes[np.searchsorted(mass, mass[-1] / 2.0)]), 4)
+    return round(float(posterior @ np.maximum(sizes, stated or 0.0)), 4)
 
 
 def _applied(network: Network, biases: Biases, settings: CalibrationSettings) -> Network:
@@ -189,6 +209,7 @@ def _applied(network: Network, biases: Biases, settings: CalibrationSettings) ->
     found = {name: sensor_biases(network, biases, name, settings) for name in network.records}
     moves = np.concatenate([found[name][0] - record.used.trim for name, record in network.records.items()])
     significant = moves @ network.information @ moves > settings.change_sigmas**2
+    shared_posteriors = dict(zip(network.records, _shared_posteriors(network.records.values(), settings), strict=True))
     for (name, record), biased in zip(list(network.records.items()), biases.biased, strict=True):
         on_trial = record.tally.weight < settings.trial_tracks and biased > settings.biased_probability / 2.0
         doubted = bool(on_trial or biases.biased.max() >= settings.doubt_probability)
@@ -202,9 +223,9 @@ def _applied(network: Network, biases: Biases, settings: CalibrationSettings) ->
         unseen = math.sqrt(along @ biases.covariance[np.ix_(own, own)] @ along + left**2) * doubted
         if not doubted or abs(unseen - used.unseen_arcsec) > max(least, used.unseen_arcsec / 3.0):
             used = replace(used, unseen_arcsec=round(unseen, 3))
-        network = network.with_record(
-            replace(record, used=replace(used, sensor=_with_noise(used.sensor, record, doubted, settings)))
-        )
+        shared = _shared_in_use(record.registered, shared_posteriors[name], doubted)
+        used = replace(used, sensor=_with_noise(used.sensor, record, shared, settings))
+        network = network.with_record(replace(record, used=used))
     return network
 
 
@@ -220,7 +241,7 @@ def _trimmed(used: SensorInUse, corrected: Sensor, trim: Floats, clock_sigma_s: 
     return replace(used, sensor=sensor, trim=(ra, dec, clock))
 
 
-def _with_noise(sensor: Sensor, record: SensorRecord, cautious: bool, settings: CalibrationSettings) -> Sensor:
+def _with_noise(sensor: Sensor, record: SensorRecord, shared: float | None, settings: CalibrationSettings) -> Sensor:
     noise = noise_of(record)
     if noise is not None and noise.value > 0.0:
         least = max(settings.change_fraction * sensor.sigma_arcsec, 2.0 * settings.change_sigmas * noise.sigma)
@@ -228,6 +249,6 @@ def _with_noise(sensor: Sensor, record: SensorRecord, cautious: bool, settings: 
             # Smoothed or rounded angles scatter less than they are wrong, so a stated noise is never undercut by far.
             floor = record.registered.sigma_arcsec / (_WIDEST_SCATTER if sensor.sigma_stated else _WIDEST_SCATTER**3)
             sensor = replace(sensor, sigma_arcsec=max(round(noise.value, 4), floor))
-    shared, floor = _shared_in_use(record, cautious, settings), _TRACK_MEAN_FRACTION * sensor.sigma_arcsec
+    floor = _TRACK_MEAN_FRACTION * sensor.sigma_arcsec
     ratio = math.hypot(shared or 0.0, floor) / math.hypot(sensor.track_sigma_arcsec or 0.0, floor)
     return replace(sensor, track_sigma_arcsec=shared) if abs(math.log(ratio)) > settings.change_fraction else sensor
