@@ -40,8 +40,8 @@ def report_maneuvers(
         claims = [claim for claim in claims if claim.probability >= _needed_to_raise(claim, reports)]
     oldest_open = belief.tracks + 2 - reports.settle_tracks
     if _only_awaits_closing(belief, claims, oldest_open, reports):
-        (known,) = belief.announced
-        unchanged = [(known, past) for past in belief.history if past.id == known.maneuver.id]
+        (only,) = belief.announced
+        unchanged = [(only, past) for past in belief.history if past.id == only.maneuver.id]
         belief = _with_marks_kept_open(belief, claims, oldest_open)
         return publish(belief, unchanged, oldest_open, settings.control.history_length)
     found = reconstruct(belief, claims, settled, settings.full) if claims else []

@@ -21,7 +21,7 @@ class CalibrationSettings(SettingsGroup):
     track_sigma_fraction: PositiveFloat = 0.35
     """First guess at the error that a track's points share, as a share of their noise. Real tracks show 0.1 to 0.8."""
     alike_probability: Probability = 0.67
-    """That a sensor's shared error is like that of the network's others, as it is with one star catalog and software."""
+    """That a sensor's shared error is like that of the network's others, as with one star catalog and software."""
     track_sigma_spread: Annotated[float, Field(gt=1.0)] = 2.5
     """The factor by which that guess may be off, at one sigma."""
     doubt_probability: Probability = 0.45

@@ -91,3 +91,12 @@ def test_a_large_burn_may_have_been_two_segments():
     (halves,) = [each.burns for each in maneuver.alternatives if abs(day_of(each.burns[-1].epoch) - 5.45) < 0.3 * HOUR]
     assert [burn.dv_rtn_mps[2] for burn in halves] == pytest.approx([3.5, 3.5], rel=0.03)
     assert maneuver.epoch_probability < 0.9
+
+
+@pytest.mark.parametrize("seed", [0, 7])
+def test_the_second_burn_of_a_pair_with_tracks_between_is_not_announced_again(seed):
+    days = [0.09, 0.12, 0.91, 1.07, 1.15, 1.99, 2.17, 2.99, 3.16, 4.01, 4.02, 4.95, 5.0, 5.98, 6.98, 7.04, 7.89, 7.9]
+    followed = Flight(days, [(2.98, [0, 0.061, 0]), (3.478, [0, -0.025, 0])], seed=seed).follow()
+    assert len({each.id for each in followed.reports}) == 1
+    (pair,) = followed.maneuvers
+    assert (pair.status, len(pair.burns)) == ("confirmed", 2)
