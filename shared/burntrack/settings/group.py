@@ -12,11 +12,17 @@ class SettingsGroup(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
-    # A slot, so that the hash is neither copied with changed fields nor sent to another process.
-    __slots__ = ("_hash",)
+    # A slot, so that `model_copy` does not take it along to a group with other values.
+    __slots__ = ("_json",)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and isinstance(other, SettingsGroup) and other._as_json() == self._as_json()
 
     def __hash__(self) -> int:
-        """Worked out once: groups are the keys of caches that every filter step reads."""
-        if (known := getattr(self, "_hash", None)) is None:
-            object.__setattr__(self, "_hash", known := hash(tuple(value for _, value in self)))
+        return hash(self._as_json())
+
+    def _as_json(self) -> str:
+        """Written once: groups are the keys of caches that every filter step reads."""
+        if (known := getattr(self, "_json", None)) is None:
+            object.__setattr__(self, "_json", known := self.model_dump_json())
         return known
