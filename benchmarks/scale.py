@@ -40,10 +40,14 @@ def main():
 
 def belt(objects, nights, tracks_per_object):
     """The inputs without tracks, and the tracks of each whole day of the catalog's calendar."""
-    recipe = load_recipe("belt", days=nights + 1, objects=objects, tracks=(nights + 1) * objects * tracks_per_object)
-    scenario = simulate(recipe, seed=1)
+    count = objects * tracks_per_object
+    # The simulation's first and last days are partial, and the weather makes nights differ: so it makes a few more.
+    recipe = load_recipe("belt", days=nights + 1, objects=objects, tracks=round(1.1 * (nights + 1.4) * count))
+    scenario, generator = simulate(recipe, seed=1), np.random.default_rng(1)
     flown = [orbit for orbit in scenario.inputs.orbits if orbit.object_id in scenario.truth.trajectories]
-    return replace(scenario.inputs, orbits=flown, tracks=[]), by_day(scenario.inputs.tracks)[1 : nights + 1]
+    whole_days = by_day(scenario.inputs.tracks)[1 : nights + 1]
+    chosen = [[day[index] for index in np.sort(generator.permutation(len(day))[:count])] for day in whole_days]
+    return replace(scenario.inputs, orbits=flown, tracks=[]), chosen
 
 
 def _measure(folder, options, objects):

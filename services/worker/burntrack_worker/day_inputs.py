@@ -4,14 +4,17 @@ from bisect import bisect_left, bisect_right
 from itertools import accumulate
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, func, or_, select
+from sqlalchemy import Connection, LargeBinary, Row, bindparam, func, or_, select, type_coerce
 
 from burntrack.cataloging.days import DayInputs
-from burntrack.inputs import FirstOrbit
+from burntrack.codec import decode, expanded
+from burntrack.inputs import FirstOrbit, Track
+from burntrack.store.database import among
 from burntrack.store.names import name_index
 from burntrack.store.plans import stored_plans
 from burntrack.store.tables import objects, pins, sensors, task_results, tracks
 from burntrack.store.track_actions import LEFT_OUT
+from burntrack_worker.byte_cache import ByteCache
 
 # A query costs as much as decoding this many.
 _TRACKS_AHEAD = 50
@@ -19,23 +22,25 @@ _TRACKS_AHEAD = 50
 _COUNTS = tracks.c.status.not_in(LEFT_OUT)
 _PIN = pins.c.track_key.label("pinned_key"), pins.c.object_id.label("pinned_to")
 _OF_DAYS = (
-    select(*tracks.c["day", "track", "status"], *_PIN)
+    select(*tracks.c["day", "key", "sensor_id", "status"], *_PIN)
     .select_from(tracks.outerjoin(pins))
     .where(tracks.c.day.between(bindparam("first"), bindparam("last")), _COUNTS)
     .order_by(tracks.c.epoch, tracks.c.key)
 )
+_TRACKS = select(tracks.c.key, tracks.c.epoch, type_coerce(tracks.c.track, LargeBinary))
 _ANSWERED = select(task_results.c.key).where(task_results.c.day == bindparam("day"))
 
 
 class DayReader:
     """Whatever changes while it reads is marked as changed, and is replayed."""
 
-    def __init__(self, db: Connection, after_day: int) -> None:
-        self._db = db
+    def __init__(self, db: Connection, after_day: int, cache: ByteCache[Track]) -> None:
+        self._db, self._cache = db, cache
         later = select(tracks.c.day, func.count()).where(tracks.c.day > after_day, _COUNTS)
         counted = db.execute(later.group_by(tracks.c.day).order_by(tracks.c.day)).all()
         self.days, self._tracks_until = [day for day, _ in counted], list(accumulate(count for _, count in counted))
         self._read_ahead: dict[int, list[Row[*tuple[Any, ...]]]] = {}
+        self._tracks: dict[str, Track] = {}
         self._sensors = {
             row.id: row.sensor for row in db.execute(select(sensors.c.id, sensors.c.sensor).order_by("id"))
         }
@@ -58,12 +63,12 @@ class DayReader:
             self._read_from(day)
         rows = self._read_ahead.pop(day)
         # A sensor that is newer than this reader belongs to a change that is still to be replayed.
-        rows = [row for row in rows if row.track.sensor_id in self._sensors]
+        rows = [row for row in rows if row.sensor_id in self._sensors]
         if not rows:
             return None
         inputs = DayInputs(
             day,
-            [row.track for row in rows],
+            [self._tracks[row.key] for row in rows],
             self._sensors,
             self.orbits_entering(previous_day, day),
             {row.pinned_key: self._aliases.get(row.pinned_to, row.pinned_to) for row in rows if row.pinned_key},
@@ -72,7 +77,7 @@ class DayReader:
             self._names,
             self._plans,
         )
-        return inputs, [row.track.key for row in rows if row.status == "pending"]
+        return inputs, [row.key for row in rows if row.status == "pending"]
 
     def _read_from(self, first_day: int) -> None:
         first = bisect_left(self.days, first_day)
@@ -80,6 +85,13 @@ class DayReader:
         self._read_ahead = {day: [] for day in days}
         for row in self._db.execute(_OF_DAYS, {"first": first_day, "last": days[-1]}):
             self._read_ahead.setdefault(row.day, []).append(row)
+        keys = [row.key for rows in self._read_ahead.values() for row in rows]
+        self._tracks = {key: track for key in keys if (track := self._cache.get(key))}
+        missing = among(tracks.c.key, (key for key in keys if key not in self._tracks))
+        for key, epoch, stored in self._db.execute(_TRACKS.where(missing)):
+            self._tracks[key] = track = decode(stored := expanded(stored), Track)
+            vars(track).update(key=key, epoch=epoch)  # Working these out again would take longer than decoding.
+            self._cache.put(key, track, len(stored))
 
     def orbits_entering(self, after_day: int, last_day: int) -> list[FirstOrbit]:
         return [row.orbit for row in self._orbits if after_day < row.entry_day <= last_day]

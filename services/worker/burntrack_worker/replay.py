@@ -16,7 +16,7 @@ from burntrack.cataloging.days import DayInputs, entry_day
 from burntrack.cataloging.execution.step_cache import first_key, first_report
 from burntrack.cataloging.pipeline import CatalogState, advance_day
 from burntrack.cataloging.reports import Report
-from burntrack.codec import decode
+from burntrack.codec import decode, expanded
 from burntrack.store import events
 from burntrack.store.changes import take_turn
 from burntrack.store.tables import FIRST_DAY, LAST_DAY, checkpoints, progress
@@ -39,11 +39,8 @@ class Replay:
     def __init__(self, session: Session, first_day: int, settings_json: str) -> None:
         self._session, self._config = session, session.config
         first_day, self._reprocess_until = reprocessing.forget_if_asked(session, first_day)
-        earlier = select(*checkpoints.c["day", "state"]).where(checkpoints.c.day < first_day)
-        start = session.db.execute(earlier.order_by(checkpoints.c.day.desc()).limit(1)).first()
-        self._day: int = start.day if start else FIRST_DAY
-        self._state = decode(start.state, CatalogState) if start else CatalogState()
-        self._reader = DayReader(session.db, self._day)
+        self._day, self._state = _checkpoint_before(session, first_day)
+        self._reader = DayReader(session.db, self._day, session.process.tracks)
         self._executor = StoredExecutor(session, Context(settings_json, self._day))
         self._newest = thinning.newest_day(session)
         self._kept_days = thinning.worth_keeping(self._reader.days, self._newest, self._config.checkpoints_per_doubling)
@@ -160,3 +157,17 @@ class Replay:
         if self._reprocess_until is not None and committed_day >= self._reprocess_until:
             reprocessing.finish(self._session)
             self._reprocess_until = None
+
+
+def _checkpoint_before(session: Session, first_day: int) -> tuple[int, CatalogState]:
+    """Its day and its state. All passes over one night start from the same, so the process holds on to it."""
+    db, cache = session.db, session.process.states
+    day = db.scalar(select(func.max(checkpoints.c.day)).where(checkpoints.c.day < first_day))
+    if day is None:
+        return FIRST_DAY, CatalogState()
+    digest = db.execute(select(func.sha256(checkpoints.c.state)).where(checkpoints.c.day == day)).scalar_one().hex()
+    cache.use_for(digest)
+    if (state := cache.get(digest)) is None:
+        stored = expanded(db.execute(select(checkpoints.c.state).where(checkpoints.c.day == day)).scalar_one())
+        cache.put(digest, state := decode(stored, CatalogState), len(stored))
+    return day, state

@@ -11,6 +11,7 @@ from typing import Any
 from sqlalchemy import Connection, Engine, event, text
 
 from burntrack.beliefs.belief import Belief
+from burntrack.cataloging.state import CatalogState
 from burntrack.inputs import Track
 from burntrack.store import locks
 from burntrack.store.database import connect
@@ -27,8 +28,8 @@ BROKER_TIMEOUT_S = 5.0
 # A task stops by itself after this share of its time limit, and the sweep sends the next.
 _SHARE_OF_LIMIT = 0.9
 _TRACK_CACHE_BYTES = 32 * 2**20
-# A night of 1,500 objects, which one more track would otherwise have to decode again.
-_RESULT_CACHE_BYTES = 80 * 2**20
+# These hold one day's only, which one more track would otherwise have to decode again. 40,000 tracks fit.
+_RESULT_CACHE_BYTES, _STATE_CACHE_BYTES = 512 * 2**20, 128 * 2**20
 
 # Whatever is written outside `transaction` can be computed again, so it need not wait for the disk. The server
 # probes a silent connection, so that the locks of a host that vanished are free within half a minute.
@@ -77,6 +78,7 @@ class Process:
         self.beliefs: ByteCache[Belief] = ByteCache(config.belief_cache_bytes)
         self.results: ByteCache[tuple[Any, tuple[str, ...]]] = ByteCache(_RESULT_CACHE_BYTES)
         """Of tasks, each with the keys of the steps that it rests on."""
+        self.states: ByteCache[CatalogState] = ByteCache(_STATE_CACHE_BYTES)
         self.seconds_by_kind: dict[type, float] = {}
         self._is_stopping = is_stopping
         self._stop_at = math.inf

@@ -6,6 +6,7 @@ from typing import Any, get_type_hints
 
 from burntrack.cataloging.assignment.group import Group
 from burntrack.cataloging.breakups.sorting import Sorting
+from burntrack.cataloging.diagnosis.first_orbits import FirstOrbitWeighing
 from burntrack.cataloging.gating.batch_propagation import BatchPropagation
 from burntrack.cataloging.gating.nearest_objects import HourOfTracks
 from burntrack.cataloging.gating.reduced_tracks import Reduction
@@ -20,6 +21,7 @@ SHARED: dict[type, str] = {
     BatchPropagation: "burntrack.screening.propagate_catalog",
     HourOfTracks: "burntrack.screening.pair_tracks",
     Group: "burntrack.tracking.track_groups",
+    FirstOrbitWeighing: "burntrack.tracking.weigh_first_orbits",
     LinkSearch: "burntrack.linking.link_tracks",
     Sorting: "burntrack.linking.sort_fragments",
     ControlRun: "burntrack.mcmc.sample_control",

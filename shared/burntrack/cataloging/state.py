@@ -86,6 +86,7 @@ class WorkingCatalog:
         self.waiting_orbits = state.waiting_orbits
         self.latest_night = state.latest_night
         self.held_for_date = state.held_for_date
+        self._leading: tuple[list[Cluster], dict[str, TrackHypothesis]] = [], {}
         self.residuals: list[BiasResidual] = []
         """Of the tracks that have settled since the sensors were last calibrated."""
 
@@ -111,7 +112,10 @@ class WorkingCatalog:
 
     @property
     def track_hypotheses(self) -> dict[str, TrackHypothesis]:
-        return leading_track_hypotheses(self.clusters)
+        """Asked for once for each maneuver, so it is built anew only when the clusters have changed."""
+        if self._leading[0] != self.clusters:
+            self._leading = self.clusters.copy(), leading_track_hypotheses(self.clusters)
+        return self._leading[1].copy()
 
     def name_for(self, name: str) -> str:
         return self.inputs.aliases.get(name, name)

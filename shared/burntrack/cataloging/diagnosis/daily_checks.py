@@ -12,7 +12,7 @@ from burntrack.cataloging.diagnosis.evidence import Fault, witnesses_of
 from burntrack.cataloging.diagnosis.first_noise import gross_noise_arcsec
 from burntrack.cataloging.diagnosis.first_orbits import (
     FirstOrbitCheck,
-    first_orbit_check,
+    first_orbit_checks,
     raw_tracks,
     restart_from_tracks,
 )
@@ -145,7 +145,7 @@ def _uncleared(catalog: WorkingCatalog) -> list[Maneuver]:
 def _first_orbit_checks(catalog: WorkingCatalog) -> dict[str, FirstOrbitCheck]:
     names = {each.object_id for each in _uncleared(catalog)}
     names |= {each.object_id for each in catalog.report.thrust_periods.values() if each.status != "retracted"}
-    return {name: found for name in sorted(names) if (found := first_orbit_check(name, catalog))}
+    return first_orbit_checks(sorted(names), catalog)
 
 
 def _likeliest_rival(

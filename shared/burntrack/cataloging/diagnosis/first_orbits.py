@@ -5,11 +5,13 @@ weighed again, with "the orbit is wrong" and "it has missed several burns" among
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
+from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import LONGITUDE, SRP
@@ -18,7 +20,8 @@ from burntrack.beliefs.outcomes import Maneuver, Rival
 from burntrack.cataloging.assignment.clusters import TrackHypothesis
 from burntrack.cataloging.assignment.rewinding import rewound
 from burntrack.cataloging.days import day_of
-from burntrack.cataloging.diagnosis.evidence import Witness, witnesses_of
+from burntrack.cataloging.diagnosis.evidence import witnesses_of
+from burntrack.cataloging.diagnosis.model_search import Cause
 from burntrack.cataloging.diagnosis.recent_tracks import Arc, FirstOrbitPrior, RawTrack
 from burntrack.cataloging.diagnosis.rivals import moves_near
 from burntrack.cataloging.execution.executor import Executor, Outline
@@ -26,7 +29,9 @@ from burntrack.cataloging.execution.step_cache import ancestry, recorded_step, s
 from burntrack.cataloging.gating.candidates import GatedTrack
 from burntrack.cataloging.gating.moments import Moments
 from burntrack.cataloging.gating.reduced_tracks import reduce_tracks
+from burntrack.cataloging.sensors.network import SensorRecord
 from burntrack.cataloging.state import WorkingCatalog
+from burntrack.codec import fingerprint
 from burntrack.estimation.attributable import measure
 from burntrack.inputs import FirstOrbit
 
@@ -45,7 +50,9 @@ class FirstOrbitCheck:
     orbit: FirstOrbit
     updates: list[Outline]
     """In time order."""
-    witness: Witness
+    causes: list[tuple[Cause, ...]]
+    probabilities: Floats
+    """Of each explanation of those tracks."""
     undated_share: float
     """If there was a burn before the first track, the probability that one date cannot describe it."""
     stranger_probability: float
@@ -63,12 +70,12 @@ class FirstOrbitCheck:
         if is_first and self.age_days < 0.0:
             return 1.0
         shares = []
-        for causes in self.witness.models.causes:
+        for causes in self.causes:
             before = {cause.kind for cause in causes if cause.before_first_track}
             share = 1.0 if "first orbit" in before else self.undated_share if before else 0.0
             later = [cause for cause in causes if not cause.before_first_track]
             shares.append(0.0 if maneuver and not is_first and moves_near(later, maneuver) else share)
-        return min(1.0, float(self.witness.models.probabilities() @ shares))
+        return min(1.0, float(self.probabilities @ shares))
 
     def rival_of(self, maneuver: Maneuver) -> Rival:
         text = (
@@ -90,36 +97,67 @@ class FirstOrbitCheck:
         return len(self.updates) >= _RESTART_TRACKS and len(days) > 1
 
 
-def first_orbit_check(name: str, catalog: WorkingCatalog) -> FirstOrbitCheck | None:
-    """None for an object that was started from its tracks, has long outgrown its first orbit, or thrusts.
+@dataclass(frozen=True, eq=False)
+class FirstOrbitWeighing:
+    """The task of making one object's check, as if no label vouched for its tracks."""
+
+    name: str
+    known: TrackHypothesis
+    records: dict[str, SensorRecord]
+
+    @property
+    def key(self) -> str:
+        return fingerprint("first orbit", self)
+
+    def run(self, executor: Executor) -> FirstOrbitCheck | None:
+        name, known, settings = self.name, self.known, executor.settings
+        updates = list(ancestry(executor, known.belief_key))[::-1]
+        if len(updates) != known.tracks:
+            return None
+        root, tracks = recorded_step(executor, updates[0].parent_key), raw_tracks(known, executor)
+        prior = FirstOrbitPrior.of(Moments.of(root, settings.tracking), tracks[0].tag, settings.tracking)
+        witness = witnesses_of({name: Arc(tracks, prior)}, {name: known.moments}, self.records, settings).get(name)
+        if root.orbit is None or witness is None:
+            return None
+        # No operator burns twice within days. Beyond that, one burn of a kind may hide another.
+        full = settings.tracking.full
+        further = max(0.0, prior.age_s / DAY_S - full.habits.shortest_spacing_days) / full.burns.east_west_days
+        undated_share = 1.0 if prior.age_s < 0.0 else -math.expm1(-further)
+        # An orbit as wide as that of a restart says nothing of whose the tracks are.
+        spread_km = elements.semi_major_axis_km(prior.mean) * math.sqrt(prior.covariance[LONGITUDE, LONGITUDE])
+        is_wide = float(spread_km) > settings.tracking.first_orbit.restart_sigma_km / 2.0
+        is_stranger = is_wide or updates[0].maneuver_probability > 0.5
+        stranger_probability = settings.tracking.first_orbit.wrong_probability * is_stranger
+        models = witness.models
+        return FirstOrbitCheck(
+            root.orbit, updates, models.causes, models.probabilities(), undated_share, stranger_probability
+        )
+
+
+def first_orbit_checks(names: Iterable[str], catalog: WorkingCatalog) -> dict[str, FirstOrbitCheck]:
+    """There is none for an object that was started from its tracks, has long outgrown its first orbit, or thrusts.
 
     Thrust is none of the explanations here, so the first orbit would take the blame for it.
     """
-    known, executor, settings = catalog.track_hypotheses.get(name), catalog.executor, catalog.settings
-    if known is None or known.discovered or known.thrusting or not 0 < known.tracks <= _REPORTED_TRACKS:
-        return None
-    updates = list(ancestry(executor, known.belief_key))[::-1]
-    if len(updates) != known.tracks:
-        return None
-    root, tracks = recorded_step(executor, updates[0].parent_key), raw_tracks(known, executor)
-    prior = FirstOrbitPrior.of(Moments.of(root, settings.tracking), tracks[0].tag, settings.tracking)
-    witness = witnesses_of({name: Arc(tracks, prior)}, {name: known.moments}, catalog.network.records, settings).get(
-        name
-    )
-    if root.orbit is None or witness is None:
-        return None
-    # No operator burns twice within days. Beyond that, one burn of a kind may hide another.
-    full = settings.tracking.full
-    further = max(0.0, prior.age_s / DAY_S - full.habits.shortest_spacing_days) / full.burns.east_west_days
-    undated_share = 1.0 if prior.age_s < 0.0 else -math.expm1(-further)
-    is_vouched = any(catalog.label_of(executor.track(each.track_key)) == name for each in updates)
-    # An orbit as wide as that of a restart says nothing of whose the tracks are.
-    spread_km = elements.semi_major_axis_km(prior.mean) * math.sqrt(prior.covariance[LONGITUDE, LONGITUDE])
-    is_wide = float(spread_km) > settings.tracking.first_orbit.restart_sigma_km / 2.0
-    is_stranger = not is_vouched and (is_wide or updates[0].maneuver_probability > 0.5)
-    return FirstOrbitCheck(
-        root.orbit, updates, witness, undated_share, settings.tracking.first_orbit.wrong_probability * is_stranger
-    )
+    leading, executor = catalog.track_hypotheses, catalog.executor
+    # Only how each sensor is read: its tallies change with every track, and would change the tasks' keys.
+    records = {
+        name: SensorRecord(each.periods, each.used, each.doubts) for name, each in catalog.network.records.items()
+    }
+    tasks = [
+        FirstOrbitWeighing(name, known, records)
+        for name in names
+        if (known := leading.get(name))
+        and not (known.discovered or known.thrusting)
+        and 0 < known.tracks <= _REPORTED_TRACKS
+    ]
+    checks = {}
+    for task, check in zip(tasks, executor.run_tasks(tasks) if tasks else [], strict=True):
+        if check is not None:
+            labels = (catalog.label_of(executor.track(each.track_key)) for each in check.updates)
+            is_vouched = check.stranger_probability > 0.0 and task.name in labels
+            checks[task.name] = replace(check, stranger_probability=0.0) if is_vouched else check
+    return checks
 
 
 def raw_tracks(known: TrackHypothesis, executor: Executor) -> tuple[RawTrack, ...]:

@@ -33,6 +33,7 @@ def held_tracks(record: SensorRecord, night: GatedNight, settings: Settings) -> 
         return own if len(below) >= _BELOW_SHARE * len(own) else below, warning
 
     pairs, surprised = night.pairs, dict[str | None, bool]()
+    recent_s = _RECENT_SHARE * gating_prior(settings).routine_days * DAY_S
     for track in own:
         if (pair := night.matches[track]) < 0:
             continue
@@ -41,9 +42,7 @@ def held_tracks(record: SensorRecord, night: GatedNight, settings: Settings) -> 
             night.predicted_catalog.track_hypotheses[pairs.rows[pair]],
             night.match_name(track),
         )
-        recent = (
-            reduced.epoch - track_hypothesis.last_epoch < _RECENT_SHARE * gating_prior(settings).routine_days * DAY_S
-        )
+        recent = reduced.epoch - track_hypothesis.last_epoch < recent_s
         near = night.labels.get(reduced.track_key) == name or pairs.likelihoods.total[pair] > pairs.log_clutter[track]
         if near and recent and track_hypothesis.tracks >= _KNOWN_TRACKS and not track_hypothesis.thrusting:
             surprised[name] = surprised.get(name, True) and bool(pairs.likelihoods.surprised[pair])

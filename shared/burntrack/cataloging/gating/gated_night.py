@@ -22,7 +22,11 @@ class GatedNight:
 
     def of_sensor(self, name: str) -> Integers:
         """The indices of its tracks."""
-        return np.flatnonzero([each.sensor_id == name for each in self.reduced_tracks])
+        return np.flatnonzero(self._sensor_ids == name)
+
+    @cached_property
+    def _sensor_ids(self) -> np.typing.NDArray[np.object_]:
+        return np.array([each.sensor_id for each in self.reduced_tracks], dtype=object)
 
     @cached_property
     def matches(self) -> Integers:
