@@ -20,7 +20,7 @@ test: $(DEV_INSTALLED) ## Run the tests, on embedded servers
 	@$(BIN)/burntrack compile
 	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/deploy
 
-test-deploy: $(DEV_INSTALLED) ## Test the packages and the deployment files (needs git, postgresql, redis-server, nginx, wget)
+test-deploy: $(DEV_INSTALLED) ## Test the packages and the deployment files (needs the Debian packages in .ci/run)
 	@$(PIP_INSTALL) --editable '.[deploy-tests]'
 	$(BIN)/pytest -n 2 --dist loadfile tests/deploy
 

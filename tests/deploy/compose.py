@@ -13,10 +13,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import yaml
 
 from burntrack_cli.processes import ProcessFamily
-from tests.support.processes import free_port
+from tests.support.processes import free_port, with_descendants
 from tests.support.system import ROOT, eventually
 
 PORTS_INSIDE = {"postgres": 5432, "broker": 6379, "ingest": 8000, "catalog": 8000, "gateway": 8080}
@@ -59,6 +60,7 @@ class Stack:
         self.folder, self.services = folder, read_compose(variables)["services"]
         self.ports = {name: free_port() for name in PORTS_INSIDE}
         self.running = {}
+        self.volume = folder / "volume"
         self._path = search_path()
 
     def up(self, *names):
@@ -97,6 +99,9 @@ class Stack:
         host = {key: value for key, value in os.environ.items() if key.startswith("OPENBLAS_")} | {"PATH": self._path}
         return host | {key: self._localised(name, value) for key, value in given.items()}
 
+    def processes(self, name):
+        return with_descendants(psutil.Process(int((self.folder / f"{name}-0.pid").read_text())))
+
     def logs(self):
         return "\n".join(log.read_text() for log in self.folder.glob("*/log"))
 
@@ -121,12 +126,14 @@ class Stack:
     def _prepare_postgres(self, options):
         """What the image's entry point does."""
         home, variables = options["cwd"], options["env"]
-        variables["PGDATA"] = str(home / "data")
+        self.volume.mkdir(exist_ok=True)
+        variables["PGDATA"] = str(self.volume / "data")
         if os.geteuid() == 0:
             nobody = pwd.getpwnam("nobody")
-            os.chown(home, nobody.pw_uid, nobody.pw_gid)
+            for folder in (home, self.volume):
+                os.chown(folder, nobody.pw_uid, nobody.pw_gid)
             options |= {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
-        if not (home / "data").exists():
+        if not (self.volume / "data").exists():
             (home / "password").write_text(variables["POSTGRES_PASSWORD"])
             account = ["--username", variables["POSTGRES_USER"], "--pwfile=password", "--auth=scram-sha-256"]
             subprocess.run(["initdb", "--no-sync", "--encoding=UTF8", *account], check=True, **options)

@@ -1,12 +1,17 @@
 import json
+import re
+import subprocess
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import psycopg
 import pytest
 
 from tests.deploy.compose import Stack, read_compose
-from tests.support.system import EXAMPLE, KEY, Served, Up, burntrack, eventually
+from tests.support.disks import filled, small_disk
+from tests.support.processes import frozen
+from tests.support.system import EXAMPLE, KEY, ROOT, Served, Up, burntrack, eventually
 
 SECRETS = {"POSTGRES_PASSWORD": "p@ss/word%20", "BROKER_PASSWORD": "0123brokersecret", "BURNTRACK_API_KEY": KEY}
 
@@ -16,13 +21,15 @@ def stack():
     with tempfile.TemporaryDirectory() as folder:
         Path(folder).chmod(0o711)
         stack = Stack(Path(folder), SECRETS | {"WORKER_CONTAINERS": "2", "WORKER_PROCESSES": "1"})
-        try:
-            stack.up()
-            for name in stack.services.keys() - {"migrate"}:
-                stack.await_condition(name, "service_healthy")
-            yield stack
-        finally:
-            stack.down()
+        stack.volume.mkdir()
+        with small_disk(stack.volume):
+            try:
+                stack.up()
+                for name in stack.services.keys() - {"migrate"}:
+                    stack.await_condition(name, "service_healthy")
+                yield stack
+            finally:
+                stack.down()
 
 
 @pytest.fixture(scope="module")
@@ -87,7 +94,7 @@ def test_a_backup_moves_the_catalog_to_the_embedded_server_and_back_to_an_older_
     burntrack("backup", tmp_path / "external.zip", **external)
     burntrack("restore", tmp_path / "external.zip", "--data-dir", folder)
     burntrack("backup", tmp_path / "embedded.zip", "--data-dir", folder)
-    with psycopg.connect(external["BURNTRACK_DATABASE_URL"], password=external["PGPASSWORD"], autocommit=True) as db:
+    with connect(stack) as db:
         db.execute("CREATE DATABASE burntrack_again")
     external["BURNTRACK_DATABASE_URL"] += "_again"
     external["BURNTRACK_BROKER_URL"] = external["BURNTRACK_BROKER_URL"].removesuffix("/0") + "/1"
@@ -95,6 +102,86 @@ def test_a_backup_moves_the_catalog_to_the_embedded_server_and_back_to_an_older_
     with Up(tmp_path / "up", **external) as system:
         assert system.settled_result() == result
         assert not system.processes("postgres") + system.processes("valkey")
+
+
+def test_promtool_accepts_the_metrics_of_both_services_and_the_alerts_on_them(stack, result):
+    metrics = {name: Served(stack.ports[name]).http.get("/metrics").text for name in ("catalog", "ingest")}
+    for text in metrics.values():
+        assert "burntrack_http_request_seconds_bucket" in text
+        subprocess.run(["promtool", "check", "metrics"], input=text, text=True, check=True)
+    rules = ROOT / "deploy" / "alerts.yml"
+    subprocess.run(["promtool", "check", "rules", rules], check=True)
+    assert set(re.findall(r"burntrack_\w+", rules.read_text())) <= set(re.findall(r"^\w+", metrics["catalog"], re.M))
+
+
+@contextmanager
+def broker_down(stack):
+    stack.down("broker")
+    try:
+        yield
+    finally:
+        stack.up("broker")
+
+
+def connect(stack):
+    variables = stack.environment("catalog")
+    return psycopg.connect(variables["BURNTRACK_DATABASE_URL"], password=variables["PGPASSWORD"], autocommit=True)
+
+
+def database_full(stack):
+    """With a fresh file for its log, so that the server lives."""
+    with connect(stack) as db:
+        db.execute("SELECT pg_switch_wal()")
+        db.execute("CHECKPOINT")
+    return filled(stack.volume)
+
+
+@contextmanager
+def database_read_only(stack):
+    with connect(stack) as db:
+        db.execute("SET default_transaction_read_only = off")
+        db.execute("ALTER SYSTEM SET default_transaction_read_only = on")
+        db.execute("SELECT pg_reload_conf()")
+        try:
+            yield
+        finally:
+            db.execute("ALTER SYSTEM RESET default_transaction_read_only")
+            db.execute("SELECT pg_reload_conf()")
+
+
+def fault_at(gateway, path):
+    """The gravest fault that stops work, whether the answer is a 200 or a 503."""
+    answer = gateway.http.get(path).json()
+    return answer.get("fault") or next((each["code"] for each in answer.get("faults", ()) if each["stops_work"]), None)
+
+
+@pytest.mark.parametrize(
+    ("code", "cause", "readiness", "write"),
+    [
+        ("broker_unreachable", broker_down, "degraded", 202),
+        ("database_read_only", database_read_only, "degraded", 503),
+        ("database_frozen", lambda stack: frozen(stack.processes("postgres")), 503, 503),
+        # A small write may still fit.
+        ("database_full", database_full, "degraded", None),
+    ],
+)
+def test_a_fault_is_named_behind_the_gateway_and_work_goes_on_after_it(
+    stack, gateway, result, code, cause, readiness, write
+):
+    track = f"/v1/tracks/{result['tracks'][-1]['id']}"
+    gateway.http.delete(track).raise_for_status()
+    assert len(gateway.settled_result()["tracks"]) == len(result["tracks"]) - 1
+    with cause(stack):
+        eventually(lambda: fault_at(gateway, "/readyz") == fault_at(gateway, "/v1/status") == code, f"both say {code}")
+        answer = gateway.http.post(f"{track}/restore")
+        assert write in (None, answer.status_code)
+        assert answer.status_code == 202 or (answer.status_code, answer.json()["fault"]) == (503, code)
+        assert gateway.http.get("/readyz").json()["status"] == readiness
+    eventually(lambda: gateway.http.post(f"{track}/restore").is_success, "the write is taken")
+    # Not inside the assertion, or a failure would take minutes to explain.
+    is_as_before = gateway.settled_result() == result
+    assert is_as_before
+    gateway.await_ready()
 
 
 def test_no_log_holds_a_secret(stack, gateway, result):

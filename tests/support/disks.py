@@ -10,7 +10,7 @@ import pytest
 @contextmanager
 def small_disk(folder):
     """Mounts a tmpfs on the folder, or leaves the folder as it is where that is not allowed."""
-    command = ["mount", "-t", "tmpfs", "-o", "size=160m,mode=711", "tmpfs", folder]
+    command = ["mount", "-t", "tmpfs", "-o", "size=256m,mode=711", "tmpfs", folder]
     mounted = subprocess.run(command, capture_output=True).returncode == 0
     try:
         yield folder
@@ -26,7 +26,7 @@ def filled(folder):
     ballast = folder / "ballast"
     try:
         with ballast.open("wb", buffering=0) as file, pytest.raises(OSError, match=f"Errno {errno.ENOSPC}"):
-            file.writelines(bytes(2**20) for _ in range(200))
+            file.writelines(bytes(2**20) for _ in range(300))
         yield
     finally:
         ballast.unlink()
