@@ -19,7 +19,8 @@ def anchors(path):
 
 def test_every_command_and_every_page_is_listed():
     assert [name for name in get_command(app).commands if f"`{name}`" not in PAGES[ROOT / "docs/commands.md"]] == []
-    assert [path.name for path in list(PAGES)[1:] if f"(docs/{path.name})" not in PAGES[ROOT / "README.md"]] == []
+    contents = PAGES[ROOT / "docs/README.md"]
+    assert {path.name for path in PAGES if f"({path.name})" not in contents} == {"README.md"}
 
 
 @pytest.mark.parametrize("example", commands_in("".join(PAGES.values())), ids=shlex.join)
