@@ -16,7 +16,7 @@ from pathlib import Path
 from burntrack_cli.commands.kernels import compile_ahead
 from burntrack_cli.threads import use_one_blas_thread
 
-MEASURED = ("startup", "propagation", "one_satellite", "latency", "history", "night", "false_alarms")
+MEASURED = ("startup", "propagation", "one_satellite", "latency", "history", "night", "false_alarms", "approaches")
 PROGRAMS = ("ingest", "scale", "soak")
 """These have options of their own, as in python -m benchmarks.soak --help."""
 
@@ -47,7 +47,7 @@ def _options():
         "--element-sets",
         type=Path,
         metavar="FILE",
-        help="the objects of night (default: a made-up belt) and false_alarms",
+        help="the objects of night and approaches (default: a made-up belt) and false_alarms",
     )
     parser.add_argument("--derelicts", type=int, default=1000, metavar="N", help="how many objects false_alarms flies")
     parser.add_argument("--seed", type=int, default=1, help="of false_alarms")
