@@ -27,7 +27,7 @@ class Approach:
 
     @property
     def distance_sigma_km(self) -> float:
-        return self._assessed.stated.least_km.rms_about_km(self.distance_km)
+        return self._assessed.stated.least_km.sigma_km(self.distance_km)
 
     @property
     def probability(self) -> float:

@@ -3,6 +3,8 @@
 from fastapi import FastAPI
 
 from burntrack_catalog import (
+    approaches,
+    belt_views,
     breakups,
     catalog_export,
     events,
@@ -35,6 +37,8 @@ _FEATURES = (
     catalog_export,
     maneuvers,
     planned_maneuvers,
+    approaches,
+    belt_views,
     breakups,
     sensors,
     night_plans,

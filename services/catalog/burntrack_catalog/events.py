@@ -38,6 +38,8 @@ class EventDocument(Document):
     """The `id` of the track concerned."""
     sensor_id: str | None
     maneuver_id: str | None
+    other_object_id: str | None
+    """The second object of an approach."""
     key: EventKey | None
     """The key whose request caused it. Null for the catalog's own findings, and for commands on the database."""
 
@@ -61,7 +63,7 @@ def list_events(
     """What changed, oldest first. A poller that always passes on `next` gets every event once."""
     query = _WITH_KEYS.where(events.c.id > after)
     if object_id is not None:
-        query = query.where(events.c.object_id == object_id)
+        query = query.where((events.c.object_id == object_id) | (events.c.other_object_id == object_id))
     if types:
         query = query.where(events.c.type.in_(types))
     with service.reading() as db:

@@ -9,9 +9,10 @@ from sqlalchemy import ColumnElement, delete, exists, func, select
 from burntrack.store import locks
 from burntrack.store.database import upsert
 from burntrack.store.locks import Lock
+from burntrack.store.screening import SCREENING_IS_DUE
 from burntrack.store.status import HAS_DAYS_TO_COMPUTE
 from burntrack.store.tables import follow_up_attempts
-from burntrack_worker import smoothing
+from burntrack_worker import approaches, smoothing
 from burntrack_worker.adoption import IS_OUR_RELEASE
 from burntrack_worker.session import Process, Session
 
@@ -56,5 +57,6 @@ class FollowUp:
 
 
 FOLLOW_UPS = [
+    FollowUp("burntrack.screen_approaches", Lock.SCREENING, SCREENING_IS_DUE, approaches.screen_approaches),
     FollowUp("burntrack.smooth", Lock.SMOOTHING, smoothing.IS_DUE, smoothing.smooth_final_blocks),
 ]

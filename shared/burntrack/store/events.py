@@ -30,6 +30,9 @@ EventType = Literal[
     "breakup.confirmed",
     "breakup.revised",
     "breakup.retracted",
+    "approach.appeared",
+    "approach.changed",
+    "approach.cleared",
     "track.correlated",
     "track.doubtful",
     "track.uncorrelated",
@@ -73,6 +76,7 @@ class Event:
     track_key: str | None = None
     sensor_id: str | None = None
     maneuver_id: str | None = None
+    other_object_id: str | None = None
 
 
 def append(db: Connection, news: Sequence[Event], key_id: int | None = None) -> None:

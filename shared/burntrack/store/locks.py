@@ -31,6 +31,7 @@ class Lock(IntEnum):
     """Held by the one process that replays the days."""
     BUSY = 3
     """Shared by all worker processes that are computing."""
+    SCREENING = 4
     SMOOTHING = 5
 
 

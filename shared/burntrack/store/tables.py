@@ -30,6 +30,9 @@ from burntrack.astro.slots import SlotFigures
 from burntrack.beliefs.outcomes import Estimate, Maneuver, ThrustPeriod
 from burntrack.cataloging.reports import ObjectReport, SensorReport, Verdict
 from burntrack.inputs import FirstOrbit, PlannedManeuver, Sensor, Track
+from burntrack.outlook.approaches.assessment import Approach
+from burntrack.outlook.approaches.forecast import MeanPaths
+from burntrack.outlook.approaches.news import Told
 
 FIRST_DAY, LAST_DAY = -(2**30), 2**30
 """Before and after any day that a track can have."""
@@ -190,6 +193,22 @@ thrust_periods = Table(
     Column("period", Stored(ThrustPeriod), nullable=False),
 )
 
+approaches = Table(
+    "approaches",
+    metadata,
+    Column("id", _Id, primary_key=True),
+    Column("first_id", _Id, nullable=False, index=True),
+    Column("second_id", _Id, nullable=False, index=True),
+    Column("epoch", Double, nullable=False),
+    Column("distance_km", Double, nullable=False),
+    Column("probability", Double, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("routine", Boolean, nullable=False),
+    Column("key", _Id, nullable=False),
+    Column("approach", Stored(Approach), nullable=False),
+    Column("told", Stored(Told)),
+)
+
 events = Table(
     "events",
     metadata,
@@ -202,7 +221,9 @@ events = Table(
     Column("sensor_id", _Id),
     Column("maneuver_id", _Id),
     Column("key_id", Integer),
+    Column("other_object_id", _Id),
     Index("ix_events_of_object", "object_id", "id"),
+    Index("ix_events_of_other_object", "other_object_id", "id", postgresql_where=text("other_object_id IS NOT NULL")),
 )
 
 # The fold over days: how far it is, and what it remembers.
@@ -338,5 +359,29 @@ workers = Table(
     Column("id", Text, primary_key=True),
     Column("processes", Integer, nullable=False),
     Column("expires_at", _Moment, nullable=False),
+    prefixes=["UNLOGGED"],
+)
+
+# How far the screening for close approaches is. If a crash empties these, it starts again.
+
+screening = Table(
+    "screening",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("event_cursor", BigInteger, nullable=False),
+    Column("start", Double),
+    Column("end", Double),
+    prefixes=["UNLOGGED"],
+)
+
+screened_paths = Table(
+    "screened_paths",
+    metadata,
+    Column("object_id", _Id, primary_key=True),
+    Column("key", _Id, nullable=False),
+    Column("paths", Stored(MeanPaths)),
+    Column("searched", Boolean, nullable=False),
+    Column("epochs", ARRAY(Double), nullable=False),
+    Column("longitudes_deg", ARRAY(Double), nullable=False),
     prefixes=["UNLOGGED"],
 )

@@ -61,8 +61,8 @@ def test_probabilities_agree_with_monte_carlo(name):
     epochs = np.concatenate(passes) if is_fast else approach.window.epochs(900.0)
     distances_km = monte_carlo_km(beliefs, epochs)
     assert_agrees(approach, distances_km)
-    error_km = np.sqrt(np.mean((distances_km - closest.distance_km) ** 2))
-    assert approach.coasting.least_km.rms_about_km(closest.distance_km) == pytest.approx(error_km, rel=0.1)
+    error_km = np.quantile(np.abs(distances_km - closest.distance_km), 0.683)
+    assert approach.coasting.least_km.sigma_km(closest.distance_km) == pytest.approx(error_km, rel=0.1)
 
 
 def test_each_hypothesis_counts_with_its_own_path():

@@ -69,6 +69,8 @@ def test_a_window_of_minutes_and_a_catalog_of_one():
     pair = [belief_at("A", STATIONARY), belief_at("B", meeting(STATIONARY, 0.001, [3.0, 0.0, 0.0], [0.0, 0.0, 500.0]))]
     (approach,) = screened(pair, days=0.002)
     assert approach.encounter.closest.epoch == pytest.approx(START + 86.4, abs=0.01)
+    assert (approach.start, approach.end) == pytest.approx((START, START + 172.8))
+    assert screened(pair, 0.002, 5.0)[0].start == pytest.approx(START + 86.4 - 8.0, abs=0.1)
     assert screened(pair[:1]) == screened([]) == screened(pair, within_km=2.9) == []
 
 

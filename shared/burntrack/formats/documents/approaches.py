@@ -28,7 +28,7 @@ class OddsDocument(Document):
     """Of the closest pass."""
     distance_km: float
     distance_sigma_km: float
-    """The rms error of `distance_km`."""
+    """The least distance is this near `distance_km` with 68 % probability."""
     distance_range_km: tuple[float, float]
     """Holds the least distance with 90 % probability."""
     probability: float
@@ -90,7 +90,7 @@ def _odds(odds: Odds, within_km: float, settings: ApproachSettings) -> dict[str,
     return {
         "time": closest.epoch,
         "distance_km": closest.distance_km,
-        "distance_sigma_km": least.rms_about_km(closest.distance_km),
+        "distance_sigma_km": least.sigma_km(closest.distance_km),
         "distance_range_km": (least.quantile_km(0.05), least.quantile_km(0.95)),
         "probability": least.probability_within(within_km),
         "near_miss_probability": least.probability_within(settings.near_miss_km),

@@ -25,6 +25,8 @@ from burntrack.settings.approaches import ApproachSettings
 
 ApproachKind = Literal["pass", "stay"]
 
+_JUST_INSIDE = 0.99
+
 
 @dataclass(frozen=True)
 class Encounter:
@@ -69,7 +71,8 @@ class Approach:
     """Both have long kept this slot."""
     start: float
     end: float
-    """When the pair first comes within `within_km`, and when it last leaves, as far as the window shows."""
+    """When the pair first comes within `within_km`, and when it last leaves or the window ends. A slow pair's
+    are good to ten minutes."""
     estimates: tuple[Estimate, Estimate]
     """At the closest pass."""
     coasting: Odds
@@ -124,7 +127,7 @@ def assess(
 
     without, through = odds(False), odds(True) if first.expected or second.expected else None
     one, other = expected if encounter.through_maneuvers else coasting
-    epochs = np.union1d(window.epochs(STEP_S), [each.epoch for each in encounter.passes])
+    epochs = np.union1d(window.epochs(STEP_S), _of_brief_passes(encounter, window, within_km))
     distances = np.linalg.norm((other.mean.states_at(epochs) - one.mean.states_at(epochs))[:, :3], axis=1)
     inside = np.append(epochs[distances <= within_km], [each.epoch for each in encounter.passes])
     if through and (
@@ -154,6 +157,16 @@ def _much_more_km(distance_km: float, settings: ApproachSettings) -> float:
 
 def _closest_pass(one: OrbitPath, other: OrbitPath, window: Window) -> Pass:
     return min(find_passes([one, other], window, math.inf)[0, 1], key=lambda each: each.distance_km)
+
+
+def _of_brief_passes(encounter: Encounter, window: Window, within_km: float) -> Floats:
+    """Epochs just inside the limit, of the passes that might slip between two steps and so are straight."""
+    epochs = []
+    for each in encounter.passes:
+        half_m = 1e3 * _JUST_INSIDE * math.sqrt(within_km**2 - each.distance_km**2)
+        if half_m < STEP_S * each.relative_speed_mps:
+            epochs += [each.epoch + side * half_m / each.relative_speed_mps for side in (-1.0, 0.0, 1.0)]
+    return np.asarray(np.clip(epochs, window.start, window.end))
 
 
 def _kind(epochs: Floats, distances_km: Floats, settings: ApproachSettings) -> ApproachKind:

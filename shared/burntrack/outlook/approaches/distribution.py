@@ -24,6 +24,7 @@ _MOST_LEVELS = 3
 _TAIL_REACH = 1.5
 # The size of the satellites themselves.
 _LEAST_KM = 0.01
+_ONE_SIGMA = math.erf(math.sqrt(0.5))
 _FIRST_STEP, _BEST_ACCEPTANCE = 0.8, 0.44
 # The places in a level's sorted samples that are stored: close together in both tails.
 _RANKS = np.unique(
@@ -37,8 +38,6 @@ class DistanceDistribution:
 
     distances_km: Floats
     probabilities: Floats
-    mean_km: float
-    sigma_km: float
 
     def probability_within(self, distance_km: float) -> float:
         """Zero if no sample came so near."""
@@ -47,9 +46,13 @@ class DistanceDistribution:
     def quantile_km(self, probability: float) -> float:
         return float(np.interp(probability, self.probabilities, self.distances_km))
 
-    def rms_about_km(self, distance_km: float) -> float:
-        """The error of a stated distance. Errors of the orbits mostly take a pair apart, so it exceeds `sigma_km`."""
-        return math.hypot(self.sigma_km, self.mean_km - distance_km)
+    def sigma_km(self, stated_km: float) -> float:
+        """The error of a stated distance that is not exceeded with 68 % probability.
+
+        An rms would hang on the one sample of a thousand in which an unseen burn has taken an object far off.
+        """
+        evenly = np.interp(np.linspace(0.0, 1.0, _SAMPLES), self.probabilities, self.distances_km)
+        return float(np.quantile(np.abs(evenly - stated_km), _ONE_SIGMA))
 
 
 def distribution_of(least_km: Callable[[Floats], Floats], dimensions: int, near_miss_km: float) -> DistanceDistribution:
@@ -59,7 +62,6 @@ def distribution_of(least_km: Callable[[Floats], Floats], dimensions: int, near_
     """
     rng, normals = np.random.default_rng(0), _even_normals(dimensions)
     distances = least_km(normals)
-    mean_km, sigma_km = float(distances.mean()), float(distances.std())
     points: list[Floats] = []
     for level in range(_MOST_LEVELS + 1):
         order = np.argsort(distances, kind="stable")
@@ -74,7 +76,7 @@ def distribution_of(least_km: Callable[[Floats], Floats], dimensions: int, near_
             break
         normals, distances = _chains(least_km, normals[:_KEPT], distances[:_KEPT], rng)
     curve = np.concatenate(points, axis=1)
-    return DistanceDistribution(curve[0].copy(), curve[1].copy(), mean_km, sigma_km)
+    return DistanceDistribution(curve[0].copy(), curve[1].copy())
 
 
 def _chains(
