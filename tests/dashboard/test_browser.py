@@ -144,7 +144,7 @@ def test_an_object_says_where_to_point_and_gives_its_files(visit, system, maneuv
     page = visit.signed_in(f"objects/KEEPER?sensor={query['sensor']}")
     page.get_by_label("Time (UTC)").fill(query["time"])
     page.keyboard.press("Enter")
-    aim = system.get("/v1/objects/KEEPER/pointing", **query)["overall"]
+    aim = system.get("/v1/objects/KEEPER/pointing", **query, maneuvers="expected")["by_hypothesis"][0]
     expect(visit.panel("Where to point")).to_contain_text(f"{aim['ra_deg']:.5f}°")
     expect(page).to_have_url(re.compile(r"sensor=ZIMMERWALD&at=2024-01-20\+22%3A00$"))
     expect(visit.panel("Maneuver history")).to_contain_text(f"{maneuver['delta_v_mps']:.2f} m/sin all")
@@ -285,6 +285,29 @@ def test_the_reference_works_offline_with_the_dashboards_key_and_theme(visit):
     page.get_by_role("button", name="Execute").click()
     expect(page.locator(".live-responses-table")).to_contain_text('"simulated": true')
     expect(page.locator("html")).to_have_attribute("data-theme", "red")
+
+
+def test_a_plan_is_uploaded_moves_the_place_to_search_and_is_cancelled(visit, system, maneuver):
+    plan = {"object_id": "KEEPER", "id": "<i>7</i>", "epoch": "2024-01-21T09:00:00Z", "dv_rtn_mps": [0, 0.1, 0]}
+    page = visit.signed_in("tracks?holds=planned-maneuvers")
+    visit.drop("plan.json", json.dumps(plan))
+    expect(visit.panel("Submit files")).to_contain_text("plan.json: 1 planned maneuver received")
+    system.settled_result()
+
+    visit.go("objects/KEEPER?sensor=TENERIFE&at=2024-01-23+22:00")
+    expect(visit.panel("Next maneuver")).to_contain_text("0.100 m/s (plan <i>7</i>)")
+    expect(visit.panel("Maneuver history")).to_contain_text("unplanned")
+    pointing, places = visit.panel("Where to point"), visit.panel("Places to search").get_by_role("row")
+    expect(pointing).to_contain_text("after 1 expected maneuver")
+    expect(places.nth(1)).to_contain_text("Plan <i>7</i> of 0.10 m/s at 2024-01-21 09:00")
+    expect(places.filter(has_text="No further maneuver")).to_have_count(1)
+
+    visit.press("Cancel…")
+    visit.press("Cancel the plan")
+    expect(visit.panel("Planned maneuvers")).to_have_count(0)
+    expect(pointing).to_contain_text("after no further maneuver")
+    page.get_by_role("button", name="No maneuver").click()
+    expect(pointing).to_contain_text("if it has not maneuvered since its last track")
 
 
 def test_figures_round_and_carry_correctly(visit):

@@ -72,7 +72,7 @@ def print_plans(plans: list[Json]) -> None:
 def _plan_row(plan: Json) -> tuple[str, ...]:
     outcome = plan["status"].replace("_", " ")
     if plan["status"] == "flown" and (flown := plan["flown"]):
-        outcome += f" at {100.0 * flown['size_ratio']:.0f} %, {flown['delay_s'] / 60.0:+.0f} min"
+        outcome += f" at {100.0 * flown['size_ratio']:.0f} %, {round(flown['delay_s'] / 60.0):+d} min"
     return plan["object_id"], plan["id"], _minute(plan["epoch"]), f"{plan['delta_v_mps']:.3f}", outcome
 
 

@@ -44,7 +44,7 @@ def _of_outcomes(db: Connection, review: PlanReview) -> Iterator[Event]:
 def _event(outcome: PlanOutcome) -> Event:
     (kind, words), plan, flown, detail = _TOLD[outcome.status], outcome.plan, outcome.flown, outcome.reason
     if flown and outcome.status == "flown":
-        timing = f"{flown.delay_s / 60.0:+.0f} min (sigma {flown.delay_sigma_s / 60.0:.0f}) from its time"
+        timing = f"{round(flown.delay_s / 60.0):+d} min (sigma {flown.delay_sigma_s / 60.0:.0f}) from its time"
         detail = f"{flown.delta_v_mps:.3f} m/s of the planned {plan.size_mps:.3f}, {timing}"
     summary = f"Plan {plan.id} of {plan.object_id} {words}: {detail}"
     return Event(kind, summary, plan.object_id, maneuver_id=next(iter(outcome.maneuver_ids), None))

@@ -13,7 +13,7 @@ const ROWS_A_PAGE = 50;
 const ROUTINE = new Set(["track.correlated", "track.revised", "object.revised", "maneuver.refined", "thrust.revised"]);
 const FILTERS = {
   notable: ["Notable", (event) => !ROUTINE.has(event.type)],
-  maneuvers: ["Maneuvers", about("maneuver", "thrust")],
+  maneuvers: ["Maneuvers", about("maneuver", "plan", "thrust")],
   objects: ["Objects", about("object", "breakup")],
   tracks: ["Tracks", about("track")],
   sensors: ["Sensors", about("sensor")],

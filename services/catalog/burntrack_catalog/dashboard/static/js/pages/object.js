@@ -25,6 +25,7 @@ import { forecast } from "../parts/forecast.js";
 import { hypothesesPanel } from "../parts/hypotheses.js";
 import { maneuverColumns } from "../parts/maneuver-table.js";
 import { objectActions } from "../parts/object-actions.js";
+import { plansPanel } from "../parts/plans.js";
 import { pointing } from "../parts/pointing.js";
 import { residualChoice, residualNote } from "../parts/residual-choice.js";
 import { about } from "../source.js";
@@ -127,6 +128,7 @@ function orbitPanels(view, object, concerns) {
   const loadBurning = () =>
     Promise.all([getAll(route`objects/${view.id}/maneuvers`), getAll("thrust-periods", { object: view.id })]);
   const burning = view.source(loadBurning, concerns);
+  const plans = view.source(() => getAll("planned-maneuvers", { object: view.id }), concerns);
   const breakups = view.source(() => getAll("breakups", { object: view.id }), about("breakup", "catalog"));
   const drawHistory = chart(view, "Longitude, drift, inclination and eccentricity over time", "tall");
   const drawResiduals = chart(view, "Residuals over time, by sensor", "square");
@@ -147,6 +149,7 @@ function orbitPanels(view, object, concerns) {
       residualNote(measure),
     ];
   };
+  const [whereToPoint, placesToSearch] = pointing(view, concerns);
   return [
     live(breakups, breakupPanels(view.id), () => null),
     unevenColumns(
@@ -156,8 +159,10 @@ function orbitPanels(view, object, concerns) {
         wired([estimate], () => past.notify()),
         wired([span], () => past.reload()),
       ),
-      stack(panel("Next maneuver", live(object, forecast)), panel("Where to point", pointing(view, concerns))),
+      stack(panel("Next maneuver", live([object, plans], forecast)), whereToPoint),
     ),
+    placesToSearch,
+    plansPanel(plans),
     maneuverHistory(view, burning),
     forcesPanel(view, object, past, estimate),
     columns(

@@ -1,29 +1,40 @@
-// When an object's next maneuvers are due, from its habits.
+// When an object's next maneuvers are due, from its operator's plans and its habits.
 import { KINDS, counted, fixed, hourOfDay, longitude, minute, relative, speed } from "../format.js";
 import { badge, mark } from "../ui/badges.js";
 import { empty, h, note } from "../ui/dom.js";
 
-export function forecast({ pattern, last_seen }) {
+const MOST_PLANS = 2;
+
+export function forecast({ pattern, last_seen }, plans) {
   const { habits = [], slot, thrusting } = pattern ?? {};
-  const due = habits
-    .filter((habit) => habit.next_window)
-    .sort((a, b) => a.next_window[0].localeCompare(b.next_window[0]));
+  const due = habits.filter((habit) => habit.next_window);
+  const coming = plans.filter((plan) => plan.status === "pending" && !(plan.epoch < last_seen)).toReversed();
+  const items = [
+    ...coming.slice(0, MOST_PLANS).map((plan) => [plan.epoch, plannedItem(plan)]),
+    ...due.map((habit) => [habit.next_epoch ?? habit.next_window[0], item(habit, last_seen)]),
+  ]
+    .sort(([a], [b]) => a.localeCompare(b))
+    .map(([, element]) => element);
   const none = thrusting
     ? "It thrusts most days, so no single burn is forecast."
     : "No forecast yet: that takes a few regular maneuvers of one kind.";
   return [
-    due.length
-      ? h(
-          "ul",
-          { class: "attention" },
-          due.map((habit) => item(habit, last_seen)),
-        )
-      : empty(none),
+    items.length ? h("ul", { class: "attention" }, items) : empty(none),
     slot &&
       note(
         `It ${slot.inside ? "keeps" : "has left"} the slot at ${longitude(slot.longitude_deg, 2)} ± ${fixed(slot.half_width_deg, 3)}°.`,
       ),
   ];
+}
+
+function plannedItem({ id, kind, epoch, delta_v_mps }) {
+  return h(
+    "li",
+    {},
+    mark("info"),
+    h("h3", {}, `${KINDS[kind]}, ${minute(epoch)} UTC `, badge("info", "planned")),
+    h("p", {}, `${speed(delta_v_mps)} m/s (plan ${id})`),
+  );
 }
 
 function item(habit, lastSeen) {

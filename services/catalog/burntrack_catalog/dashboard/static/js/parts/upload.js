@@ -16,6 +16,7 @@ import { trackColumns } from "./track-table.js";
 const KINDS = {
   tracks: ["Tracks", "TDM, IOD, MPC, ADES, B3, UDL or a table; zipped too. Sending a track twice does no harm."],
   objects: ["Orbits", "TLE, OMM, OPM, OEM, JSON or a table of aliases. Another orbit for a known object corrects it."],
+  "planned-maneuvers": ["Plans", "Planned maneuvers, as JSON or in an OPM. A new OPM replaces its object's earlier plans."],
   sensors: ["Sensors", "A table, JSON, ObsCodes or sites.txt. Other values for a known sensor correct it."],
 };
 const ROWS_A_PAGE = 8;
@@ -119,8 +120,8 @@ function fileOutcome({ name, kind, answer, error }) {
   if (error)
     return message("bad", title, " was refused, and nothing of it stored. ", sentence(inOurWords(error.message, name)));
   if (!answer) return message("quiet", title, ": sending…");
-  const repeats = answer[kind].filter((each) => each.repeat).length;
-  const stored = `: ${counted(answer[kind].length, kind.slice(0, -1))} received${repeats ? `, ${whole(repeats)} known already` : ""}.`;
+  const repeats = receiptsIn(answer, kind).filter((each) => each.repeat).length;
+  const stored = `: ${counted(receiptsIn(answer, kind).length, kind.slice(0, -1).replace("-", " "))} received${repeats ? `, ${whole(repeats)} known already` : ""}.`;
   return message(
     answer.notes.length ? "warn" : "good",
     title,
@@ -133,12 +134,13 @@ function fileOutcome({ name, kind, answer, error }) {
 function inOurWords(text, name) {
   const bare = text.startsWith(`${name}: `) ? text.slice(name.length + 2) : text;
   return bare.replace(
-    /which go to POST \/v1\/(tracks|objects|sensors)/,
+    /which go to POST \/v1\/(tracks|objects|planned-maneuvers|sensors)/,
     (_, kind) => `so choose ${KINDS[kind][0]} above and send it again`,
   );
 }
 
-const received = (kind) => submissions.flatMap(({ answer }) => answer?.[kind] ?? []);
+const receiptsIn = (answer, kind) => answer?.[kind.replace("-", "_")] ?? [];
+const received = (kind) => submissions.flatMap(({ answer }) => receiptsIn(answer, kind));
 
 async function loadOutcomes() {
   // Of a track sent twice, the newest receipt.
@@ -159,7 +161,9 @@ async function loadOutcomes() {
     tracks: followed.filter(({ id }) => found.has(id)).map(({ id, repeat }) => ({ ...found.get(id), repeat })),
     maneuvers: await maneuversSeenIn(found),
     unfollowed: receipts.length - followed.length,
-    registered: ["objects", "sensors"].flatMap((kind) => received(kind).map((each) => ({ ...each, kind }))),
+    registered: ["objects", "planned-maneuvers", "sensors"].flatMap((kind) =>
+      received(kind).map((each) => ({ ...each, kind })),
+    ),
   };
 }
 
@@ -176,8 +180,13 @@ function tally(tracks) {
   return states.map((state) => `${whole(tracks.filter((track) => track.status === state).length)} ${state}`).join(", ");
 }
 
+function registeredCell({ id, kind, object_id }) {
+  if (kind === "planned-maneuvers") return [objectLink(object_id), `, plan ${id}`];
+  return kind === "objects" ? objectLink(id) : sensorLink(id);
+}
+
 const REGISTERED_COLUMNS = [
-  { title: "Object or sensor", cell: ({ id, kind }) => (kind === "objects" ? objectLink(id) : sensorLink(id)) },
+  { title: "Object or sensor", cell: registeredCell },
   { title: "Outcome", cell: ({ status }) => stateBadge(status) },
   { title: "Note", cell: (each) => each.note, prose: true },
 ];

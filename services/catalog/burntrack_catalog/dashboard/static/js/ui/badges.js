@@ -37,6 +37,7 @@ export const maneuverBadges = (maneuver) => [
   stateBadge(maneuver.status),
   isUnresolved(maneuver) && badge("info", "burns unresolved"),
   maneuver.habit_breaks.length > 0 && badge("warn", "unusual"),
+  maneuver.planned != null && (maneuver.planned ? badge("good", "planned") : badge("warn", "unplanned")),
 ];
 
 export function sensorBadge({ report, latest_track }) {
