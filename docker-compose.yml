@@ -116,5 +116,18 @@ services:
       ingest: {condition: service_healthy}
       catalog: {condition: service_healthy}
 
+  # Only with COMPOSE_PROFILES=alerts in .env.
+  notify:
+    <<: *burntrack
+    profiles: [alerts]
+    command: [notify]
+    environment:
+      BURNTRACK_URL: http://catalog:8000
+      BURNTRACK_API_KEY: ${BURNTRACK_API_KEY:?set it in .env}
+      BURNTRACK_NOTIFY_URLS: "${NOTIFY_URLS:-}"
+      BURNTRACK_DASHBOARD_URL: ${DASHBOARD_URL:-http://127.0.0.1:8000}
+    volumes: ["alerts:/home/burntrack"]
+
 volumes:
   catalog:
+  alerts:

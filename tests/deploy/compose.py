@@ -64,7 +64,7 @@ class Stack:
         self._path = search_path()
 
     def up(self, *names):
-        for name in names or self.services:
+        for name in names or [name for name, each in self.services.items() if "profiles" not in each]:
             if name in self.running:
                 continue
             service = self.services[name]

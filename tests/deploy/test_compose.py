@@ -10,6 +10,7 @@ import pytest
 
 from tests.deploy.compose import Stack, read_compose
 from tests.support.disks import filled, small_disk
+from tests.support.loopback import Webhook
 from tests.support.processes import frozen
 from tests.support.system import EXAMPLE, KEY, ROOT, Served, Up, burntrack, eventually
 
@@ -25,7 +26,7 @@ def stack():
         with small_disk(stack.volume):
             try:
                 stack.up()
-                for name in stack.services.keys() - {"migrate"}:
+                for name in stack.running.keys() - {"migrate"}:
                     stack.await_condition(name, "service_healthy")
                 yield stack
             finally:
@@ -63,6 +64,20 @@ def test_two_worker_containers_behind_the_gateway_give_the_offline_result(gatewa
     burntrack("run", EXAMPLE, "--out", tmp_path / "offline.json")
     assert result == json.loads((tmp_path / "offline.json").read_text())
     eventually(lambda: gateway.get("/readyz")["worker_processes"] == 2, "both workers have signed on")
+
+
+def test_the_optional_service_sends_alerts(stack, result, tmp_path):
+    assert "notify" not in stack.running
+    with Webhook() as hook:
+        chosen = {"NOTIFY_URLS": hook.address.replace("127.0.0.1", "localhost"), "DASHBOARD_URL": "https://example.org"}
+        service = read_compose(SECRETS | chosen)["services"]["notify"]
+        service["environment"]["HOME"] = str(tmp_path)
+        stack.services["notify"] = service | {"command": [*service["command"], "--history"]}
+        stack.up("notify")
+        eventually(lambda: hook.messages, "an alert arrives")
+        stack.down("notify")
+    assert "https://example.org/#/maneuvers/" in hook.messages[0]["message"]
+    assert list(tmp_path.rglob("*.sqlite"))
 
 
 def test_the_gateway_serves_the_pages_and_describes_the_routes_of_both_services(gateway):

@@ -36,7 +36,7 @@ def compose_command():
 
 def compose_config(scratch, secrets):
     """With .env.example as the .env, and an engine that does not exist."""
-    options = ["--env-file", ROOT / ".env.example", "config", "--format", "json"]
+    options = ["--env-file", ROOT / ".env.example", "--profile=alerts", "config", "--format", "json"]
     variables = {"PATH": os.environ["PATH"], "HOME": Path.home(), "DOCKER_HOST": f"unix://{scratch}/absent"} | secrets
     return subprocess.run([*compose_command(), *options], cwd=ROOT, env=variables, capture_output=True, text=True)
 
@@ -99,7 +99,9 @@ def test_kubernetes_runs_the_commands_that_the_compose_test_runs(pods):
     containers = [each for pod in pods for each in pod["spec"]["containers"] + pod["spec"].get("initContainers", [])]
     image = f"registry.invalid/burntrack:{version('burntrack')}"
     assert {each["name"]: each["args"] for each in containers if each["image"] == image} == {
-        name: each["command"] for name, each in COMPOSE.items() if each["image"] == "burntrack:local"
+        name: each["command"]
+        for name, each in COMPOSE.items()
+        if each["image"] == "burntrack:local" and "profiles" not in each
     }
     (gateway,) = [each for each in containers if each["name"] == "gateway"]
     assert gateway["image"] == COMPOSE["gateway"]["image"]
