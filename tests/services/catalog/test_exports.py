@@ -74,10 +74,13 @@ def test_the_whole_catalog_is_the_same_from_a_server_and_from_files(api, command
         offline = command("--all", "--format=tle", "--from", path, "--out", tmp_path / "offline.tle")
     assert ((tmp_path / "offline.tle").read_text(), "left out STALE" in offline.stderr) == (fetched.stdout, True)
     assert not (tmp_path / "none").exists()
-    span = {"format": "tle", "start": "2024-01-20", "end": "2024-02-20", "maneuvers": "expected"}
-    assert (
-        api.client.get("/v1/objects/KEEPER/export", params=span).text in api.client.get("/v1/export", params=span).text
-    )
+
+    plan = {"object_id": "KEEPER", "id": "P", "epoch": "2024-01-14T06:00:00Z", "dv_rtn_mps": [0, 0, 1.8]}
+    api.call("POST", "planned-maneuvers", json={"planned_maneuvers": [plan]})
+    span = "--format=tle", "--start=2024-01-14"
+    through_the_plan = command("KEEPER", *span, "--maneuvers=expected").stdout
+    assert through_the_plan in command("--all", *span, "--maneuvers=expected").stdout
+    assert through_the_plan not in command("--all", *span).stdout
 
     api.call("PUT", "objects/STALE/retirement", json={})
     api.call("PUT", "objects/DRIFTER/merge", json={"into": "KEEPER"})

@@ -1,9 +1,14 @@
+import os
+import signal
 import sys
+import threading
 import warnings
 
 import pytest
 
 from burntrack_cli.main import main
+from burntrack_cli.processes import wait_until
+from tests.support.system import PATIENCE_S
 
 
 @pytest.fixture
@@ -20,3 +25,33 @@ def command(monkeypatch, capsys):
         return printed
 
     return command
+
+
+@pytest.fixture
+def connected(server, monkeypatch, tmp_path):
+    """Commands find the server, and keep their state with the test."""
+    for name, value in (server.client_variables | {"XDG_STATE_HOME": str(tmp_path / ".state")}).items():
+        monkeypatch.setenv(name, value)
+    return server.api
+
+
+@pytest.fixture
+def command_until(command):
+    """For a command that runs until it is stopped: it gets SIGTERM once a condition holds."""
+
+    def command_until(condition, *arguments):
+        ended = threading.Event()
+
+        def stop():
+            wait_until(lambda: ended.is_set() or condition(), PATIENCE_S)
+            if not ended.is_set():
+                os.kill(os.getpid(), signal.SIGTERM)
+
+        (stopper := threading.Thread(target=stop)).start()
+        try:
+            return command(*arguments)
+        finally:
+            ended.set()
+            stopper.join()
+
+    return command_until

@@ -69,7 +69,8 @@ class Notifier:
             status = self._client.status()
             self._is_simulated = status["simulated"]
             self._tell_news(status, now)
-            trouble = status["stalled_by"] or ("" if status["worker_processes"] else "no worker is running")
+            faults = (each for each in status["faults"] if each["stops_work"])
+            trouble = "; ".join(f"{each['detail']} ({each['advice']})" for each in faults)
         except (CommandError, InputError) as error:
             trouble = error.trouble if isinstance(error, UnavailableError) else str(error)
         self._note_health(trouble, now)

@@ -19,14 +19,19 @@ DEFAULT_TYPES = (
     "maneuver.confirmed",
     "maneuver.retracted",
     "habit.broken",
+    "maneuver.unplanned",
+    "plan.not_flown",
     "breakup.confirmed",
     "breakup.retracted",
+    "approach.appeared",
+    "approach.changed",
     "object.lost",
     "sensor.warned",
     *SYSTEM_TYPES,
 )
 # These are read even if nobody is told of them, since they end or revise what others said.
 _FOLLOW_UP_TYPES = ("object.recovered", "sensor.cleared", "maneuver.refined")
+_IMPLY_CONFIRMED = ("habit.broken", "maneuver.unplanned")
 
 
 @dataclass(frozen=True)
@@ -68,8 +73,7 @@ class Selector:
             wanted = _without_the_recovered(wanted, events)
         if "maneuver.suspected" not in self._filters.types:
             wanted = self._without_mere_suspicions(wanted)
-        # A break of habit says that its maneuver is confirmed.
-        unusual = {each["maneuver_id"]: each["id"] for each in wanted if each["type"] == "habit.broken"}
+        unusual = {each["maneuver_id"]: each["id"] for each in wanted if each["type"] in _IMPLY_CONFIRMED}
         refinements = {each["maneuver_id"]: each for each in events if each["type"] == "maneuver.refined"}
         return [
             _as_refined(each, refinements.get(each["maneuver_id"]))
@@ -134,4 +138,4 @@ def _as_refined(event: Json, refinement: Json | None) -> Json:
 
 
 def _objects_in(event: Json) -> set[str | None]:
-    return {event["object_id"], event.get("other_object_id")}
+    return {event["object_id"], event["other_object_id"]}

@@ -12,14 +12,21 @@ from apprise import NotifyType
 from burntrack_cli.client import Client, RefusedError
 from burntrack_cli.results import Json
 
-_HEADLINES = {"habit.broken": "Break of habit", "sensor.warned": "Sensor warning"}
-# The gravest first. All others are information.
-_SEVERITIES = {
-    "system.stalled": NotifyType.FAILURE,
-    "breakup.confirmed": NotifyType.FAILURE,
-    "habit.broken": NotifyType.WARNING,
-    "object.lost": NotifyType.WARNING,
-    "sensor.warned": NotifyType.WARNING,
+_HEADLINES = {
+    "habit.broken": "Break of habit",
+    "maneuver.unplanned": "Unplanned maneuver",
+    "plan.not_flown": "Plan not flown",
+    "approach.appeared": "Close approach",
+    "sensor.warned": "Sensor warning",
+}
+_GRAVE = {"system.stalled", "breakup.confirmed"}
+_WARNINGS = {
+    "habit.broken",
+    "maneuver.unplanned",
+    "plan.not_flown",
+    "approach.appeared",
+    "object.lost",
+    "sensor.warned",
 }
 # Services treat a title in many ways, and Apprise escapes none. So a name gets into one only if it is this plain.
 _PLAIN_NAME = re.compile(r"[^\W_](?:[^\W_]|[ ()/+-]){0,59}")
@@ -32,7 +39,7 @@ class Alert(NamedTuple):
     page: str = ""
     """In the dashboard, after `#/`."""
     subject: str = ""
-    """The name of its object or sensor."""
+    """The names of its objects, or its sensor."""
 
 
 class Paragraph(NamedTuple):
@@ -57,20 +64,23 @@ def alerts_for(client: Client, events: Sequence[Json], with_sizes: bool) -> list
 
 def single(alert: Alert) -> Message:
     title = _headline(alert.type) + (f": {alert.subject}" if _PLAIN_NAME.fullmatch(alert.subject) else "")
-    return Message(title, [Paragraph(alert.text, alert.page)], _SEVERITIES.get(alert.type, NotifyType.INFO))
+    return Message(title, [Paragraph(alert.text, alert.page)], _severity({alert.type}))
 
 
 def digest(alerts: Sequence[Alert], listed: int) -> Message:
-    """Counts them all, and lists so many: the gravest first, and of those the latest."""
-    rank = {kind: place for place, kind in enumerate(_SEVERITIES)}
-    latest_first = alerts[::-1]
-    ordered = sorted(latest_first, key=lambda alert: rank.get(alert.type, len(rank)))
-    counts = Counter(_headline(alert.type) for alert in ordered)
-    paragraphs = [Paragraph(" ".join(f"{headline}: {count}." for headline, count in counts.items()), "activity")]
+    """Counts them all, and lists so many: grave and rare kinds first, and of each kind the latest."""
+    counts = Counter(alert.type for alert in alerts)
+    kinds = sorted(counts, key=lambda kind: (kind not in _GRAVE, counts[kind]))
+    ordered = [alert for kind in kinds for alert in reversed(alerts) if alert.type == kind]
+    paragraphs = [Paragraph(" ".join(f"{_headline(kind)}: {counts[kind]}." for kind in kinds), "activity")]
     paragraphs += [Paragraph(alert.text, alert.page) for alert in ordered[:listed]]
     if listed < len(alerts):
         paragraphs.append(Paragraph(f"And {len(alerts) - listed} more."))
-    return Message(f"Digest of {len(alerts)} alerts", paragraphs, single(ordered[0]).severity)
+    return Message(f"Digest of {len(alerts)} alerts", paragraphs, _severity(set(kinds)))
+
+
+def _severity(kinds: set[str]) -> NotifyType:
+    return NotifyType.FAILURE if kinds & _GRAVE else NotifyType.WARNING if kinds & _WARNINGS else NotifyType.INFO
 
 
 def _headline(kind: str) -> str:
@@ -78,14 +88,15 @@ def _headline(kind: str) -> str:
 
 
 def _alert(event: Json, names: Mapping[str, str | None], size: str) -> Alert:
-    object_id, name = event["object_id"], names.get(event["object_id"])
-    text = f"{event['summary'].removesuffix('.')}.{size}"
-    if name and name != object_id:
-        text += f" {object_id} is {name}."
-    return Alert(event["type"], text, _page(event), name or object_id or event["sensor_id"] or "")
+    ids = [each for each in (event["object_id"], event["other_object_id"]) if each]
+    introductions = "".join(f" {id} is {names[id]}." for id in ids if names.get(id) not in (None, id))
+    subject = " and ".join(names.get(id) or id for id in ids) or event["sensor_id"] or ""
+    return Alert(event["type"], f"{event['summary'].removesuffix('.')}.{size}{introductions}", _page(event), subject)
 
 
 def _page(event: Json) -> str:
+    if event["other_object_id"]:
+        return f"approaches/{_escaped(event['object_id'])}?with={_escaped(event['other_object_id'])}"
     # A retracted maneuver may have no page any more.
     maneuver_id = None if event["type"] == "maneuver.retracted" else event["maneuver_id"]
     track = event["track"] if event["type"].startswith("track.") else None

@@ -23,7 +23,7 @@ from burntrack_cli.watching.versions import summarise_tracks
 LOOK_INTERVAL_S = 1.0
 # A file that looks unfinished waits this many times as long. It is sent in the end, since some writers never finish.
 UNFINISHED_FACTOR = 12.0
-# How often the server is asked for new sensors, or tried again while it is down.
+# How often the server is asked for news, or tried again while it is down.
 CONTACT_INTERVAL_S = 5.0
 # A refusal may end without any event, as when a list of sites is loaded.
 REFUSED_RETRY_S = 600.0
@@ -32,6 +32,7 @@ ROUND_BYTES = 4 * BATCH_BYTES
 
 # Enough to sit out a rate limit in the middle of a round.
 _PATIENCE_S = 10.0
+_TYPES_THAT_MATTER = ("sensor.registered", "object.added", "object.discovered", "catalog.restored")
 _PLACE = b"place in the feed"
 
 
@@ -116,9 +117,9 @@ class Watcher:
         self._key_is_checked = True
 
     def _follow_feed(self, now: float) -> None:
-        """A new sensor may be what a refused file lacked. A catalog that went back may lack any file."""
+        """A new sensor or object may be what a refused file lacked. A catalog that went back may lack any file."""
         place = self._state.load(_PLACE, Place)
-        types = ("sensor.registered", "catalog.restored") if place else ()
+        types = _TYPES_THAT_MATTER if place else ()
         news = read_news(self._client, place or Place(), self._client.status()["event_cursor"], types)
         changes: dict[bytes, object] = {_PLACE: news.end}
         if news.is_another_feed or any(each["type"] == "catalog.restored" for each in news.events):

@@ -1,6 +1,7 @@
 """Alerts from the real API to receivers on loopback, with a clock that the test moves."""
 
 import itertools
+import socket
 from contextlib import ExitStack
 from datetime import timedelta
 
@@ -109,6 +110,16 @@ def test_what_is_no_news_is_left_out(following):
     assert following.titles() == []
     following.happen(Event("sensor.cleared", "", sensor_id="S"), warned("bias: +3.2 arcsec"), warned("clock error"))
     assert following.titles() == ["Sensor warning: S"] * 2
+    following.restart(objects=["SECOND/1"])
+    pairs = [Event("approach.appeared", "They pass", "A", other_object_id=other) for other in ("SECOND/1", "THIRD")]
+    following.happen(*pairs)
+    following.poll()
+    assert [(each["title"], each["message"]) for each in following.hook.take()] == [
+        (
+            "burntrack: Close approach: A and SECOND/1",
+            "They pass.\nhttps://sky.example.org/#/approaches/A?with=SECOND%2F1",
+        )
+    ]
     following.restart(types=["maneuver"])
     following.happen(*of_maneuver("DOUBT", "maneuver.suspected", "maneuver.retracted"), *lost("A"))
     assert following.titles() == ["Maneuver suspected: DOUBT", "Maneuver retracted: DOUBT"]
@@ -196,3 +207,17 @@ def test_a_lasting_stall_is_told_once_and_so_is_its_end(following):
     following.hook.start()
     following.restart(types=["default"])
     assert following.titles() == ["System stalled", "System recovered"]
+
+
+def test_a_receiver_that_hangs_holds_up_no_other(command, command_until, connected, monkeypatch):
+    connected.settle()
+    with changing(connected.engine) as change:
+        change.events += lost("A")
+    monkeypatch.setattr(notifier, "_STOP_GRACE_S", 0.0)
+    with Webhook() as hook, socket.create_server(("127.0.0.1", 0)) as silent:
+        hanging = f"json://127.0.0.1:{silent.getsockname()[1]}?rto=1000"
+        said = command_until(lambda: hook.messages, "notify", hanging, hook.address, "--history", "--object=A").err
+        assert [each["title"] for each in hook.messages] == ["burntrack: Object lost: A"]
+    assert ("no object is called 'A' yet" in said, "fails" in said) == (True, False)
+    monkeypatch.setenv("BURNTRACK_API_KEY", "wrong")
+    assert "does not accept the key" in command("notify", hanging, exit_code=2).err

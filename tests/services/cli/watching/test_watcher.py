@@ -9,9 +9,11 @@ import pytest
 from burntrack.store.changes import changing
 from burntrack.store.events import Event
 from burntrack.store.keys import create_key
+from burntrack.store.tables import sensors
 from burntrack_cli.client import Client
 from burntrack_cli.errors import CommandError
 from burntrack_cli.unattended import saved_state
+from burntrack_cli.watching import watcher
 from burntrack_cli.watching.watcher import Watcher
 from tests.formats.observer_files import SITES_TXT, iod
 from tests.support.api import SECRET
@@ -178,11 +180,13 @@ def test_outages_and_restarts_lose_nothing_and_repeat_nothing(site):
     assert "tracks: 2 known already" in site.wait()
 
 
-def test_what_cannot_work_ends_the_command(command, server, tmp_path, monkeypatch):
-    for name, value in (server.client_variables | {"XDG_STATE_HOME": str(tmp_path / ".state")}).items():
-        monkeypatch.setenv(name, value)
+def test_the_command_runs_until_stopped_unless_it_cannot_work(command, command_until, connected, tmp_path, monkeypatch):
+    monkeypatch.setattr(watcher, "LOOK_INTERVAL_S", 0.0)
+    (tmp_path / "sensors.csv").write_text(SENSORS)
+    command_until(lambda: connected.count(sensors), "submit", "--watch", tmp_path, "--settle=0")
+    assert connected.count(sensors) == 2
     assert "no such folder" in command("submit", "--watch", tmp_path / "absent", exit_code=2).err
     assert "leave out --wait" in command("submit", "--watch", tmp_path, "--wait", exit_code=2).err
-    for key, reason in ((create_key(server.api.engine, "k", "read", ())[1], "may only read"), ("wrong", "not accept")):
+    for key, reason in ((create_key(connected.engine, "k", "read", ())[1], "may only read"), ("wrong", "not accept")):
         monkeypatch.setenv("BURNTRACK_API_KEY", key)
         assert reason in command("submit", "--watch", tmp_path, exit_code=2).err
