@@ -23,6 +23,9 @@ from tests.support.system import Up
 
 STRAGGLERS = 5
 """Tracks from all through the last night, which come one at a time after it."""
+PARTS = ("worker", "postgres", "api")
+# At a low priority on a busy machine, a process that only waits for its turn would be taken for stuck.
+PATIENT = {f"BURNTRACK_{name}_LIMIT_S": "86400" for name in ("STEP", "SILENCE", "BATCH", "RUN")}
 
 
 def main():
@@ -56,17 +59,20 @@ def _measure(folder, options, objects):
     places = np.linspace(0, len(nights[-1]) - 1, STRAGGLERS).astype(int).tolist()
     stragglers = [nights[-1].pop(place) for place in reversed(places)]
     print(f"\n{objects:,} objects, {sum(map(len, nights)):,} tracks, {options.workers} workers", flush=True)
-    print("  night   tracks   wall s   processor s   ms a track   peak memory GB   database MB   load", flush=True)
-    with Up(folder, workers=options.workers) as system:
+    heading = "  night   tracks   wall s   processor s   ms a track   peak memory GB   database MB   load"
+    print(f"{heading}   processor s of {', '.join(PARTS)}", flush=True)
+    with Up(folder, workers=options.workers, **PATIENT) as system:
         system.http.timeout = None
         serving.register(system, inputs)
         loads = []
         for number, tracks in enumerate(nights, 1):
+            before_s = [serving.processor_s(system, part) for part in PARTS]
             loads.append(load := serving.load_of(system, tracks))
+            parts_s = np.subtract([serving.processor_s(system, part) for part in PARTS], before_s)
             size_mb = serving.database_mb(system)
             print(
                 f"  {number:5}{load.tracks:9,}{load.seconds:9.1f}{load.processor_s:14.1f}{load.ms_per_track:13.1f}"
-                f"{load.system_mb / 1e3:17.2f}{size_mb:14.0f}{os.getloadavg()[0]:7.1f}",
+                f"{load.system_mb / 1e3:17.2f}{size_mb:14.0f}{os.getloadavg()[0]:7.1f}   {parts_s.round(1)}",
                 flush=True,
             )
         tracks, processor_s = sum(each.tracks for each in loads), sum(each.processor_s for each in loads)
@@ -82,9 +88,9 @@ def _measure(folder, options, objects):
 
 def _one_more_track(system, stragglers):
     for track in stragglers:
-        before_s = serving.processor_s(system)
+        before_s = serving.processor_s(system, "worker")
         show("one more track, from POST to visible result", serving.latency_s(system, track), "s")
-        show("  processor time", serving.processor_s(system) - before_s, "s")
+        show("  the workers' processor time", serving.processor_s(system, "worker") - before_s, "s")
 
 
 def _whole_result(system):

@@ -126,9 +126,10 @@ def _await_idle(system):
         _pause(started, least_s=0.05)
 
 
-def processor_s(system):
+def processor_s(system, part=None):
+    """Of one part of the system, or of all."""
     total = 0.0
-    for process in system.processes():
+    for process in system.processes(part):
         with suppress(psutil.NoSuchProcess):
             times = process.cpu_times()
             total += times.user + times.system + times.children_user + times.children_system

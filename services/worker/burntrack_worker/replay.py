@@ -31,6 +31,8 @@ from burntrack_worker.shared_work import Context
 
 # The first results of a run appear soon, and later ones come in fewer commits.
 _LONGEST_INTERVALS = 4
+# So many new tracks store some tens of megabytes.
+_LARGE_NIGHT_TRACKS = 500
 
 log = logging.getLogger(__name__)
 
@@ -71,6 +73,8 @@ class Replay:
         if (found := self._reader.inputs(day, self._day)) is None:
             return
         (inputs, pending_keys), executor, batch = found, self._executor, self._batch
+        if len(pending_keys) == len(inputs.tracks) >= _LARGE_NIGHT_TRACKS and not batch.reports:
+            thinning.make_room(self._session)
         is_recent = day > self._newest - self._config.remembered_days
         executor.begin_day(day, inputs.tracks, self._reader.answered_tasks(day) if is_recent else None)
         if inputs.orbits:

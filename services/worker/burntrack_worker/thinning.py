@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import pairwise
 
-from sqlalchemy import Connection, Table, delete, exists, func, select, union_all, update
+from sqlalchemy import Connection, Table, delete, exists, func, select, text, union_all, update
 
 from burntrack.astro.time import from_calendar
 from burntrack.cataloging.days import day_of
@@ -32,8 +32,8 @@ _REVISED_TOPICS = ("objects", "sensors", "verdicts", "maneuvers")
 def newest_day(session: Session) -> int:
     """Ages count from here. A track that is misdated into the future does not make all others old."""
     today = day_of(from_calendar(datetime.now(UTC).date(), 0.0)) + 1
-    latest = session.db.scalar(select(func.max(tracks.c.day)))
-    return today if latest is None else min(latest, today)
+    latest = session.db.scalar(select(func.max(tracks.c.day)).where(tracks.c.day <= today))
+    return today if latest is None else int(latest)
 
 
 def worth_keeping(days: Sequence[int], newest: int, per_doubling: int, least_span: int = 1) -> set[int]:
@@ -74,15 +74,20 @@ def tidy(session: Session) -> None:
     db.execute(update(progress).values(tidy_at=None))
 
 
+def make_room(session: Session) -> None:
+    """Before a large new night, which then takes the place of what it makes needless, and not more disk."""
+    tidy(session)
+    session.db.execute(text("VACUUM (SKIP_LOCKED, TRUNCATE false) beliefs, whole_steps, task_results"))
+
+
 def _first_day_within(db: Connection, table: Table, most_bytes: float, oldest: int, newest: int) -> int:
-    """The day, not before `oldest`, from which the table's values fit in so many bytes. The latest always does."""
+    """The day, not before `oldest`, from which the table's values fit in so many bytes. `newest` always does."""
     sizes = select(table.c.day, func.sum(func.octet_length(table.c.value))).where(table.c.day >= oldest)
-    total_bytes, first_day = 0, None
+    total_bytes = 0
     for day, size_bytes in db.execute(sizes.group_by(table.c.day).order_by(table.c.day.desc())):
         total_bytes += size_bytes
-        if total_bytes > most_bytes and first_day is not None and first_day <= newest:
-            return int(first_day)
-        first_day = day
+        if total_bytes > most_bytes and day < newest:
+            return int(day) + 1
     return oldest
 
 
