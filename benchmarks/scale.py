@@ -12,13 +12,18 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from sqlalchemy import select
 
 from benchmarks import serving
 from benchmarks.figures import show
 from burntrack.cataloging.days import by_day
 from burntrack.evaluation.simulation import load_recipe, simulate
+from burntrack.store.database import connect
+from burntrack.store.status import HAS_DAYS_TO_COMPUTE
 from burntrack_cli.commands.kernels import compile_ahead
+from burntrack_cli.embedded.postgres import Postgres
 from burntrack_cli.threads import use_one_blas_thread
+from burntrack_worker.follow_ups import FOLLOW_UPS
 from tests.support.system import Up
 
 STRAGGLERS = 5
@@ -56,7 +61,7 @@ def belt(objects, nights, tracks_per_object):
 def _measure(folder, options, objects):
     """Returns the processor time per track, in ms."""
     inputs, nights = belt(objects, options.nights, options.tracks)
-    places = np.linspace(0, len(nights[-1]) - 1, STRAGGLERS).astype(int).tolist()
+    places = np.linspace(0, len(nights[-1]), STRAGGLERS + 2)[1:-1].astype(int).tolist()
     stragglers = [nights[-1].pop(place) for place in reversed(places)]
     print(f"\n{objects:,} objects, {sum(map(len, nights)):,} tracks, {options.workers} workers", flush=True)
     heading = "  night   tracks   wall s   processor s   ms a track   peak memory GB   database MB   load"
@@ -80,6 +85,7 @@ def _measure(folder, options, objects):
         show("  processor time", processor_s / len(loads), "s")
         show("processor time per track", 1e3 * processor_s / tracks, "ms")
         show("peak memory", max(each.system_mb for each in loads) / 1e3, "GB")
+        show("screening and smoothing after the last night, processor time", _await_follow_ups(system), "s")
         _one_more_track(system, stragglers)
         _whole_result(system)
         _sizes(system, tracks + STRAGGLERS)
@@ -91,6 +97,21 @@ def _one_more_track(system, stragglers):
         before_s = serving.processor_s(system, "worker")
         show("one more track, from POST to visible result", serving.latency_s(system, track), "s")
         show("  the workers' processor time", serving.processor_s(system, "worker") - before_s, "s")
+        _await_follow_ups(system)
+
+
+def _await_follow_ups(system):
+    """Returns the workers' processor time meanwhile."""
+    engine, before_s = connect(Postgres(system.folder).url()), serving.processor_s(system, "worker")
+    with engine.execution_options(isolation_level="AUTOCOMMIT").connect() as db:
+        while any(
+            db.execute(
+                select(select(HAS_DAYS_TO_COMPUTE).scalar_subquery(), *(each.is_due for each in FOLLOW_UPS))
+            ).one()
+        ):
+            time.sleep(2.0)
+    engine.dispose()
+    return serving.processor_s(system, "worker") - before_s
 
 
 def _whole_result(system):

@@ -11,7 +11,7 @@ from burntrack.formats.export.ccsds import tdm_text
 
 SENSOR_FIELDS = ("id", "latitude_deg", "longitude_deg", "altitude_m", "sigma_arcsec")
 TRACKS_PER_REQUEST = 6000
-WORKING_TABLES = ("beliefs", "checkpoints", "task_results", "whole_steps", "objects")
+WORKING_TABLES = ("beliefs", "checkpoints", "task_results", "whole_steps", "objects", "screened_paths", "approaches")
 """What is kept of each object, and thinned. All other tables grow for good."""
 
 
