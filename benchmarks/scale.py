@@ -103,12 +103,9 @@ def _one_more_track(system, stragglers):
 def _await_follow_ups(system):
     """Returns the workers' processor time meanwhile."""
     engine, before_s = connect(Postgres(system.folder).url()), serving.processor_s(system, "worker")
+    work = select(select(HAS_DAYS_TO_COMPUTE).scalar_subquery(), *(each.is_due for each in FOLLOW_UPS))
     with engine.execution_options(isolation_level="AUTOCOMMIT").connect() as db:
-        while any(
-            db.execute(
-                select(select(HAS_DAYS_TO_COMPUTE).scalar_subquery(), *(each.is_due for each in FOLLOW_UPS))
-            ).one()
-        ):
+        while any(db.execute(work).one()):
             time.sleep(2.0)
     engine.dispose()
     return serving.processor_s(system, "worker") - before_s

@@ -73,10 +73,12 @@ class Replay:
         if (found := self._reader.inputs(day, self._day)) is None:
             return
         (inputs, pending_keys), executor, batch = found, self._executor, self._batch
-        if len(pending_keys) == len(inputs.tracks) >= _LARGE_NIGHT_TRACKS and not batch.reports:
-            thinning.make_room(self._session)
         is_recent = day > self._newest - self._config.remembered_days
-        executor.begin_day(day, inputs.tracks, self._reader.answered_tasks(day) if is_recent else None)
+        answered = self._reader.answered_tasks(day) if is_recent else None
+        # Not for a night that was broken off, which would lose the particles of what was done.
+        if len(pending_keys) >= _LARGE_NIGHT_TRACKS and is_recent and not (answered or batch.reports):
+            thinning.make_room(self._session)
+        executor.begin_day(day, inputs.tracks, answered)
         if inputs.orbits:
             executor.read_ahead([first_key(orbit, executor.settings.tracking) for orbit in inputs.orbits])
         self._state, report = self._advance(inputs)

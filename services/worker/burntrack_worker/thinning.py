@@ -69,7 +69,7 @@ def tidy(session: Session) -> None:
     kept = [day for day in days if day not in needless]
     starts = {day for day, following in pairwise(kept) if following >= recent_from} | {*kept[-1:], *passed[-1:]}
     _abridge_steps(db, recent_from, starts)
-    _drop_beliefs(db, newest, starts | worth_keeping(kept, newest, 1, _BELIEF_SPAN_DAYS))
+    _drop_beliefs(db, starts | worth_keeping(kept, newest, 1, _BELIEF_SPAN_DAYS))
     _drop_replaced_findings(db)
     db.execute(update(progress).values(tidy_at=None))
 
@@ -105,11 +105,10 @@ def _abridge_steps(db: Connection, recent_from: int, checkpoint_days: set[int]) 
     db.execute(delete(whole_steps).where(whole_steps.c.day < recent_from, ~is_wanted))
 
 
-def _drop_beliefs(db: Connection, newest: int, checkpoint_days: set[int]) -> None:
+def _drop_beliefs(db: Connection, checkpoint_days: set[int]) -> None:
     wanted = union_all(
         select(func.unnest(checkpoints.c.belief_keys).label("key")).where(checkpoints.c.day.in_(checkpoint_days)),
         select(objects.c.belief_key),
-        select(steps.c.key).where(steps.c.day >= newest),
     ).subquery()
     db.execute(delete(beliefs).where(~exists().where(wanted.c.key == beliefs.c.key)))
 
