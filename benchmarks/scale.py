@@ -40,10 +40,10 @@ def main():
         del os.environ[variable]
     compile_ahead()
     with tempfile.TemporaryDirectory() as scratch:
-        tenth_ms = _measure(Path(scratch, "tenth"), options, options.objects // 10) if options.tenth else None
         whole_ms = _measure(Path(scratch, "whole"), options, options.objects)
-    if tenth_ms:
-        show("ten times the objects: processor time per track", whole_ms / tenth_ms, "times", at_most=1.3)
+        if options.tenth:
+            tenth_ms = _measure(Path(scratch, "tenth"), options, options.objects // 10)
+            show("ten times the objects: processor time per track", whole_ms / tenth_ms, "times", at_most=1.3)
 
 
 def belt(objects, nights, tracks_per_object):
@@ -141,7 +141,7 @@ def _options():
     parser.add_argument("--nights", type=_at_least(1), default=10, metavar="N")
     parser.add_argument("--tracks", type=_at_least(1), default=2, metavar="N", help="of each object in a night")
     parser.add_argument("--workers", type=_at_least(1), default=2, metavar="N")
-    parser.add_argument("--tenth", action="store_true", help="run a tenth of the objects first, and compare")
+    parser.add_argument("--tenth", action="store_true", help="then run a tenth of the objects, and compare")
     return parser.parse_args()
 
 
