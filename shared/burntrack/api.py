@@ -25,7 +25,7 @@ from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import belief_of
 from burntrack.cataloging.hindsight import ObjectHistory
 from burntrack.cataloging.offline import keep_catalog
-from burntrack.cataloging.planning import kept_targets, plan_for, sensor_named
+from burntrack.cataloging.planning import kept_approaches, kept_targets, plan_for, sensor_named
 from burntrack.cataloging.reports import KeptCatalog
 from burntrack.cataloging.sensors.timeline import with_doubt
 from burntrack.errors import InputError, StandInNumberWarning
@@ -254,10 +254,11 @@ class Catalog:
         times = {"night": night, "start": start, "end": end}
         typed = {name: when.isoformat() if isinstance(when, date) else when for name, when in times.items()}
         request, sensor = PlanRequest.checked(**typed, **limits), sensor_named(sensor_id, self._sensors)
-        targets = kept_targets(self._kept, {object_id: named.name for object_id, named in self._names.items()})
-        report, beliefs = self._kept.report.sensors.get(sensor_id), partial(_belief, self._kept, self._executor)
-        plan = plan_for(sensor, report, targets, beliefs, request.times(), request, self._executor.settings)
-        return NightPlan(plan, _datetime)
+        kept, settings, beliefs = self._kept, self._executor.settings, partial(_belief, self._kept, self._executor)
+        names = {object_id: named.name for object_id, named in self._names.items()}
+        targets = kept_targets(kept, names, kept_approaches(kept, beliefs, settings))
+        report = kept.report.sensors.get(sensor_id)
+        return NightPlan(plan_for(sensor, report, targets, beliefs, request.times(), request, settings), _datetime)
 
     def export(
         self,

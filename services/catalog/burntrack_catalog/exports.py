@@ -1,11 +1,11 @@
 """One object as a file in a format of the field."""
 
-import re
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
 from burntrack.formats.export.objects import DEFAULT_STEP_S, ExportFormat, export
+from burntrack_catalog.attachments import attachment
 from burntrack_catalog.named_objects import ObjectInPath
 from burntrack_catalog.paging import time_parameter
 from burntrack_catalog.predictions import Assuming
@@ -43,10 +43,8 @@ def export_object(
     last = None if end is None else time_parameter("end", end)
     with service.reading() as db:
         exported = export(StoredObject.of(db, id, maneuvers), chosen, first, last, step_s)
-    # Only these characters are safe both in a header and in a file's name.
-    stem, is_table = re.sub(r"[^A-Za-z0-9_-]", "_", id), chosen.endswith("-csv")
-    file_name = f"{stem}-{chosen.replace('-', '.')}" if is_table else f"{stem}.{chosen}"
-    headers = {"Content-Disposition": f'attachment; filename="{file_name}"'}
+    is_table = chosen.endswith("-csv")
+    headers = attachment(id, f"-{chosen.replace('-', '.')}" if is_table else f".{chosen}")
     fits = zip(_FIT_HEADERS, (exported.fit_rms_km, exported.fit_max_km), strict=True)
     headers |= {name: f"{km:.3f}" for name, km in fits if km is not None}
     if exported.stand_in_number:

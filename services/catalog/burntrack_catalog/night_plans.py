@@ -9,9 +9,10 @@ from sqlalchemy import Connection, case, func, select
 from burntrack.cataloging.planning import TrackRecord, plan_for, targets_of
 from burntrack.formats.documents.night_plans import PlanDocument, PlanRequest
 from burntrack.formats.export.csv_tables import plan_csv
-from burntrack.outlook.planning.targets import Target
+from burntrack.outlook.planning.targets import CloseApproach, Target
 from burntrack.store.lookup import current_belief, current_settings, sensor_row
-from burntrack.store.tables import maneuvers, objects, tracks
+from burntrack.store.plans import stored_plans
+from burntrack.store.tables import approaches, maneuvers, objects, tracks
 from burntrack_catalog.attachments import attachment
 from burntrack_web.middleware import PathId
 from burntrack_web.service import Served
@@ -58,5 +59,14 @@ def _targets(db: Connection) -> list[Target]:
         for row in rows
         if row.first_epoch is not None
     }
-    suspected = db.scalars(select(maneuvers.c.maneuver).where(maneuvers.c.status == "suspected"))
-    return targets_of([row.report for row in rows], {row.id: row.name for row in rows}, records, suspected)
+    suspected = db.scalars(select(maneuvers.c.maneuver).where(maneuvers.c.status == "suspected")).all()
+    reports, names = [row.report for row in rows], {row.id: row.name for row in rows}
+    return targets_of(reports, names, records, suspected, _approaches(db), stored_plans(db))
+
+
+def _approaches(db: Connection) -> list[CloseApproach]:
+    columns = approaches.c["first_id", "second_id", "epoch", "distance_km", "probability", "kind"]
+    return [
+        CloseApproach((row.first_id, row.second_id), row.epoch, row.distance_km, row.probability, row.kind == "stay")
+        for row in db.execute(select(*columns).where(~approaches.c.routine))
+    ]

@@ -15,15 +15,13 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, func, select, update
 
-from burntrack.astro.time import from_calendar, to_calendar
 from burntrack.cataloging.engine_version import ENGINE_VERSION
 from burntrack.codec import fingerprint
 from burntrack.outlook.approaches.assessment import Approach, approach_id, assess
 from burntrack.outlook.approaches.belt_views import predicted_longitudes
 from burntrack.outlook.approaches.forecast import Forecast, MeanPaths
 from burntrack.outlook.approaches.news import news_of
-from burntrack.outlook.approaches.paths import Window
-from burntrack.outlook.approaches.screening import find_encounters, is_screened, present_epoch
+from burntrack.outlook.approaches.screening import find_encounters, is_screened, present_epoch, standing_window
 from burntrack.store import events
 from burntrack.store.changes import take_turn
 from burntrack.store.database import among, upsert
@@ -55,11 +53,6 @@ def screen_approaches(session: Session) -> None:
         return
 
 
-def _whole_hour(epoch: float) -> float:
-    day, seconds = to_calendar(epoch)
-    return from_calendar(day, seconds // 3600.0 * 3600.0)
-
-
 class _Screening:
     def __init__(self, session: Session) -> None:
         self._session, self._db, self._looked_up_at = session, session.db, -math.inf
@@ -68,7 +61,7 @@ class _Screening:
         standing = objects.c.report.is_not(None), objects.c.merged_into.is_(None), objects.c.retired_day.is_(None)
         rows = self._db.execute(select(*objects.c["id", "belief_key", "report", "last_seen"]).where(*standing)).all()
         present = present_epoch([(row.report.estimate.epoch, row.last_seen is not None) for row in rows])
-        self._window = Window.of(_whole_hour(present or 0.0), self._settings.approaches.days)
+        self._window = standing_window(present or 0.0, self._settings.approaches)
         shared = fingerprint(ENGINE_VERSION, self._settings.model_dump_json(), self._window)
         self._keys = {
             row.id: fingerprint(shared, row.belief_key, row.report.estimate, self._plans.get(row.id))

@@ -14,10 +14,11 @@ from burntrack.beliefs.outcomes import Estimate, Maneuver
 from burntrack.cataloging.reports import KeptCatalog, ObjectReport, SensorReport
 from burntrack.errors import InputError
 from burntrack.estimation.mixture import GaussianMixture
-from burntrack.inputs import Sensor
+from burntrack.inputs import PlannedManeuver, Sensor
+from burntrack.outlook.approaches.screening import Screening, present_epoch, standing_window
 from burntrack.outlook.planning.nights import Night, evening_of, is_live, local_midnight, next_evening
 from burntrack.outlook.planning.plan import Plan, plan_night
-from burntrack.outlook.planning.targets import BeliefOf, Target
+from burntrack.outlook.planning.targets import BeliefOf, CloseApproach, Target
 from burntrack.settings.cataloging import Settings
 from burntrack.settings.planning import ObservingLimits
 
@@ -47,11 +48,16 @@ def targets_of(
     names: Mapping[str, str | None],
     records: Mapping[str, TrackRecord],
     suspected: Iterable[Maneuver],
+    approaches: Iterable[CloseApproach],
+    planned: Mapping[str, Sequence[PlannedManeuver]],
 ) -> list[Target]:
     """In the order of their ids."""
-    own, targets = defaultdict(list), []
+    own, near, targets = defaultdict(list), defaultdict(list), []
     for maneuver in sorted(suspected, key=lambda maneuver: maneuver.id):
         own[maneuver.object_id].append(maneuver)
+    for approach in sorted(approaches, key=lambda approach: approach.object_ids):
+        for object_id in approach.object_ids:
+            near[object_id].append(approach)
     for report in sorted(reports, key=lambda report: report.object_id):
         object_id, record = report.object_id, records.get(report.object_id)
         target = Target(
@@ -65,6 +71,10 @@ def targets_of(
             tracks_since_discovery=record.count if record and report.discovered else None,
             doubtful=bool(record and record.latest_is_doubtful),
             suspected=tuple(own[object_id]),
+            approaches=tuple(near[object_id]),
+            planned=tuple(
+                plan for plan in planned.get(object_id, ()) if plan.burns and plan.end > report.estimate.epoch
+            ),
         )
         targets.append(target)
     return targets
@@ -79,7 +89,9 @@ def _in_elements(estimate: Estimate) -> GaussianMixture:
     return GaussianMixture.gaussian(mean, covariance)
 
 
-def kept_targets(kept: KeptCatalog, names: Mapping[str, str | None]) -> list[Target]:
+def kept_targets(
+    kept: KeptCatalog, names: Mapping[str, str | None], approaches: Iterable[CloseApproach]
+) -> list[Target]:
     """Those of a catalog in memory."""
     report, records = kept.report, dict[str, TrackRecord]()
     for track in kept.tracks:
@@ -87,7 +99,24 @@ def kept_targets(kept: KeptCatalog, names: Mapping[str, str | None]) -> list[Tar
             before = records.get(verdict.object_id, TrackRecord(track.epoch, 0, False))
             records[verdict.object_id] = TrackRecord(before.first_epoch, before.count + 1, verdict.status == "doubtful")
     suspected = (each for each in report.maneuvers.values() if each.status == "suspected")
-    return targets_of((each for each in report.objects.values() if not each.withdrawn), names, records, suspected)
+    listed = (each for each in report.objects.values() if not each.withdrawn)
+    return targets_of(listed, names, records, suspected, approaches, kept.plans)
+
+
+def kept_approaches(kept: KeptCatalog, belief_of: BeliefOf, settings: Settings) -> list[CloseApproach]:
+    """Those that the services would list of a catalog in memory, without the routine ones."""
+    beliefs = [belief_of(object_id) for object_id, each in kept.report.objects.items() if not each.withdrawn]
+    seen, chosen = {verdict.object_id for verdict in kept.report.verdicts.values()}, settings.approaches
+    present = present_epoch([(each.epoch, each.object_id in seen) for each in beliefs])
+    if present is None:
+        return []
+    screening, found = Screening(beliefs, standing_window(present, chosen), chosen.within_km, settings, kept.plans), []
+    for encounter in screening.encounters():
+        if not (approach := screening.assess(encounter)).is_routine(chosen):
+            closest, probability = encounter.closest, approach.probability_within(chosen.within_km)
+            is_stay = approach.kind == "stay"
+            found.append(CloseApproach(encounter.object_ids, closest.epoch, closest.distance_km, probability, is_stay))
+    return found
 
 
 def sensor_named(sensor_id: str, sensors: Sequence[Sensor]) -> Sensor:
@@ -113,17 +142,17 @@ def plan_for(
     night after the newest track. No plan starts before that track, since orbits are not flown back through maneuvers.
     """
     newest = max((target.epoch for target in targets if target.first_seen is not None), default=None)
-    orbit_epochs = [target.epoch for target in targets]
+    present = present_epoch([(target.epoch, target.first_seen is not None) for target in targets])
     first, last = (-math.inf if times.start is None else times.start), (math.inf if times.end is None else times.end)
     evening, notes = times.night, list[str]()
     if evening is None:
         least_dark_s: float | None = 2.0 * limits.track_s + limits.slew_s
         if times.start is not None:
             now = times.start
-        elif is_live(times.clock, newest, orbit_epochs):
+        elif present is None or is_live(times.clock, newest, [target.epoch for target in targets]):
             now = first = times.clock
         else:
-            now, least_dark_s = max(orbit_epochs) if newest is None else newest, None
+            now, least_dark_s = present, None
             what = f"{'orbit' if newest is None else 'track'} ({to_iso(now, 0)})"
             notes.append(f"The catalog is not of the present, so this is the first night after its newest {what}.")
         evening = next_evening(_in_force(sensor, report, now), now, limits.max_sun_elevation_deg, least_dark_s)

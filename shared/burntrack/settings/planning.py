@@ -27,31 +27,35 @@ class ObservingLimits(SettingsGroup):
 
 
 class PlanningSettings(SettingsGroup):
-    """A priority is in days of delay that a track is expected to save in learning of a maneuver."""
+    """A priority is in days of delay saved in learning of a maneuver, for each track that is spent in vain."""
 
-    suspected_priority: PositiveFloat = 20.0
+    suspected_priority: PositiveFloat = 60.0
     """A suspected maneuver goes before all else, since one more track usually settles it."""
-    approach_priority: PositiveFloat = 10.0
-    """A close approach that is certain and a day away. It falls with the probability, and with the days to go."""
-    custody_priority: PositiveFloat = 12.0
-    """The most that fading custody counts: more than any forecast, so that no object is given up for one."""
+    approach_priority: PositiveFloat = 50.0
+    """A close approach that is certain, very near and a day away. It falls with the probability and the days to go."""
+    approach_km: PositiveFloat = 15.0
+    """At this distance it is halved. The belt has hundreds of passes a week within 50 km, and most need no track."""
+    custody_priority: PositiveFloat = 40.0
+    """The most that fading custody counts: far more than any forecast, so that no object is given up for one."""
+    unseen_priority: PositiveFloat = 7.0
+    """The most that the chance of an unseen maneuver counts. No forecast is good for higher odds."""
     doubtful_priority: PositiveFloat = 3.0
     """An object whose latest track may be another's."""
     new_priority: PositiveFloat = 3.0
     """An object without a track. For one that tracks started, it falls to zero at `established_tracks`."""
     established_tracks: PositiveInt = 10
     """With so many tracks, a new object's orbit is about as good as any."""
-    custody_days: PositiveFloat = 8.0
-    """Unseen for this long, an object has half of `custody_priority`: a week before it would count as lost."""
-    custody_sigma_deg: PositiveFloat = 0.05
-    """It has as much with this sigma along its orbit, at which it may soon miss a field half a degree wide."""
+    custody_days: PositiveFloat = 9.5
+    """Unseen for this long, an object has half of `custody_priority`: a cloudy spell before it would count as lost."""
+    custody_sigma_deg: PositiveFloat = 0.1
+    """It has as much with this sigma along its orbit, at which it may miss a field half a degree wide."""
     fading_days: PositiveFloat = 30.0
     """Unseen for longer, an object is ever less likely to be found, and its priority falls as the age squared."""
     oldest_days: PositiveFloat = 90.0
     """An older orbit is not pointed at. The object needs a search, or a new first orbit."""
     most_tracks_per_object: PositiveInt = 3
     """In one night. More add little to its orbit."""
-    repeat_share: Probability = 0.02
+    repeat_share: Probability = 0.01
     """What each further track of a night keeps of the priority, unless it may confirm a maneuver."""
     repeat_gap_minutes: PositiveFloat = 60.0
     """Between an object's tracks. Closer ones see the same part of its orbit."""

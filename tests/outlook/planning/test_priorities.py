@@ -5,14 +5,19 @@ import pytest
 from burntrack.astro.constants import DAY_S
 from burntrack.beliefs.outcomes import Habit, Maneuver, PatternOfLife
 from burntrack.estimation.mixture import GaussianMixture
+from burntrack.inputs import PlannedBurn, PlannedManeuver
 from burntrack.outlook.planning.priorities import wishes_for
-from burntrack.outlook.planning.targets import Encounter
+from burntrack.outlook.planning.targets import CloseApproach
 from tests.outlook.planning.catalogs import NOON, SETTINGS, MadeUp, by_rank, least_gap_s
 
 
 def suspected(days_ago):
     epoch = NOON - days_ago * DAY_S
     return (Maneuver("m", "ANY", "suspected", "EW", 0.9, "a", "a", epoch - DAY_S, epoch),)
+
+
+def approach(object_id, in_days, distance_km, is_stay=False):
+    return (CloseApproach((object_id, "other"), NOON + in_days * DAY_S, distance_km, 0.9, is_stay),)
 
 
 def due_in(days):
@@ -31,18 +36,18 @@ def test_each_reason_puts_an_object_before_one_that_has_none():
         .add("doubtful", doubtful=True)
         .add("due", pattern=due_in(-0.5))
         .add("fading", age_days=9.0)
-        .add("approaching", encounters=(Encounter("other", NOON + 2.0 * DAY_S, 4.0, 0.9),))
+        .add("approaching", approaches=approach("approaching", 2.0, 4.0))
         .add("suspect", suspected=suspected(1.5))
     )
     plan = catalog.plan(tracks=7)
     assert by_rank(plan) == [
         ("suspect", "suspected_maneuver"),
-        ("fading", "custody"),
         ("approaching", "close_approach"),
-        ("doubtful", "doubtful_track"),
-        ("new", "new_object"),
+        ("fading", "custody"),
         ("due", "forecast_window"),
         ("due", "repeat"),
+        ("doubtful", "doubtful_track"),
+        ("new", "new_object"),
     ]
     assert plan.tracks[0].object_id == "suspect"
     firsts = list(dict(by_rank(catalog.plan())))
@@ -52,9 +57,33 @@ def test_each_reason_puts_an_object_before_one_that_has_none():
 def test_a_window_holds_the_probability_that_it_states():
     (target,) = MadeUp().add("A", age_days=1.0, pattern=due_in(0.0)).targets
     first, second, _ = wishes_for(target, NOON + DAY_S, 0.0, SETTINGS)
+    odds = second.priority
     # Of the 90 % that were still to come at its opening, a ninth come later; off-habit maneuvers blur that.
-    assert second.priority == pytest.approx(0.8 / 0.9, abs=0.06)
+    assert odds / (1.0 + odds) == pytest.approx(0.8 / 0.9, abs=0.06)
     assert first.reasons[0].text.startswith("NS window open: 8")
+
+
+def test_near_and_imminent_approaches_go_first_and_a_past_one_counts_only_as_a_stay():
+    catalog = MadeUp()
+    for name, *when in (("past", -1.0, 1.0), ("wide", 1.0, 45.0), ("later", 5.0, 2.0), ("stay", -1.0, 9.0, True)):
+        catalog.add(name, approaches=approach(name, *when))
+    firsts = [each for each in by_rank(catalog.plan()) if each[1] != "repeat"]
+    assert [name for name, _ in firsts] == ["stay", "later", "wide", "past"]
+    assert [code == "close_approach" for _, code in firsts] == [True, True, True, False]
+
+
+def test_a_planned_burn_is_waited_for_and_pointed_through():
+    def first_track(burn_epoch):
+        planned = (PlannedManeuver("A", "1", (PlannedBurn(burn_epoch, (0.0, 0.5, 0.0)),)),)
+        return MadeUp().add("A", planned=planned).plan().tracks[0]
+
+    assert first_track(NOON + 0.5 * DAY_S).start >= NOON + 0.5 * DAY_S
+    track = first_track(NOON - DAY_S)
+    (coasting,) = MadeUp().add("A").plan(start=track.start, end=track.end).tracks
+    assert track.reasons[0].code in ("planned_maneuver", "repeat")
+    # Half a metre a second starts a drift of 0.18 deg a day to the west.
+    assert -0.4 < track.places[0].aim.ra_deg - coasting.aim.ra_deg < -0.2
+    assert track.aim.semi_major_arcsec > 10.0 * coasting.aim.semi_major_arcsec
 
 
 def test_custody_fades_sooner_for_an_uncertain_orbit():

@@ -10,7 +10,8 @@ from typer.testing import CliRunner
 
 import burntrack
 from burntrack_cli.main import app
-from tests.support.api import assert_problem, fleet, offline
+from tests.support.api import assert_problem, fleet, inputs_of, offline
+from tests.support.visitors import visitor
 
 AWKWARD = '=R/B "\xfc";@50%?'
 
@@ -59,6 +60,22 @@ def test_the_route_and_the_command_give_what_python_gives(api, server, tmp_path)
 
     api.call("PUT", "objects/DRIFTER/retirement")
     assert {each["object_id"] for each in api.get("sensors/TENERIFE/plan")["items"]} == {AWKWARD}
+
+
+def test_close_approaches_and_planned_maneuvers_reach_the_plan(api):
+    bodies = fleet(tracks=4)
+    bodies["objects"].append(visitor("PASSER", 5.0, [-3.0, 0.0, 0.0], [0.0, -21.0, 400.0]))
+    burn = {"object_id": "DRIFTER", "id": "trim", "epoch": "2024-01-13T09:00:00Z", "dv_rtn_mps": [0.0, 0.3, 0.0]}
+    api.submit(**bodies)
+    api.call("POST", "planned-maneuvers", json=[burn])
+    api.settle()
+    served = api.get("sensors/TENERIFE/plan", night="2024-01-13", tracks=4)
+    catalog = burntrack.track(inputs_of(bodies | {"planned_maneuvers": [burn]}))
+    assert served == catalog.plan("TENERIFE", night="2024-01-13", tracks=4).to_dict()
+    firsts = {each["object_id"]: each for each in served["items"] if each["reasons"] != ["repeat"]}
+    assert "km of PASSER at 2024-01-1" in firsts["KEEPER"]["why"]
+    assert firsts["DRIFTER"]["reasons"][0] == "planned_maneuver"
+    assert sum(each["probability"] for each in firsts["DRIFTER"]["places"]) == pytest.approx(1.0)
 
 
 def test_refusals(kept):

@@ -11,13 +11,12 @@ from urllib.parse import quote
 import typer
 
 from burntrack.errors import InputError, StandInNumberWarning
-from burntrack_cli.commands.kernels import compile_ahead
-from burntrack_cli.options import SettingsFile
+from burntrack_cli.offline import read_inputs, track
+from burntrack_cli.options import SettingsFile, SourcePaths
 from burntrack_cli.output_files import check_writable, written_whole
 from burntrack_cli.terminal import tell
 
 if TYPE_CHECKING:
-    from burntrack.api import Catalog
     from burntrack.formats.export.catalog_files import CatalogFormat
     from burntrack.formats.export.objects import Export, ExportFormat
 
@@ -48,10 +47,7 @@ def export(
             metavar="WHICH", help="For oem, tle and omm: predict through the expected ones, or by default none."
         ),
     ] = None,
-    paths: Annotated[
-        list[Path] | None,
-        typer.Option("--from", metavar="DIR|FILE", help="Track these files first, without any server. Repeatable."),
-    ] = None,
+    paths: SourcePaths = None,
     settings: SettingsFile = None,
 ) -> None:
     """Write an object's orbit, tracks or maneuvers to a file, or the whole catalog's orbits.
@@ -101,7 +97,7 @@ def _fetched(object_id: str, chosen: str, span: dict[str, Any]) -> "Export":
 
 
 def _computed(paths: list[Path], settings: Path | None, object_id: str, chosen: str, span: dict[str, Any]) -> "Export":
-    catalog = _tracked(paths, settings)
+    catalog = track(read_inputs(paths), settings)
     # The command announces a stand-in number itself.
     with warnings.catch_warnings(action="ignore", category=StandInNumberWarning):
         return catalog.export(object_id, cast("ExportFormat", chosen), **span)
@@ -116,7 +112,7 @@ def _export_all(
     with tempfile.TemporaryDirectory(prefix="burntrack-") as folder:
         whole = Path(folder, "catalog")
         if paths:
-            left_out = _tracked(paths, settings).export_all(whole, chosen, **span)
+            left_out = track(read_inputs(paths), settings).export_all(whole, chosen, **span)
         else:
             left_out = _fetch_all(whole, chosen, span)
         for reason in left_out:
@@ -141,13 +137,3 @@ def _fetch_all(whole: Path, chosen: "CatalogFormat", span: dict[str, Any]) -> li
         tell(f"warning: {stand_ins_note(stand_ins)}")
     with whole.open("rb") as file:
         return left_out_of(file, chosen)
-
-
-def _tracked(paths: list[Path], settings: Path | None) -> "Catalog":
-    import burntrack
-
-    inputs = burntrack.read(*paths)
-    for note in inputs.notes:
-        tell(f"note: {note}")
-    compile_ahead()
-    return burntrack.track(inputs, settings=settings)

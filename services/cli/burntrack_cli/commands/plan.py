@@ -10,6 +10,7 @@ from urllib.parse import quote
 import typer
 
 from burntrack.errors import InputError
+from burntrack_cli.offline import read_inputs, track
 from burntrack_cli.options import SettingsFile, SourcePaths
 from burntrack_cli.output_files import check_writable, written_whole
 from burntrack_cli.terminal import counted, print_table, tell
@@ -96,7 +97,6 @@ def _fetched(sensor_id: str | None, asked: Json) -> Json:
 
 def _computed(paths: list[Path], settings: Path | None, sensor_id: str | None, asked: Json) -> Json:
     from burntrack.cataloging.planning import sensor_named
-    from burntrack_cli.offline import read_inputs, track
 
     inputs = read_inputs(paths)
     sensor_id = _only([each.id for each in inputs.sensors]) if sensor_id is None else sensor_id

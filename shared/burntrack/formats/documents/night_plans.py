@@ -70,19 +70,27 @@ class _Slot(Document):
     object_id: str
     name: str | None
     priority: float
-    """In days of delay that the track is expected to save in learning of a maneuver."""
+    """What the track is worth. A forecast gives at most 7, and a suspected maneuver 60, unless settings say else."""
     reasons: list[ReasonCode]
     """The weightiest first."""
     why: str
     """The same in words."""
 
 
+class PlaceDocument(AimDocument):
+    description: str
+
+
 class PlannedTrackDocument(AimDocument, _Slot):
-    """The angles hold at `start`, in the sensor's own convention."""
+    """The angles hold at `start`, in the sensor's own convention. The ellipse allows for the expected maneuvers."""
+
+    places: list[PlaceDocument]
+    """Where in the ellipse to look, the likeliest first. Empty unless maneuvers leave several places."""
 
     @classmethod
     def of(cls, track: PlannedTrack) -> Self:
-        return cls.model_validate(vars(track) | vars(track.aim) | _explained(track.reasons))
+        places = [vars(each.aim) | {"description": each.description} for each in track.places]
+        return cls.model_validate(vars(track) | vars(track.aim) | _explained(track.reasons) | {"places": places})
 
 
 class LeftOutDocument(Document):

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 import numpy as np
 
 from burntrack.astro.constants import DAY_S
+from burntrack.astro.time import from_calendar, to_calendar
 from burntrack.beliefs.belief import Belief
 from burntrack.inputs import PlannedManeuver
 from burntrack.outlook.approaches.assessment import Approach, Encounter, assess
@@ -27,6 +28,12 @@ def present_epoch(objects: Sequence[tuple[float, bool]]) -> float | None:
     if tracked or not epochs:
         return max(tracked, default=None)
     return max(epoch for epoch in epochs if epoch <= epochs[len(epochs) // 2] + _NEWER_THAN_MOST_S)
+
+
+def standing_window(present: float, settings: ApproachSettings) -> Window:
+    """It moves on by whole hours, so that most new tracks leave it as it is."""
+    day, seconds = to_calendar(present)
+    return Window.of(from_calendar(day, seconds // 3600.0 * 3600.0), settings.days)
 
 
 def is_screened(epoch: float, window: Window, settings: ApproachSettings) -> bool:

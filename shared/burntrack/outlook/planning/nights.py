@@ -57,7 +57,7 @@ def is_live(clock: float, newest_track: float | None, orbit_epochs: Collection[f
     """Whether a catalog goes by the clock. One whose tracks lie in the future, or long past, has a time of its own."""
     if newest_track is not None and newest_track > clock:
         return False
-    return min((abs(epoch - clock) for epoch in orbit_epochs), default=0.0) < _ARCHIVE_AGE_S
+    return any(abs(epoch - clock) < _ARCHIVE_AGE_S for epoch in orbit_epochs)
 
 
 def next_evening(sensor: Sensor, epoch: float, max_sun_elevation_deg: float, least_dark_s: float | None) -> date:

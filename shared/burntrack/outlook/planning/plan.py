@@ -5,7 +5,7 @@
    start to end (`visibility`).
 3. Each object that can be seen wishes for a few tracks, each with a priority and its reasons (`priorities`).
 4. The wishes are granted in order of priority, while there is room (`timetable`).
-5. Only then are the chosen objects predicted in full, for the angles and the ellipse to search.
+5. Only then are the chosen objects predicted in full, through their expected maneuvers, for the places to search.
 """
 
 import math
@@ -20,7 +20,9 @@ from burntrack.astro.constants import DAY_S
 from burntrack.astro.elements import MOTION
 from burntrack.astro.integrator import BATCH
 from burntrack.astro.time import to_iso
+from burntrack.beliefs.belief import Belief
 from burntrack.inputs import Sensor
+from burntrack.outlook.expected.mixture import expected_mixture, pointing_of
 from burntrack.outlook.planning.nights import NODE_SPACING_S, Night
 from burntrack.outlook.planning.priorities import PRESSING, Reason, Wish, wishes_for
 from burntrack.outlook.planning.targets import BeliefOf, Target, orbit_at, paths
@@ -34,6 +36,12 @@ Ranking = Callable[[Target, float, float, Settings], list[Wish]]
 
 
 @dataclass(frozen=True)
+class Place:
+    aim: Aim
+    description: str
+
+
+@dataclass(frozen=True)
 class PlannedTrack:
     rank: int
     """From 1. With less time, leave out the highest."""
@@ -42,7 +50,9 @@ class PlannedTrack:
     start: float
     end: float
     aim: Aim
-    """At `start`."""
+    """At `start`, through the expected maneuvers. Its ellipse holds all of `places`."""
+    places: tuple[Place, ...]
+    """The likeliest first. None unless maneuvers leave several to search."""
     priority: float
     reasons: tuple[Reason, ...]
 
@@ -107,6 +117,7 @@ def plan_night(
     orbits = np.array([orbit for orbit, _ in at_dusk])
     prospects = _prospects(orbits, night, sky, starts, limits)
     middle = float(starts[0] + starts[-1]) / 2.0
+    _wait_for_planned_burns(prospects.observable, targets, starts, middle)
     wishes = [ranking(target, middle, sigma, settings) for target, (_, sigma) in zip(targets, at_dusk, strict=True)]
     turned_rad = orbits[:, [MOTION]] * (starts - np.array([[target.epoch] for target in targets])) / DAY_S
     gap_slots = math.ceil(60.0 * settings.planning.repeat_gap_minutes / (limits.track_s + limits.slew_s))
@@ -118,9 +129,11 @@ def plan_night(
     tracks = []
     for rank, (row, number) in enumerate(granted, 1):
         target, wish, start = targets[row], wishes[row][number], float(starts[timetable.slots_of[row][number]])
-        aim = pointing(beliefs[row], sensor, start, settings.tracking).overall
-        end = start + limits.track_s
-        tracks.append(PlannedTrack(rank, target.object_id, target.name, start, end, aim, wish.priority, wish.reasons))
+        aim, places = _where(target, beliefs[row], sensor, start, settings)
+        when = start, start + limits.track_s
+        tracks.append(
+            PlannedTrack(rank, target.object_id, target.name, *when, aim, places, wish.priority, wish.reasons)
+        )
     left_out = [
         LeftOut(target.object_id, pressing, prospects.obstacles[row])
         for row, target in enumerate(targets)
@@ -162,6 +175,25 @@ def _prospects(orbits: Floats, night: Night, sky: Sky, starts: Floats, limits: O
         serves = (counts[..., last] == counts[..., first]) & ~blocked[..., first]
         observable[rows], heights[rows], passed[rows] = serves[-1], sines[:, first], serves.any(axis=-1).sum(axis=0)
     return _Prospects(observable, heights, [(*OBSTACLES, "no time left")[count] for count in passed.tolist()])
+
+
+def _wait_for_planned_burns(observable: Booleans, targets: Sequence[Target], starts: Floats, middle: float) -> None:
+    """Closes the slots before a burn that is planned for the first half of the night, if the object is up after it."""
+    for row, target in enumerate(targets):
+        for end in (plan.end for plan in target.planned if plan.end <= middle):
+            if observable[row, starts >= end].any():
+                observable[row, starts < end] = False
+
+
+def _where(
+    target: Target, belief: Belief, sensor: Sensor, epoch: float, settings: Settings
+) -> tuple[Aim, tuple[Place, ...]]:
+    if epoch <= belief.epoch:  # A first orbit may be of a later date.
+        return pointing(belief, sensor, epoch, settings.tracking).overall, ()
+    components = expected_mixture(belief, np.array([epoch]), settings.tracking, target.planned)
+    aims = pointing_of(components, sensor)
+    places = (Place(aim, each.description) for aim, each in zip(aims.by_hypothesis, components, strict=True))
+    return aims.overall, tuple(places) if len(components) > 1 else ()
 
 
 def _grant(timetable: Timetable, wishes: dict[int, list[Wish]], most: int | None) -> list[tuple[int, int]]:

@@ -1,13 +1,14 @@
 """What a track of an object would teach, as a priority with its reasons.
 
-The unit is the days of delay that the track is expected to save in learning of a maneuver. If the object has maneuvered
-unseen with probability q, and has waited t days for a track, then passing it over means waiting about as long again:
+The unit is the days of delay saved in learning of a maneuver, for each track that is spent in vain. If the object has
+maneuvered unseen with probability q, and has waited t days, then passing it over means waiting about as long again. A
+track that finds the maneuver had to be taken sooner or later, so only one that does not is a cost:
 
-    priority = q t
+    priority = t q / (1 - q)
 
-For maneuvers at a steady rate r that is r t^2, so objects are revisited in proportion to the root of their rates, which
-is the rule that makes the mean delay least. With a forecast, q leaps as the window opens. One track only raises a
-maneuver, so a second in the same night saves a day with probability q. The other reasons are set on the same scale.
+For rare maneuvers at a steady rate r that is r t^2, so objects are revisited in proportion to the root of their rates,
+which makes the mean delay least. With a forecast, q leaps as the window opens. One track only raises a maneuver, so a
+second in the same night saves a day, with the same odds. The other reasons are set on the same scale.
 """
 
 import math
@@ -24,7 +25,7 @@ from burntrack.beliefs.longitude_drift import LongitudeDrift
 from burntrack.beliefs.outcomes import Habit
 from burntrack.maneuvers.habits.learning import Spacing
 from burntrack.maneuvers.priors.liveness import activity
-from burntrack.outlook.planning.targets import Target
+from burntrack.outlook.planning.targets import CloseApproach, Target
 from burntrack.settings.cataloging import Settings
 from burntrack.settings.gaussian_sum import FullSettings
 from burntrack.settings.planning import PlanningSettings
@@ -32,6 +33,7 @@ from burntrack.settings.planning import PlanningSettings
 ReasonCode = Literal[
     "suspected_maneuver",
     "close_approach",
+    "planned_maneuver",
     "forecast_window",
     "possible_maneuver",
     "doubtful_track",
@@ -44,6 +46,7 @@ PRESSING: tuple[ReasonCode, ...] = ("suspected_maneuver", "close_approach", "dou
 
 # A reason is given if it makes this share of the priority.
 _NAMED_SHARE = 0.15
+_ALWAYS_NAMED = ("suspected_maneuver", "doubtful_track")
 # Custody counts for little in the first days, and for nearly all soon after `custody_days`.
 _CUSTODY_POWER = 6
 _HAZARD_NODES = 200
@@ -69,19 +72,20 @@ def wishes_for(target: Target, epoch: float, sigma_rad: float, settings: Setting
     """For its first track in the night around `epoch`, its second, and so on. `sigma_rad` is along its orbit then."""
     planning, age_days = settings.planning, abs(epoch - target.epoch) / DAY_S
     unseen = _unseen_maneuver(target, epoch, settings.tracking.full)
+    odds = unseen.priority / max(1.0 - unseen.priority, 1.0 / planning.unseen_priority)
     reasons = [
-        Reason(unseen.code, unseen.priority * min(age_days, planning.custody_days), unseen.text),
+        Reason(unseen.code, min(odds * age_days, planning.unseen_priority), unseen.text),
         _custody(target, age_days, sigma_rad, planning),
         *_open_questions(target, epoch, planning),
     ]
     reasons.sort(key=lambda reason: -reason.priority)
     total = sum(reason.priority for reason in reasons)
     findable = (planning.fading_days / max(age_days, planning.fading_days)) ** 2
-    named = tuple(each for each in reasons if each.priority >= _NAMED_SHARE * total or each.code in PRESSING)
+    named = tuple(each for each in reasons if each.priority >= _NAMED_SHARE * total or each.code in _ALWAYS_NAMED)
     wishes = [Wish(findable * total, named)]
     for number in range(2, planning.most_tracks_per_object + 1):
         again = Reason("repeat", planning.repeat_share * wishes[-1].priority, "another part of its orbit")
-        confirming = findable * unseen.priority * min(age_days, 1.0)
+        confirming = findable * odds * min(age_days, 1.0)
         if number == 2 and confirming > again.priority:
             again = Reason("repeat", confirming, "a second track, to confirm a maneuver in the same night")
         wishes.append(Wish(again.priority, (again,)))
@@ -90,6 +94,8 @@ def wishes_for(target: Target, epoch: float, sigma_rad: float, settings: Setting
 
 def _unseen_maneuver(target: Target, epoch: float, settings: FullSettings) -> Reason:
     """With the probability of one since the latest track as its priority: 1 - exp(-the integral of the rates)."""
+    if ends := [plan.end for plan in target.planned if plan.end <= epoch]:
+        return Reason("planned_maneuver", 1.0, f"its operator planned a maneuver for {_minute(max(ends))}")
     habits = {habit.kind: habit for habit in target.pattern.habits}
     burns, weight = settings.burns, settings.habits.prior_maneuvers
     drift_deg_day = math.degrees(target.orbit.mean[MOTION] - EARTH_RATE_RAD_S * DAY_S)
@@ -143,14 +149,9 @@ def _open_questions(target: Target, epoch: float, settings: PlanningSettings) ->
         tried_days = max(target.epoch - latest.latest, 0.0) / DAY_S
         text = f"a suspected maneuver ({latest.kind}) before {_minute(latest.latest)} awaits confirmation"
         yield Reason("suspected_maneuver", settings.suspected_priority / (1.0 + tried_days) ** 2, text)
-    approaches = [
-        Reason(
-            "close_approach",
-            settings.approach_priority * each.probability / max((each.epoch - epoch) / DAY_S, 1.0),
-            f"comes within {each.distance_km:.1f} km of {each.other_id} at {_minute(each.epoch)}",
-        )
-        for each in target.encounters
-    ]
+    # A pass in the first half of this night may still lie ahead.
+    ahead = (each for each in target.approaches if each.is_stay or each.epoch > epoch - DAY_S / 2.0)
+    approaches = [_approach(each, target.object_id, epoch, settings) for each in ahead]
     if approaches:
         yield max(approaches, key=lambda reason: reason.priority)
     if target.doubtful:
@@ -160,6 +161,14 @@ def _open_questions(target: Target, epoch: float, settings: PlanningSettings) ->
     elif (count := target.tracks_since_discovery) is not None and count < settings.established_tracks:
         priority = settings.new_priority * (1.0 - count / settings.established_tracks)
         yield Reason("new_object", priority, f"newly discovered, from {count} tracks")
+
+
+def _approach(approach: CloseApproach, object_id: str, epoch: float, settings: PlanningSettings) -> Reason:
+    (other_id,) = set(approach.object_ids) - {object_id}
+    nearness = 1.0 / (1.0 + (approach.distance_km / settings.approach_km) ** 2)
+    days_to_go = max((approach.epoch - epoch) / DAY_S, 1.0)
+    text = f"comes within {approach.distance_km:.1f} km of {other_id} at {_minute(approach.epoch)}"
+    return Reason("close_approach", settings.approach_priority * approach.probability * nearness / days_to_go, text)
 
 
 def _percent(probability: float) -> str:

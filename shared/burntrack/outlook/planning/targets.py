@@ -19,6 +19,7 @@ from burntrack.estimation.drag import DragEstimate
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.process_noise import with_noise
 from burntrack.estimation.time_update import plan_time_update
+from burntrack.inputs import PlannedManeuver
 from burntrack.outlook.prediction import predict
 from burntrack.settings.tracking import TrackingSettings
 
@@ -29,13 +30,14 @@ BeliefOf = Callable[[str], Belief]
 
 
 @dataclass(frozen=True)
-class Encounter:
-    """A close approach, as one of its two objects has it."""
+class CloseApproach:
+    """At the closest pass of one that is not routine."""
 
-    other_id: str
+    object_ids: tuple[str, str]
     epoch: float
     distance_km: float
     probability: float
+    is_stay: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,9 @@ class Target:
     doubtful: bool = False
     """Whether its latest track is."""
     suspected: tuple[Maneuver, ...] = ()
-    encounters: tuple[Encounter, ...] = ()
+    approaches: tuple[CloseApproach, ...] = ()
+    planned: tuple[PlannedManeuver, ...] = ()
+    """Its operator's maneuvers that end after `epoch`."""
 
 
 def orbit_at(target: Target, epoch: float, belief_of: BeliefOf, settings: TrackingSettings) -> tuple[Floats, float]:
