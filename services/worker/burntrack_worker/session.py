@@ -14,7 +14,7 @@ from burntrack.beliefs.belief import Belief
 from burntrack.cataloging.state import CatalogState
 from burntrack.inputs import Track
 from burntrack.store import locks
-from burntrack.store.database import connect
+from burntrack.store.database import connect, set_on_each_connection
 from burntrack.store.locks import Lock
 from burntrack_common.broker import Broker
 from burntrack_common.config import ServiceConfig
@@ -31,13 +31,8 @@ _TRACK_CACHE_BYTES = 32 * 2**20
 # These hold one day's only, which one more track would otherwise have to decode again. 40,000 tracks fit.
 _RESULT_CACHE_BYTES, _STATE_CACHE_BYTES = 512 * 2**20, 128 * 2**20
 
-# Whatever is written outside `transaction` can be computed again, so it need not wait for the disk. The server
-# probes a silent connection, so that the locks of a host that vanished are free within half a minute.
-_SESSION_SETTINGS = text(
-    "SELECT set_config('synchronous_commit', 'off', false), set_config('tcp_keepalives_idle', '15', false),"
-    " set_config('tcp_keepalives_interval', '5', false), set_config('tcp_keepalives_count', '3', false)"
-)
-
+# Whatever is written outside `transaction` can be computed again, so it need not wait for the disk.
+_SESSION_SETTINGS = "SET synchronous_commit = off"
 
 log = logging.getLogger(__name__)
 
@@ -83,6 +78,7 @@ class Process:
         self._is_stopping = is_stopping
         self._stop_at = math.inf
         self._session_engine = connect_as(worker_id, config).execution_options(isolation_level="AUTOCOMMIT")
+        set_on_each_connection(self._session_engine, _SESSION_SETTINGS)
 
     def stop_if_asked(self) -> None:
         if self._is_stopping() or time.monotonic() > self._stop_at:
@@ -95,7 +91,6 @@ class Process:
         with self._session_engine.connect() as db:
             try:
                 self.activity.in_task = True
-                db.execute(_SESSION_SETTINGS)
                 locks.share(db, Lock.BUSY)
                 yield Session(self, db)
                 locks.unshare(db, Lock.BUSY)
