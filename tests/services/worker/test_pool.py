@@ -76,7 +76,8 @@ def test_a_spawned_pool_shares_the_work_in_sight_of_celery_survives_a_deadly_tra
             wait_for(api, worker, lambda status: status["idle"])
             api.submit(**fleet(-1))
             wait_for(api, worker, lambda status: status["idle"])
-            assert api.get("result") == offline(fleet(-1))
+            identical = api.get("result") == offline(fleet(-1))
+            assert identical
 
             api.submit(tracks=[deadly])
             wait_for(api, worker, lambda status: status["idle"])
