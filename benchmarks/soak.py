@@ -1,8 +1,8 @@
-"""Lose no accepted track, in any order, through any crash: python -m benchmarks.soak [--seed N] [--kills N]
+"""Lose no accepted track, in any order, through any fault: python -m benchmarks.soak [--kills N] [--freezes N]
 
-Several clients send a simulated belt to `burntrack up`, shuffled and with repeats, while its parts are killed.
-The seed fixes the scenario, the order and the random victims; where each kill lands is left to timing. In the first
-round of victims, and every other one, results are held back until the kill, so that no machine is too quick for it.
+Several clients send a simulated belt to `burntrack up`, shuffled and with repeats, while its parts are killed and
+frozen. The seed fixes the scenario, the order and the victims; where each strike lands is left to timing. For every
+other strike, and the first on each victim, results are held back until it comes, so that no machine is too quick.
 """
 
 import argparse
@@ -14,9 +14,10 @@ import tempfile
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import cycle, islice
 from pathlib import Path
 
 import psycopg
@@ -25,22 +26,28 @@ from sqlalchemy import select
 from burntrack.evaluation.simulation import simulate_preset, write_scenario
 from burntrack.store.locks import Lock, holders
 from burntrack_cli.client import Client
-from tests.support.system import KEY, PATIENCE_S, Up, burntrack, eventually, kill_and_wait
+from tests.support.processes import alive, frozen
+from tests.support.system import KEY, PATIENCE_S, Up, burntrack, kill_and_wait
 
 VICTIMS = ("a worker", "the pool", "the broker", "the database", "the API", "everything")
+FREEZABLE = VICTIMS[:-1]
 PART_OF = {"the pool": "worker", "the broker": "valkey", "the database": "postgres", "the API": "api"}
 COORDINATORS = str(select(holders(Lock.COORDINATOR)).compile(compile_kwargs={"literal_binds": True}))
 CLIENTS = 4
+# Shortened, so that a freeze which the system has to end takes seconds.
+SILENCE_LIMIT_S = 2.0
+# Longer than any timeout of a client's, now and then.
+LONGEST_FREEZE_S = 8.0
 REPEATED_SHARE = 0.4
-TOLERANCE_M = 1.0
 
 
 @dataclass
 class Outcome:
     tracks: int = 0
     maneuvers: int = 0
-    kills: Counter = field(default_factory=Counter)
-    kills_with_work_left: Counter = field(default_factory=Counter)
+    strikes: Counter = field(default_factory=Counter)
+    """By kind and victim."""
+    strikes_with_work_left: Counter = field(default_factory=Counter)
     farthest_m: float = 0.0
     identical: bool = False
     """The whole of result.json, to the last bit."""
@@ -66,28 +73,46 @@ class Submitters:
                 self._new.add(receipt["id"])
             self.accepted.add(receipt["id"])
 
+    def withdraw_and_restore(self, which):
+        """Work for a turn whose messages may all be repeats."""
+        if accepted := sorted(set(self.accepted)):
+            path = f"/v1/tracks/{accepted[int(which * len(accepted))]}"
+            with Client(self._url, KEY, PATIENCE_S) as client:
+                client.request("DELETE", path)
+                client.request("POST", f"{path}/restore")
 
-def soak(scratch, seed, kills, objects, days):
+
+def soak(scratch, seed, kills, freezes, objects, days):
     chance, scenario, outcome = random.Random(seed), scratch / "scenario", Outcome()
     write_scenario(simulate_preset("belt", seed, days=days, objects=objects), scenario)
     burntrack("run", scenario, "--out", scratch / "offline.json")
-    messages = shuffled_messages((scenario / "tracks.tdm").read_text(), chance, count=kills * CLIENTS)
-    victims = [victim for _ in range(kills) for victim in chance.sample(VICTIMS, len(VICTIMS))][:kills]
-    with Up(scratch) as system, ThreadPoolExecutor(CLIENTS) as clients:
+    plan = [("kill", each) for each in islice(cycle(VICTIMS), kills)]
+    plan += [("freeze", each) for each in islice(cycle(FREEZABLE), freezes)]
+    chance.shuffle(plan)
+    messages = shuffled_messages((scenario / "tracks.tdm").read_text(), chance, count=len(plan) * CLIENTS)
+    with Up(scratch, BURNTRACK_SILENCE_LIMIT_S=str(SILENCE_LIMIT_S)) as system, ThreadPoolExecutor(CLIENTS) as clients:
         burntrack("submit", scenario / "sensors.csv", scenario / "objects", **system.client_variables)
         submitters, heard, sending = Submitters(system.url, outcome), [], []
-        for turn, victim in enumerate(victims):
-            eventually(lambda: _count(system, "SELECT 1") and _has_pool(system), "the system is back")
+        for turn, (kind, victim) in enumerate(plan):
+            eventually(lambda: _has_pool(system) and _count(system, "SELECT 1"), "the system is back")
             heard += events_after(system, heard[-1]["id"] if heard else 0)
             pause_s, which = chance.uniform(0.0, 1.0) ** 2, chance.random()
-            with nullcontext() if turn // len(VICTIMS) % 2 else results_held_back(system):
-                sending += [clients.submit(submitters.send, message) for message in messages[turn::kills]]
-                if victim != "the API":  # That one is to die with requests in hand.
-                    eventually(partial(_is_folding_or_done, system, sending), "a worker is on the tracks")
+            with ExitStack() as held_back:
+                if outcome.strikes[kind, victim] % 2 == 0:
+                    held_back.enter_context(results_held_back(system))
+                sending += [clients.submit(submitters.send, message) for message in messages[turn :: len(plan)]]
+                if not _has_pending(system):
+                    submitters.withdraw_and_restore(which)
+                if victim != "the API":  # That one is to be struck with requests in hand.
+                    eventually(partial(_is_replaying_or_done, system, sending), "a worker is on the tracks")
                 time.sleep(pause_s / 10 if victim == "the API" else pause_s)
-                outcome.kills_with_work_left[victim] += _has_pending(system)
-                strike(system, victim, which)
-            outcome.kills[victim] += 1
+                outcome.strikes_with_work_left[kind, victim] += _has_pending(system)
+                if kind == "kill":
+                    kill(system, victim, which)
+                else:
+                    freeze(system, victim, which, chance, held_back)
+            outcome.strikes[kind, victim] += 1
+            print(f"{turn + 1} of {len(plan)}: {kind} {victim}", file=sys.stderr)
         for each in sending:
             each.result()
         served = system.settled_result()
@@ -113,16 +138,34 @@ def results_held_back(system):
         yield
 
 
-def strike(system, victim, which):
+def processes_of(system, victim, which):
+    def found():
+        if victim != "a worker":
+            return system.processes(PART_OF[victim])
+        children = alive(system.processes("worker")[1:])
+        return children[int(which * len(children)) :][:1]
+
+    while not (processes := found()):
+        eventually(found, f"{victim} runs")
+    return processes
+
+
+def kill(system, victim, which):
     if victim == "everything":
         system.kill_everything()
         system.start()
-    elif victim == "a worker":
-        children = system.processes("worker")[1:]
-        kill_and_wait([children[int(which * len(children))]], victim)
     else:
-        eventually(lambda: system.processes(PART_OF[victim]), f"{victim} runs")
-        kill_and_wait(system.processes(PART_OF[victim]), victim)
+        kill_and_wait(processes_of(system, victim, which), victim)
+
+
+def freeze(system, victim, which, chance, held_back):
+    """Half of the workers are never thawed, so the system has to replace them."""
+    with frozen(processes := processes_of(system, victim, which)):
+        held_back.close()
+        if victim in ("a worker", "the pool") and chance.random() < 0.5:
+            eventually(lambda: not alive(processes), f"{victim} was replaced")
+        else:
+            time.sleep(LONGEST_FREEZE_S * chance.random() ** 3)
 
 
 def events_after(system, cursor):
@@ -145,10 +188,21 @@ def compare(served, offline, outcome):
             outcome.faults.append(f"{ours['track_id']} is {verdicts[0]}, and offline {verdicts[1]}")
         elif ours["state"]:
             outcome.farthest_m = max(outcome.farthest_m, 1e3 * math.dist(ours["state"][:3], theirs["state"][:3]))
-    if outcome.farthest_m > TOLERANCE_M:
-        outcome.faults.append(f"an estimate is {outcome.farthest_m:.1f} m from the offline one")
+    if not outcome.identical:
+        outcome.faults.append(
+            f"result.json is not the offline one; estimates are up to {outcome.farthest_m:.3g} m apart"
+        )
     if [each["id"] for each in served["maneuvers"]] != [each["id"] for each in offline["maneuvers"]]:
         outcome.faults.append("the maneuvers are not the offline ones")
+
+
+def eventually(condition, what):
+    """Asks more seldom than the tests do, since each look costs the system a connection."""
+    deadline = time.monotonic() + PATIENCE_S
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"gave up waiting until {what}")
+        time.sleep(0.15)
 
 
 def _has_pool(system):
@@ -159,7 +213,7 @@ def _has_pending(system):
     return _count(system, "SELECT count(*) FROM tracks WHERE status = 'pending'") > 0
 
 
-def _is_folding_or_done(system, sending):
+def _is_replaying_or_done(system, sending):
     all_sent = all(each.done() for each in sending)
     return _count(system, COORDINATORS) > 0 if _has_pending(system) else all_sent
 
@@ -174,13 +228,14 @@ def _count(system, query):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    for name, default in (("seed", 1), ("kills", 30), ("objects", 40), ("days", 7)):
+    for name, default in (("seed", 1), ("kills", 180), ("freezes", 120), ("objects", 12), ("days", 7)):
         parser.add_argument(f"--{name}", type=int, default=default)
     with tempfile.TemporaryDirectory() as scratch:
         outcome = soak(Path(scratch), **vars(parser.parse_args()))
     print(f"{outcome.tracks} simulated tracks, {outcome.maneuvers} maneuvers")
-    print(f"{outcome.kills.total()} kills: {dict(outcome.kills)}")
-    print(f"{outcome.kills_with_work_left.total()} of them with tracks pending")
+    for (kind, victim), count in sorted(outcome.strikes.items()):
+        print(f"{kind} {victim}: {count} times, {outcome.strikes_with_work_left[kind, victim]} with tracks pending")
+    print(f"{outcome.strikes.total()} in all, {outcome.strikes_with_work_left.total()} with tracks pending")
     print(f"farthest from `burntrack run`: {outcome.farthest_m:.3g} m; result.json identical: {outcome.identical}")
     print(*outcome.faults or ["no track lost or doubled, and no event missed"], sep="\n")
     sys.exit(bool(outcome.faults))
