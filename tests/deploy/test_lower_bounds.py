@@ -36,4 +36,5 @@ def test_the_oldest_versions_that_are_admitted_work(tmp_path):
     uv(*install, "hypothesis", "playwright", "psutil", "pytest")
     # The kernels of another numba must not replace those in the checkout.
     variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
-    subprocess.run([python, "-m", "pytest", "-p", "no:cacheprovider", *TESTS], cwd=ROOT, env=variables, check=True)
+    for command in (["burntrack_cli", "compile"], ["pytest", "--exitfirst", "-p", "no:cacheprovider", *TESTS]):
+        subprocess.run([python, "-m", *command], cwd=ROOT, env=variables, check=True)
