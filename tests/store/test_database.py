@@ -53,3 +53,9 @@ def test_a_read_only_session_is_an_outage_and_is_replaced(engine):
     with engine.begin() as db:
         append(db, checkpoints, ROWS)
     assert stored(engine) == ROWS
+
+
+def test_the_server_is_told_to_probe_every_connection(engine):
+    with engine.connect() as db:
+        set_here = db.scalars(text("SELECT name FROM pg_settings WHERE source = 'session'")).all()
+    assert {"tcp_keepalives_idle", "tcp_keepalives_interval", "tcp_keepalives_count"} <= set(set_here)

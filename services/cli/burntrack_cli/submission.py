@@ -87,13 +87,16 @@ def wait_until_idle(client: Client) -> None:
     total, well_at, told = status["pending_tracks"], time.monotonic(), False
     with progress("Tracking", total) as show:
         while not status["idle"]:
-            if status["worker_processes"] and not status["stalled_by"]:
+            # A server of release 0.1.0 lists no faults.
+            stopping = [each["detail"] for each in status.get("faults", ()) if each["stops_work"]]
+            if status["worker_processes"] and not (status["stalled_by"] or stopping):
                 well_at = time.monotonic()
             elif time.monotonic() - well_at > COMPLAINT_AFTER_S:
                 if status["stalled_by"]:
-                    raise CommandError(f"the tracks are stored, but the catalog is stalled by {status['stalled_by']}")
+                    raise CommandError(f"the tracks are stored, but the catalog is stalled: {status['stalled_by']}")
                 if not told:
-                    tell("The tracks are stored, but no worker is running yet. Still waiting.")
+                    cause = " and ".join(stopping) or "no worker is running"
+                    tell(f"The tracks are stored, but {cause}. Still waiting.")
                     told = True
             show(max(total - status["pending_tracks"], 0))
             time.sleep(POLL_INTERVAL_S)
