@@ -110,6 +110,7 @@ def _escaped(id: str) -> str:
 
 
 def _size(client: Client, event: Json) -> str:
+    """Or, since an alert may be late, that its maneuver no longer stands confirmed."""
     if not event["maneuver_id"] or event["type"] == "maneuver.retracted":
         return ""
     try:
@@ -120,6 +121,8 @@ def _size(client: Client, event: Json) -> str:
         maneuver = {"status": "retracted"}
     if maneuver["status"] == "retracted":
         return " It has since been retracted."
+    if maneuver["status"] == "suspected" and event["type"] != "maneuver.suspected":
+        return " As things stand it is only suspected."
     if maneuver["resolved"]:
         return f" It took {maneuver['delta_v_mps']:.3g} m/s."
     least_mps = (maneuver["change"] or {}).get("least_delta_v_mps")

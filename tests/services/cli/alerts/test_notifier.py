@@ -3,6 +3,7 @@
 import itertools
 import socket
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -80,6 +81,16 @@ def test_a_maneuver_is_told_with_its_size_and_its_page_and_so_is_its_retraction(
     size = f"{maneuver['delta_v_mps']:.3g} m/s"
     assert text == f"An NS maneuver of KEEPER {when} is confirmed. It took {size}. KEEPER is Keeper 1."
     assert api.get(link.removeprefix("https://sky.example.org/#/"))["id"] == maneuver["id"]
+
+    for status, ending in (("suspected", "it is only suspected."), ("retracted", "has since been retracted.")):
+        with api.engine.begin() as db:
+            found = db.scalar(select(maneuvers.c.maneuver))
+            db.execute(update(maneuvers).values(maneuver=replace(found, status=status)))
+        following.happen(Event("maneuver.confirmed", "It is confirmed", "KEEPER", maneuver_id=found.id))
+        following.poll()
+        assert ending in following.hook.take()[0]["message"]
+    with api.engine.begin() as db:
+        db.execute(update(maneuvers).values(maneuver=replace(found, status="confirmed")))
 
     for track in api.get("tracks", object="KEEPER", start=maneuver["epoch"])["items"]:
         api.call("DELETE", f"tracks/{track['id']}")
