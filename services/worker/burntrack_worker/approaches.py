@@ -20,7 +20,7 @@ from burntrack.codec import fingerprint
 from burntrack.outlook.approaches.assessment import Approach, approach_id, assess
 from burntrack.outlook.approaches.belt_views import predicted_longitudes
 from burntrack.outlook.approaches.forecast import Forecast, MeanPaths
-from burntrack.outlook.approaches.news import news_of
+from burntrack.outlook.approaches.news import to_tell
 from burntrack.outlook.approaches.screening import find_encounters, is_screened, present_epoch, standing_window
 from burntrack.store import events
 from burntrack.store.changes import take_turn
@@ -136,11 +136,11 @@ class _Screening:
         news, settings = [], self._settings.approaches
         for row in db.execute(select(approaches).where(~untouched).order_by(*approaches.c["epoch", "id"])).all():
             own, approach = approaches.c.id == row.id, row.approach if row.id in standing else None
-            if found := news_of(row.told, approach, settings):
-                change, told = found
-                news.append(
-                    approach_events.of_approach(change, row.told, row.approach, approach, self._window, settings)
-                )
+            if (told := to_tell(row.told, approach, settings)) != row.told:
+                if told:
+                    news.append(approach_events.of_approach(row.told, row.approach, settings))
+                else:
+                    news.append(approach_events.of_cleared(row.approach, row.id in standing, self._window, self._keys))
                 db.execute(update(approaches).where(own).values(told=told))
             if approach is None:
                 db.execute(delete(approaches).where(own))

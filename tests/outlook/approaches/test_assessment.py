@@ -13,7 +13,7 @@ from burntrack.cataloging.offline import keep_catalog
 from burntrack.evaluation.simulation import load_recipe, simulate
 from burntrack.inputs import PlannedBurn, PlannedManeuver
 from burntrack.outlook.approaches.assessment import Cause
-from burntrack.outlook.approaches.news import news_of
+from burntrack.outlook.approaches.news import to_tell
 from burntrack.outlook.approaches.paths import Window
 from burntrack.outlook.approaches.screening import Screening
 from tests.outlook.approaches.pairs import SETTINGS, START, STATIONARY, belief_at, flown, meeting, screened
@@ -44,7 +44,7 @@ def test_an_inspector_is_announced_three_days_before_it_arrives():
     approach, _ = as_known_on((arrival - epochs[0]) / DAY_S - 3.0)
     assert (approach.kind, approach.neighbours, approach.cause) == ("pass", False, None)
     assert abs(approach.encounter.closest.epoch - arrival) < 1.5 * DAY_S
-    assert news_of(None, approach, SETTINGS.approaches)[0] == "appeared"
+    assert to_tell(None, approach, SETTINGS.approaches) is not None
 
 
 def test_its_stay_is_one_approach_that_its_braking_brought_about():
@@ -66,10 +66,10 @@ def neighbours(offset_km, velocity_mps):
 def test_neighbours_are_one_routine_stay_and_news_only_for_a_near_miss():
     apart, near = neighbours(*CIRCLING), neighbours([0.3, 0.0, 0.0], [0.0, -0.022, 0.0])
     assert (apart.kind, apart.is_routine(SETTINGS.approaches), len(apart.encounter.passes) > 10) == ("stay", True, True)
-    assert news_of(None, apart, SETTINGS.approaches) is None
-    change, told = news_of(None, near, SETTINGS.approaches)
-    assert (change, told.near_miss, near.is_routine(SETTINGS.approaches)) == ("appeared", True, False)
-    assert news_of(told, apart, SETTINGS.approaches) == ("cleared", None)
+    assert to_tell(None, apart, SETTINGS.approaches) is None
+    told = to_tell(None, near, SETTINGS.approaches)
+    assert (told.near_miss, near.is_routine(SETTINGS.approaches)) == (True, False)
+    assert to_tell(told, apart, SETTINGS.approaches) is None
 
 
 def test_only_a_large_change_from_what_was_told_is_news():
@@ -77,11 +77,10 @@ def test_only_a_large_change_from_what_was_told_is_news():
         guest = meeting(STATIONARY, days, [miss_km, 0.0, 0.0], [0.0, -100.0, 500.0])
         return screened([belief_at("A", STATIONARY), belief_at("B", guest)], days=4.0)[0]
 
-    _, told = news_of(None, passing(2.0, 30.0), SETTINGS.approaches)
-    later = [passing(2.0, 20.0), passing(2.5, 30.0), passing(2.0, 10.0), passing(3.0, 30.0), None]
-    news = [news_of(told, each, SETTINGS.approaches) for each in later]
-    assert [each and each[0] for each in news] == [None, None, "changed", "changed", "cleared"]
-    assert news_of(None, None, SETTINGS.approaches) is None
+    told = to_tell(None, passing(2.0, 30.0), SETTINGS.approaches)
+    later = [passing(2.0, 20.0), passing(2.5, 30.0), passing(2.0, 10.0), passing(3.0, 30.0)]
+    assert [to_tell(told, each, SETTINGS.approaches) == told for each in later] == [True, True, False, False]
+    assert to_tell(told, None, SETTINGS.approaches) is None
 
 
 def test_a_planned_burn_brings_an_approach_about():

@@ -75,6 +75,13 @@ def test_each_hypothesis_counts_with_its_own_path():
     assert [approach.probability_within(km) for km in (1.0, 10.0, 40.0)] == pytest.approx([0.0, 0.7, 1.0], abs=0.02)
 
 
+def test_an_orbit_that_is_hardly_known_gives_finite_figures():
+    (approach,) = screened([belief_at("A", STATIONARY), belief_at("B", STATIONARY, 10_000.0, 700.0)], days=0.5)
+    least = approach.coasting.least_km
+    assert least.probability_within(50.0) < 0.01
+    assert 1000.0 < least.sigma_km(0.0) <= least.quantile_km(0.95) < np.inf
+
+
 def test_process_noise_counts():
     """Its paths are smoother than a random walk's, which shows where they pass many times."""
     states = STATIONARY, meeting(STATIONARY, 2.0, *ENCOUNTERS["a drift past at 0.5 m/s"])

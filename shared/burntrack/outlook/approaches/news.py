@@ -5,12 +5,9 @@ figure that hovers about a limit is told once.
 """
 
 from dataclasses import dataclass
-from typing import Literal
 
 from burntrack.outlook.approaches.assessment import Approach, ApproachKind, much_greater
 from burntrack.settings.approaches import ApproachSettings
-
-Change = Literal["appeared", "changed", "cleared"]
 
 # A near miss that was told stands until its probability has fallen this far below the limit.
 _LETTING_GO_SHARE = 0.1
@@ -26,22 +23,20 @@ class Told:
     near_miss: bool
 
 
-def news_of(
-    told: Told | None, approach: Approach | None, settings: ApproachSettings
-) -> tuple[Change, Told | None] | None:
-    """The change, and what stands told after it. None if there is nothing to tell."""
+def to_tell(told: Told | None, approach: Approach | None, settings: ApproachSettings) -> Told | None:
+    """What is to stand told from now on: `told` itself if there is no news, and None if the approach is none."""
     if approach is None:
-        return ("cleared", None) if told else None
+        return None
     closest, limit = approach.encounter.closest, settings.near_miss_probability
     limit *= _LETTING_GO_SHARE if told and told.near_miss else 1.0
     near_miss = approach.probability_within(settings.near_miss_km) >= limit
     now = Told(approach.kind, closest.epoch, closest.distance_km, near_miss)
     if approach.neighbours and not near_miss:
-        return ("cleared", None) if told else None
+        return None
     if told is None:
         is_likely = approach.probability_within(approach.within_km) >= settings.announce_probability
-        return ("appeared", now) if is_likely or near_miss else None
-    return ("changed", now) if _differs(told, now, approach.neighbours, settings) else None
+        return now if is_likely or near_miss else None
+    return now if _differs(told, now, approach.neighbours, settings) else told
 
 
 def _differs(told: Told, now: Told, neighbours: bool, settings: ApproachSettings) -> bool:

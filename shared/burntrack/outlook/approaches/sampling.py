@@ -24,6 +24,8 @@ _NUMBERS = 1 + SIZE
 _CUBIC_ERROR_KM, _LONGEST_STEP_RAD = 0.01, 0.6
 # Within such a step the range rate is nearly straight.
 _SECANTS = 4
+# For a sample of so wide an uncertainty that it is no closed orbit.
+_FAR_KM = 1e6
 
 
 def least_distance(
@@ -39,7 +41,8 @@ def least_distance(
             for (shares, means, roots), own in zip(sides, np.split(normals, 2, axis=1), strict=True)
         )
         other -= one
-        return _least_km(other.reshape(len(normals), len(epochs), 6), epochs, joined)
+        least = _least_km(other.reshape(len(normals), len(epochs), 6), epochs, joined)
+        return np.where(least < _FAR_KM, least, _FAR_KM)
 
     return distribution_of(least_km, 2 * _NUMBERS, near_miss_km)
 
@@ -52,7 +55,7 @@ def _epochs_to_follow(
     one, other = first.mean.states_at(scan), second.mean.states_at(scan)
     distances, speeds = (np.linalg.norm(part, axis=1) for part in np.split(other - one, 2, axis=1))
     nearest = distances - speeds * STEP_S - first.reach_km(scan) - second.reach_km(scan)
-    may_be_least = np.minimum(nearest[:-1], nearest[1:]) <= max(within_km, distances.min())
+    may_be_least = ~(np.minimum(nearest[:-1], nearest[1:]) > max(within_km, distances.min()))
     rates = np.maximum(circular_rates(one), circular_rates(other))
     steps_rad = (384.0 * _CUBIC_ERROR_KM / (_CUBIC_ERROR_KM + distances + speeds / rates)) ** 0.25
     per_s = rates / np.minimum(steps_rad, _LONGEST_STEP_RAD)
