@@ -14,6 +14,7 @@ from burntrack_web.faults import fault
 from tests.dashboard.visits import ODD_ID, ODD_NAME, keeper_tdm
 from tests.support.api import fleet
 from tests.support.system import KEY
+from tests.support.visitors import visitor
 
 
 @pytest.fixture
@@ -308,6 +309,46 @@ def test_a_plan_is_uploaded_moves_the_place_to_search_and_is_cancelled(visit, sy
     expect(pointing).to_contain_text("after no further maneuver")
     page.get_by_role("button", name="No maneuver").click()
     expect(pointing).to_contain_text("if it has not maneuvered since its last track")
+
+
+def test_an_approach_is_announced_and_leads_to_its_relative_motion_and_its_stretch_of_the_belt(visit, system, maneuver):
+    page, name = visit.signed_in(), "<i>V</i> &with=?"
+    expect(visit.panel("Close approaches")).to_contain_text("None in the days that were screened")
+    estimate = system.get("/v1/objects/KEEPER")["estimate"]
+    arriving = visitor(name, 3.0, [-8.0, 0.0, 0.0], [0.0, 0.3, 0.5], estimate)
+    system.http.post("/v1/objects", json=arriving).raise_for_status()
+    expect(page.get_by_role("list", name="News")).to_contain_text(f"{name} and KEEPER")
+    (approach,) = system.get("/v1/approaches")["items"]
+    expect(visit.panel("Close approaches")).to_contain_text(f"{name} and KEEPER")
+
+    page.set_viewport_size({"width": 360, "height": 740})
+    visit.go("objects/KEEPER")
+    visit.panel("Close approaches").get_by_role("link", name=minute(approach["time"])).click()
+    expect(page.get_by_role("heading", level=1)).to_have_text(f"KEEPER and {name}")
+    expect(visit.panel("Closest approach")).to_contain_text(f"{approach['relative_speed_mps']:.2f} m/s")
+    visit.await_charts(3)
+    with page.expect_download() as download:
+        visit.press("Conjunction data message (CDM)")
+    assert f"TCA = {approach['time'][:-1]}" in download.value.path().read_text()
+
+    def assert_sound():
+        assert not re.search(r"undefined|NaN|null|\[object", page.inner_text("main"))
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+    assert_sound()
+    page.get_by_role("link", name="Their stretch of the belt").click()
+    legend = visit.panel("Longitude against time").get_by_role("listitem")
+    expect(legend).to_contain_text([name, "KEEPER", "Predicted", "Close approach"])
+    visit.await_charts(1)
+    assert_sound()
+    page.get_by_label("Western edge").fill("170")
+    page.get_by_label("Eastern edge").fill("-5")
+    page.keyboard.press("Enter")
+    expect(legend).to_contain_text([ODD_ID, "Predicted"])
+    expect(legend).to_have_count(2)
+    visit.go("approaches")
+    expect(visit.panel("The days ahead").get_by_role("row")).to_have_count(2)
+    assert_sound()
 
 
 def test_figures_round_and_carry_correctly(visit):

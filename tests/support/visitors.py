@@ -13,8 +13,10 @@ PASSER = 5.0, [-35.0, 0.0, 0.0], [0.0, -21.0, 400.0]
 NEIGHBOUR = 4.0, [6.0, 0.0, 0.0], [0.0, -0.438, 0.5]
 
 
-def visitor(name, days, offset_km, velocity_mps):
+def visitor(name, days, offset_km, velocity_mps, estimate=None):
+    """Its epoch is that of KEEPER's first orbit, or of a later `estimate` of KEEPER."""
     keeper = fleet()["objects"][0]
+    keeper |= {field: estimate[field] for field in ("epoch", "state", "srp_m2_kg")} if estimate else {}
     start, srp_m2_kg = parse_time(keeper["epoch"]), np.array([keeper["srp_m2_kg"]])
     meeting = start + days * DAY_S
     ((there,),) = propagate(np.array([keeper["state"]]), srp_m2_kg, start, [meeting])

@@ -7,7 +7,15 @@ import { forgetKey } from "./session.js";
 import { badge } from "./ui/badges.js";
 import { button, fill, h } from "./ui/dom.js";
 
-const SECTIONS = { "": "Overview", maneuvers: "Maneuvers", tracks: "Tracks", sensors: "Sensors", activity: "Activity" };
+const SECTIONS = {
+  "": "Overview",
+  maneuvers: "Maneuvers",
+  approaches: "Approaches",
+  belt: "Belt",
+  tracks: "Tracks",
+  sensors: "Sensors",
+  activity: "Activity",
+};
 const THEMES = { "": "Auto", light: "Light", dark: "Dark", red: "Red" };
 const CAUSES = { upgrade: "after an upgrade", settings: "with new settings", operator: "at an operator's request" };
 

@@ -2,10 +2,13 @@
 import { startFeed } from "./feed.js";
 import { frame } from "./frame.js";
 import { activityPage } from "./pages/activity.js";
+import { approachesPage } from "./pages/approaches.js";
+import { beltPage } from "./pages/belt.js";
 import { maneuverPage } from "./pages/maneuver.js";
 import { maneuversPage } from "./pages/maneuvers.js";
 import { objectPage } from "./pages/object.js";
 import { overviewPage } from "./pages/overview.js";
+import { pairPage } from "./pages/pair.js";
 import { sensorPage } from "./pages/sensor.js";
 import { sensorsPage } from "./pages/sensors.js";
 import { signIn } from "./pages/sign-in.js";
@@ -20,6 +23,8 @@ const LISTS = new Map([
   ["", overviewPage],
   ["objects", overviewPage],
   ["maneuvers", maneuversPage],
+  ["approaches", approachesPage],
+  ["belt", beltPage],
   ["tracks", tracksPage],
   ["sensors", sensorsPage],
   ["activity", activityPage],
@@ -27,6 +32,7 @@ const LISTS = new Map([
 const DETAILS = new Map([
   ["objects", objectPage],
   ["maneuvers", maneuverPage],
+  ["approaches", pairPage],
   ["tracks", trackPage],
   ["sensors", sensorPage],
 ]);

@@ -1,10 +1,16 @@
-// Announces maneuvers, breakups and discoveries on whatever page is open.
+// Announces maneuvers, approaches, breakups and discoveries on whatever page is open.
 import { listen } from "./feed.js";
 import { counted } from "./format.js";
 import { button, h } from "./ui/dom.js";
 import { eventLink, link } from "./ui/links.js";
 
-const ANNOUNCED = new Set(["maneuver.suspected", "maneuver.confirmed", "maneuver.retracted", "object.discovered"]);
+const ANNOUNCED = new Set([
+  "maneuver.suspected",
+  "maneuver.confirmed",
+  "maneuver.retracted",
+  "approach.appeared",
+  "object.discovered",
+]);
 // These never go under in a heap of other news.
 const GRAVE = new Set(["breakup.confirmed", "breakup.retracted"]);
 const MOST_AT_ONCE = 3;
@@ -32,7 +38,8 @@ export function notices() {
 
   listen(({ events }) => {
     const wanted = events.filter((event) => ANNOUNCED.has(event.type));
-    const latest = new Map(wanted.map((event) => [event.maneuver_id ?? event.object_id, event]));
+    const subjectOf = (event) => event.maneuver_id ?? [event.object_id, event.other_object_id].join();
+    const latest = new Map(wanted.map((event) => [subjectOf(event), event]));
     if (latest.size > MOST_AT_ONCE) {
       announce(
         "many",

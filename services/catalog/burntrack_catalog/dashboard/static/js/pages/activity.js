@@ -14,6 +14,7 @@ const ROUTINE = new Set(["track.correlated", "track.revised", "object.revised", 
 const FILTERS = {
   notable: ["Notable", (event) => !ROUTINE.has(event.type)],
   maneuvers: ["Maneuvers", about("maneuver", "plan", "thrust")],
+  approaches: ["Approaches", about("approach")],
   objects: ["Objects", about("object", "breakup")],
   tracks: ["Tracks", about("track")],
   sensors: ["Sensors", about("sensor")],

@@ -18,6 +18,7 @@ import {
   speed,
   whole,
 } from "../format.js";
+import { approachSource, approachesPanel } from "../parts/approaches.js";
 import { breakupPanels } from "../parts/breakups.js";
 import { downloads } from "../parts/downloads.js";
 import { forcesPanel } from "../parts/forces.js";
@@ -32,7 +33,7 @@ import { about } from "../source.js";
 import { objectBadges, stateBadge } from "../ui/badges.js";
 import { choice, wired } from "../ui/controls.js";
 import { columns, empty, h, message, note, row, stack, unevenColumns } from "../ui/dom.js";
-import { address, link, objectLink } from "../ui/links.js";
+import { address, beltLink, link, objectLink } from "../ui/links.js";
 import { detailPage, figuresPanel, heading, live, panel } from "../ui/panel.js";
 import { pagedTable, table, timeCell } from "../ui/table.js";
 
@@ -163,6 +164,11 @@ function orbitPanels(view, object, concerns) {
     ),
     placesToSearch,
     plansPanel(plans),
+    approachesPanel(
+      approachSource(view, { object: view.id }),
+      view.id,
+      beltLink(object.data.figures.longitude_deg, "Its stretch of the belt"),
+    ),
     maneuverHistory(view, burning),
     forcesPanel(view, object, past, estimate),
     columns(

@@ -4,6 +4,7 @@ import { beltChart } from "../charts/belt.js";
 import { chart } from "../charts/plot.js";
 import { catalogTime } from "../feed.js";
 import { DAY_MS, counted, iso, minute, relative, whole } from "../format.js";
+import { approachSource, approachesPanel } from "../parts/approaches.js";
 import { attentionList, isSilent } from "../parts/attention.js";
 import { catalogPanel } from "../parts/catalog.js";
 import { LONGEST_GAP_MS, maneuverColumns } from "../parts/maneuver-table.js";
@@ -34,6 +35,7 @@ export function overviewPage(view) {
   const objects = view.source(() => getAll("objects"), about("object", "track", "catalog"));
   const sensors = view.source(() => getAll("sensors"), about("sensor", "track", "catalog"));
   const breakups = view.source(() => getAll("breakups"), about("breakup", "catalog"));
+  const approaches = approachSource(view);
   const drawTable = pagedTable(MANEUVERS_A_PAGE);
   const drawBelt = chart(view, "Every object by longitude; the catalog below lists the same");
 
@@ -66,13 +68,14 @@ export function overviewPage(view) {
       "div",
       { class: "columns uneven overview" },
       panel("What moved", live(news, maneuvers), link("maneuvers", "All maneuvers")),
-      panel("Needs attention", live([status, news, objects, sensors, breakups], attentionList)),
+      panel("Needs attention", live([status, news, objects, sensors, breakups, approaches], attentionList)),
       panel(
         "The belt",
         live([objects, news], belt),
         wired([against], () => objects.notify()),
       ),
     ),
+    approachesPanel(approaches, null, link("approaches", "All approaches")),
     catalogPanel(view, objects),
   ];
 }

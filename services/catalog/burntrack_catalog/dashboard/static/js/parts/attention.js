@@ -3,7 +3,8 @@ import { faultTitle, faultWords, isFirstStart } from "../faults.js";
 import { DAY_MS, counted, duration, minute, relative, whole } from "../format.js";
 import { mark } from "../ui/badges.js";
 import { h, joined } from "../ui/dom.js";
-import { link, maneuverLink, objectLink, sensorLink } from "../ui/links.js";
+import { link, maneuverLink, objectLink, pairLink, sensorLink } from "../ui/links.js";
+import { mayNearlyMiss, nearestFirst } from "./approaches.js";
 
 const MOST_NAMED = 5;
 // A night's tracks may be a day late; after two, something is wrong with the weather or the uploads.
@@ -17,11 +18,12 @@ const TONES = ["bad", "warn", "info", "good"];
 
 export const isSilent = (latestTrack) => Date.now() - Date.parse(latestTrack) > SILENCE_MS;
 
-export function attentionList(status, news, objects, sensors, breakups) {
+export function attentionList(status, news, objects, sensors, breakups, approaches) {
   const checks = [
     ...status.faults.map((fault) => faultCheck(fault, status)),
     ...systemChecks(status),
     ...breakupChecks(breakups, status),
+    ...approachChecks(approaches),
     ...maneuverChecks(news),
     ...objectChecks(objects),
     ...trackChecks(status),
@@ -69,6 +71,32 @@ function systemChecks({ pending_tracks, oldest_pending_s, latest_track }) {
       tone: oldest_pending_s > LONG_WAIT_S ? "warn" : "info",
       title: link("tracks", `${counted(pending_tracks, "track")} waiting`, { show: "pending" }),
       detail: `The oldest for ${duration(1000 * oldest_pending_s)}. This page is incomplete until they are computed.`,
+    },
+  ];
+}
+
+function approachChecks({ items, start }) {
+  const notable = nearestFirst(items.filter((each) => !each.routine));
+  const nearMisses = notable.filter(mayNearlyMiss);
+  const stays = notable.filter((each) => each.kind === "stay" && !mayNearlyMiss(each));
+  const pairs = (approaches) =>
+    named(
+      approaches.map(({ object_ids }) => pairLink(...object_ids, object_ids.join(" with "))),
+      (text) => link("approaches", text, { sort: "distance" }),
+    );
+  return [
+    {
+      count: nearMisses.length,
+      clear: start && "near miss",
+      tone: "bad",
+      title: counted(nearMisses.length, "possible near miss", "possible near misses"),
+      detail: pairs(nearMisses),
+    },
+    {
+      count: stays.length,
+      tone: "warn",
+      title: `${counted(stays.length, "object")} staying near another`,
+      detail: pairs(stays),
     },
   ];
 }
