@@ -1,0 +1,25 @@
+"""A catalog that outgrows the disk allowed for replays."""
+
+from sqlalchemy import func, select
+
+from burntrack.store import tables
+from burntrack_worker import replay
+from tests.support.api import fleet, offline
+
+
+def test_only_the_latest_day_stays_whole_and_a_late_track_still_gives_the_same_bits(start, monkeypatch):
+    monkeypatch.setattr(replay, "_LARGE_NIGHT_TRACKS", 1)
+    api, bodies = start(remembered_bytes=0, tidy_interval_s=0, belief_cache_bytes=0), fleet(16)
+    late = bodies["tracks"][9]
+    api.submit(**bodies | {"tracks": [track for track in bodies["tracks"] if track is not late]})
+    api.settle()
+    with api.engine.connect() as db:
+        assert db.scalar(select(func.count(tables.task_results.c.day.distinct()))) == 1
+        verdicts = select(tables.findings.c.value).where(tables.findings.c.topic == "verdicts")
+        assert db.scalars(verdicts).all().count(None) == 15
+        named = set(db.scalars(select(func.unnest(tables.checkpoints.c.belief_keys))))
+        assert set(db.scalars(select(tables.beliefs.c.key))) < named
+    assert api.count(tables.whole_steps) < api.count(tables.steps) / 2
+    api.submit(tracks=[late])
+    same = api.settle() == offline(bodies)
+    assert same
