@@ -16,8 +16,18 @@ from pathlib import Path
 from burntrack_cli.commands.kernels import compile_ahead
 from burntrack_cli.threads import use_one_blas_thread
 
-MEASURED = ("startup", "propagation", "one_satellite", "latency", "history", "night", "false_alarms", "approaches")
-PROGRAMS = ("ingest", "scale", "soak")
+MEASURED = (
+    "startup",
+    "propagation",
+    "one_satellite",
+    "latency",
+    "history",
+    "night",
+    "false_alarms",
+    "plan_speed",
+    "approaches",
+)
+PROGRAMS = ("ingest", "planning", "scale", "soak")
 """These have options of their own, as in python -m benchmarks.soak --help."""
 
 

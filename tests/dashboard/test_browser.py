@@ -369,3 +369,20 @@ def test_figures_round_and_carry_correctly(visit):
     visit.page.goto(visit.url)
     calls = ", ".join(f"format.{call}" for call in cases)
     assert visit.page.evaluate(f"import('/static/js/format.js').then(format => [{calls}])") == list(cases.values())
+
+
+def test_tonights_plan_is_narrowed_and_saved(visit, system):
+    page, plan = visit.signed_in("sensors/TENERIFE"), visit.panel("Tonight's plan")
+    expect(plan).to_contain_text(f"The night of {system.get('/v1/sensors/TENERIFE/plan')['night']} is dark from")
+    expect(plan.get_by_role("link", name=ODD_ID).first).to_be_visible()
+    plan.get_by_label("Most tracks").fill("1")
+    page.keyboard.press("Enter")
+    expect(plan.locator("tbody tr")).to_have_count(1)
+    with page.expect_download() as download:
+        visit.press("Download CSV")
+    assert download.value.path().read_text() == system.http.get("/v1/sensors/TENERIFE/plan?tracks=1&format=csv").text
+
+    visit.foresee("422")
+    plan.get_by_label("Night").fill("soon")
+    page.keyboard.press("Enter")
+    expect(plan).to_contain_text("'soon' is not a date")

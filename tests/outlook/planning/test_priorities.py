@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -60,7 +61,7 @@ def test_a_window_holds_the_probability_that_it_states():
     odds = second.priority
     # Of the 90 % that were still to come at its opening, a ninth come later; off-habit maneuvers blur that.
     assert odds / (1.0 + odds) == pytest.approx(0.8 / 0.9, abs=0.06)
-    assert first.reasons[0].text.startswith("NS window open: 8")
+    assert re.fullmatch(r"NS window open: the chance .* is 8\d %", first.reasons[0].text)
 
 
 def test_near_and_imminent_approaches_go_first_and_a_past_one_counts_only_as_a_stay():

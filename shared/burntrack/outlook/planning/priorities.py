@@ -87,7 +87,7 @@ def wishes_for(target: Target, epoch: float, sigma_rad: float, settings: Setting
         again = Reason("repeat", planning.repeat_share * wishes[-1].priority, "another part of its orbit")
         confirming = findable * odds * min(age_days, 1.0)
         if number == 2 and confirming > again.priority:
-            again = Reason("repeat", confirming, "a second track, to confirm a maneuver in the same night")
+            again = Reason("repeat", confirming, "with its other track, this confirms any maneuver in one night")
         wishes.append(Wish(again.priority, (again,)))
     return wishes
 
@@ -115,7 +115,7 @@ def _unseen_maneuver(target: Target, epoch: float, settings: FullSettings) -> Re
             seen = habit.count if habit else 0
             unforeseen += days * (seen + weight) / (watched_days + weight * rarer * usual_days)
     probability = -math.expm1(-forecast - share * unforeseen)
-    text = f"{_percent(probability)} that it has maneuvered since its last track"
+    text = f"the chance that it has maneuvered since its last track is {_percent(probability)}"
     if due:
         return Reason("forecast_window", probability, f"{' and '.join(due)}: {text}")
     return Reason("possible_maneuver", probability, text)

@@ -15,7 +15,7 @@ const MOST_LEFT_OUT = 5;
 const REFRESH_MS = 300_000;
 // The route's parameter, its label, and what holds without it.
 const CHOICES = [
-  ["night", "Night (date of the evening)", "tonight"],
+  ["night", "Night (YYYY-MM-DD)", "tonight"],
   ["tracks", "Most tracks", "as many as fit"],
   ["track_s", "Track (s)", "240"],
   ["min_elevation_deg", "Lowest elevation (°)", "20"],
@@ -24,8 +24,8 @@ const COLUMNS = [
   { title: "Start (UTC)", cell: (track) => timeCell(track.start, second) },
   { title: "Rank", cell: (track) => whole(track.rank), number: true },
   { title: "Object", cell: (track) => objectLink(track.object_id) },
-  { title: "RA", cell: (track) => rightAscension(track.ra_deg), number: true },
-  { title: "Dec", cell: (track) => declination(track.dec_deg), number: true },
+  { title: "RA", cell: (track) => rightAscension(track.ra_deg), number: true, minor: true },
+  { title: "Dec", cell: (track) => declination(track.dec_deg), number: true, minor: true },
   { title: "Elevation", cell: (track) => `${fixed(track.elevation_deg, 0)}°`, number: true, minor: true },
   {
     title: "Search (99%)",
