@@ -24,10 +24,11 @@ export function frame(key) {
   const tabs = new Map(Object.entries(SECTIONS).map(([name, text]) => [name, h("a", { href: `#/${name}` }, text)]));
   const clock = h("span", { class: "muted minor" });
   const pulse = h("span");
+  const warning = h("span", { class: "minor", title: "The overview says what to do" });
   const alarm = h("p", { class: "banner bad", role: "alert", hidden: true });
   const simulated = h("p", { class: "banner info" }, "Simulated data: nothing here is real.");
   const reprocessing = h("p", { class: "banner info", hidden: true });
-  const tools = [clock, pulse, themeChooser(), button("Sign out", signOut, { title: `${key.name} (${key.role})` })];
+  const tools = [clock, warning, pulse, themeChooser(), button("Sign out", signOut, { title: `${key.name} (${key.role})` })];
   const bar = h(
     "div",
     { class: "bar" },
@@ -43,6 +44,9 @@ export function frame(key) {
     if (feed.failure?.status === 401) return location.reload();
     clock.textContent = `${minute(Date.now())} UTC`;
     fill(pulse, pulseBadge());
+    const warned = feed.status?.faults.find((each) => !each.stops_work);
+    fill(warning, warned && badge("warn", faultTitle(warned)));
+    warning.hidden = !warned;
     simulated.hidden = !feed.status?.simulated;
     reprocessing.hidden = !feed.status?.reprocessing;
     if (!reprocessing.hidden) reprocessing.textContent = reprocessingText(feed.status.reprocessing);
@@ -65,8 +69,8 @@ export function frame(key) {
 function pulseBadge() {
   if (feed.failure) return badge("bad", "Stale");
   const { idle, faults, pending_tracks } = feed.status;
-  const [gravest] = faults;
-  if (gravest) return badge(gravest.stops_work ? "bad" : "warn", faultTitle(gravest));
+  const gravest = faults.find((each) => each.stops_work);
+  if (gravest) return badge("bad", faultTitle(gravest));
   if (idle) return badge("good", "Live");
   return badge("info", pending_tracks ? counted(pending_tracks, "to do", "to do") : "Computing");
 }

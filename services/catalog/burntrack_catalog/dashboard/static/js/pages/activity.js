@@ -19,11 +19,11 @@ const FILTERS = {
   tracks: ["Tracks", about("track")],
   sensors: ["Sensors", about("sensor")],
 };
+const byKey = ({ key }) => key && h("span", { class: "muted", title: `Key ${key.id}` }, ` · by ${key.name}`);
 const COLUMNS = [
   { title: "Recorded (UTC)", cell: (event) => timeCell(event.recorded_at, second) },
   { title: "Event", cell: (event) => muted(event.type), minor: true },
-  { title: "What happened", cell: eventLink, prose: true },
-  { title: "By key", cell: ({ key }) => key && h("span", { title: `Key ${key.id}` }, key.name), prose: true },
+  { title: "What happened", cell: (event) => [eventLink(event), byKey(event)], prose: true },
 ];
 
 export function activityPage(view) {
