@@ -46,6 +46,8 @@ class PastManeuver:
     """That its burns followed none of the filter's families."""
     off_axis_probability: float = 0.0
     """That they pointed further off their axes than their family expects."""
+    inclinations_deg: tuple[float, float] | None = None
+    """Of a north-south maneuver: just before and after it, against the equator of date."""
 
     @cached_property
     def size_mps(self) -> float:

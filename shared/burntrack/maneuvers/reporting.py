@@ -11,7 +11,9 @@ from dataclasses import replace
 import numpy as np
 from msgspec import structs
 
-from burntrack.astro.elements import ECCENTRICITY
+from burntrack.astro.element_propagation import propagate_elements
+from burntrack.astro.elements import ECCENTRICITY, to_states
+from burntrack.astro.slots import slot_figures
 from burntrack.beliefs.belief import Announcement, Belief, Mark
 from burntrack.beliefs.outcomes import Burn, Maneuver, ManeuverKind, largest
 from burntrack.beliefs.past_maneuvers import DOMINANCE, PastManeuver, from_sun_frame, orbit_change, remember
@@ -158,6 +160,11 @@ def _remembered(belief: Belief, maneuver: Maneuver, found: Reconstruction) -> Pa
         free_probability=found.free_probability,
         off_axis_probability=found.off_axis_probability,
     )
+    if maneuver.kind == "NS" and maneuver.change:
+        leg = belief.leg(found.number)
+        (before,) = propagate_elements(leg.time_update.prior_mean[None], leg.epoch, np.array([past.epoch]))
+        before_deg = float(slot_figures(past.epoch, to_states(before))[0, 2])
+        return replace(past, inclinations_deg=(before_deg, before_deg + maneuver.change.inclination_deg))
     if maneuver.kind != "EW":
         return past
     before = mean_eccentricity(belief.leg(found.number).time_update, past.epoch)

@@ -34,6 +34,8 @@ class PredictionSettings(SettingsGroup):
     """How far an operator may be from that, before their own maneuvers show it."""
     drift_spread_deg_day: PositiveFloat = 0.002
     """Least spread of the drift that a maneuver leaves, after one maneuver: 6 mm/s. It narrows with more."""
+    inclination_spread_deg: PositiveFloat = 0.002
+    """Least spread of the inclination at which an operator burns: a day of its drift."""
     keeping_drift_deg_day: PositiveFloat = 0.15
     """An object that drifts faster is on its way elsewhere, and keeps no station."""
     moving_days: PositiveFloat = 30.0

@@ -117,6 +117,22 @@ def test_an_object_that_has_never_maneuvered_coasts_unless_it_is_said_to_be_acti
     assert 0.4 < active[0].probability < 0.8
 
 
+def test_a_limit_of_inclination_dates_the_burn_where_the_calendar_cannot(watched):
+    belief = watched[-1]
+    epochs = belief.epoch + DAY_S * np.arange(1.0, 25.0)
+    coasting = predicted_estimates(belief, epochs, SETTINGS, "none", ())
+    due, limit_deg = epochs[15], slot_figures(epochs[15], coasting[15].state[None])[0, 2]
+    example = next(past for past in belief.history if past.kind == "NS")
+    history = tuple(
+        replace(example, id=str(days), epoch=belief.epoch - days * DAY_S, inclinations_deg=(limit_deg, limit_deg - 0.1))
+        for days in (150, 110, 40, 5)
+    )
+    branches = expected_branches(replace(belief, history=history, announced=()), epochs, SETTINGS)
+    north_south = [(each.probability, one.epoch) for each in branches for one in each.maneuvers if one.kind == "NS"]
+    assert sum(probability for probability, _ in north_south) > 0.8
+    assert north_south[0][1] == pytest.approx(due, abs=2.0 * DAY_S)
+
+
 def test_a_wait_follows_its_habit_until_that_is_long_overdue():
     wait, quantiles = Wait(14.0, 1.0, random_share=0.1, ending_share=0.02), (np.arange(10_000) + 0.5) / 10_000
     fresh, late, overdue = (wait.drawn_s(np.full(len(quantiles), each), quantiles) for each in (0.0, 15.0, 90.0))

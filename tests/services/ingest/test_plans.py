@@ -1,10 +1,12 @@
 """Planned maneuvers from the route to the result, for KEEPER, which makes one north-south burn."""
 
 import pytest
+from sqlalchemy import text
 
 import burntrack
 from burntrack.astro.time import to_iso
 from burntrack.store.changes import take_turn
+from burntrack_cli.archive import restore_backup, write_backup
 from tests.support.api import assert_problem, fleet, fleet_scenario, inputs_of, offline
 
 SKIPPED = {"object_id": "KEEPER", "id": "trim/1", "epoch": "2024-01-11T09:00:00Z", "dv_rtn_mps": [0, 0.2, 0]}
@@ -83,3 +85,14 @@ def test_a_replaced_plan_marks_the_earlier_of_its_days(api):
     with api.engine.begin() as db:
         # Days run from noon, and day 0 began on 1 January 2000.
         assert take_turn(db) == 8775
+
+
+def test_plans_come_back_from_a_backup_and_can_still_be_changed(api, tmp_path):
+    post(api, SKIPPED, COMING)
+    before = api.get("planned-maneuvers")
+    write_backup(api.engine, tmp_path / "backup.zip")
+    with api.engine.begin() as db:
+        db.execute(text("DROP SCHEMA public CASCADE; CREATE SCHEMA public"))
+    restore_backup(api.engine, tmp_path / "backup.zip")
+    assert api.get("planned-maneuvers") == before
+    assert post(api, COMING | {"dv_rtn_mps": [0, 0.3, 0]}).json()["planned_maneuvers"][0]["status"] == "replaced"

@@ -34,6 +34,7 @@ _LISTS: dict[str, Kind | None] = {
     "items": None,
     "data": None,
 }
+_AS_WRITTEN = {"plannedmaneuvers": "planned_maneuvers"}
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _SPACE = re.compile(r"\s*")
@@ -149,9 +150,10 @@ def _records(document: object) -> Iterator[tuple[Record, Kind | None]]:
         for name, items in document.items():
             if (key := squashed(name)) in (*_LISTS, *POINT_LISTS):
                 kind = _LISTS.get(key, "tracks")
-                yield from ((record, kind) for record in _inheriting(shared, items or [], key))
+                yield from ((record, kind) for record in _inheriting(shared, items or [], _AS_WRITTEN.get(key, key)))
             elif isinstance(items, list) and any(isinstance(item, dict) for item in items):
-                raise InputError(f"{shown(name)} is no list that burntrack reads; name it sensors, objects or tracks")
+                known = "sensors, objects, planned_maneuvers or tracks"
+                raise InputError(f"{shown(name)} is no list that burntrack reads; name it {known}")
     else:
         yield Record("the document", document), None
 

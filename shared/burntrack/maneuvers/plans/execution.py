@@ -13,11 +13,13 @@ from burntrack.settings.plans import PlanSettings
 
 # Within a slice this long, a burn of 1 m/s an hour is never more than 13 m from where its impulse puts the object.
 _LONGEST_IMPULSE_S = 600.0
+# The longest burn, of a day, still gets one an hour.
+_MOST_IMPULSES = 24
 
 
 def impulses_of(burn: PlannedBurn) -> tuple[Floats, Floats]:
     """The burn in equal slices: their middles (slices,), and the delta-v of each (3,)."""
-    count = max(1, math.ceil(burn.duration_s / _LONGEST_IMPULSE_S))
+    count = min(max(1, math.ceil(burn.duration_s / _LONGEST_IMPULSE_S)), _MOST_IMPULSES)
     middles = (np.arange(count, dtype=np.float64) + 0.5) / count - 0.5
     return burn.epoch + burn.duration_s * middles, np.array(burn.dv_rtn_mps) / count
 

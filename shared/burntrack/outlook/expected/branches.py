@@ -1,7 +1,7 @@
 """The futures in a few branches, each a Gaussian departure from the coasting orbit.
 
 The filter's hypotheses are grouped first, by the recent maneuvers that they hold: one in which this week's burn has
-already happened does not expect it again. Each group's futures are then split by the plans that they fly, by whether
+already happened does not expect it again. Each group's futures are then split by the first plans, by whether
 a north-south maneuver has come, and by the day of the first east-west one, which is what moves an object furthest.
 """
 
@@ -22,6 +22,7 @@ from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.seeding import seed_for
 from burntrack.inputs import PlannedManeuver
+from burntrack.maneuvers.plans.execution import impulses_of
 from burntrack.maneuvers.priors.planned_families import flies_a_plan
 from burntrack.outlook.expected.coasting_path import CoastingPath
 from burntrack.outlook.expected.futures import MARGIN_S, Flown, Futures
@@ -31,6 +32,10 @@ from burntrack.settings.tracking import TrackingSettings
 _KIND_WORDS = {"NS": "north-south", "EW": "east-west", "other": "other"}
 # Of the drift's error, the futures carry this share. The rest keeps the sum with the coasting covariance positive.
 _CARRIED_SHARE = 0.99
+# These bound the work and the memory where hundreds of burns are planned, as for electric thrusters.
+_MOST_SAMPLED_BURNS, _FEWEST_FUTURES, _BURNS_AT_ONCE = 400_000, 200, 50_000
+# A branch's description names so many maneuvers, and so many plans each split the futures in two.
+_MOST_DESCRIBED = 4
 _MANEUVER_WINDOW = (0.05, 0.5, 0.95)
 
 
@@ -159,7 +164,9 @@ def _futures(
         drift_error = _CARRIED_SHARE * orbit.covariance[MOTION] / math.sqrt(orbit.covariance[MOTION, MOTION])
     path = CoastingPath.of(orbit.mean, belief.epoch, max(end, belief.epoch) + MARGIN_S)
     seed = seed_for(settings.seed, belief.object_id, belief.epoch, "futures")
-    futures = Futures(settings.prediction.futures, path, _low_thrust(belief), drift_error, seed, settings)
+    impulses = sum(len(impulses_of(burn)[0]) for plan in plans for burn in plan.burns)
+    count = min(settings.prediction.futures, max(_FEWEST_FUTURES, _MOST_SAMPLED_BURNS // max(1, impulses)))
+    futures = Futures(count, path, _low_thrust(belief), drift_error, seed, settings)
     futures.fly_plans(
         [plan for plan in plans if plan.start < path.epochs[-1] + DAY_S * settings.prediction.moving_days]
     )
@@ -178,7 +185,9 @@ def _low_thrust(belief: Belief) -> Floats:
 def _branches(futures: Futures, shares: Floats, past: _Past, epochs: Floats) -> list[Branch]:
     """`shares` are the probabilities of the group's hypotheses, and zero for the others."""
     prediction, probability, end = futures.settings.prediction, float(shares.sum()), float(epochs[-1])
-    keys = [_labels(each, end, prediction.branch_probability / probability) for each in futures.flown]
+    later_plans = [each for each in futures.flown if each.plan_id is not None][_MOST_DESCRIBED:]
+    splitting = (each for each in futures.flown if each not in later_plans)
+    keys = [_labels(each, end, prediction.branch_probability / probability) for each in splitting]
     _, labels, counts = np.unique([np.zeros(futures.count), *keys], axis=1, return_inverse=True, return_counts=True)
     rare = counts * probability < prediction.least_probability * futures.count
     _, labels = np.unique(np.where(rare[labels.ravel()], -1, labels.ravel()), return_inverse=True)
@@ -199,7 +208,8 @@ def _branches(futures: Futures, shares: Floats, past: _Past, epochs: Floats) -> 
         ]
         words += ["without the maneuver that was last reported"] * bool(past.denied)
         words += ["continued low thrust"] * bool(futures.thrust_per_day.any())
-        words += [maneuver.words for maneuver in maneuvers] or ["no further maneuver"]
+        words += [maneuver.words for maneuver in maneuvers[:_MOST_DESCRIBED]] or ["no further maneuver"]
+        words += [f"{len(maneuvers) - _MOST_DESCRIBED} more"] * (len(maneuvers) > _MOST_DESCRIBED)
         description = "less likely maneuvers" if label == 0 and rare.sum() > 1 else "; ".join(words)
         share = probability * float(members.mean())
         branches.append(
@@ -240,14 +250,15 @@ def _moments(futures: Futures, labels: Integers, epochs: Floats) -> tuple[Floats
     """
     counts = np.bincount(labels)
     sums = np.zeros((len(counts), len(epochs) + 1, SRP + 1, SRP))
-    if futures.burns:
-        flown, changes = (np.array(each) for each in zip(*futures.burns, strict=True))
+    batch = max(1, _BURNS_AT_ONCE // max(1, len(futures.burns)))
+    for own in (slice(first, first + batch) for first in range(0, futures.count if futures.burns else 0, batch)):
+        flown, changes = (np.array([each[own] for each in column]) for column in zip(*futures.burns, strict=True))
         order = np.argsort(flown, axis=0, kind="stable")
         flown, changes = np.take_along_axis(flown, order, 0), np.take_along_axis(changes, order[..., None], 0)
         chosen = flown <= epochs[-1]
         after, change = changes.cumsum(axis=0)[chosen], changes[chosen]
         steps = after[:, :, None] * after[:, None] - (after - change)[:, :, None] * (after - change)[:, None]
-        places = np.broadcast_to(labels, flown.shape)[chosen], np.searchsorted(epochs, flown[chosen])
+        places = np.broadcast_to(labels[own], flown.shape)[chosen], np.searchsorted(epochs, flown[chosen])
         np.add.at(sums, places, np.concatenate([steps, change[:, None]], axis=1))
     moments = sums.cumsum(axis=1)[:, :-1] / counts[:, None, None, None]
     means, days = moments[:, :, SRP], (epochs - futures.start) / DAY_S

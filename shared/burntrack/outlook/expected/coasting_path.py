@@ -27,6 +27,7 @@ class CoastingPath:
     longitudes_deg: Floats
     """East of Greenwich, never wrapped."""
     drifts_deg_day: Floats
+    inclinations_deg: Floats
     eccentricities: Floats
     """(days, 2): the mean vector over the revolution that begins at each epoch."""
     sun_bearings: Floats
@@ -47,6 +48,7 @@ class CoastingPath:
             orbits[:, 0],
             np.unwrap(figures[:, 0], period=360.0),
             figures[:, 1],
+            figures[:, 2],
             orbits[:, :, ECCENTRICITY].mean(axis=1),
             np.unwrap(np.arctan2(sun[:, 1], sun[:, 0])),
         )

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import expit, logit, ndtri
 
 from burntrack.arrays import Booleans, Floats, Integers
 from burntrack.astro import elements
@@ -26,15 +26,18 @@ from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.estimation.mixture import matrix_root
 from burntrack.estimation.seeding import generator
 from burntrack.inputs import PlannedBurn, PlannedManeuver
+from burntrack.maneuvers.habits.learning import LOGISTIC_SCALE_PER_SIGMA
 from burntrack.maneuvers.plans.execution import execution_covariance, impulses_of, planned_kind
 from burntrack.outlook.expected.coasting_path import CoastingPath
-from burntrack.outlook.expected.routines import KINDS, DriftControl, Routine, weigh_latest
+from burntrack.outlook.expected.routines import KINDS, DriftControl, InclinationLimit, Routine, weigh_latest
 from burntrack.settings.tracking import TrackingSettings
 
 MARGIN_S = 2.0 * DAY_S
 """A maneuver that falls due this long after the last time asked for may still be flown before it."""
 
 _TRANSVERSE, _NORMAL = 1, 2
+# A limit that the object should have met with all but this probability is no longer the operator's.
+_LEAST_NOT_YET = 0.01
 _MIRROR = np.array([-1.0, 1.0, -1.0])
 
 
@@ -104,7 +107,7 @@ class Futures:
     def fly_routine(self, routine: Routine) -> None:
         rng, end = generator(self.seed, KINDS.index(routine.kind)), self.path.epochs[-1]
         plans = [each.epochs for each in self.flown if each.plan_id is not None and each.kind == routine.kind]
-        last, wait = np.full(self.count, routine.last), routine.first_wait
+        last, wait, limit = np.full(self.count, routine.last), routine.first_wait, routine.limit
         first = Flown(routine.kind, np.full(self.count, np.inf), np.zeros(self.count))
         self.flown.append(first)
         if routine.control:
@@ -118,6 +121,9 @@ class Futures:
             # A maneuver that falls due is flown at the nearest of its hours.
             half_day_s = DAY_S / 2.0 * bool(routine.examples)
             due = last + wait.drawn_s(earliest - half_day_s - known, self._quantiles(rng))
+            if limit:
+                reached, on_habit = self._reaching(limit, rng), self._quantiles(rng) >= wait.random_share
+                due = np.where(np.isfinite(due) & on_habit & (reached > self.start), reached, due)
             if routine.control and routine.control.slot_deg:
                 due = np.where(np.isfinite(due), np.minimum(due, self._leaving(*routine.control.slot_deg, known)), due)
             epochs = np.maximum(self._next_at(routine, hours, np.minimum(due, end) - half_day_s), earliest)
@@ -128,7 +134,8 @@ class Futures:
             begun, spent_mps = self._fly(routine, epochs, *self._burns(routine, examples, mirrored, rng), flying, rng)
             is_first = flying & np.isinf(first.epochs)
             first.epochs[is_first], first.delta_v_mps[is_first] = begun[is_first], spent_mps[is_first]
-            last, wait = np.where(replaced, planned, np.where(flying, epochs, np.inf)), routine.later_wait
+            last = np.where(replaced, planned, np.where(flying, epochs, np.inf))
+            wait, limit = routine.later_wait, None
             if routine.ends_move:
                 break
 
@@ -235,6 +242,19 @@ class Futures:
         moving = np.abs(drift_deg_day) > self.settings.prediction.keeping_drift_deg_day
         near = np.abs(east_deg) < 2.0 * self.settings.full.habits.widest_slot_deg
         return moving if routine.ends_move else ~moving & (near | (routine.control is None))
+
+    def _reaching(self, limit: InclinationLimit, rng: np.random.Generator) -> Floats:
+        """When the inclination reaches each future's own limit, given that it had not a day ago.
+
+        It is the start itself if the limit was passed long since, and just after the path where it is not reached.
+        """
+        path = self.path
+        sigmas = np.maximum.accumulate(limit.sign * (path.inclinations_deg - limit.limit_deg) / limit.sigma_deg)
+        # The inclination moves by about the least sigma in a day.
+        not_yet = expit((1.0 - sigmas[0]) / LOGISTIC_SCALE_PER_SIGMA)
+        limits = -LOGISTIC_SCALE_PER_SIGMA * logit(np.maximum(not_yet, _LEAST_NOT_YET) * self._quantiles(rng))
+        reached = np.interp(limits, sigmas, path.epochs) + 1.0
+        return np.where(not_yet > _LEAST_NOT_YET, reached, self.start)
 
     def _leaving(self, middle_deg: float, half_width_deg: float, since: Floats) -> Floats:
         """The first day after `since` on which each future is outside the band and moving away; or infinity."""

@@ -73,6 +73,16 @@ class DriftControl:
     """The middle and the half-width of a band that the object is not allowed to leave, whatever the date."""
 
 
+@dataclass(frozen=True)
+class InclinationLimit:
+    """For an operator who burns north-south when the inclination reaches a limit, and not on a date."""
+
+    limit_deg: float
+    sigma_deg: float
+    sign: float
+    """One for an upper limit, minus one for a lower."""
+
+
 @dataclass(frozen=True, eq=False)
 class Routine:
     kind: ManeuverKind
@@ -86,6 +96,8 @@ class Routine:
     """The sigma of a burn about which nothing has been learned."""
     control: DriftControl | None = None
     target: EccentricityTarget | None = None
+    limit: InclinationLimit | None = None
+    """It takes the place of the usual spacing in `first_wait`."""
     unfinished_share: float = 0.0
     """That the latest maneuver still has a burn to come."""
     ends_move: bool = False
@@ -134,13 +146,13 @@ def learn_routines(
     if alive == 0.0 or (alive < 1.0 and not history):
         return []
     if abs(station.drift_deg_day) > settings.prediction.keeping_drift_deg_day:
-        return [_end_of_move(history[-1].epoch, station, settings)] if history else []
+        return [_broad(belief, "NS", settings), _end_of_move(history[-1].epoch, station, settings)] if history else []
     routines = []
     for kind in KINDS:
         cycles = _cycles(history, kind, station, settings)
         routine = _habitual(belief, cycles, station, settings) if cycles else None
         if routine and kind in unreported:
-            routine = replace(routine, last=unreported[kind], first_wait=routine.later_wait)
+            routine = replace(routine, last=unreported[kind], first_wait=routine.later_wait, limit=None)
         begun = kind in unreported or (cycles and len(cycles[-1].burns) == 1)
         if routine and routine.control and begun and belief.epoch - routine.last < DAY_S:
             paired = sum(len(past.burns) > 1 for past in routine.examples) + full.burns.paired_share
@@ -202,7 +214,7 @@ def _habitual(
     examples = tuple(past for past in examples if belief.epoch - past.epoch > _FRESH_S) or examples
     routine = Routine(kind, cycles[-1].epoch, first, later, examples)
     if kind == "NS":
-        return routine
+        return replace(routine, limit=_inclination_limit(habit.usual, later, settings))
     aimed = [past for past in examples if past.eccentricity_after is not None]
     target = learn_target(aimed, speed_mps(belief.gaussian.mean) / 2.0, 0.0, habits)
     return replace(routine, control=_drift_control(belief, examples, later.usual_s / DAY_S, settings), target=target)
@@ -222,6 +234,23 @@ def _calendar_wait(epochs: list[float], common_days: float, settings: TrackingSe
         sigma_s = math.hypot(math.sqrt(by_chance / (1.0 + by_chance)) * sigma_s, math.sqrt(np.mean(misses_s**2)))
     random_share = (weight * habits.off_habit_share + odd) / (weight + len(misses_s))
     return Wait(spacing.usual_s, sigma_s, random_share, ending_share)
+
+
+def _inclination_limit(
+    cycles: Sequence[PastManeuver], calendar: Wait, settings: TrackingSettings
+) -> InclinationLimit | None:
+    """None unless it has been a better guide than the calendar."""
+    known = [past.inclinations_deg for past in cycles if past.inclinations_deg]
+    if len(known) < 2:
+        return None
+    before, after = np.array(known).T
+    sigma_deg = math.hypot(
+        float(before.std(ddof=1)) * (1.0 + 2.0 / len(known)), settings.prediction.inclination_spread_deg
+    )
+    swing_deg = float(np.mean(before - after))
+    if sigma_deg * calendar.usual_s >= calendar.sigma_s * abs(swing_deg):
+        return None
+    return InclinationLimit(float(before.mean()), sigma_deg, math.copysign(1.0, swing_deg))
 
 
 def _drift_control(
