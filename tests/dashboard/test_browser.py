@@ -372,6 +372,7 @@ def test_figures_round_and_carry_correctly(visit):
 
 
 def test_tonights_plan_is_narrowed_and_saved(visit, system):
+    system.settled_result()
     page, plan = visit.signed_in("sensors/TENERIFE"), visit.panel("Tonight's plan")
     expect(plan).to_contain_text(f"The night of {system.get('/v1/sensors/TENERIFE/plan')['night']} is dark from")
     expect(plan.get_by_role("link", name=ODD_ID).first).to_be_visible()

@@ -13,6 +13,7 @@ const PAGE_SIZE = 15;
 const MOST_LEFT_OUT = 5;
 // The plan of a night under way starts from now.
 const REFRESH_MS = 300_000;
+const SUBJECTS = ["track", "object", "sensor", "approach", "plan", "catalog"];
 // The route's parameter, its label, and what holds without it.
 const CHOICES = [
   ["night", "Night (YYYY-MM-DD)", "tonight"],
@@ -39,7 +40,7 @@ const COLUMNS = [
 export function nightPlan(view) {
   const path = route`sensors/${view.id}/plan`;
   const query = () => Object.fromEntries(CHOICES.map(([name]) => [name, view.get(name)]));
-  const plan = view.source(() => get(path, query()), about("track", "object", "sensor", "approach", "catalog"));
+  const plan = view.source(() => get(path, query()), about(...SUBJECTS));
   view.every(REFRESH_MS, () => !document.hidden && plan.reload());
   const draw = pagedTable(PAGE_SIZE);
   const choose = ([name, label, placeholder]) => {
