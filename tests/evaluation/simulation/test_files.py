@@ -66,9 +66,10 @@ def test_the_demo_fleet_is_marked_and_ends_with_a_seen_maneuver(tmp_path):
     demo_fleet(tmp_path, end)
     inputs, truth = read_paths([tmp_path]), json.loads((tmp_path / "truth.json").read_text())
     names = {each["object_id"] for each in truth["tracks"]}
-    assert len(names) == 7
+    assert len(names) == 9
     assert all(name.startswith("SIM-") for name in [*names, *(sensor.id for sensor in inputs.sensors)])
     assert names - {orbit.object_id for orbit in inputs.orbits} == {"SIM-NEWCOMER"}
+    assert {plan.object_id for plan in inputs.plans} == {"SIM-KEEPER"}
     assert 280 <= len(inputs.tracks) <= 420
     assert max(track.epochs[-1] for track in inputs.tracks) <= end
     burn = max(from_iso(each["epoch"]) for each in truth["burns"] if each["object_id"] == "SIM-KEEPER")
