@@ -11,12 +11,14 @@ from burntrack_cli.client import Client
 from burntrack_cli.embedded.folder import DataFolder
 from burntrack_cli.embedded.postgres import Postgres
 from burntrack_cli.local_system import LocalSystem
-from burntrack_cli.results import print_result
+from burntrack_cli.plan_table import print_planned_tracks
+from burntrack_cli.results import print_approaches, print_result
 from burntrack_cli.submission import read_uploads, send, wait_until_idle
 from burntrack_cli.terminal import tell
 
 MARKER = "simulated"
 """A folder by this name marks a data folder as the demo's, and holds its fleet."""
+_PLANNED_SENSOR, _PLANNED_TRACKS = "SIM-TENERIFE", 5
 
 
 def claim_folder(folder: DataFolder) -> None:
@@ -56,5 +58,9 @@ def _fill(system: LocalSystem) -> None:
         wait_until_idle(client)
         print("\nFound in the simulated fleet:")
         print_result(client.get("/v1/result"))
+        print_approaches(client.get("/v1/approaches", routine=False)["items"])
+        plan = client.get(f"/v1/sensors/{_PLANNED_SENSOR}/plan", tracks=_PLANNED_TRACKS)
+        print(f"\nWhat {_PLANNED_SENSOR} should observe first on the night of {plan['night']}:")
+        print_planned_tracks(plan["items"])
     print()
     system.announce()

@@ -69,6 +69,14 @@ def print_plans(plans: list[Json]) -> None:
         print_table(header, [_plan_row(plan) for plan in standing])
 
 
+def print_approaches(approaches: list[Json]) -> None:
+    for each in approaches:
+        distance = f"{each['distance_km']:.0f} km (sigma {each['distance_sigma_km']:.0f} km)"
+        print(
+            printable(f"{' and '.join(each['object_ids'])}: close approach at {_minute(each['time'])} UTC, {distance}")
+        )
+
+
 def _plan_row(plan: Json) -> tuple[str, ...]:
     outcome = plan["status"].replace("_", " ")
     if plan["status"] == "flown" and (flown := plan["flown"]):

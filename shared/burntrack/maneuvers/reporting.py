@@ -65,13 +65,15 @@ def report_maneuvers(
 
 
 def _only_awaits_closing(belief: Belief, claims: Sequence[Claim], oldest_open: int, settings: ReportSettings) -> bool:
-    """Whether the one open maneuver is certain and refined, so that it need not be reconstructed until it closes."""
+    """Whether the one open maneuver and its epoch are certain, so that it need not be reconstructed until it closes."""
     if len(claims) != 1 or len(belief.announced) != 1:
         return False
     (claim,), (known,) = claims, belief.announced
     return (
         known.maneuver.status == "confirmed"
         and claim.probability >= settings.confirm_probability
+        and known.maneuver.resolved
+        and known.maneuver.epoch_probability >= settings.window_probability
         and oldest_open <= known.number == claim.likeliest.number <= belief.tracks - settings.refining_tracks
     )
 

@@ -20,7 +20,7 @@ class ReportSettings(SettingsGroup):
     settle_tracks: PositiveInt = 7
     """Tracks after which a maneuver's record is final."""
     refining_tracks: PositiveInt = 3
-    """A lone confirmed maneuver is described anew at each of this many tracks, and once more when its record closes."""
+    """After this many, a maneuver whose burns and epoch are certain is described anew only when its record closes."""
     same_maneuver_tracks: PositiveInt = 2
     """Hypotheses that put a maneuver this few tracks apart speak of the same one."""
     least_alternative_probability: Probability = 0.03

@@ -13,7 +13,8 @@ from burntrack.errors import InputError
 from burntrack_cli.offline import read_inputs, track
 from burntrack_cli.options import SettingsFile, SourcePaths
 from burntrack_cli.output_files import check_writable, written_whole
-from burntrack_cli.terminal import counted, print_table, tell
+from burntrack_cli.plan_table import print_planned_tracks, tell_plan_summary
+from burntrack_cli.terminal import tell
 
 _FORMATS = ("table", "csv", "json")
 Json = dict[str, Any]
@@ -70,9 +71,9 @@ def plan(
     request.times()  # A mistyped time fails now, and not after all the tracking.
     asked = request.model_dump(exclude_unset=True)
     document = _computed(paths, settings, sensor_id, asked) if paths else _fetched(sensor_id, asked)
-    _tell_summary(document)
+    tell_plan_summary(document)
     if chosen == "table":
-        _print_tracks(document["items"])
+        print_planned_tracks(document["items"])
         return
     text = plan_csv(PlanDocument.model_validate(document)) if chosen == "csv" else json.dumps(document) + "\n"
     if out:
@@ -110,33 +111,3 @@ def _only(sensor_ids: Sequence[str]) -> str:
     if len(sensor_ids) > 1:
         raise InputError(f"name the sensor to plan for: {', '.join(sorted(sensor_ids))}")
     return sensor_ids[0]
-
-
-def _tell_summary(document: Json) -> None:
-    items, dark = document["items"], document["dusk"] is not None
-    parts = [f"dark from {document['dusk'][11:16]} to {document['dawn'][11:16]} UTC"] if dark else []
-    parts.append(f"{counted(len(items), 'track')} of {counted(len({each['object_id'] for each in items}), 'object')}")
-    tell(f"{document['sensor_id']}, night of {document['night']}: {', '.join(parts)}")
-    for note in document["notes"]:
-        tell(f"note: {note}")
-    for each in document["left_out"]:
-        tell(f"note: {each['object_id']} is left out ({each['obstacle']}): {each['why']}")
-
-
-def _print_tracks(items: list[Json]) -> None:
-    header = ("start (UTC)", "rank", "object", "RA (deg)", "Dec (deg)", "elevation", "search (arcsec)", "why")
-    rows = [
-        (
-            each["start"][: len("2000-01-01T00:00:00")].replace("T", " "),
-            str(each["rank"]),
-            each["object_id"],
-            f"{each['ra_deg']:8.4f}",
-            f"{each['dec_deg']:+8.4f}",
-            f"{each['elevation_deg']:.0f}",
-            f"{each['semi_major_arcsec']:.0f} x {each['semi_minor_arcsec']:.0f}",
-            each["why"],
-        )
-        for each in items
-    ]
-    if rows:
-        print_table(header, rows)
