@@ -43,6 +43,8 @@ def _in_words(approach: Approach, settings: ApproachSettings) -> str:
     words += f" {closest.distance_km:.1f} ± {sigma_km:.1f} km on {to_iso(closest.epoch, 0)}"
     if cause:
         words += f", after {'a recent' if cause.kind == 'recent' else 'an expected'} maneuver of {cause.object_id}"
-    if (probability := approach.probability_within(settings.near_miss_km)) >= settings.near_miss_probability:
+    if (probability := approach.near_miss_probability(settings)) >= settings.near_miss_probability:
         words += f", and come within {settings.near_miss_km:g} km with probability {min(probability, 0.99):.0%}"
+        if probability > approach.coasting.least_km.probability_within(settings.near_miss_km):
+            words += " if they maneuver as expected"
     return words

@@ -29,6 +29,8 @@ class ApproachSettings(SettingsGroup):
     """An object that is further from where it first was has arrived from elsewhere. Slots are narrower."""
     newcomer_days: PositiveFloat = 45.0
     """For so long after it arrived, an object is not yet a neighbour in its slot. Below the habits' `slot_days`."""
+    neighbour_sigma_km: PositiveFloat = 5.0
+    """A near miss of neighbours counts only if their distance is known this well: about what they keep between them."""
     recent_maneuver_days: PositiveFloat = 14.0
     """How far back a maneuver may be named as an approach's cause: one cycle of station keeping."""
     much_factor: Annotated[float, Field(gt=1.0)] = 2.0

@@ -72,6 +72,12 @@ def test_neighbours_are_one_routine_stay_and_news_only_for_a_near_miss():
     assert to_tell(told, apart, SETTINGS.approaches) is None
 
 
+def test_rough_orbits_do_not_make_neighbours_an_alarm():
+    (approach,) = screened([belief_at(name, STATIONARY, 5.0, 0.2) for name in "AB"], days=2.0)
+    assert approach.probability_within(10.0) > 0.1
+    assert approach.near_miss_probability(SETTINGS.approaches) == 0.0 < approach.probability_within(1.0)
+
+
 def test_only_a_large_change_from_what_was_told_is_news():
     def passing(days, miss_km):
         guest = meeting(STATIONARY, days, [miss_km, 0.0, 0.0], [0.0, -100.0, 500.0])

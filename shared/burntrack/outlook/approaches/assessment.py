@@ -101,7 +101,17 @@ class Approach:
 
     def is_routine(self, settings: ApproachSettings) -> bool:
         """Neighbours in a slot are near by design, so only a near miss is worth telling."""
-        return self.neighbours and self.probability_within(settings.near_miss_km) < settings.near_miss_probability
+        return self.neighbours and self.near_miss_probability(settings) < settings.near_miss_probability
+
+    def near_miss_probability(self, settings: ApproachSettings) -> float:
+        """As far as it is cause for alarm. Rough orbits would have all neighbours collide, but their operators know."""
+        return max(
+            0.0
+            if self.neighbours and each.least_km.sigma_km(each.closest.distance_km) > settings.neighbour_sigma_km
+            else each.least_km.probability_within(settings.near_miss_km)
+            for each in (self.coasting, self.expected)
+            if each
+        )
 
 
 def approach_id(object_ids: tuple[str, str]) -> str:

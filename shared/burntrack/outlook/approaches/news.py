@@ -29,7 +29,7 @@ def to_tell(told: Told | None, approach: Approach | None, settings: ApproachSett
         return None
     closest, limit = approach.encounter.closest, settings.near_miss_probability
     limit *= _LETTING_GO_SHARE if told and told.near_miss else 1.0
-    near_miss = approach.probability_within(settings.near_miss_km) >= limit
+    near_miss = approach.near_miss_probability(settings) >= limit
     now = Told(approach.kind, closest.epoch, closest.distance_km, near_miss)
     if approach.neighbours and not near_miss:
         return None

@@ -10,6 +10,8 @@ const [LINGERING, PASSING] = [0, 5];
 const LINGERING_POINTS = 4;
 // Beyond so many objects, lines are thin and tracks have no dots.
 const MOST_DOTTED = 60;
+// Beyond so many, dashes would make a pattern of their own.
+const MOST_DASHED = 150;
 const GAP = { x: null, y: null };
 
 export function waterfallChart(draw, { items, start, present, end, west_deg, east_deg, days }, approaches) {
@@ -27,8 +29,9 @@ export function waterfallChart(draw, { items, start, present, end, west_deg, eas
   const describe = (paint) => {
     const trace = ({ series, members }, part) => {
       const bold = series !== PASSING && members.length <= MOST_DOTTED;
-      const dash = part === "past" ? "solid" : "4px,3px";
-      const line = { width: bold ? 1.5 : 0.7, color: paint.series(series), dash };
+      const crowded = members.length > MOST_DASHED;
+      const color = crowded ? paint.faint(paint.series(series), 0.45) : paint.series(series);
+      const line = { width: bold ? 1.5 : 0.7, color, dash: part === "past" || crowded ? "solid" : "4px,3px" };
       const mode = bold && part === "past" ? "lines+markers" : "lines";
       const joinedUp = members.flatMap((each) => [...each[part], GAP]);
       return markers(paint, series, joinedUp, { mode, line, marker: { size: 4 }, hoverinfo: "none" });
@@ -51,7 +54,7 @@ export function waterfallChart(draw, { items, start, present, end, west_deg, eas
   };
   const key = legend(
     ...groups.map(({ series, text }) => [swatch(series, "━"), text]),
-    [swatch(PASSING, "┅"), "Predicted, with no further maneuver"],
+    [swatch(PASSING, "░"), "Predicted, with no further maneuver"],
     meetings.length > 0 && [ringSwatch(), "Close approach"],
   );
   return [draw(describe), key];

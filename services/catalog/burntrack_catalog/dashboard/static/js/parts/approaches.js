@@ -1,6 +1,6 @@
 // Close approaches as a list, for the overview, an object's page and their own.
 import { LARGEST_PAGE, get } from "../api.js";
-import { counted, fixed, measured, minute, percent, whole } from "../format.js";
+import { counted, decimalsFor, fixed, minute, percent, whole } from "../format.js";
 import { about } from "../source.js";
 import { badge } from "../ui/badges.js";
 import { empty, joined, note, row } from "../ui/dom.js";
@@ -15,7 +15,12 @@ const LAGGING_POLL_MS = 5000;
 const NEAR_MISS_PROBABILITY = 0.01;
 
 export const relativeSpeed = (mps) => (mps < 100 ? fixed(mps, mps < 10 ? 2 : 1) : whole(Math.round(mps)));
-export const distance = (odds) => measured(odds.distance_km, odds.distance_sigma_km);
+
+/** However rough the orbits, 0.4 km must not read as none. */
+export function distance({ distance_km, distance_sigma_km }) {
+  const decimals = Math.max(decimalsFor(distance_sigma_km), distance_km < 10 ? 1 : 0);
+  return `${fixed(distance_km, decimals)} ± ${fixed(distance_sigma_km, decimals)}`;
+}
 
 export function approachSource(view, query = {}) {
   const concerns = about("approach", "track", "object", "plan", "catalog", "settings");
@@ -24,8 +29,8 @@ export function approachSource(view, query = {}) {
   return source;
 }
 
-export const mayNearlyMiss = ({ near_miss_probability, expected }) =>
-  Math.max(near_miss_probability, expected?.near_miss_probability ?? 0) >= NEAR_MISS_PROBABILITY;
+export const mayNearlyMiss = ({ routine, near_miss_probability, expected }) =>
+  !routine && Math.max(near_miss_probability, expected?.near_miss_probability ?? 0) >= NEAR_MISS_PROBABILITY;
 
 export function approachBadges(approach) {
   const { kind, routine, cause } = approach;

@@ -95,7 +95,7 @@ function approachChecks({ items, start }) {
     {
       count: stays.length,
       tone: "warn",
-      title: `${counted(stays.length, "object")} staying near another`,
+      title: `${counted(stays.length, "pair")} staying together`,
       detail: pairs(stays),
     },
   ];
