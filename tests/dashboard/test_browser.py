@@ -240,8 +240,10 @@ def test_what_is_wrong_comes_first_and_a_lost_connection_shows(visit):
     visit.answer("objects", troubled)
     faults = [fault("earth_orientation_stale", ends="ended", day="2025-01-01").model_dump()]
     counts = {"uncorrelated_tracks": 4, "failed_tracks": 1, "pending_tracks": 0}
-    visit.answer("status", lambda status: status | counts | {"faults": faults})
+    reprocessing = {"cause": "upgrade", "reached": "2024-01-14T12:00:00Z", "fraction": 0.409}
+    visit.answer("status", lambda status: status | counts | {"faults": faults, "reprocessing": reprocessing})
     page = visit.signed_in()
+    expect(page.get_by_role("banner")).to_contain_text("again after an upgrade: 40 % done, up to 2024-01-14 12:00")
     warnings = ["Old Earth orientation", "No recent tracks", "4 uncorrelated tracks"]
     titles = ["1 object lost", "1 failed track", *warnings, "Otherwise clear"]
     expect(visit.panel("Needs attention").get_by_role("heading", level=3)).to_have_text(titles)

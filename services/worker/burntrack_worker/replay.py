@@ -59,7 +59,8 @@ class Replay:
             except TrackFailedError:
                 self._commit()
                 raise
-            if time.monotonic() - committed_at >= interval_s and day != self._reader.days[-1]:
+            is_due = time.monotonic() - committed_at >= interval_s or self._ends_reprocessing(day)
+            if is_due and day != self._reader.days[-1]:
                 changed_from, committed_at = self._commit(), time.monotonic()
                 interval_s = min(2.0 * interval_s, _LONGEST_INTERVALS * self._config.commit_interval_s)
                 if changed_from is not None and (changed_from > day or committed_at < patient_until):
@@ -159,8 +160,11 @@ class Replay:
             thinning.tidy(self._session)
         return changed_from
 
+    def _ends_reprocessing(self, day: int) -> bool:
+        return self._reprocess_until is not None and day >= self._reprocess_until
+
     def _finish_reprocessing(self, committed_day: int) -> None:
-        if self._reprocess_until is not None and committed_day >= self._reprocess_until:
+        if self._ends_reprocessing(committed_day):
             reprocessing.finish(self._session)
             self._reprocess_until = None
 

@@ -17,8 +17,18 @@ from burntrack.store.changes import take_turn
 from burntrack.store.database import among
 from burntrack.store.events import Event
 from burntrack.store.reprocessing import LAST_JUDGED_DAY
-from burntrack.store.tables import beliefs, checkpoints, findings, objects, progress, steps, task_results, whole_steps
-from burntrack_worker import kept_ids
+from burntrack.store.tables import (
+    beliefs,
+    checkpoints,
+    findings,
+    maneuvers,
+    objects,
+    progress,
+    steps,
+    task_results,
+    whole_steps,
+)
+from burntrack_worker import kept_ids, plan_events
 from burntrack_worker.findings import KIND_BY_TOPIC
 from burntrack_worker.kept_ids import Occurrence
 from burntrack_worker.publishing import ALARMS, Tell, replace_rows
@@ -66,15 +76,16 @@ def _forget(db: Connection, first_day: int) -> None:
 
 def finish(session: Session) -> None:
     """Once the replay has passed the last day. Safe to repeat after a crash."""
-    for topic in ALARMS:
-        _list_again(session, topic)
+    alarmed = {object_id for topic in ALARMS for object_id in _list_again(session, topic)}
     ended = update(progress).values(reprocess_from=None, reprocess_until=None, reprocess_cause=None)
     with session.transaction() as db:
         if db.execute(ended.where(progress.c.forget_from.is_(None))).rowcount:
-            events.append(db, [Event("catalog.reprocessed", "The catalog has been computed again")])
+            of_plans = plan_events.of_plans(db, alarmed, db.scalars(select(maneuvers.c.id)).all())
+            events.append(db, [*of_plans, Event("catalog.reprocessed", "The catalog has been computed again")])
 
 
-def _list_again(session: Session, topic: str) -> None:
+def _list_again(session: Session, topic: str) -> set[str]:
+    """Returns the objects that had an entry, or have one now."""
     db, (column, _, tell) = session.db, ALARMS[topic]
 
     def listed_now(ids: list[str]) -> Iterable[Any]:
@@ -96,6 +107,7 @@ def _list_again(session: Session, topic: str) -> None:
         publish({gone: [] for gone in page})
     for page in _pages([each.id for each in found]):
         publish({public[each.id]: [replace(each, id=public[each.id])] for each in _standing(db, topic, page)})
+    return {each.object_id for each in (*listed, *found)}
 
 
 def _without_second_alarm(tell: Tell, before: Any, after: Any) -> Iterable[Event]:

@@ -100,6 +100,27 @@ def test_a_maneuver_that_a_new_engine_names_otherwise_keeps_its_id_and_raises_no
     assert told == {("maneuver.refined", maneuver["id"])}
 
 
+def test_a_maneuver_that_only_one_engine_finds_is_announced_and_then_retracted(api, monkeypatch):
+    real = step_cache.filter_step
+
+    def blind(*arguments):
+        belief, outcome = real(*arguments)
+        return belief, replace(outcome, maneuvers=())
+
+    def told_with(engine):
+        monkeypatch.setattr(step_cache, "filter_step", engine)
+        reprocess()
+        api.settle()
+        return [event["type"] for event in api.new_events() if event["type"].startswith("maneuver.")]
+
+    api.submit(**fleet(16))
+    plan = {"object_id": "KEEPER", "id": "trim", "epoch": "2024-01-11T09:00:00Z", "dv_rtn_mps": [0, 0.2, 0]}
+    api.call("POST", "planned-maneuvers", json={"planned_maneuvers": [plan]})
+    assert told_with(blind) == []
+    assert told_with(real) == ["maneuver.suspected", "maneuver.confirmed", "maneuver.unplanned"]
+    assert told_with(blind) == ["maneuver.retracted"]
+
+
 def test_a_worker_without_settings_keeps_those_in_force_and_an_older_engine_is_refused(api):
     adopt(api.engine, Settings.model_validate({"tracking": {"method": "mhe"}}))
     api.settle()
