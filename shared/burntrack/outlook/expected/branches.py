@@ -26,7 +26,7 @@ from burntrack.maneuvers.plans.execution import impulses_of
 from burntrack.maneuvers.priors.planned_families import flies_a_plan
 from burntrack.outlook.expected.coasting_path import CoastingPath
 from burntrack.outlook.expected.futures import MARGIN_S, Flown, Futures
-from burntrack.outlook.expected.routines import learn_routines
+from burntrack.outlook.expected.routines import learn_routines, low_thrust_per_day
 from burntrack.settings.tracking import TrackingSettings
 
 _KIND_WORDS = {"NS": "north-south", "EW": "east-west", "other": "other"}
@@ -166,20 +166,13 @@ def _futures(
     seed = seed_for(settings.seed, belief.object_id, belief.epoch, "futures")
     impulses = sum(len(impulses_of(burn)[0]) for plan in plans for burn in plan.burns)
     count = min(settings.prediction.futures, max(_FEWEST_FUTURES, _MOST_SAMPLED_BURNS // max(1, impulses)))
-    futures = Futures(count, path, _low_thrust(belief), drift_error, seed, settings)
+    futures = Futures(count, path, low_thrust_per_day(belief), drift_error, seed, settings)
     futures.fly_plans(
         [plan for plan in plans if plan.start < path.epochs[-1] + DAY_S * settings.prediction.moving_days]
     )
     for routine in routines:
         futures.fly_routine(routine)
     return futures
-
-
-def _low_thrust(belief: Belief) -> Floats:
-    """(6,): what electric station keeping has lately done in a day. The coasting prediction has only its noise."""
-    if not belief.thrusting or belief.thrust_tally is None:
-        return np.zeros(SRP)
-    return np.asarray(belief.thrust_tally.usual_per_day[:SRP])
 
 
 def _branches(futures: Futures, shares: Floats, past: _Past, epochs: Floats) -> list[Branch]:

@@ -14,12 +14,12 @@ from scipy.special import expit, logit, softmax
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
-from burntrack.astro.elements import INCLINATION, MOTION
+from burntrack.astro.elements import INCLINATION, LONGITUDE, MOTION, SRP
 from burntrack.astro.impulses import speed_mps
-from burntrack.astro.slots import east_of
+from burntrack.astro.slots import drift_acceleration_deg_day2, east_of
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.longitude_drift import LongitudeDrift
-from burntrack.beliefs.outcomes import ManeuverKind
+from burntrack.beliefs.outcomes import ManeuverKind, Slot
 from burntrack.beliefs.past_maneuvers import PastManeuver
 from burntrack.maneuvers.habits.eccentricity_steering import EccentricityTarget, learn_target
 from burntrack.maneuvers.habits.learning import LOGISTIC_SCALE_PER_SIGMA, MPS_PER_DEG_DAY, by_calendar, learn_habit
@@ -157,6 +157,8 @@ def learn_routines(
         if routine and routine.control and begun and belief.epoch - routine.last < DAY_S:
             paired = sum(len(past.burns) > 1 for past in routine.examples) + full.burns.paired_share
             routine = replace(routine, unfinished_share=paired / (len(routine.examples) + 1))
+        if routine is None and kind == "EW" and alive == 1.0 and belief.slot and belief.slot.inside:
+            routine = _slot_keeping(belief, belief.slot, settings)
         if routine or (alive == 1.0 and not (kind == "NS" and belief.thrusting)):
             routines.append(routine or _broad(belief, kind, settings))
     return routines
@@ -284,6 +286,31 @@ def _drift_control(
 
 def _drift_left(past: PastManeuver) -> float:
     return (past.station.drift_deg_day if past.station else 0.0) + math.degrees(past.change[MOTION])
+
+
+def _slot_keeping(belief: Belief, slot: Slot, settings: TrackingSettings) -> Routine:
+    """For an object that stays in its slot by burns that were not told apart, as happens under low thrust.
+
+    It burns on any day, or on reaching the slot's edge, so as to be in the middle a common cycle later.
+    """
+    days, habits = settings.full.burns.east_west_days, settings.full.habits
+    pushed_deg_day = math.degrees(low_thrust_per_day(belief)[LONGITUDE])
+    control = DriftControl(
+        longitude_deg=slot.longitude_deg,
+        drift_deg_day=-drift_acceleration_deg_day2(slot.longitude_deg) * days / 2.0 - pushed_deg_day,
+        sigma_deg_day=math.hypot(2.0 * slot.half_width_deg / days, settings.prediction.drift_spread_deg_day),
+        gain_per_day=1.0 / days,
+        slot_deg=(slot.longitude_deg, slot.half_width_deg + habits.slot_margin_deg / 2.0),
+    )
+    wait = Wait(days * DAY_S, days * DAY_S, random_share=1.0, ending_share=habits.off_habit_share)
+    return Routine("EW", belief.epoch - days * DAY_S / 2.0, wait, wait, control=control)
+
+
+def low_thrust_per_day(belief: Belief) -> Floats:
+    """(6,): what electric station keeping has lately done in a day. The coasting prediction has only its noise."""
+    if not belief.thrusting or belief.thrust_tally is None:
+        return np.zeros(SRP)
+    return np.asarray(belief.thrust_tally.usual_per_day[:SRP])
 
 
 def _broad(belief: Belief, kind: ManeuverKind, settings: TrackingSettings) -> Routine:
