@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from tests.support.processes import alive, kill
-from tests.support.system import KEY, Up, burntrack
+from tests.support.system import KEY, Up, burntrack, eventually
 from tests.support.trial import Trial, wired
 
 
@@ -55,6 +55,16 @@ def test_the_broker_killed_with_its_queue_while_tracks_keep_coming(trial, system
             process.resume()
     trial.assert_as_offline()
     system.await_ready()
+
+
+def test_the_broker_killed_mid_task_leaves_the_worker_running(trial, system):
+    main_process, losses = system.processes("worker")[0], system.log.read_text().count("Connection to broker lost")
+    with trial.mid_task() as held:
+        with trial.down("valkey"):
+            eventually(lambda: system.log.read_text().count("Connection to broker lost") > losses, "the worker notices")
+        held.kill()  # Its message belongs to a connection that is gone.
+    trial.assert_as_offline()
+    assert system.processes("worker")[0] == main_process
 
 
 def test_the_database_killed_mid_task_gives_503_until_it_is_back(trial, system):

@@ -55,10 +55,13 @@ def run_worker(config: ServiceConfig, concurrency: int) -> None:
     name = f"{pool.worker_id}@{socket.gethostname()}"
     try:
         app.set_current()
-        app.Worker(hostname=name, concurrency=concurrency, pool="prefork", redirect_stdouts=False, **quiet).start()
+        worker = app.Worker(hostname=name, concurrency=concurrency, pool="prefork", redirect_stdouts=False, **quiet)
+        worker.start()
     finally:
         sweep.end()
         watchdog.end()
+    if worker.exitcode and not pool.stopping.value:
+        raise SystemExit(worker.exitcode)
 
 
 def _sign_on(config: ServiceConfig, settings: Settings | None, watchdog: Watchdog) -> None:

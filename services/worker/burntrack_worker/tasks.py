@@ -12,6 +12,7 @@ from typing import Any
 from billiard import current_process
 from celery import Celery, Task, current_app, signals
 from celery.worker.request import Request
+from kombu.transport.redis import Channel
 
 from burntrack.codec import decode
 from burntrack.store.errors import database_fault
@@ -53,7 +54,10 @@ class BriefRequest(Request):  # type: ignore[misc]
 def _settings(config: ServiceConfig) -> dict[str, Any]:
     limits = dict.fromkeys(SHARED.values(), config.batch_limit_s)
     limits |= dict.fromkeys([COORDINATE_TASK, *(each.name for each in FOLLOW_UPS)], config.run_limit_s)
-    return celery_settings(config.broker_url, BROKER_TIMEOUT_S) | {
+    common = celery_settings(config.broker_url, BROKER_TIMEOUT_S)
+    # No copy of a running task's message stays in the broker, to be delivered a second time after a timeout.
+    common["broker_transport_options"]["ack_emulation"] = False
+    return common | {
         "imports": [__name__],
         # Hard limits only. A soft one would surface inside some track's step, and that track would be blamed.
         "task_annotations": {name: {"time_limit": limit_s} for name, limit_s in limits.items()},
@@ -70,10 +74,14 @@ def _settings(config: ServiceConfig) -> dict[str, Any]:
     }
 
 
+# Kombu would put a running task's message back when its connection closes, and crash the worker if it closed because
+# the broker died. Nothing needs that message again.
+Channel.do_restore = False
+
 app = WorkerApp(main="burntrack", set_as_current=False)
 
 
-def _register(name: str, run: Callable[..., bool], **options: object) -> None:
+def _register(name: str, run: Callable[..., bool]) -> None:
     """`run` takes the process, the task's id and its arguments, and says whether there was anything to do."""
 
     def body(task: Task, *arguments: bytes) -> str:
@@ -87,7 +95,7 @@ def _register(name: str, run: Callable[..., bool], **options: object) -> None:
                 raise task.retry(countdown=2**task.request.retries) from None
             return fault
 
-    app.task(name=name, bind=True, max_retries=_RETRIES, Request=BriefRequest, **options)(body)
+    app.task(name=name, bind=True, max_retries=_RETRIES, Request=BriefRequest)(body)
 
 
 def _coordinate(process: Process, _task_id: str) -> bool:
@@ -109,8 +117,9 @@ def _following_up(follow_up: FollowUp) -> Callable[..., bool]:
     return lambda process, _task_id: follow_up.run_if_due(process)
 
 
-# Only this task is sent again by Celery when its process dies. The others could kill one process after another.
-_register(COORDINATE_TASK, _coordinate, reject_on_worker_lost=True)
+# Celery does not resend a task whose process died, since it might kill one process after another. The sweep sends it
+# again, or the batch's owner runs it, and the database counts the attempts.
+_register(COORDINATE_TASK, _coordinate)
 for _kind, _name in SHARED.items():
     _register(_name, _batch_of(_kind))
 for _follow_up in FOLLOW_UPS:
