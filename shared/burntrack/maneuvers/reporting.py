@@ -73,7 +73,7 @@ def _only_awaits_closing(belief: Belief, claims: Sequence[Claim], oldest_open: i
         known.maneuver.status == "confirmed"
         and claim.probability >= settings.confirm_probability
         and known.maneuver.resolved
-        and known.maneuver.epoch_probability >= settings.window_probability
+        and (known.maneuver.epoch_probability or 0.0) >= settings.window_probability
         and oldest_open <= known.number == claim.likeliest.number <= belief.tracks - settings.refining_tracks
     )
 
