@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
+from burntrack.beliefs.first_orbit import first_belief
 from burntrack.evaluation.simulation import simulate_preset
+from burntrack.filters.step import filter_step
 from burntrack.outlook.prediction import predict
 from burntrack.settings.tracking import TrackingSettings
 from tests.cataloging.skies import Kept
@@ -63,3 +65,14 @@ def test_the_burns_of_one_gap_are_no_thrust_period(burns):
     run = Flight(nights(1, 13), burns).follow()
     assert periods_of(run) == []
     assert [run.index_of(maneuver.first_track) for maneuver in run.maneuvers] == [5]
+
+
+def test_a_track_within_an_arc_of_electric_station_keeping_is_not_the_start_of_a_transfer():
+    inputs = simulate_preset("electric", 101).inputs
+    (orbit,), sensors = inputs.orbits, {each.id: each for each in inputs.sensors}
+    settings = TrackingSettings()
+    belief = first_belief(orbit, settings)
+    for track in inputs.tracks[:26]:
+        belief, _ = filter_step(belief, track, sensors[track.sensor_id], settings)
+        assert sum(each.probability for each in belief.hypotheses if each.thrust) < 0.05
+    assert belief.thrust_period.direction == "north-south"

@@ -32,8 +32,10 @@ def born_of_thrust(branching: Branching) -> list[Hypothesis]:
     """The likeliest history with thrust of each size, from some time in the gap on."""
     belief, full, parent = branching.belief, branching.settings.full, branching.parents[0]
     settings, arc = full.thrust, ThrustArc.coasting(branching.prior.time_update)
-    # A thruster that has paused, or one of a satellite that is using others, may start at any time.
-    wait_days = full.regimes.run_onset_days if belief.thrusting else settings.onset_days
+    # A thruster that has paused in a transfer may start at any time. North-south keeping is no sign of a transfer.
+    period = belief.thrust_period
+    in_transfer = period is not None and belief.thrusting and period.direction != "north-south"
+    wait_days = full.regimes.run_onset_days if in_transfer else settings.onset_days
     firsts = _cells(arc)
     priors = np.full(len(firsts), -math.expm1(-(branching.gap_days + 1e-6) / wait_days) / len(firsts))
     if not belief.tracks:
