@@ -17,4 +17,4 @@ images:
   # Where you pushed the image. The name below resolves nowhere.
   - name: burntrack
     newName: registry.invalid/burntrack
-    newTag: 0.1.0
+    newTag: 0.2.0
