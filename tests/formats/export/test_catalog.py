@@ -3,6 +3,7 @@
 import io
 import zipfile
 from contextlib import nullcontext
+from dataclasses import replace
 
 import ccsds_ndm
 import numpy as np
@@ -11,9 +12,10 @@ from sgp4 import omm
 from sgp4.api import Satrec
 from skyfield.iokit import parse_tle_file
 
+from burntrack.astro.constants import DAY_S
 from burntrack.errors import InputError
 from burntrack.formats.export.catalog import CatalogExport
-from burntrack.formats.export.catalog_files import left_out_of
+from burntrack.formats.export.catalog_files import remarks_of
 from burntrack.formats.export.tle import catalog_number_for
 from burntrack.formats.reading import read_bytes
 from burntrack.object_names import Identity
@@ -42,7 +44,9 @@ def exported(chosen, newest_track=EPOCH - 100.0, **span):
     whole = CatalogExport(IDENTITIES, opened, chosen, newest_track, **span)
     data = b"".join(whole.pieces())
     assert whole.left_out == LEFT_OUT
-    assert [each.replace("- -", "--") for each in left_out_of(io.BytesIO(data), chosen)] == LEFT_OUT
+    assert [each.replace("- -", "--") for each in remarks_of(io.BytesIO(data), chosen)] == [
+        f"left out: {each}" for each in LEFT_OUT
+    ]
     return data
 
 
@@ -91,3 +95,19 @@ def test_objects_are_taken_one_at_a_time_and_a_span_that_suits_none_is_an_error(
     assert asked == IDENTITIES[:1]
     with pytest.raises(InputError, match="no object can be exported: 37258: step_s must be"):
         exported("oem", step_s=0.0)
+
+
+class Burning(Known):
+    def predicted(self, epochs):
+        """From the second day on it is 60 km further north."""
+        north = np.array([0.0, 0.0, 60.0, 0.0, 0.0, 0.0])
+        return [
+            replace(each, state=each.state + north * (each.epoch > EPOCH + DAY_S)) for each in super().predicted(epochs)
+        ]
+
+
+def test_an_element_set_that_cannot_follow_the_prediction_is_named():
+    whole = CatalogExport(IDENTITIES[:1], lambda identity: nullcontext(Burning(identity)), "tle", EPOCH)
+    (remark,) = remarks_of(io.BytesIO(b"".join(whole.pieces())), "tle")
+    assert remark.startswith("poor fit: 37258: up to ")
+    assert whole.left_out == []

@@ -64,7 +64,7 @@ def test_three_small_burns_are_unresolved_and_every_output_gives_the_window():
     assert maneuver.change.least_delta_v_mps < 0.14
     assert when_in_words(maneuver).startswith("between ")
     assert ",false," in maneuvers_csv([maneuver])
-    assert "(40 % likely" in when_in_words(replace(maneuver, resolved=True, epoch_probability=0.4))
+    assert "(that time is 40 % likely" in when_in_words(replace(maneuver, resolved=True, epoch_probability=0.4))
 
 
 def test_a_canted_thruster_is_seen_and_then_expected():

@@ -67,12 +67,12 @@ def test_the_whole_catalog_is_the_same_from_a_server_and_from_files(api, command
     api.settle()
     for chosen in ("oem", "omm", "tle"):
         fetched = command("--all", "--format", chosen, "--step-s=7200")
-        assert "warning: left out STALE: a prediction runs" in fetched.stderr
+        assert "warning: left out: STALE: a prediction runs" in fetched.stderr
     assert "Stand-in catalog numbers, from 90000 to 99999: 2." in fetched.stderr
     assert re.findall(r"^1 (\d)", fetched.stdout, re.M) == ["9", "4"]
     with pytest.warns(StandInNumberWarning):
         offline = command("--all", "--format=tle", "--from", path, "--out", tmp_path / "offline.tle")
-    assert ((tmp_path / "offline.tle").read_text(), "left out STALE" in offline.stderr) == (fetched.stdout, True)
+    assert ((tmp_path / "offline.tle").read_text(), "left out: STALE" in offline.stderr) == (fetched.stdout, True)
     assert not (tmp_path / "none").exists()
 
     plan = {"object_id": "KEEPER", "id": "P", "epoch": "2024-01-14T06:00:00Z", "dv_rtn_mps": [0, 0, 1.8]}

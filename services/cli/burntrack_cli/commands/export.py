@@ -107,16 +107,19 @@ def _export_all(
     paths: list[Path] | None, settings: Path | None, chosen: "CatalogFormat", span: dict[str, Any], out: Path | None
 ) -> None:
     """Through a temporary file, so that nothing is written unless all of it came."""
+    from burntrack.formats.export.catalog_files import remarks_of
+
     if chosen == "oem" and not out and sys.stdout.isatty():
         raise InputError("the ephemerides come as a zip: add --out FILE")
     with tempfile.TemporaryDirectory(prefix="burntrack-") as folder:
         whole = Path(folder, "catalog")
         if paths:
-            left_out = track(read_inputs(paths), settings).export_all(whole, chosen, **span)
+            track(read_inputs(paths), settings).export_all(whole, chosen, **span)
         else:
-            left_out = _fetch_all(whole, chosen, span)
-        for reason in left_out:
-            tell(f"warning: left out {reason}")
+            _fetch_all(whole, chosen, span)
+        with whole.open("rb") as file:
+            for remark in remarks_of(file, chosen):
+                tell(f"warning: {remark}")
         if out:
             with written_whole(out) as draft, draft.open("wb") as written, whole.open("rb") as file:
                 shutil.copyfileobj(file, written)
@@ -126,14 +129,11 @@ def _export_all(
                 shutil.copyfileobj(file, sys.stdout.buffer)
 
 
-def _fetch_all(whole: Path, chosen: "CatalogFormat", span: dict[str, Any]) -> list[str]:
+def _fetch_all(whole: Path, chosen: "CatalogFormat", span: dict[str, Any]) -> None:
     from burntrack.formats.export.catalog import stand_ins_note
-    from burntrack.formats.export.catalog_files import left_out_of
     from burntrack_cli.client import Client
 
     with Client.from_environment() as client:
         headers = client.download_to(whole, "/v1/export", format=chosen, **span)
     if stand_ins := int(headers.get("X-Stand-In-Catalog-Numbers", 0)):
         tell(f"warning: {stand_ins_note(stand_ins)}")
-    with whole.open("rb") as file:
-        return left_out_of(file, chosen)

@@ -171,4 +171,4 @@ def when_in_words(maneuver: Maneuver) -> str:
     near = f"near {to_iso(maneuver_epoch(maneuver), 0)}"
     if maneuver.epoch_probability >= SURE_EPOCH_PROBABILITY:
         return near
-    return f"{near} ({100.0 * maneuver.epoch_probability:.0f} % likely; else between {start} and {end})"
+    return f"{near} (that time is {100.0 * maneuver.epoch_probability:.0f} % likely; else between {start} and {end})"

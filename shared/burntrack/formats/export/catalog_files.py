@@ -1,4 +1,4 @@
-"""The files that hold many objects, written a piece at a time. Each ends by naming the objects that it lacks."""
+"""The files that hold many objects, written a piece at a time. Each ends with remarks on what is amiss in it."""
 
 import io
 import re
@@ -16,8 +16,9 @@ CatalogFormat = Literal["tle", "omm", "oem"]
 Texts = Iterable[tuple[str, str]]
 """Each object's id, and its own file."""
 
-_LEFT_OUT = "left out: "
-_LEFT_OUT_LINE = re.compile(rf"(?:# |<!-- )?{_LEFT_OUT}(.*?)(?: -->)?")
+LEFT_OUT, POOR_FIT = "left out: ", "poor fit: "
+"""How a remark begins."""
+_REMARK_LINE = re.compile(rf"(?:# |<!-- )?((?:{LEFT_OUT}|{POOR_FIT}).*?)(?: -->)?")
 _LEFT_OUT_FILE = "left-out.log"
 _LONGEST_STEM = 100
 _OMM_DATA_BLOCKS = ("meanElements", "tleParameters", "userDefinedParameters")
@@ -27,29 +28,29 @@ class CatalogFile(NamedTuple):
     name: str
     media_type: str
     pieces: Callable[[Texts, Sequence[str]], Iterator[bytes]]
-    """The second argument, why each object is left out, is read only after the first has ended."""
+    """The second argument, the remarks, is read only after the first has ended."""
 
 
-def left_out_of(file: IO[bytes], chosen: CatalogFormat) -> list[str]:
+def remarks_of(file: IO[bytes], chosen: CatalogFormat) -> list[str]:
     if chosen == "oem":
         with zipfile.ZipFile(file) as archive:
             file = io.BytesIO(archive.read(_LEFT_OUT_FILE) if _LEFT_OUT_FILE in archive.namelist() else b"")
     # An object's name may begin like such a line, but in an element set it has no comment sign before it.
     lines = (line.decode().rstrip("\n") for line in file if chosen != "tle" or line.startswith(b"#"))
-    return [found[1] for line in lines if (found := _LEFT_OUT_LINE.fullmatch(line))]
+    return [found[1] for line in lines if (found := _REMARK_LINE.fullmatch(line))]
 
 
-def _three_line_sets(texts: Texts, left_out: Sequence[str]) -> Iterator[bytes]:
+def _three_line_sets(texts: Texts, remarks: Sequence[str]) -> Iterator[bytes]:
     yield from (text.encode() for _, text in texts)
-    yield from (f"# {_LEFT_OUT}{reason}\n".encode() for reason in left_out)
+    yield from (f"# {remark}\n".encode() for remark in remarks)
 
 
-def _combined_ndm(texts: Texts, left_out: Sequence[str]) -> Iterator[bytes]:
+def _combined_ndm(texts: Texts, remarks: Sequence[str]) -> Iterator[bytes]:
     """CCSDS 505.0-B has a form for several messages only in XML."""
     yield b'<?xml version="1.0" encoding="UTF-8"?>\n<ndm>\n'
     yield from (_omm_element(text).encode() for _, text in texts)
     # Two hyphens would end the comment.
-    yield from (f"<!-- {_LEFT_OUT}{re.sub('-(?=-)', '- ', reason)} -->\n".encode() for reason in left_out)
+    yield from (f"<!-- {re.sub('-(?=-)', '- ', remark)} -->\n".encode() for remark in remarks)
     yield b"</ndm>\n"
 
 
@@ -92,14 +93,14 @@ class _Pipe(io.RawIOBase):
         return bytes(held)
 
 
-def _zip_of_oems(texts: Texts, left_out: Sequence[str]) -> Iterator[bytes]:
+def _zip_of_oems(texts: Texts, remarks: Sequence[str]) -> Iterator[bytes]:
     taken: set[str] = set()
     with zipfile.ZipFile(pipe := _Pipe(), "w") as archive:
         for object_id, text in texts:
             _add(archive, _member_name(object_id, taken), text)
             yield pipe.take()
-        if left_out:
-            _add(archive, _LEFT_OUT_FILE, "".join(f"{_LEFT_OUT}{reason}\n" for reason in left_out))
+        if remarks:
+            _add(archive, _LEFT_OUT_FILE, "".join(f"{remark}\n" for remark in remarks))
     yield pipe.take()
 
 

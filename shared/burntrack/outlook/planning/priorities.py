@@ -87,7 +87,7 @@ def wishes_for(target: Target, epoch: float, sigma_rad: float, settings: Setting
         again = Reason("repeat", planning.repeat_share * wishes[-1].priority, "another part of its orbit")
         confirming = findable * odds * min(age_days, 1.0)
         if number == 2 and confirming > again.priority:
-            again = Reason("repeat", confirming, "with its other track, this confirms any maneuver in one night")
+            again = Reason("repeat", confirming, "with its first track, this confirms any maneuver in one night")
         wishes.append(Wish(again.priority, (again,)))
     return wishes
 
