@@ -14,7 +14,8 @@ from burntrack_common.config import ServiceConfig
 from burntrack_web.rate_limit import RateLimit
 from tests.support.api import SECRET, assert_problem, bearer, fleet
 
-SUBMISSIONS = {("POST", f"/v1/{kind}") for kind in ("sensors", "objects", "tracks")}
+SUBMISSIONS = {("POST", f"/v1/{kind}") for kind in ("sensors", "objects", "tracks", "planned-maneuvers")}
+SUBMISSIONS.add(("DELETE", "/v1/objects/{id}/planned-maneuvers/{plan_id}"))
 
 
 def operations(app):

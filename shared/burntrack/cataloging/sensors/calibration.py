@@ -201,7 +201,9 @@ def _shared_in_use(sensor: Sensor, posterior: Floats, cautious: bool) -> float |
     if cautious:
         mass = np.cumsum(posterior * more)
         return round(float(sizes[np.searchsorted(mass, mass[-1] / 2.0)]), 4)
-    return round(float(posterior @ np.maximum(sizes, stated or 0.0)), 4)
+    # One of the sizes, or any late track would move it, and with it every object.
+    nearest = np.abs(sizes - posterior @ np.maximum(sizes, stated or 0.0)).argmin()
+    return round(float(sizes[nearest]), 4) if more[nearest] else stated
 
 
 def _applied(network: Network, biases: Biases, settings: CalibrationSettings) -> Network:
