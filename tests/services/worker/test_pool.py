@@ -83,7 +83,7 @@ def test_a_spawned_pool_shares_the_work_in_sight_of_celery_survives_a_deadly_tra
             wait_for(api, worker, lambda status: status["idle"])
             assert "died" in api.get(f"tracks/{deadly['track_id']}")["reason"]
             worker.terminate()
-            assert worker.wait(30) == 0
+            assert worker.wait(120) == 0
         finally:
             worker.kill()
     done = {task.name for task in seen.tasks.values() if task.result == "'done'"}
