@@ -24,7 +24,7 @@ def test_the_demo_prints_its_maneuvers_stays_up_and_stops_on_ctrl_c(tmp_path, mo
             demo.send_signal(signal.SIGINT)
             exit_code, left = demo.wait(PATIENCE_S), alive(everything)
             kill(everything)
-    assert re.search(r"^SIM-KEEPER .* NS .* confirmed +resolved", printed, re.MULTILINE)
+    assert re.search(r"^SIM-KEEPER .* NS .* confirmed, planned +resolved", printed, re.MULTILINE)
     assert re.search(r"^SIM-KEEPER +NSSK-\d .* flown at", printed, re.MULTILINE)
     assert re.search(r"SIM-TENERIFE should observe first.*\n.*why\n.* SIM-", printed)
     assert (answer.json()["idle"], answer.json()["simulated"]) == (True, True)
