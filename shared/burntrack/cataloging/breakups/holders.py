@@ -52,7 +52,11 @@ class Holder:
 
     @property
     def maneuvered(self) -> bool:
-        return any(each.status == "retracted" for each in self.rewound.report.maneuvers.values())
+        """Another body's tracks may pass for a burn, or for thrust."""
+        undone = self.rewound.report
+        return any(each.status == "retracted" for each in undone.maneuvers.values()) or any(
+            each.status == "retracted" for each in undone.thrust_periods.values()
+        )
 
     def pinned_keys(self, catalog: WorkingCatalog) -> set[str]:
         """Its tracks that an operator has assigned."""
