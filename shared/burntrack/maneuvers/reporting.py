@@ -53,7 +53,8 @@ def report_maneuvers(
     for ordinal, (each, known) in enumerate(zip(found, _matched(found, belief.announced, settings), strict=True)):
         settles = each.claim.likeliest.number < oldest_open
         needed = reports.retract_probability if known else _needed_to_raise(each.claim, reports)
-        if each.claim.probability < max(needed, reports.settle_probability * settles):
+        needless = each.hindsight_probability < reports.retract_probability
+        if needless or each.claim.probability < max(needed, reports.settle_probability * settles):
             continue
         maneuver = _maneuver(belief, each, known, ordinal, region, settled, settings)
         standing.append((Announcement(each.claim.likeliest.number, maneuver), _remembered(belief, maneuver, each)))
@@ -119,7 +120,8 @@ def _maneuver(
     settled: Sequence[PastManeuver],
     settings: TrackingSettings,
 ) -> Maneuver:
-    leg, probability, kind = belief.leg(found.number), found.claim.probability, burn_kind(found.burns)
+    leg, kind = belief.leg(found.number), burn_kind(found.burns)
+    probability = min(found.claim.probability, found.hindsight_probability)
     shown = known.diagnosis.region if known else None
     if shown is None and region is not None and (known is None or found.number == belief.tracks):
         rng = generator(seed_for(settings.seed, belief.object_id, belief.epoch, "region"))

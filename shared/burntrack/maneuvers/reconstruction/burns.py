@@ -7,7 +7,7 @@ starts as a *part*, with a posterior of its own given a Gaussian summary of the 
 1. parts in the same plane and close in time are merged, so that one pattern can explain them both;
 2. a part that needs more burns than one pattern has is split in two;
 3. a part that only stood for a neighbour's unfamiliar pattern is dropped;
-4. the parts of one gap, or of one campaign, are reported as one maneuver, which is no likelier than hindsight finds it.
+4. the parts of one gap, or of one campaign, are reported as one maneuver.
 """
 
 import math
@@ -43,6 +43,8 @@ class Reconstruction:
     """One maneuver. `beliefs.outcomes.Maneuver` describes the fields that it shares."""
 
     claim: Claim
+    hindsight_probability: float
+    """It errs low for a small burn on a noisy object, since it takes the filter's mean noise as given."""
     number: int
     """Of the first track after its first burn."""
     burns: tuple[Burn, ...]
@@ -214,16 +216,14 @@ def _is_tested(part: _FittedPart) -> bool:
     return len(part.readings.burns) == 1 or part.posterior.free_probability < 0.5
 
 
-def _claim_of(group: Sequence[_FittedPart], parts: Sequence[_FittedPart]) -> Claim:
-    """The filter's claim, doubted if the tracks do as well without it: it may be a neighbour's burn, counted again.
+def _hindsight_probability(group: Sequence[_FittedPart], parts: Sequence[_FittedPart]) -> float:
+    """That the tracks need this maneuver. They do not if it is a neighbour's burn, which the filter counted again.
 
     Two parts can each make the other needless, so the strongest of several is not doubted.
     """
-    claim = reduce(Claim.joined_with, (part.claim for part in group))
     log_odds = max(part.posterior.log_odds for part in group)
-    if len(parts) > len(group) and log_odds == max(part.posterior.log_odds for part in parts):
-        return claim
-    return replace(claim, probability=min(claim.probability, float(expit(log_odds))))
+    is_strongest = len(parts) > len(group) and log_odds == max(part.posterior.log_odds for part in parts)
+    return 1.0 if is_strongest else float(expit(log_odds))
 
 
 def _described(sampler: Sampler, group: Sequence[_FittedPart], parts: Sequence[_FittedPart]) -> Reconstruction:
@@ -235,7 +235,8 @@ def _described(sampler: Sampler, group: Sequence[_FittedPart], parts: Sequence[_
     changes = [part.posterior.change() for part in group]
     covariance = back @ np.sum([each.covariance for each in changes], axis=0) @ back.T + nonlinearity(leg)
     return Reconstruction(
-        claim=_claim_of(group, parts),
+        claim=reduce(Claim.joined_with, (part.claim for part in group)),
+        hindsight_probability=_hindsight_probability(group, parts),
         number=leg.number,
         burns=readings.burns,
         alternatives=readings.alternatives(timeline, settings),
