@@ -10,6 +10,11 @@ from tests.support.system import ROOT, Up, burntrack, commands_in
 GUIDE = (ROOT / "docs" / "first-data.md").read_text()
 
 
+def without_last_digits(text):
+    """Of a delta-v and of a percentage, which another processor may round the other way."""
+    return re.sub(r"(?<=\.\d\d)\d|\d(?= %)", "_", text)
+
+
 def test_its_commands_give_what_it_shows(tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     start, *others = commands_in(GUIDE)
@@ -18,7 +23,8 @@ def test_its_commands_give_what_it_shows(tmp_path):
         printed = [burntrack(*words, cwd=tmp_path, **system.client_variables).stdout for words in others]
         assert system.get("/v1/result") == json.loads((tmp_path / "result.json").read_text())
 
-    assert re.search(r"It prints:\n\n```\n(.*?)```", GUIDE, re.S)[1] in printed
+    shown = re.search(r"It prints:\n\n```\n(.*?)```", GUIDE, re.S)[1]
+    assert without_last_digits(shown) in map(without_last_digits, printed)
     assert (
         re.search(r"```csv\n(.*?)```", GUIDE, re.S)[1] == (ROOT / "examples/simulated-survey/sensors.csv").read_text()
     )
