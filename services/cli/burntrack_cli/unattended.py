@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import sqlite3
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
@@ -54,20 +55,27 @@ class SavedState:
     """Values by key in an SQLite file. Each `save` is on disk whole or not at all."""
 
     def __init__(self, db: sqlite3.Connection) -> None:
-        self._db = db
+        # A thread that outlasts the command may still be saving, and SQLite crashes if it is closed meanwhile.
+        self._db, self._in_use = db, threading.Lock()
         db.execute("CREATE TABLE IF NOT EXISTS saved (key BLOB PRIMARY KEY, value BLOB NOT NULL)")
 
     def keys(self) -> list[bytes]:
-        return [key for (key,) in self._db.execute("SELECT key FROM saved")]
+        with self._in_use:
+            return [key for (key,) in self._db.execute("SELECT key FROM saved")]
 
     def load(self, key: bytes, kind: type[Value]) -> Value | None:
-        row = self._db.execute("SELECT value FROM saved WHERE key = ?", [key]).fetchone()
+        with self._in_use:
+            row = self._db.execute("SELECT value FROM saved WHERE key = ?", [key]).fetchone()
         return None if row is None else msgspec.json.decode(row[0], type=kind)
 
     def save(self, values: Mapping[bytes, object]) -> None:
         rows = [(key, msgspec.json.encode(value)) for key, value in values.items()]
-        with self._db:
+        with self._in_use, self._db:
             self._db.executemany("INSERT OR REPLACE INTO saved VALUES (?, ?)", rows)
+
+    def close(self) -> None:
+        with self._in_use:
+            self._db.close()
 
 
 @contextmanager
@@ -80,7 +88,7 @@ def saved_state(folder: Path | None, command: str, *identity: str, name: str) ->
         if not try_lock(lock.fileno()):
             raise CommandError(f"{name} is in use by another `burntrack {command}`: stop it, or set --state-dir")
         try:
-            with closing(sqlite3.connect(path, check_same_thread=False)) as db:
-                yield SavedState(db)
+            with closing(sqlite3.connect(path, check_same_thread=False)) as db, closing(SavedState(db)) as state:
+                yield state
         except (sqlite3.Error, msgspec.DecodeError) as error:
             raise CommandError(f"{path} cannot be used ({error}): if it is damaged, remove it") from None
