@@ -6,7 +6,6 @@ import re
 import shutil
 import subprocess
 from importlib.metadata import version
-from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -24,12 +23,11 @@ COMPOSE = read_compose(SECRETS)["services"]
 
 
 def compose_command():
-    """The docker client's plugin, or else the same program from the package compose-go."""
+    """The docker client's plugin, or else the same program by itself."""
     if shutil.which("docker") and subprocess.run(["docker", "compose", "version"], capture_output=True).returncode == 0:
         return ["docker", "compose"]
-    if package := find_spec("compose"):
-        # The package's own command drops the exit code.
-        return [Path(package.origin).with_name("docker-compose")]
+    if program := shutil.which("docker-compose"):
+        return [program]
     give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
     return give_up("install Docker's Compose plugin")
 
