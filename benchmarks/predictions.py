@@ -1,7 +1,7 @@
 """How well a week ahead is predicted, on simulated satellites: python -m benchmarks.predictions [PRESET...]
 
 Each is tracked once. From day 60 on, after every third track, its true positions at the next week's tracks are
-predicted: with no further maneuver, with the expected ones, and with plans. docs/prediction.md has the figures.
+predicted: with no further maneuver, with the expected ones, and with plans. docs/accuracy.md has the figures.
 """
 
 import argparse

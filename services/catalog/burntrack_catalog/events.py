@@ -60,7 +60,37 @@ def list_events(
     object_id: OfObject = None,
     types: Annotated[list[EventType] | None, Query(alias="type")] = None,
 ) -> Feed:
-    """What changed, oldest first. A poller that always passes on `next` gets every event once."""
+    """What changed, oldest first. A poller that always passes on `next` gets every event once.
+
+    - `maneuver.suspected`, `maneuver.confirmed`, `maneuver.refined`, `maneuver.retracted`: each maneuver begins as
+      suspected, and keeps its `maneuver_id`.
+    - `habit.broken`, `maneuver.unplanned`: a confirmed maneuver departs from the object's habits, or from its plans.
+    - `plan.registered`, `plan.replaced`, `plan.cancelled`: a user changed a planned maneuver.
+    - `plan.flown`, `plan.not_flown`, `plan.undecided`, `plan.reopened`: the tracks changed its status. The last makes
+      it pending again.
+    - `thrust.ongoing`, `thrust.revised`, `thrust.ended`, `thrust.retracted`: a period of low thrust.
+    - `breakup.confirmed`, `breakup.revised`, `breakup.retracted`: `object_id` is the parent.
+    - `approach.appeared`: a pair will probably come near, or a near miss is possible. Of neighbours in a slot only a
+      near miss is told. The filter `object` matches either of the two.
+    - `approach.changed`, `approach.cleared`: it differs much from what was last told; it has passed, or is gone.
+    - `track.correlated`, `track.doubtful`, `track.uncorrelated`: a track's first verdict.
+    - `track.revised`: its object, status or online estimate changed, as after a late track.
+    - `track.failed`, `track.retried`: it was set aside, or is tried again.
+    - `track.withdrawn`, `track.restored`, `track.assigned`, `track.unassigned`: by an operator.
+    - `object.added`, `object.discovered`, `object.removed`: it entered the catalog from an orbit or from tracks, or
+      left it.
+    - `object.lost`, `object.recovered`: its `custody` became lost, or ceased to be.
+    - `object.revised`: its orbit changed, and none of its tracks' events says so.
+    - `object.corrected`: an operator gave it another first orbit.
+    - `object.merged`, `object.unmerged`, `object.renamed`, `object.retired`, `object.reinstated`: by an operator. A
+      merge also follows when one satellite comes under a second id.
+    - `sensor.registered`, `sensor.corrected`: by a user.
+    - `sensor.calibrated`, `sensor.warned`, `sensor.cleared`: from its residuals.
+    - `catalog.noted`: a new or changed note, whose text is the summary.
+    - `settings.changed`, `catalog.reprocessing`: stored days are computed again, for other settings or a new release,
+      or because an operator asked. `catalog.reprocessed` marks the end.
+    - `catalog.restored`: it went back to a backup, so read it afresh.
+    """
     query = _WITH_KEYS.where(events.c.id > after)
     if object_id is not None:
         query = query.where((events.c.object_id == object_id) | (events.c.other_object_id == object_id))

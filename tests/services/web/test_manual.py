@@ -1,4 +1,4 @@
-"""The manual names all that the services have, and its example works."""
+"""The manual and the reference agree with the services, and the manual's example works."""
 
 import re
 import shlex
@@ -11,6 +11,8 @@ from burntrack_web.faults import FaultCode
 
 DOCS = Path(__file__).parents[3] / "docs"
 API = (DOCS / "api.md").read_text()
+OPERATIONS = (DOCS / "operations.md").read_text()
+MANUAL = "".join(page.read_text() for page in DOCS.glob("*.md"))
 
 
 def test_the_first_requests_correlate_their_track(api):
@@ -26,11 +28,20 @@ def test_the_first_requests_correlate_their_track(api):
     assert (answers["tracks/T1"]["status"], answers["tracks/T1"]["object_id"]) == ("correlated", "GEO-1")
 
 
-def test_every_route_event_metric_and_variable_is_named(api):
-    routes = [f"{method.upper()} {path}" for path, each in api.app.openapi()["paths"].items() for method in each]
-    metrics = re.findall(r"# TYPE (\w+)(?<!_created) ", api.client.get("/metrics").text)
-    assert [name for name in (*routes, *get_args(EventType)) if f"`{name}" not in API] == []
-    operations = (DOCS / "operations.md").read_text()
-    assert [name for name in (*metrics, *get_args(FaultCode)) if f"`{name}" not in operations] == []
-    manual = "".join(page.read_text() for page in DOCS.glob("*.md"))
-    assert [name for name in ServiceConfig.model_fields if f"BURNTRACK_{name.upper()}" not in manual] == []
+def test_the_routes_and_metrics_that_the_manual_names_exist(api):
+    paths = api.app.openapi()["paths"]
+    routes = re.findall(r"`(GET|POST|PUT|DELETE) (/[^`?]+)", MANUAL)
+    assert routes
+    assert [(method, path) for method, path in routes if method.lower() not in paths.get(path, {})] == []
+    metrics = re.findall(r"`(burntrack_\w+)`", OPERATIONS)
+    assert metrics
+    assert set(metrics) <= set(re.findall(r"# TYPE (\w+) ", api.client.get("/metrics").text))
+
+
+def test_every_route_event_fault_and_variable_is_explained_where_the_manual_says(api):
+    paths = api.app.openapi()["paths"]
+    assert [path for path, routes in paths.items() if not all("description" in each for each in routes.values())] == []
+    feed = paths["/v1/events"]["get"]["description"]
+    assert [name for name in get_args(EventType) if f"`{name}`" not in feed] == []
+    assert [code for code in get_args(FaultCode) if f"`{code}`" not in OPERATIONS] == []
+    assert [name for name, field in ServiceConfig.model_fields.items() if not field.description] == []
