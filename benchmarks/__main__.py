@@ -59,6 +59,7 @@ def _options():
         metavar="FILE",
         help="the objects of night and approaches (default: a made-up belt) and false_alarms",
     )
+    parser.add_argument("--against", default="7d2679f", metavar="COMMIT", help="of one_satellite (default: 0.1.0)")
     parser.add_argument("--derelicts", type=int, default=1000, metavar="N", help="how many objects false_alarms flies")
     parser.add_argument("--seed", type=int, default=1, help="of false_alarms")
     parser.add_argument("--objects", type=int, default=1500, metavar="N", help="in the night; its targets are for 1500")

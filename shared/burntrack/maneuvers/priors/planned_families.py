@@ -11,7 +11,6 @@ from itertools import pairwise
 
 import numpy as np
 from msgspec import structs
-from scipy.linalg import block_diag
 
 from burntrack.arrays import Floats
 from burntrack.astro.constants import DAY_S
@@ -80,6 +79,8 @@ def _flown(
     burns: Sequence[PlannedBurn], expected: float, time_update: TimeUpdate, orbit: Floats, settings: FullSettings
 ) -> list[BurnKernels]:
     """These impulses as planned; the same with an unplanned burn of either kind beside them; and roughly as planned."""
+    from scipy.linalg import block_diag  # Slow to import, and most catalogs have no plans.
+
     plans, priors, first = settings.plans, settings.burns, burns[0].epoch
     if len(burns) > MOST_BURNS:
         burns = [burn for burn in burns if burn.epoch < time_update.end]
