@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from burntrack.astro.time import to_calendar
 from burntrack.reference.table_ends import TableEnds, table_ends
-from burntrack.store.status import Status, read_status
+from burntrack.store.status import Status, failing_follow_ups, read_status
 from burntrack_web.faults import Fault, fault
 from burntrack_web.service import Service
 
@@ -41,6 +41,9 @@ def check_up(service: Service, db: Connection, quote_errors: bool = True) -> Che
         faults += _of_workers(status, quote_errors)
     if not faults and (status.without_progress_s or 0.0) > service.config.stall_after_s:
         faults.append(fault("no_progress", minutes=(status.without_progress_s or 0.0) / 60.0))
+    # Without a worker nothing is tried; and a standby, which has none, cannot read the attempts.
+    if status.worker_processes and (failing := failing_follow_ups(db)):
+        faults.append(fault("follow_up_failing", task=" and ".join(failing), times=min(failing.values())))
     faults += stale_tables(table_ends(), _latest_day(status))
     return Checkup(status, faults, refusing_writes, reachable)
 

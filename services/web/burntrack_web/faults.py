@@ -6,9 +6,9 @@ from burntrack.formats.documents.base import Document
 from burntrack.reference.iers import LEAP_SECOND_VARIABLE, ORIENTATION_VARIABLE
 from burntrack.store.errors import DatabaseFault
 
-StaleTable = Literal["earth_orientation_stale", "leap_seconds_stale"]
+WarningCode = Literal["follow_up_failing", "earth_orientation_stale", "leap_seconds_stale"]
 FaultCode = Literal[
-    DatabaseFault, "schema_outdated", "broker_unreachable", "no_worker", "stalled", "no_progress", StaleTable
+    DatabaseFault, "schema_outdated", "broker_unreachable", "no_worker", "stalled", "no_progress", WarningCode
 ]
 
 _RENEW = "upgrade astropy-iers-data or set {} to a newer {}, and restart every service"
@@ -25,8 +25,12 @@ _DETAIL_AND_ADVICE: dict[FaultCode, tuple[str, str]] = {
     "no_worker": ("no worker is running", "start one, or read its log; tracks are stored meanwhile, and wait"),
     "stalled": ("the catalog is stalled by {error}", "read the worker's log"),
     "no_progress": (
-        "work waits, and nothing has been published for {minutes:.0f} min",
+        "work waits, and none has been finished for {minutes:.0f} min",
         "read the worker's log, and restart the workers if they do nothing",
+    ),
+    "follow_up_failing": (
+        "the background task {task} has failed {times} times in a row, and is tried ever more seldom",
+        "read the worker's log",
     ),
     "earth_orientation_stale": (
         "the table of Earth orientation {ends} on {day}; beyond it telescopes are misplaced, by up to 0.4 km",
@@ -58,4 +62,4 @@ class FaultError(Exception):
 def fault(code: FaultCode, **facts: object) -> Fault:
     """`facts` fill the gaps in its detail."""
     detail, advice = _DETAIL_AND_ADVICE[code]
-    return Fault(code=code, stops_work=code not in get_args(StaleTable), detail=detail.format(**facts), advice=advice)
+    return Fault(code=code, stops_work=code not in get_args(WarningCode), detail=detail.format(**facts), advice=advice)

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, ScalarSelect, Select, case, exists, func, literal, select
 
-from burntrack.store.tables import events, progress, tracks, workers
+from burntrack.store.tables import events, follow_up_attempts, progress, tracks, workers
 
 HAS_DAYS_TO_COMPUTE = progress.c.changed_from.is_not(None) | progress.c.resume_from.is_not(None)
 AWAITS_RETRY = (tracks.c.status == "failed") & tracks.c.retry_at.is_not(None)
@@ -14,6 +14,9 @@ AWAITS_RETRY = (tracks.c.status == "failed") & tracks.c.retry_at.is_not(None)
 WORKER_PROCESSES = (
     select(func.coalesce(func.sum(workers.c.processes), 0)).where(workers.c.expires_at > func.now()).scalar_subquery()
 )
+
+# Fewer may be due to a restart of the database or of a worker.
+_FAILURES_TO_TELL = 4
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Status:
     uncorrelated_tracks: int
     oldest_pending_s: float | None
     without_progress_s: float | None
-    """For how long days have waited to be computed and none was committed. None if no day waits."""
+    """For how long days have waited to be computed and no part of one was finished. None if no day waits."""
     worker_processes: int
     stalled_by: str | None
     failed_attempts: int
@@ -64,3 +67,9 @@ _STATUS, _STATUS_ON_STANDBY = _status_query(WORKER_PROCESSES), _status_query(lit
 def read_status(db: Connection) -> Status:
     row: Sequence[Any] = db.execute(_STATUS_ON_STANDBY if db.scalar(_IS_STANDBY) else _STATUS).one()
     return Status(*row)
+
+
+def failing_follow_ups(db: Connection) -> dict[str, int]:
+    """By task, the attempts in a row that did not finish. The latest is not counted, since it may be under way."""
+    name, failures = follow_up_attempts.c.name, follow_up_attempts.c.attempts - 1
+    return dict(db.execute(select(name, failures).where(failures >= _FAILURES_TO_TELL).order_by(name)).all())

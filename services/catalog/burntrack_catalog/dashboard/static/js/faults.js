@@ -10,6 +10,7 @@ const TITLES = {
   no_worker: "No worker",
   stalled: "Stalled",
   no_progress: "No progress",
+  follow_up_failing: "Background task failing",
   earth_orientation_stale: "Old Earth orientation",
   leap_seconds_stale: "Old leap seconds",
 };
