@@ -48,7 +48,7 @@ def _of_status(status: Status) -> Iterator[Metric]:
     gauges: list[tuple[str, str, float]] = [
         ("pending_tracks", "Tracks that wait for their first verdict.", status.pending_tracks),
         ("oldest_pending_seconds", "How long the oldest of them has waited.", status.oldest_pending_s or 0.0),
-        ("without_progress_seconds", "How long work has waited with none published.", status.without_progress_s or 0.0),
+        ("without_progress_seconds", "How long work has waited with none finished.", status.without_progress_s or 0.0),
         ("failed_tracks", "Tracks that were set aside.", status.failed_tracks),
         ("doubtful_tracks", "Tracks whose object is not yet certain.", status.doubtful_tracks),
         ("uncorrelated_tracks", "Tracks of no catalogued object.", status.uncorrelated_tracks),

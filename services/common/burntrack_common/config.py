@@ -44,7 +44,7 @@ class ServiceConfig(BaseSettings):
     lost_days: PositiveFloat = 14.0
     """And for this long, lost: it has probably maneuvered since."""
     stall_after_s: PositiveFloat = 600.0
-    """Work that waits this long with nothing published is a fault. It must exceed the time that one day takes."""
+    """Work that waits this long, while no day and no part of one is finished, is a fault."""
 
     attempts: PositiveInt = 3
     """Failures or crashes on one track before it is set aside."""

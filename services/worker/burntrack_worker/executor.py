@@ -1,10 +1,13 @@
 """The pipeline's `Executor` in a worker: a step cache in PostgreSQL, and Celery for its tasks and jobs."""
 
+import time
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
+
+from sqlalchemy import func, update
 
 from burntrack.cataloging.assignment.clusters import belief_keys_of
 from burntrack.cataloging.assignment.group import GroupResult
@@ -12,10 +15,14 @@ from burntrack.cataloging.execution.executor import Task
 from burntrack.codec import encode, fingerprint
 from burntrack.estimation.jobs import Job, Result
 from burntrack.settings.cataloging import Settings
+from burntrack.store.tables import progress
 from burntrack_worker import attempts, sharing
 from burntrack_worker.memory import StoredMemory
 from burntrack_worker.session import Session
 from burntrack_worker.shared_work import Answer, Context, decode_result, needs_executor
+
+# A long day tells of its progress this often, as a share of the time after which none is a fault.
+_SHARE_OF_STALL = 0.05
 
 _parse_settings = lru_cache(maxsize=2)(Settings.model_validate_json)
 
@@ -25,6 +32,7 @@ class StoredExecutor(StoredMemory):
         super().__init__(session, context.day)
         self.settings = _parse_settings(context.settings_json)
         self._context, self._rules = context, fingerprint(context.settings_json)
+        self._told_at = time.monotonic()
 
     def working_on(self, track_key: str) -> AbstractContextManager[None]:
         return attempts.working_on(self.session, track_key)
@@ -51,6 +59,17 @@ class StoredExecutor(StoredMemory):
             return result, Answer(encode(result), tuple(sorted(self.step_keys)))
         finally:
             self.step_keys = outer
+
+    def tell_progress(self) -> None:
+        """Within a long day, which would otherwise pass for a stall until it is published.
+
+        Work that is not stored counts only on the first attempt: a crash that recurs would do it again and again.
+        """
+        session, now = self.session, time.monotonic()
+        is_due = now - self._told_at > _SHARE_OF_STALL * session.config.stall_after_s
+        if is_due and (self._remembered is not None or not session.wary) and session.coordinates:
+            session.db.execute(update(progress).values(advanced_at=func.clock_timestamp()))
+            self._told_at = now
 
     def context(self) -> Context:
         return replace(self._context, day=self._day, track_key=self.session.track_in_work, wary=self.session.wary)
@@ -85,6 +104,7 @@ class _Tasks:
     def _note(self, index: int, result: object, answer: Answer) -> None:
         self.results[self.keys[index]] = result
         self.executor.note(self.keys[index], result, answer)
+        self.executor.tell_progress()
 
     def prepare_to_share(self) -> Context:
         self.executor.write()

@@ -7,10 +7,12 @@ from fastapi.testclient import TestClient
 from sqlalchemy import text
 
 import burntrack_catalog.app
+from burntrack.cataloging.pipeline import advance_day
 from burntrack.errors import InputError
 from burntrack.reference import iers
 from burntrack.reference.table_ends import TableEnds, table_ends
 from burntrack_web.checkup import stale_tables
+from burntrack_worker import replay
 from tests.support.api import fleet
 
 A_WORKER = text("INSERT INTO workers (id, processes, expires_at) VALUES ('idle', 1, now() + interval '1 hour')")
@@ -48,6 +50,21 @@ def test_work_that_waits_too_long_is_a_fault_and_an_idle_night_is_not(api):
     # As if the last commit had left more days to do.
     run(api, text("UPDATE progress SET resume_from = 0"))
     assert stopping(api) == []
+
+
+def test_a_long_day_is_no_stall_while_its_parts_get_done(start, monkeypatch):
+    api, waited_s = start(stall_after_s=1e-6), []
+
+    def advance_slowly(*arguments):
+        run(api, AN_HOUR_PASSES)
+        advanced = advance_day(*arguments)
+        waited_s.append(api.get("status")["without_progress_s"])
+        return advanced
+
+    monkeypatch.setattr(replay, "advance_day", advance_slowly)
+    api.submit(**fleet(1))
+    api.settle()
+    assert 0 < max(waited_s) < 3600
 
 
 def test_only_those_with_a_key_read_the_error_that_stalls_the_catalog(api):
