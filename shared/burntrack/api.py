@@ -247,7 +247,7 @@ class Catalog:
         end: datetime | str | None = None,
         **limits: float,
     ) -> NightPlan:
-        """What a sensor should observe tonight, or in the `night` of that evening's date.
+        """What a sensor should observe in a `night`: `"tonight"` (the default), `"tomorrow"`, or its evening's date.
 
         `limits` are the other options of `burntrack plan`, such as `tracks`, `track_s` and `min_elevation_deg`.
         """

@@ -26,9 +26,11 @@ SVALBARD = Sensor("SVALBARD", 78.2, 15.4, 450.0, 1.0)
     ],
     ids=["afternoon", "in the night", "after dawn", "an archive", "tracks of the future"],
 )
-def test_tonight(clock, day, by_the_clock):
+def test_tonight_and_tomorrow(clock, day, by_the_clock):
     """The newest track is of the night of the 22nd."""
-    plan = MadeUp().add("A").plan(clock=from_iso(clock), min_moon_separation_deg=0.0)
+    catalog, asked = MadeUp().add("A"), {"clock": from_iso(clock), "min_moon_separation_deg": 0.0}
+    plan, tomorrow = catalog.plan(**asked), catalog.plan(night=1, **asked)
+    assert (tomorrow.night, tomorrow.notes) == (date(2024, 3, day + 1), plan.notes)
     assert (plan.night, not plan.notes) == (date(2024, 3, day), by_the_clock)
     assert plan.tracks[0].start >= (from_iso(clock) if by_the_clock else plan.dusk)
 
@@ -46,6 +48,7 @@ def test_a_chosen_night_or_span():
     assert start <= track.start < start + 300.0
     assert catalog.plan(night=date(2024, 3, 22)).tracks[0].start >= catalog.targets[0].epoch
     assert "No track fits" in catalog.plan(night=date(2024, 3, 25), start=start).notes[0]
+    assert catalog.plan(night=1, start=start - 2.0 * DAY_S).night == date(2024, 3, 25)
     assert "left out: 1 of 1" in catalog.plan(night=date(2025, 3, 25)).notes[0]
     with pytest.raises(InputError, match="the night of 2024-03-21 is past"):
         catalog.plan(night=date(2024, 3, 21))

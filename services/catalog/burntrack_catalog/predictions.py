@@ -11,6 +11,7 @@ from burntrack.astro.constants import DAY_S
 from burntrack.astro.slots import slot_figures
 from burntrack.astro.time import to_iso
 from burntrack.beliefs.belief import Belief
+from burntrack.cataloging.reports import sensor_in_force
 from burntrack.errors import InputError
 from burntrack.formats.documents.base import Document, Matrix
 from burntrack.formats.documents.estimates import (
@@ -122,7 +123,7 @@ def get_pointing(
     epoch = time_parameter("time", datetime.now(UTC).isoformat() if time is None else time)
     with at("time"):
         check_reach(belief.epoch, epoch)
-    used = sensor.report.applied if sensor.report else sensor.sensor.dated_values[-1]
+    used = sensor_in_force(sensor.sensor, sensor.report, epoch)
     if maneuvers == "expected":
         components = expected_mixture(belief, np.array([epoch]), settings.tracking, plans)
         aims = pointing_of(components, used)

@@ -4,14 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
 from burntrack.astro import elements
 from burntrack.astro.time import to_iso
 from burntrack.beliefs.outcomes import Estimate, Maneuver
-from burntrack.cataloging.reports import KeptCatalog, ObjectReport, SensorReport
+from burntrack.cataloging.reports import KeptCatalog, ObjectReport, SensorReport, sensor_in_force
 from burntrack.errors import InputError
 from burntrack.estimation.mixture import GaussianMixture
 from burntrack.inputs import PlannedManeuver, Sensor
@@ -28,7 +28,8 @@ class PlanTimes:
     """What was asked for, if anything, and the time of asking."""
 
     clock: float
-    night: date | None = None
+    night: date | int | None = None
+    """The date of its evening, or how many nights after tonight. By default that of `start`, or else tonight."""
     start: float | None = None
     end: float | None = None
 
@@ -145,30 +146,23 @@ def plan_for(
     present = present_epoch([(target.epoch, target.first_seen is not None) for target in targets])
     first, last = (-math.inf if times.start is None else times.start), (math.inf if times.end is None else times.end)
     evening, notes = times.night, list[str]()
-    if evening is None:
+    if not isinstance(evening, date):
         least_dark_s: float | None = 2.0 * limits.track_s + limits.slew_s
-        if times.start is not None:
+        if times.night is None and times.start is not None:
             now = times.start
         elif present is None or is_live(times.clock, newest, [target.epoch for target in targets]):
-            now = first = times.clock
+            now, first = times.clock, max(first, times.clock)
         else:
             now, least_dark_s = present, None
             what = f"{'orbit' if newest is None else 'track'} ({to_iso(now, 0)})"
-            notes.append(f"The catalog is not of the present, so this is the first night after its newest {what}.")
-        evening = next_evening(_in_force(sensor, report, now), now, limits.max_sun_elevation_deg, least_dark_s)
-    site = _in_force(sensor, report, local_midnight(sensor, evening))
-    site = _in_force(sensor, report, local_midnight(site, evening))
+            notes.append(f"The catalog is not of the present, so tonight is the first night after its newest {what}.")
+        tonight = next_evening(sensor_in_force(sensor, report, now), now, limits.max_sun_elevation_deg, least_dark_s)
+        evening = tonight + timedelta(days=evening or 0)
+    site = sensor_in_force(sensor, report, local_midnight(sensor, evening))
+    site = sensor_in_force(sensor, report, local_midnight(site, evening))
     if newest is not None and evening < evening_of(site, newest):
         raise InputError(f"the night of {evening} is past: the catalog's newest track is of {to_iso(newest, 0)}")
     night = Night.of(site, evening, limits.max_sun_elevation_deg)
     span = first if newest is None else max(first, newest), last
     plan = plan_night(site, night, span, targets, belief_of, limits, settings)
     return replace(plan, notes=(*notes, *plan.notes))
-
-
-def _in_force(sensor: Sensor, report: SensorReport | None, epoch: float) -> Sensor:
-    """Its values at that time, with diagnosis's corrections. A report knows of no change after the latest track."""
-    registered = [each for each in sensor.dated_values if each.since is None or each.since <= epoch][-1]
-    begun = [each.applied for each in report.periods if each.start is None or each.start <= epoch] if report else []
-    applied = begun[-1] if begun else report.applied if report else registered
-    return applied if applied.since == registered.since else registered

@@ -79,7 +79,7 @@ class SensorReport:
 
     sensor_id: str
     applied: Sensor
-    """As the filter uses it from the next day on."""
+    """As the filter uses it from the next day on. To point at a given time, take `sensor_in_force`."""
     tracks: int = 0
     noise_arcsec: Measured | None = None
     ra_bias_arcsec: Measured | None = None
@@ -89,6 +89,17 @@ class SensorReport:
     periods: tuple[PeriodReport, ...] = ()
     not_ruled_out: tuple[str, ...] = ()
     """Faults that nothing points to, but that these tracks could not have shown."""
+
+
+def sensor_in_force(sensor: Sensor, report: SensorReport | None, epoch: float) -> Sensor:
+    """The values to point with at that time, with diagnosis's corrections. `sensor` is as registered.
+
+    A report knows of no change after the sensor's latest track, so its `applied` alone may be of a former site.
+    """
+    registered = [each for each in sensor.dated_values if each.since is None or each.since <= epoch][-1]
+    begun = [each.applied for each in report.periods if each.start is None or each.start <= epoch] if report else []
+    applied = begun[-1] if begun else report.applied if report else registered
+    return applied if applied.since == registered.since else registered
 
 
 @dataclass(frozen=True, eq=False)

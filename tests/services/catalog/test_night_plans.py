@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 from typer.testing import CliRunner
@@ -48,6 +48,10 @@ def test_the_route_and_the_command_give_what_python_gives(api, server, tmp_path)
     row = next(csv.DictReader(io.StringIO(response.text)))
     assert (row["object_id"], float(row["ra_deg"])) == ("'=R/B \"\xfc\";'@50%?", pytest.approx(first.ra_deg, abs=1e-6))
 
+    assert api.get("sensors/TENERIFE/plan", night="tonight") == plan.to_dict()
+    tomorrow = command("TENERIFE", "--night", "Tomorrow", "--tracks", 1)
+    assert f"night of {plan.night + timedelta(days=1)}: dark from" in tomorrow.stderr
+
     chosen = "TENERIFE", "--night", "2024-01-20", "--tracks", 2, "--track-s", 60
     table = command(*chosen)
     assert (len(table.stdout.splitlines()), AWKWARD in table.stdout) == (3, True)
@@ -81,7 +85,7 @@ def test_close_approaches_and_planned_maneuvers_reach_the_plan(api):
 def test_refusals(kept):
     for query, status, reason in (
         ("NOWHERE/plan", 404, "no sensor"),
-        ("TENERIFE/plan?night=tomorrow", 422, "night: 'tomorrow' is not a date"),
+        ("TENERIFE/plan?night=soon", 422, "night: 'soon' is not a date; give tonight, tomorrow"),
         ("TENERIFE/plan?night=9999-12-31", 422, "outside the years"),
         ("TENERIFE/plan?night=2024-01-11", 422, "is past"),
         ("TENERIFE/plan?start=2024-01-25&end=2024-01-24", 422, "after the start"),

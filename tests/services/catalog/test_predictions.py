@@ -32,6 +32,22 @@ def test_pointing_lists_places_with_their_maneuvers(kept):
     assert {(), ("NS",)} <= {tuple(one["kind"] for one in each["maneuvers"]) for each in found["hypotheses"]}
 
 
+def test_pointing_is_from_where_the_sensor_stands_at_that_time(api):
+    def aim(sensor_id, time):
+        return api.get("objects/KEEPER/pointing", sensor=sensor_id, time=time)["overall"]
+
+    bodies, before = fleet(tracks=2), "2024-01-20T22:00:00Z"
+    api.submit(**bodies)
+    api.settle()
+    assert api.get("sensors/TENERIFE")["report"]
+    at_first, (_, tenerife) = aim("TENERIFE", before), bodies["sensors"]
+    moved = tenerife | {"latitude_deg": -30.0}
+    api.submit(sensors=[moved | {"since": "2024-02-01T00:00:00Z"}, moved | {"id": "THERE"}])
+    api.settle()
+    assert aim("TENERIFE", LATER) == aim("THERE", LATER)
+    assert aim("TENERIFE", before) == at_first != aim("THERE", before)
+
+
 def test_a_span_in_the_past_needs_no_prediction(kept):
     span = {"start": "2024-01-15", "end": "2024-01-16", "step_s": 86400}
     plain, expected = (kept.get("objects/KEEPER/ephemeris", **span, maneuvers=each) for each in ("none", "expected"))

@@ -26,7 +26,10 @@ def _number(metavar: str, text: str) -> Any:
 
 def plan(
     sensor_id: Annotated[str | None, typer.Argument(metavar="[SENSOR]", help="Needed if there are several.")] = None,
-    night: Annotated[str | None, typer.Option(metavar="DATE", help="Of its evening; by default tonight.")] = None,
+    night: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="tonight (the default), tomorrow, or the date of its evening."),
+    ] = None,
     start: Annotated[str | None, typer.Option(metavar="TIME", help="Plan only from this time on.")] = None,
     end: Annotated[str | None, typer.Option(metavar="TIME", help="And only up to this time.")] = None,
     tracks: Annotated[int | None, _number("N", "The most tracks; by default as many as fit.")] = None,

@@ -17,11 +17,12 @@ from burntrack.outlook.planning.priorities import Reason, ReasonCode
 from burntrack.settings.planning import ObservingLimits
 
 _Typed = Annotated[str | None, Field(max_length=100)]
+_NIGHTS_AHEAD = {"tonight": 0, "tomorrow": 1}
 
 
 class PlanRequest(ObservingLimits):
     night: _Typed = None
-    """The date of its evening at the site, as YYYY-MM-DD. By default tonight, or the night of `start`."""
+    """`tonight`, `tomorrow`, or its evening at the site as YYYY-MM-DD. By default tonight, or the night of `start`."""
     start: _Typed = None
     """Plan only from this time on."""
     end: _Typed = None
@@ -44,7 +45,7 @@ class PlanRequest(ObservingLimits):
         if start is not None and end is not None and end <= start:
             raise InputError("end: it must lie after the start")
         clock = parse_time(datetime.now(UTC).isoformat())
-        return PlanTimes(clock, None if self.night is None else _evening(self.night), start, end)
+        return PlanTimes(clock, None if self.night is None else _night(self.night), start, end)
 
 
 def _epoch(name: str, text: str | None) -> float | None:
@@ -52,11 +53,14 @@ def _epoch(name: str, text: str | None) -> float | None:
         return None if text is None else parse_time(text)
 
 
-def _evening(text: str) -> date:
+def _night(text: str) -> date | int:
+    if (ahead := _NIGHTS_AHEAD.get(text.strip().lower())) is not None:
+        return ahead
     try:
         evening = date.fromisoformat(text.strip())
     except ValueError:
-        raise InputError(f"night: {shown(text)} is not a date; give that of the evening, as YYYY-MM-DD") from None
+        advice = "give tonight, tomorrow, or the date of the evening as YYYY-MM-DD"
+        raise InputError(f"night: {shown(text)} is not a date; {advice}") from None
     if not FIRST_YEAR <= evening.year <= LAST_YEAR:
         raise InputError(f"night: it lies outside the years {FIRST_YEAR} to {LAST_YEAR} that burntrack serves")
     return evening
