@@ -12,7 +12,7 @@ from burntrack.formats.documents.base import Document, Time
 from burntrack.formats.documents.estimates import EstimateDocument, HypothesisDocument, SlotFiguresDocument
 from burntrack.formats.documents.objects import ObjectDocument, PatternDocument
 from burntrack.store.custody import catalog_time
-from burntrack.store.lookup import object_row
+from burntrack.store.lookup import REPORTS, object_row, shown_report
 from burntrack.store.names import id_for
 from burntrack.store.tables import FIGURES, FIRST_DAY, aliases, objects, tracks
 from burntrack_catalog.hindsight import smoothed_for
@@ -128,7 +128,8 @@ def get_object(id: ObjectInPath, service: Served) -> ObjectDetail:
         row = object_row(db, id)
         summary = _summary(db.execute(_summaries(db, service.config).where(objects.c.id == id)).one())
         track_count = db.scalar(select(func.count()).where(tracks.c.object_id == id))
-    known = dict(ObjectDocument.of(row.report)) if row.report else {"estimate": None, "hypotheses": [], "pattern": None}
+        report = row.report and shown_report(*db.execute(REPORTS.where(objects.c.id == id)).one())
+    known = dict(ObjectDocument.of(report)) if report else {"estimate": None, "hypotheses": [], "pattern": None}
     retired_since = None if row.retired_day in (None, FIRST_DAY) else row.retired_day * DAY_S
     return ObjectDetail.model_validate(summary | known | {"track_count": track_count, "retired_since": retired_since})
 

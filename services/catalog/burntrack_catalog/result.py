@@ -20,7 +20,7 @@ from burntrack.formats.documents.objects import ObjectDocument
 from burntrack.formats.documents.result import ResultDocument
 from burntrack.maneuvers.plans.review import PlanReview
 from burntrack.store.database import among
-from burntrack.store.lookup import current_settings, object_row, track_names
+from burntrack.store.lookup import REPORTS, current_settings, object_row, shown_report, track_names
 from burntrack.store.plans import stored_review
 from burntrack.store.tables import maneuvers, objects, sensors, thrust_periods, tracks
 from burntrack_catalog.breakups import standing_breakups
@@ -33,7 +33,7 @@ from burntrack_web.streaming import Streamed
 
 router = APIRouter(tags=["objects"])
 
-_PAGE_ROWS, _CHUNK_BYTES = 200, 2**18
+_PAGE_ROWS, _PAGE_BELIEFS, _CHUNK_BYTES = 200, 20, 2**18
 # Well within what gateways wait for a silent server.
 _LONGEST_SILENCE_S = 5.0
 
@@ -109,17 +109,19 @@ def _thrust_periods(db: Connection, object_ids: list[str] | None) -> Pieces:
 
 def _objects(db: Connection, object_ids: list[str] | None) -> Pieces:
     listed = objects.c.report.is_not(None), _of(objects.c.id, object_ids)
-    query = select(objects.c.report).where(*listed).order_by(objects.c.id)
-    return (_json(ObjectDocument.of(row.report)) for rows in _pages(db, query) for row in rows)
+    query = REPORTS.where(*listed).order_by(objects.c.id)
+    return (_json(ObjectDocument.of(shown_report(*row))) for rows in _pages(db, query, _PAGE_BELIEFS) for row in rows)
 
 
 def _of(owner: Column[str], object_ids: list[str] | None) -> ColumnElement[bool]:
     return true() if object_ids is None else among(owner, object_ids)
 
 
-def _pages(db: Connection, query: Select[*tuple[Any, ...]]) -> Iterator[Sequence[Row[*tuple[Any, ...]]]]:
+def _pages(
+    db: Connection, query: Select[*tuple[Any, ...]], size: int = _PAGE_ROWS
+) -> Iterator[Sequence[Row[*tuple[Any, ...]]]]:
     """From a cursor in the server."""
-    with db.execute(query.execution_options(yield_per=_PAGE_ROWS)) as rows:
+    with db.execute(query.execution_options(yield_per=size)) as rows:
         yield from rows.partitions()
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from sqlalchemy import Column, Connection, Table, delete, func, select, update
 
-from burntrack.cataloging.execution.step_cache import belief_of, recorded_step, with_hypotheses
-from burntrack.cataloging.reports import ObjectReport, SensorReport
+from burntrack.cataloging.execution.step_cache import belief_of, recorded_step
+from burntrack.cataloging.reports import SensorReport
 from burntrack.codec import encode
 from burntrack.outlook.slot_figures import figures_of
 from burntrack.store.changes import refresh_last_seen
@@ -30,9 +30,6 @@ ALARMS: dict[str, tuple[Column[Any], Callable[[Any], dict[str, Any]], Tell]] = {
 }
 """The topics whose entries keep their ids: the column that lists each, its row, and its events."""
 
-# Objects whose steps are read at once.
-_PAGE = 200
-
 
 class Publication:
     """Does its computing when it is made, so that `write` keeps other writers waiting only briefly."""
@@ -48,7 +45,8 @@ class Publication:
         estimates = [each.estimate for each in (*verdicts, *self._reports.values()) if each and each.estimate]
         figures = figures_of(estimates, executor.run_jobs)
         self._track_rows = {verdict.track_key: listings.track_row(verdict, figures) for verdict in verdicts}
-        self._object_rows = [listings.object_row(*each, figures) for each in _completed(self._reports, executor)]
+        self._object_rows = [listings.object_row(*each, figures) for each in self._reports.items()]
+        _store_beliefs({report.belief_key for report in self._reports.values() if report}, executor)
         self._alarms = {topic: _under_public_ids(executor.session.db, topic, versions[topic]) for topic in ALARMS}
 
     def write(self, db: Connection, lost_days: float) -> list[Event]:
@@ -122,19 +120,12 @@ class Publication:
         return events
 
 
-def _completed(
-    reports: dict[str, ObjectReport | None], executor: StoredExecutor
-) -> Iterator[tuple[str, ObjectReport | None]]:
-    """With their hypotheses, and with their beliefs stored: a replay may have fallen back on one that was thinned."""
-    entries = list(reports.items())
-    for page in (entries[first : first + _PAGE] for first in range(0, len(entries), _PAGE)):
-        keys = [report.belief_key for _, report in page if report]
-        executor.read_steps(keys)
-        stored = set(executor.session.db.scalars(select(beliefs.c.key).where(among(beliefs.c.key, keys))))
-        for key in (key for key in keys if key not in stored):
-            belief = belief_of(executor, key)
-            executor.keep(recorded_step(executor, key), belief)
-        yield from ((object_id, report and with_hypotheses(report, executor)) for object_id, report in page)
+def _store_beliefs(keys: set[str], executor: StoredExecutor) -> None:
+    """Readers need them, and a replay may have fallen back on one that was thinned."""
+    stored = executor.session.db.scalars(select(beliefs.c.key).where(among(beliefs.c.key, keys)))
+    for key in sorted(keys.difference(stored)):
+        belief = belief_of(executor, key)
+        executor.keep(recorded_step(executor, key), belief)
     executor.write()
 
 

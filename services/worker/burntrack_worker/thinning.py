@@ -21,10 +21,10 @@ from burntrack.store.tables import (
 )
 from burntrack_worker.session import Session
 
-# Beyond the recent days, particles are kept this far apart at the least.
+# Beyond the recent days, particles are kept this far apart at the least, and this far from the first day.
 _BELIEF_SPAN_DAYS = 8
 # A day's whole steps are kept together with its particles, and are about this share of the two.
-_SHARE_OF_STEPS = 0.25
+_SHARE_OF_STEPS = 0.1
 # Those of which a later day's entry often replaces an earlier one.
 _REVISED_TOPICS = ("objects", "sensors", "verdicts", "maneuvers")
 
@@ -69,7 +69,10 @@ def tidy(session: Session) -> None:
     kept = [day for day in days if day not in needless]
     starts = {day for day, following in pairwise(kept) if following >= recent_from} | {*kept[-1:], *passed[-1:]}
     _abridge_steps(db, recent_from, starts)
-    _drop_beliefs(db, starts | worth_keeping(kept, newest, 1, _BELIEF_SPAN_DAYS))
+    # The first orbits serve as well as particles from the first few days.
+    first_day = db.scalar(select(func.min(tracks.c.day)))
+    spaced = worth_keeping(kept, newest, 1, _BELIEF_SPAN_DAYS)
+    _drop_beliefs(db, starts | {day for day in spaced if first_day is None or day - first_day >= _BELIEF_SPAN_DAYS})
     _drop_replaced_findings(db)
     db.execute(update(progress).values(tidy_at=None))
 

@@ -23,15 +23,11 @@ class FilterRecord:
 
     @staticmethod
     def of(outcome: Outcome, step: LinearStep | None, reported: Estimate) -> "FilterRecord":
-        """`reported` is the outcome's estimate with the doubt about the sensors added."""
+        """`outcome` is as the step cache keeps it. `reported` is its estimate plus the doubt about the sensors."""
         hypotheses = outcome.hypotheses
         means = np.array([each.mean for each in hypotheses])
         covariances = np.array([each.covariance for each in hypotheses])
         weights = np.maximum([each.probability for each in hypotheses], 1e-300)
-        if len(hypotheses) > 2:
-            others = GaussianMixture(means[1:], weights[1:] / weights[1:].sum(), covariances[1:])
-            means, covariances = np.array([means[0], others.mean]), np.array([covariances[0], others.covariance])
-            weights = np.array([weights[0], weights[1:].sum()])
         added = replace(reported, covariance=reported.covariance - outcome.estimate.covariance, srp_sigma_m2_kg=0.0)
         return FilterRecord(GaussianMixture(means, weights, covariances), step, gaussian_of(added).covariance)
 

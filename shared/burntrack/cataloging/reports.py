@@ -46,7 +46,7 @@ class ObjectReport:
     """Names its particles: see `step_cache.belief_of`."""
     estimate: Estimate
     hypotheses: tuple[HypothesisSummary, ...]
-    """Empty in a day's report: see `step_cache.with_hypotheses`."""
+    """Empty in a day's report and as stored, since the belief has them: see `step_cache.with_hypotheses`."""
     pattern: PatternOfLife
     discovered: bool = False
     """Started from tracks, not from an orbit that a user gave."""

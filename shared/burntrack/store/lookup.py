@@ -1,18 +1,25 @@
 """Find one thing by the id that a user gave."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from sqlalchemy import Connection, Row, or_, select
+from sqlalchemy import Connection, Row, or_, select, type_coerce
 
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.outcomes import Maneuver
+from burntrack.cataloging.reports import ObjectReport
 from burntrack.cataloging.sensors.timeline import with_doubt
 from burntrack.codec import decode
 from burntrack.settings.cataloging import Settings
 from burntrack.store.database import among
 from burntrack.store.errors import ConflictError, NotFoundError, NotReadyError
-from burntrack.store.tables import beliefs, objects, progress, sensors, tracks
+from burntrack.store.tables import Stored, beliefs, objects, progress, sensors, tracks
+
+REPORTS = select(objects.c.report, type_coerce(beliefs.c.value, Stored(Belief))).outerjoin_from(
+    objects, beliefs, objects.c.belief_key == beliefs.c.key
+)
+"""Each object's report and belief."""
 
 _SUGGESTIONS = 3
 
@@ -55,6 +62,11 @@ def current_belief(db: Connection, object_id: str) -> Belief:
     if stored is None:
         raise NotReadyError(f"the orbit of {object_id!r} is still being computed")
     return with_doubt(decode(stored, Belief), row.report.doubt_arcsec)
+
+
+def shown_report(report: ObjectReport, belief: Belief) -> ObjectReport:
+    """Of a row of `REPORTS`, with its hypotheses. Only release 0.1.0 stored them in the report too."""
+    return report if report.hypotheses else replace(report, hypotheses=belief.summaries())
 
 
 def current_settings(db: Connection) -> Settings:

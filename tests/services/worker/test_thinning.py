@@ -1,9 +1,10 @@
 """A catalog that outgrows the disk allowed for replays."""
 
+import pytest
 from sqlalchemy import func, select
 
 from burntrack.store import tables
-from burntrack_worker import replay
+from burntrack_worker import replay, thinning
 from tests.support.api import fleet, offline
 
 
@@ -23,3 +24,17 @@ def test_only_the_latest_day_stays_whole_and_a_late_track_still_gives_the_same_b
     api.submit(tracks=[late])
     same = api.settle() == offline(bodies)
     assert same
+
+
+@pytest.mark.parametrize(("span_days", "keeps_old"), [(2, True), (8, False)])
+def test_old_particles_are_kept_only_a_whole_span_after_the_first_day(start, monkeypatch, span_days, keeps_old):
+    monkeypatch.setattr(thinning, "_BELIEF_SPAN_DAYS", span_days)
+    api = start(remembered_bytes=0, tidy_interval_s=0)
+    api.submit(**fleet(16))
+    api.settle()
+    checkpoints = tables.checkpoints.c
+    with api.engine.connect() as db:
+        stored = set(db.scalars(select(tables.beliefs.c.key)))
+        *older, before_last, last = db.scalars(select(checkpoints.belief_keys).order_by(checkpoints.day))
+    assert older
+    assert bool(stored - {*before_last, *last}) == keeps_old

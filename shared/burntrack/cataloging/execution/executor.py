@@ -28,6 +28,7 @@ class Update:
     sensor: Sensor
     """As the filter used it, calibration included."""
     outcome: Outcome
+    """Its hypotheses are the likeliest, and all others as one."""
     linearised: LinearStep | None = None
     """For the smoother. None if the track was refused."""
     plans: tuple[PlannedManeuver, ...] = ()
@@ -36,7 +37,7 @@ class Update:
 
 @dataclass(frozen=True, eq=False)
 class Outline:
-    """A thirtieth of an `Update`: how to make it again, and what later days look back on."""
+    """A tenth of an `Update`: how to make it again, and what later days look back on."""
 
     step_key: str
     parent_key: str

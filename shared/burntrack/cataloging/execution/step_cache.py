@@ -9,13 +9,16 @@ has. So is a step of which it kept only the outline.
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.first_orbit import first_belief
 from burntrack.beliefs.linked_start import LinkedStart
-from burntrack.beliefs.outcomes import Outcome, PatternOfLife
+from burntrack.beliefs.outcomes import HypothesisSummary, Outcome, PatternOfLife
 from burntrack.cataloging.execution.executor import Executor, Outline, Step, Update
 from burntrack.cataloging.reports import ObjectReport
 from burntrack.codec import fingerprint
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.estimation.smoother import LinearStep
 from burntrack.filters.step import filter_step
 from burntrack.inputs import FirstOrbit, PlannedManeuver, Sensor, Track
@@ -101,9 +104,7 @@ def object_report(key: str, executor: Executor, *, discovered: bool = False) -> 
 
 def with_hypotheses(report: ObjectReport, executor: Executor) -> ObjectReport:
     """They are nine tenths of a report, so a host adds them only to the one that it shows."""
-    update = recorded_step(executor, report.belief_key).update
-    hypotheses = update.outcome.hypotheses if update else belief_of(executor, report.belief_key).summaries()
-    return replace(report, hypotheses=hypotheses)
+    return replace(report, hypotheses=belief_of(executor, report.belief_key).summaries())
 
 
 def first_report(orbit: FirstOrbit, executor: Executor) -> ObjectReport:
@@ -130,6 +131,17 @@ def _linearised(parent: Belief, belief: Belief) -> LinearStep:
     return LinearStep.of(leg.number, parent.gaussian.mean, leg.time_update, leg.attributable, leg.orbit.mean)
 
 
+def _likeliest_and_rest(hypotheses: tuple[HypothesisSummary, ...]) -> tuple[HypothesisSummary, ...]:
+    """All but the first as one Gaussian. A belief has dozens, which would be three quarters of a stored step."""
+    if len(hypotheses) <= 2:
+        return hypotheses
+    likeliest, *rest = hypotheses
+    weights = np.maximum([each.probability for each in rest], 1e-300)
+    means, covariances = np.array([each.mean for each in rest]), np.array([each.covariance for each in rest])
+    merged = GaussianMixture(means, weights / weights.sum(), covariances)
+    return likeliest, HypothesisSummary("", "all others", float(weights.sum()), 1, merged.mean, merged.covariance)
+
+
 def _repeat_step(executor: Executor, outline: Outline, parent: Belief) -> tuple[Belief, Update]:
     track = executor.track(outline.track_key)
     return _take_step(executor, outline.step_key, outline.parent_key, parent, track, outline.sensor, outline.plans)
@@ -148,6 +160,7 @@ def _take_step(
     with executor.working_on(track.key):
         belief, outcome = filter_step(parent, track, sensor, executor.settings.tracking, executor.run_jobs)
     linearised = _linearised(parent, belief) if outcome.accepted else None
+    outcome = replace(outcome, hypotheses=_likeliest_and_rest(outcome.hypotheses))
     update = Update(parent_key, track.key, sensor, outcome, linearised, plans)
     executor.keep(Step(key, belief.object_id, update=update), belief)
     return belief, update
