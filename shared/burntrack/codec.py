@@ -7,6 +7,7 @@ What goes to disk is `compressed` as well, by Zstandard. That about halves it, s
 """
 
 import hashlib
+import threading
 from collections.abc import Callable, Container
 from functools import cache
 from typing import Any, TypeVar
@@ -22,11 +23,23 @@ FORMAT_VERSION = 2
 _RENAMED_IN: dict[int, dict[str, str | None]] = {
     2: {"cloud": "mixture", "coast": "time_update", "arrival": "prior_mean"},
 }
-_ARRAY_TYPES = ("<f8", "<i8", "|b1")
+_ARRAY_TYPES: dict[str, np.dtype[Any]] = {name: np.dtype(name) for name in ("<f8", "<i8", "|b1")}
+_TYPE_NAMES = {dtype: name for name, dtype in _ARRAY_TYPES.items()}
 # Higher levels gain a hundredth on floats, for several times the work.
 _ZSTANDARD_LEVEL = 1
 
 Value = TypeVar("Value")
+
+
+class _Zstandard(threading.local):
+    """Setting these up takes longer than a small value does, and threads cannot share them."""
+
+    def __init__(self) -> None:
+        self.compressor = zstandard.ZstdCompressor(_ZSTANDARD_LEVEL)
+        self.decompressor = zstandard.ZstdDecompressor()
+
+
+_ZSTANDARD = _Zstandard()
 
 
 def encode(value: object) -> bytes:
@@ -34,12 +47,12 @@ def encode(value: object) -> bytes:
 
 
 def compressed(encoded: bytes) -> bytes:
-    return zstandard.compress(encoded, _ZSTANDARD_LEVEL)
+    return _ZSTANDARD.compressor.compress(encoded)
 
 
 def expanded(data: bytes) -> bytes:
     """What `encode` gave, whether it has been compressed since or not."""
-    return zstandard.decompress(data) if data[:4] == zstandard.FRAME_HEADER else data
+    return _ZSTANDARD.decompressor.decompress(data) if data[:4] == zstandard.FRAME_HEADER else data
 
 
 def decode(data: bytes, kind: type[Value]) -> Value:
@@ -94,10 +107,10 @@ def _current_name(stored: str, fields: Container[str], version: int, owner: type
 
 
 def _pack(value: object) -> object:
+    if isinstance(value, np.ndarray) and (name := _TYPE_NAMES.get(value.dtype)):
+        return name, value.shape, value.tobytes()
     if isinstance(value, np.generic):
         return value.item()
-    if isinstance(value, np.ndarray) and value.dtype.str in _ARRAY_TYPES:
-        return value.dtype.str, value.shape, value.tobytes()
     raise TypeError(f"cannot store a {type(value).__name__} ({getattr(value, 'dtype', 'no dtype')})")
 
 
@@ -106,7 +119,7 @@ def _unpack(_kind: type, packed: Any) -> object:
     if dtype not in _ARRAY_TYPES:
         raise ValueError(f"stored array has the unknown type {dtype!r}")
     # A copy is aligned and writable, so compiled kernels see the one array type that they were built for.
-    return np.frombuffer(raw, dtype).reshape(shape).copy()
+    return np.ndarray(shape, _ARRAY_TYPES[dtype], raw).copy()
 
 
 _ENCODER = msgspec.msgpack.Encoder(enc_hook=_pack)

@@ -40,7 +40,7 @@ class StatusDocument(Document):
     uncorrelated_tracks: int
     oldest_pending_s: float | None
     without_progress_s: float | None
-    """For how long work has waited and none was published. Null if none waits."""
+    """For how long work has waited and none was finished. Null if none waits."""
     worker_processes: int
     stalled_by: str | None
     """An error that stops all progress and belongs to no one track."""

@@ -14,6 +14,7 @@ from burntrack.store.errors import database_fault
 from burntrack.store.locks import Lock
 from burntrack.store.status import HAS_DAYS_TO_COMPUTE
 from burntrack.store.tables import progress
+from burntrack_common.broker import COORDINATE_TASK
 from burntrack_worker import attempts, thinning
 from burntrack_worker.adoption import IS_OUR_RELEASE
 from burntrack_worker.attempts import RETRY_IS_DUE, TrackFailedError
@@ -23,6 +24,9 @@ from burntrack_worker.session import Process, Session
 _TIDY_IS_DUE = func.coalesce(progress.c.tidy_at <= func.now(), False)
 _HAS_WORK = HAS_DAYS_TO_COMPUTE | _TIDY_IS_DUE | exists().where(RETRY_IS_DUE)
 NEEDS_COORDINATOR = select(_HAS_WORK & IS_OUR_RELEASE).scalar_subquery()
+_NEEDS_ANOTHER = HAS_DAYS_TO_COMPUTE & (locks.holders(Lock.COORDINATOR) == 0)
+# Long enough for a follow-up to give way. It is lost once if the last coordinator is gone.
+_HANDOVER_S, _HANDOVER_LOOK_S = 1.0, 0.05
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +36,7 @@ def work(process: Process) -> bool:
     worked = False
     try:
         with process.session() as session:
+            _leave_to_last_coordinator(session)
             # Looking again after the unlock catches a change whose wake-up met the lock still held.
             while _coordinate(session):
                 worked = True
@@ -44,6 +49,19 @@ def work(process: Process) -> bool:
             db.execute(update(progress).values(stalled_by=attempts.in_words(error)))
         return True
     return worked
+
+
+def _leave_to_last_coordinator(session: Session) -> None:
+    """It has a large day's results in memory, which another process would take longer to read than to go through.
+
+    Celery cannot address one process. So this one sends the task on, and stays busy until some other has taken it.
+    """
+    process, until = session.process, time.monotonic() + _HANDOVER_S
+    is_left = select(_NEEDS_ANOTHER & (progress.c.advanced_by != process.id))
+    if session.db.scalar(is_left):
+        process.broker.send(COORDINATE_TASK)
+        while session.db.scalar(is_left) and time.monotonic() < until:
+            time.sleep(_HANDOVER_LOOK_S)
 
 
 def _coordinate(session: Session) -> bool:

@@ -68,9 +68,11 @@ def _drop_unused_answers(db: Connection, batch: DayBatch) -> None:
 def _claim_steps(db: Connection, batch: DayBatch) -> None:
     """A step belongs to the first day that rests on it. One that has no day when the replay ends is an orphan."""
     within = steps.c.day.between(batch.after_day + 1, batch.last_day)
-    db.execute(update(steps).where(within, ~among(steps.c.key, batch.step_days)).values(day=None))
-    if not batch.step_days:
+    stored: dict[str, int] = dict(db.execute(select(steps.c.key, steps.c.day).where(within)).all())
+    if unused := stored.keys() - batch.step_days.keys():
+        db.execute(update(steps).where(among(steps.c.key, unused)).values(day=None))
+    if not (elsewhere := [(key, day) for key, day in batch.step_days.items() if stored.get(key) != day]):
         return
-    used = table_of(list(batch.step_days.items()), key=Text, day=Integer)
+    used = table_of(elsewhere, key=Text, day=Integer)
     misplaced = or_(steps.c.day.is_(None), (steps.c.day > batch.after_day) & (steps.c.day != used.c.day))
     db.execute(update(steps).where(steps.c.key == used.c.key, misplaced).values(day=used.c.day))

@@ -1,10 +1,11 @@
 """Read each day's inputs from the database: its tracks, the sensors, entering orbits, and what operators decided."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from itertools import accumulate
-from typing import Any
+from typing import NamedTuple
 
-from sqlalchemy import Connection, LargeBinary, Row, bindparam, func, or_, select, type_coerce
+from sqlalchemy import Connection, LargeBinary, bindparam, func, or_, select, type_coerce
 
 from burntrack.cataloging.days import DayInputs
 from burntrack.codec import decode, expanded
@@ -31,6 +32,32 @@ _TRACKS = select(tracks.c.key, tracks.c.epoch, type_coerce(tracks.c.track, Large
 _ANSWERED = select(task_results.c.key).where(task_results.c.day == bindparam("day"))
 
 
+class _Listed(NamedTuple):
+    """A row of `_OF_DAYS`, whose own fields take ten times as long to read."""
+
+    day: int
+    key: str
+    sensor_id: str
+    status: str
+    pinned_key: str | None
+    pinned_to: str
+
+
+def tracks_by_key(db: Connection, cache: ByteCache[Track], keys: Iterable[str]) -> dict[str, Track]:
+    """With one query for all that the cache lacks."""
+    found, missing = {}, []
+    for key in keys:
+        if track := cache.get(key):
+            found[key] = track
+        else:
+            missing.append(key)
+    for key, epoch, stored in db.execute(_TRACKS.where(among(tracks.c.key, missing))) if missing else ():
+        found[key] = track = decode(stored := expanded(stored), Track)
+        vars(track).update(key=key, epoch=epoch)  # Working these out again would take longer than decoding.
+        cache.put(key, track, len(stored))
+    return found
+
+
 class DayReader:
     """Whatever changes while it reads is marked as changed, and is replayed."""
 
@@ -39,7 +66,7 @@ class DayReader:
         later = select(tracks.c.day, func.count()).where(tracks.c.day > after_day, _COUNTS)
         counted = db.execute(later.group_by(tracks.c.day).order_by(tracks.c.day)).all()
         self.days, self._tracks_until = [day for day, _ in counted], list(accumulate(count for _, count in counted))
-        self._read_ahead: dict[int, list[Row[*tuple[Any, ...]]]] = {}
+        self._read_ahead: dict[int, list[_Listed]] = {}
         self._tracks: dict[str, Track] = {}
         self._sensors = {
             row.id: row.sensor for row in db.execute(select(sensors.c.id, sensors.c.sensor).order_by("id"))
@@ -61,9 +88,8 @@ class DayReader:
         """With the keys of the tracks that are pending. None if the day has lost its tracks meanwhile."""
         if day not in self._read_ahead:
             self._read_from(day)
-        rows = self._read_ahead.pop(day)
         # A sensor that is newer than this reader belongs to a change that is still to be replayed.
-        rows = [row for row in rows if row.sensor_id in self._sensors]
+        rows = [row for row in self._read_ahead.pop(day) if row.sensor_id in self._sensors]
         if not rows:
             return None
         inputs = DayInputs(
@@ -83,15 +109,10 @@ class DayReader:
         first = bisect_left(self.days, first_day)
         days = self.days[first : bisect_right(self._tracks_until, self._tracks_until[first] + _TRACKS_AHEAD)]
         self._read_ahead = {day: [] for day in days}
-        for row in self._db.execute(_OF_DAYS, {"first": first_day, "last": days[-1]}):
+        for row in map(_Listed._make, self._db.execute(_OF_DAYS, {"first": first_day, "last": days[-1]}).all()):
             self._read_ahead.setdefault(row.day, []).append(row)
-        keys = [row.key for rows in self._read_ahead.values() for row in rows]
-        self._tracks = {key: track for key in keys if (track := self._cache.get(key))}
-        missing = among(tracks.c.key, (key for key in keys if key not in self._tracks))
-        for key, epoch, stored in self._db.execute(_TRACKS.where(missing)):
-            self._tracks[key] = track = decode(stored := expanded(stored), Track)
-            vars(track).update(key=key, epoch=epoch)  # Working these out again would take longer than decoding.
-            self._cache.put(key, track, len(stored))
+        keys = (row.key for rows in self._read_ahead.values() for row in rows)
+        self._tracks = tracks_by_key(self._db, self._cache, keys)
 
     def orbits_entering(self, after_day: int, last_day: int) -> list[FirstOrbit]:
         return [row.orbit for row in self._orbits if after_day < row.entry_day <= last_day]

@@ -10,8 +10,9 @@ from typing import Any
 from sqlalchemy import func, update
 
 from burntrack.cataloging.assignment.clusters import belief_keys_of
-from burntrack.cataloging.assignment.group import GroupResult
+from burntrack.cataloging.assignment.group import Group, GroupResult
 from burntrack.cataloging.execution.executor import Task
+from burntrack.cataloging.gating.reduced_tracks import Reduction
 from burntrack.codec import encode, fingerprint
 from burntrack.estimation.jobs import Job, Result
 from burntrack.settings.cataloging import Settings
@@ -60,6 +61,14 @@ class StoredExecutor(StoredMemory):
         finally:
             self.step_keys = outer
 
+    def read_for(self, tasks: Sequence[Task[Any]]) -> None:
+        """The tracks, and the steps of open disputes, that these tasks would ask for one by one."""
+        groups = [each for each in tasks if isinstance(each, Group)]
+        still_open = [each for group in groups for cluster in group.clusters for each in cluster.leader.associations()]
+        self.read_steps(each.step_key for each in still_open)
+        self.read_tracks(track.key for group in groups for track in group.gated_tracks)
+        self.read_tracks(key for each in tasks if isinstance(each, Reduction) for key in each.track_keys)
+
     def tell_progress(self) -> None:
         """Within a long day, which would otherwise pass for a stall until it is published.
 
@@ -82,6 +91,7 @@ def run_batch(session: Session, context: Context, batch: Sequence[Any]) -> list[
         if not needs_executor(type(batch[0])):
             return [Answer(encode(job.run())) for job in batch]
         executor = StoredExecutor(session, context)
+        executor.read_for(batch)
         answers = [executor.run_task(task)[1] for task in batch]
         executor.write()
         return answers

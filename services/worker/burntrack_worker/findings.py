@@ -10,7 +10,7 @@ keeps only the digest, and takes the value back before another verdict replaces 
 from collections import defaultdict
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple, get_args, get_type_hints
+from typing import Any, NamedTuple, get_args, get_type_hints
 from weakref import WeakKeyDictionary
 
 from sqlalchemy import (
@@ -42,20 +42,10 @@ class Subject(NamedTuple):
     id: str
 
 
-class _Entry:
-    """A value that the process has digested before is encoded only if it must be stored."""
+_Place = tuple[str, str, int]
+"""An entry's topic, id and day."""
 
-    _digests: ClassVar[WeakKeyDictionary[object, str]] = WeakKeyDictionary()
-
-    def __init__(self, value: object) -> None:
-        self.value = value
-        if value not in self._digests:
-            self._digests[value] = fingerprint(value)
-        self.digest = self._digests[value]
-
-    @property
-    def stored(self) -> bytes:
-        return compressed(encode(self.value))
+_digests: WeakKeyDictionary[object, str] = WeakKeyDictionary()
 
 
 @dataclass
@@ -63,8 +53,8 @@ class Revision:
     """How a batch of days differs from what is stored for those days."""
 
     added: list[dict[str, Any]] = field(default_factory=list)
-    dropped: list[tuple[str, str, int]] = field(default_factory=list)
-    """Topic, id and day, also of those that are added anew."""
+    dropped: list[_Place] = field(default_factory=list)
+    """Also those that are added anew."""
     versions: dict[str, dict[str, list[Any]]] = field(default_factory=lambda: defaultdict(dict))
     """By topic and id, the values that stand one after another from now on. Empty: it no longer exists."""
     breakups_before: dict[str, Breakup] = field(default_factory=dict)
@@ -86,22 +76,23 @@ def compare(db: Connection, batch: DayBatch) -> Revision:
     if batch.pending_keys:
         # A track that was left out has lost its verdict.
         db.execute(delete(findings).where(_handed_over(batch.pending_keys)))
-    new, old, revision = _entries(batch), _stored_digests(db, batch), Revision()
+    found, stored, revision = _entries(batch), _stored_digests(db, batch), Revision()
     # A restored track may come out just as before, and must still be told its verdict.
     pending = {Subject("verdicts", key) for key in batch.pending_keys}
-    changed = []
-    for subject in sorted(new.keys() | old.keys()):
+    differing = [place for place, value in found.items() if _digest(value) != stored.get(place)]
+    concerned = pending | {Subject(*place[:2]) for place in (*differing, *(stored.keys() - found.keys()))}
+    new, old = _by_subject(found, concerned), _by_subject(stored, concerned)
+    changed = sorted(new.keys() | old.keys())
+    for subject in changed:
         entries, digests = new.get(subject, {}), old.get(subject, {})
         added = [
-            subject._asdict() | {"day": day, "digest": entry.digest, "value": entry.stored}
-            for day, entry in entries.items()
-            if entry.digest != digests.get(day)
+            subject._asdict() | {"day": day, "digest": _digest(value), "value": compressed(encode(value))}
+            for day, value in entries.items()
+            if _digest(value) != digests.get(day)
         ]
-        dropped = [(*subject, day) for day in digests if day not in entries or entries[day].digest != digests[day]]
+        dropped = [(*subject, day) for day in digests if day not in entries or _digest(entries[day]) != digests[day]]
         revision.added += added
         revision.dropped += dropped
-        if added or dropped or subject in pending:
-            changed.append(subject)
     elsewhere = _latest_elsewhere(db, batch, changed, new)
     for subject in changed:
         other_day, other = elsewhere.get(subject, (batch.after_day, None))
@@ -112,28 +103,42 @@ def compare(db: Connection, batch: DayBatch) -> Revision:
         else:
             # Those before the one that stood until now are history, which pollers have been told.
             since = min(max(old.get(subject, [batch.after_day])), max(new[subject]))
-            versions = [entry.value for day, entry in new[subject].items() if day >= since]
+            versions = [value for day, value in new[subject].items() if day >= since]
         revision.versions[subject.topic][subject.id] = versions
     if revision.versions["breakups"]:
         revision.breakups_before = standing_findings(db, "breakups", Breakup)
     return revision
 
 
-def _entries(batch: DayBatch) -> dict[Subject, dict[int, _Entry]]:
-    found: dict[Subject, dict[int, _Entry]] = defaultdict(dict)
-    for day, report in batch.reports:
-        for topic in KIND_BY_TOPIC:
-            for entry_id, value in getattr(report, topic).items():
-                found[Subject(topic, entry_id)][day] = _Entry(value)
-    return dict(found)
+def _digest(value: object) -> str:
+    """Each pass over a day meets most values again."""
+    if (digest := _digests.get(value)) is None:
+        digest = _digests[value] = fingerprint(value)
+    return digest
 
 
-def _stored_digests(db: Connection, batch: DayBatch) -> dict[Subject, dict[int, str]]:
-    found: dict[Subject, dict[int, str]] = defaultdict(dict)
+def _entries(batch: DayBatch) -> dict[_Place, object]:
+    return {
+        (topic, entry_id, day): value
+        for day, report in batch.reports
+        for topic in KIND_BY_TOPIC
+        for entry_id, value in getattr(report, topic).items()
+    }
+
+
+def _stored_digests(db: Connection, batch: DayBatch) -> dict[_Place, str]:
     within = findings.c.day.between(batch.after_day + 1, batch.last_day)
-    for topic, entry_id, day, digest in db.execute(select(*findings.c["topic", "id", "day", "digest"]).where(within)):
-        found[Subject(topic, entry_id)][day] = digest
-    return dict(found)
+    rows = db.execute(select(*findings.c["topic", "id", "day", "digest"]).where(within)).all()
+    return {(topic, entry_id, day): digest for topic, entry_id, day, digest in rows}
+
+
+def _by_subject(by_place: dict[_Place, Any], subjects: Container[object]) -> dict[Subject, dict[int, Any]]:
+    """Those of these subjects, each by day."""
+    found: dict[Subject, dict[int, Any]] = {}
+    for (topic, entry_id, day), value in by_place.items():
+        if (topic, entry_id) in subjects:
+            found.setdefault(Subject(topic, entry_id), {})[day] = value
+    return found
 
 
 def _latest_elsewhere(

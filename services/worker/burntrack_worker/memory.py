@@ -8,7 +8,7 @@ import time
 from collections.abc import Container, Iterable, Sequence
 from typing import Any
 
-from sqlalchemy import LargeBinary, bindparam, func, select, type_coerce
+from sqlalchemy import bindparam, func, select
 from sqlalchemy.dialects.postgresql import insert
 
 from burntrack.beliefs.belief import Belief
@@ -16,8 +16,9 @@ from burntrack.cataloging.execution.executor import Step, Task
 from burntrack.codec import compressed, decode, encode, expanded
 from burntrack.inputs import Track
 from burntrack.store.database import among, append
-from burntrack.store.tables import beliefs, progress, steps, task_results, tracks, whole_steps
+from burntrack.store.tables import beliefs, progress, steps, task_results, whole_steps
 from burntrack_worker.byte_cache import ByteCache
+from burntrack_worker.day_inputs import tracks_by_key
 from burntrack_worker.session import Session
 from burntrack_worker.shared_work import Answer, decode_result
 
@@ -27,7 +28,6 @@ _LONGEST_UNWRITTEN_S = 1.0
 # Some thousand steps. All of a large night's would take gigabytes.
 _STEP_CACHE_BYTES = 32 * 2**20
 
-_TRACK = select(type_coerce(tracks.c.track, LargeBinary)).where(tracks.c.key == bindparam("key"))
 _STEPS = select(func.coalesce(whole_steps.c.value, steps.c.value)).outerjoin_from(
     steps, whole_steps, steps.c.key == whole_steps.c.key
 )
@@ -77,12 +77,12 @@ class StoredMemory:
             for stored in self.session.db.scalars(_STEPS.where(among(steps.c.key, missing))):
                 self._take_in_hand(stored)
 
+    def read_tracks(self, keys: Iterable[str]) -> None:
+        """Likewise."""
+        self._tracks |= tracks_by_key(self.session.db, self.session.process.tracks, keys)
+
     def track(self, key: str) -> Track:
-        track = self._tracks.get(key) or self.session.process.tracks.get(key)
-        if track is None:
-            stored = expanded(self.session.db.execute(_TRACK, {"key": key}).scalar_one())
-            self.session.process.tracks.put(key, track := decode(stored, Track), len(stored))
-        return track
+        return self._tracks.get(key) or tracks_by_key(self.session.db, self.session.process.tracks, [key])[key]
 
     def find_step(self, key: str) -> Step | None:
         if (step := self._step_in_hand(key)) is None:

@@ -31,7 +31,7 @@ from burntrack_worker.shared_work import Context
 
 # The first results of a run appear soon, and later ones come in fewer commits.
 _LONGEST_INTERVALS = 4
-# So many new tracks store some tens of megabytes.
+# So many new tracks store some tens of megabytes, and take a tenth of a second to read again.
 _LARGE_NIGHT_TRACKS = 500
 
 log = logging.getLogger(__name__)
@@ -46,7 +46,7 @@ class Replay:
         self._executor = StoredExecutor(session, Context(settings_json, self._day))
         self._newest = thinning.newest_day(session)
         self._kept_days = thinning.worth_keeping(self._reader.days, self._newest, self._config.checkpoints_per_doubling)
-        self._batch = DayBatch(self._day, self._day)
+        self._batch, self._is_large_day = DayBatch(self._day, self._day), False
 
     def run(self, patient_until: float) -> bool:
         """False if it broke off, because a new change made the rest of the run pointless."""
@@ -83,7 +83,7 @@ class Replay:
         if inputs.orbits:
             executor.read_ahead([first_key(orbit, executor.settings.tracking) for orbit in inputs.orbits])
         self._state, report = self._advance(inputs)
-        self._day = day
+        self._day, self._is_large_day = day, len(inputs.tracks) >= _LARGE_NIGHT_TRACKS
         batch.reports.append((day, report))
         batch.pending_keys += pending_keys
         batch.rests_on(day, executor.step_keys)
@@ -145,7 +145,8 @@ class Replay:
         publication = Publication(revision, self._executor)
         tidy_at = func.coalesce(progress.c.tidy_at, func.now() + timedelta(seconds=self._config.tidy_interval_s))
         advanced = {"resume_from": self._day + 1, "advanced_at": func.clock_timestamp(), "stalled_by": None}
-        moved = update(progress).values(**advanced, tidy_at=tidy_at)
+        advanced_by = self._session.process.id if self._is_large_day else None
+        moved = update(progress).values(**advanced, advanced_by=advanced_by, tidy_at=tidy_at)
         with self._session.transaction() as db:
             revision.write(db)
             remember(db, batch)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
+from uuid import uuid4
 
 from sqlalchemy import Connection, Engine, event, text
 
@@ -65,7 +66,7 @@ class Process:
         worker_id: str | None = None,
         activity: Activity | None = None,
     ) -> None:
-        self.config = config
+        self.id, self.config = uuid4().hex, config
         self.engine = connect_as(worker_id, config)
         self.broker = Broker(config.broker_url, BROKER_TIMEOUT_S)
         self.activity = Activity() if activity is None else activity

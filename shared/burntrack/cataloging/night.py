@@ -51,9 +51,9 @@ def assign_night(catalog: WorkingCatalog, night: GatedNight) -> None:
     settings, day_end = catalog.settings, night.predicted_catalog.epoch + DAY_S
     held = _hold_back(catalog, night)
     candidates = [each for each in select_candidates(night, catalog.pins, settings) if each.key not in held]
-    keys = [each.track_key for each in night.reduced_tracks]
-    verdicts = {key: Verdict(key, "uncorrelated", reason=held.get(key, NO_FIT)) for key in keys}
-    verdicts |= catalog.assign(candidates, day_end).verdicts
+    keys, judged = [each.track_key for each in night.reduced_tracks], catalog.assign(candidates, day_end).verdicts
+    verdicts = {key: judged.get(key) or Verdict(key, "uncorrelated", reason=held.get(key, NO_FIT)) for key in keys}
+    verdicts |= judged
     catalog.report.verdicts.update(verdicts)
     catalog.arcs = recent_tracks.with_verdicts(catalog.arcs, verdicts)
 

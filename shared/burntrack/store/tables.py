@@ -248,6 +248,8 @@ progress = Table(
     Column("reprocess_until", Integer),
     Column("reprocess_cause", Text),
     Column("advanced_at", _Moment, nullable=False, server_default=func.now()),
+    # The process that has the latest day's results in memory, if that day is a large one.
+    Column("advanced_by", Text),
 )
 
 findings = Table(

@@ -12,12 +12,14 @@ import heapq
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import dropwhile
 
 from burntrack.cataloging.execution.executor import Step
 from burntrack.cataloging.gating.moments import Moments
 from burntrack.cataloging.gating.reduced_tracks import ReducedTrack
 from burntrack.cataloging.sensors.residuals import BiasResidual
+from burntrack.codec import fingerprint
 from burntrack.estimation.mixture import log_sum
 from burntrack.settings.association import AssignmentSettings
 from burntrack.settings.tracking import TrackingSettings
@@ -115,6 +117,10 @@ class Cluster:
         kept = [each for each in ranked if each.log_weight >= ranked[0].log_weight - settings.keep_margin]
         total = log_sum([each.log_weight for each in kept])
         return Cluster(tuple(GlobalHypothesis(each.log_weight - total, each.track_hypotheses) for each in kept))
+
+    @cached_property
+    def key(self) -> str:
+        return fingerprint(self)
 
     @property
     def leader(self) -> GlobalHypothesis:

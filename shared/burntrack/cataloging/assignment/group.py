@@ -43,7 +43,13 @@ class Group:
 
     @property
     def key(self) -> str:
-        return fingerprint("group", self)
+        """Of the large parts' own keys, which are worked out once however often the day is gone through."""
+        parts = {
+            "clusters": [each.key for each in self.clusters],
+            "gated_tracks": [vars(each) | {"reduced": each.reduced.key} for each in self.gated_tracks],
+            "sensors": {name: each.key for name, each in self.sensors.items()},
+        }
+        return fingerprint("group", vars(self) | parts)
 
     def run(self, executor: Executor) -> GroupResult:
         clusters, settled = self._assign(executor)

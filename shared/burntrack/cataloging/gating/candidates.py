@@ -54,6 +54,7 @@ def select_candidates(night: GatedNight, pinned: Collection[str], settings: Sett
     """A track's candidates are its label's object, and those within a margin of its best explanation."""
     pairs, catalog, screening = night.pairs, night.predicted_catalog, settings.screening
     rows, densities, clutters = pairs.rows.tolist(), pairs.likelihoods.total.tolist(), pairs.log_clutter.tolist()
+    rounded_clutters = (_CLUTTER_STEP * np.rint(pairs.log_clutter / _CLUTTER_STEP)).tolist()
     gated_tracks = []
     for index, track in enumerate(night.reduced_tracks):
         label = night.labels.get(track.track_key)
@@ -65,6 +66,5 @@ def select_candidates(night: GatedNight, pinned: Collection[str], settings: Sett
         least = max(clutters[index], densities[own[0]] if own else -math.inf) - screening.margin
         likely = dict.fromkeys(named + [catalog.names[rows[pair]] for pair in own if densities[pair] >= least])
         candidates = tuple(sorted(list(likely)[: screening.most_candidates]))
-        rounded_clutter = _CLUTTER_STEP * float(np.rint(clutters[index] / _CLUTTER_STEP))
-        gated_tracks.append(GatedTrack(track, candidates, rounded_clutter, label))
+        gated_tracks.append(GatedTrack(track, candidates, rounded_clutters[index], label))
     return gated_tracks

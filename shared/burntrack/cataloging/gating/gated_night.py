@@ -22,21 +22,29 @@ class GatedNight:
 
     def of_sensor(self, name: str) -> Integers:
         """The indices of its tracks."""
-        return np.flatnonzero(self._sensor_ids == name)
+        return np.array(self._by_sensor.get(name, []), dtype=np.int64)
 
     @cached_property
-    def _sensor_ids(self) -> np.typing.NDArray[np.object_]:
-        return np.array([each.sensor_id for each in self.reduced_tracks], dtype=object)
+    def _by_sensor(self) -> dict[str, list[int]]:
+        indices: dict[str, list[int]] = {}
+        for index, each in enumerate(self.reduced_tracks):
+            indices.setdefault(each.sensor_id, []).append(index)
+        return indices
 
     @cached_property
     def matches(self) -> Integers:
         """For each track, the pair with its label's object or else its likeliest one; -1 if it has no pair."""
         bounds = self.pairs.bounds
         matches = np.where(bounds[:-1] < bounds[1:], bounds[:-1], -1)
-        for index, track in enumerate(self.reduced_tracks):
+        for index, track in enumerate(self.reduced_tracks if self.labels else ()):
             if rows := self.predicted_catalog.rows_of.get(self.labels.get(track.track_key, "")):
                 matches[index] = next(pair for pair in self.pairs.of_track(index) if self.pairs.rows[pair] in rows)
         return matches
 
     def match_name(self, track: int) -> str | None:
-        return None if self.matches[track] < 0 else self.predicted_catalog.names[self.pairs.rows[self.matches[track]]]
+        return self._match_names[track]
+
+    @cached_property
+    def _match_names(self) -> list[str | None]:
+        names, rows = self.predicted_catalog.names, self.pairs.rows.tolist()
+        return [None if pair < 0 else names[rows[pair]] for pair in self.matches.tolist()]

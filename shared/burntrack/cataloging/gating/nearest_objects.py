@@ -30,8 +30,8 @@ from burntrack.settings.cataloging import Settings
 # Objects are integrated to the middle of each such span, and move as Kepler has it from there.
 _NODE_S = 3600.0
 _REACH_SIGMAS = 4.0
-# Bounds the memory of one vectorised pass.
-_PAIRS_AT_ONCE, _CELLS_AT_ONCE = 4000, 2_000_000
+# So that one vectorised pass stays within the processor's cache.
+_PAIRS_AT_ONCE, _CELLS_AT_ONCE = 4000, 50_000
 
 
 def pair_up(
@@ -113,18 +113,23 @@ class HourOfTracks:
         Distances are taken in a frame that turns with the Earth, where most objects barely move within the hour.
         """
         positions, reaches = self._positions_and_reaches(along_mps, settings)
-        count, found = len(self.means), []
-        for some in np.array_split(tracks, 1 + len(tracks) * count // _CELLS_AT_ONCE):
-            turns = EARTH_RATE_RAD_S * (self.node - self.batch.epochs[some])
-            ra, dec = self.batch.angles[some, :2].T
-            lines, sites = angles.directions(ra + turns, dec), self.batch.observers[some, :3]
-            turned = (sites[:, 0] + 1j * sites[:, 1]) * np.exp(1j * turns)
-            sites = np.column_stack([turned.real, turned.imag, sites[:, 2]])
-            ahead = lines @ positions.T - np.sum(lines * sites, axis=1)[:, None]
-            apart = np.sum(positions**2, axis=1) + np.sum(sites**2, axis=1)[:, None] - 2.0 * sites @ positions.T
-            shares = (apart - ahead * np.abs(ahead)) / reaches**2
-            rows = np.argpartition(shares, min(most, count) - 1, axis=1)[:, :most]
-            found.append((some[:, None] * count + rows)[np.take_along_axis(shares, rows, axis=1) <= 1.0])
+        turns = EARTH_RATE_RAD_S * (self.node - self.batch.epochs[tracks])
+        ra, dec = self.batch.angles[tracks, :2].T
+        lines, sites = angles.directions(ra + turns, dec), self.batch.observers[tracks, :3]
+        turned = (sites[:, 0] + 1j * sites[:, 1]) * np.exp(1j * turns)
+        sites = np.column_stack([turned.real, turned.imag, sites[:, 2]])
+        # Each as one product of matrices: how far along the line an object is, and its squared distance from the site.
+        places = np.vstack([positions.T, np.ones(len(positions)), np.sum(positions**2, axis=1)])
+        to_ahead = np.column_stack([lines, -np.sum(lines * sites, axis=1), np.zeros(len(tracks))])
+        to_apart = np.column_stack([-2.0 * sites, np.sum(sites**2, axis=1), np.ones(len(tracks))])
+        count, squared_reaches, found = len(positions), reaches**2, []
+        for some in np.array_split(np.arange(len(tracks)), 1 + len(tracks) * count // _CELLS_AT_ONCE):
+            ahead = to_ahead[some] @ places
+            misses = to_apart[some] @ places - ahead * np.abs(ahead)
+            own, rows = np.divmod(np.flatnonzero(misses <= squared_reaches), count)
+            by_nearness = np.lexsort((misses[own, rows] / squared_reaches[rows], own))
+            ranks = np.arange(len(own)) - np.searchsorted(own, own)
+            found.append((tracks[some][own] * count + rows)[by_nearness[ranks < most]])
         return np.concatenate(found)
 
     def _positions_and_reaches(self, along_mps: Floats | float, settings: Settings) -> tuple[Floats, Floats]:

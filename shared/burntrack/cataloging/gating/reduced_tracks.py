@@ -7,7 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -41,6 +41,10 @@ class ReducedTrack:
     circle: Floats
     """Elements of the circular orbit through it. A single point is taken to stand still over the Earth."""
     elevation_deg: float
+
+    @cached_property
+    def key(self) -> str:
+        return fingerprint(self)
 
     @property
     def epoch(self) -> float:

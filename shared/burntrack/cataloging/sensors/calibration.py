@@ -1,6 +1,7 @@
 """Noise and biases, learnt from settled tracks and put to use at a day's end, when they have changed enough."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
@@ -112,13 +113,13 @@ def _faded(network: Network, epoch: float, settings: CalibrationSettings) -> Net
 def _learnt(network: Network, residuals: Sequence[BiasResidual], settings: CalibrationSettings) -> Network:
     """Each residual is judged by what was known before the day."""
     known, information, evidence = network.biases(settings), network.information.copy(), network.evidence.copy()
-    columns = {names: network.columns(names) for names in dict.fromkeys(each.sensor_ids for each in residuals)}
+    by_sensor = defaultdict(list)
+    for each in residuals:
+        by_sensor[each.sensor_id].append(each)
     for name, record in list(network.records.items()):
-        if not (own := [each for each in residuals if each.sensor_id == name]):
+        if not (own := by_sensor[name]):
             continue
-        designs = np.zeros((len(own), 2, len(evidence)))
-        for design, each in zip(designs, own, strict=True):
-            design[:, columns[each.sensor_ids]] = each.design
+        designs = _designs(own, network)
         offsets, predicted = np.array([each.offset for each in own]), np.array([each.covariance for each in own])
         shared = (record.used.sensor.track_sigma_arcsec or 0.0) ** 2 * np.eye(2)
         innovations, spreads = (
@@ -141,15 +142,26 @@ def _learnt(network: Network, residuals: Sequence[BiasResidual], settings: Calib
     return replace(network, information=information, evidence=evidence)
 
 
+def _designs(residuals: Sequence[BiasResidual], network: Network) -> Floats:
+    """(residuals, 2, biases): their designs, in the columns of the whole network."""
+    designs, alike = np.zeros((len(residuals), 2, len(network.evidence))), defaultdict(list)
+    for row, each in enumerate(residuals):
+        alike[each.sensor_ids].append(row)
+    for names, rows in alike.items():
+        designs[np.ix_(np.array(rows), np.arange(2), network.columns(names))] = [residuals[row].design for row in rows]
+    return designs
+
+
 def _tallied(record: SensorRecord, own: Sequence[BiasResidual], innovations: Floats, spreads: Floats) -> Tally:
     old, widest = record.tally, _WIDEST_SCATTER * record.used.sensor.sigma_arcsec
     trials = spreads[:, None] + (SHARED_FRACTIONS[:, None, None] * record.registered.sigma_arcsec) ** 2 * np.eye(2)
-    log_peaks = -0.5 * np.linalg.slogdet(trials)[1]
+    log_peaks = -0.5 * np.log(np.abs(_determinants(trials)))
     # A maneuver scatters a track over a far wider patch, whatever the shared error.
     maneuvered = log_peaks[:, -1:] + _MANEUVERED
     log_likelihoods = np.logaddexp(log_peaks - 0.5 * _distances(innovations[:, None], trials), maneuvered)
     weight = old.weight + len(own)
-    ra_rate, dec_rate = (old.weight * np.array(old.rates_arcsec_s) + sum(each.rates for each in own)) / weight
+    rates = np.sum([each.rates for each in own], axis=0)
+    ra_rate, dec_rate = (old.weight * np.array(old.rates_arcsec_s) + rates) / weight
     return replace(
         old,
         weight=weight,
@@ -163,7 +175,14 @@ def _tallied(record: SensorRecord, own: Sequence[BiasResidual], innovations: Flo
 
 
 def _distances(innovations: Floats, covariances: Floats) -> Floats:
-    return np.asarray(np.sum(innovations * np.linalg.solve(covariances, innovations[..., None])[..., 0], axis=-1))
+    """Squared Mahalanobis distances, for (..., 2) and (..., 2, 2). Written out, since a night has so many."""
+    x, y, cross = innovations[..., 0], innovations[..., 1], covariances[..., 0, 1] + covariances[..., 1, 0]
+    weighted = x * x * covariances[..., 1, 1] - x * y * cross + y * y * covariances[..., 0, 0]
+    return np.asarray(weighted / _determinants(covariances))
+
+
+def _determinants(matrices: Floats) -> Floats:
+    return np.asarray(matrices[..., 0, 0] * matrices[..., 1, 1] - matrices[..., 0, 1] * matrices[..., 1, 0])
 
 
 def _shared_posteriors(records: Collection[SensorRecord], settings: CalibrationSettings) -> Floats:

@@ -6,6 +6,7 @@ sequence of them, and each track is read with those of its own time.
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from burntrack.astro import elements
 from burntrack.astro.constants import ARCSEC_RAD
 from burntrack.beliefs.belief import Belief
 from burntrack.beliefs.outcomes import Estimate
+from burntrack.codec import fingerprint
 from burntrack.inputs import Sensor, Track
 
 # How far each element may be moved by an error of one radian in the angles: an eccentricity or a tilt that shifts the
@@ -65,6 +67,10 @@ class Timeline:
     uses: tuple[SensorInUse, ...]
     changes: tuple[float, ...] = ()
     """The time tags at which one use gives way to the next, in rising order."""
+
+    @cached_property
+    def key(self) -> str:
+        return fingerprint(self)
 
     def at(self, epoch: float) -> SensorInUse:
         return self.uses[bisect_right(self.changes, epoch)]

@@ -1,4 +1,4 @@
-"""The keys that caused events and submissions, and when the catalog last advanced."""
+"""The keys that caused events and submissions, and when and by which process the catalog last advanced."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -14,3 +14,4 @@ def upgrade() -> None:
     op.add_column(
         "progress", sa.Column("advanced_at", sa.DateTime(timezone=True), nullable=False, server_default=sa.func.now())
     )
+    op.add_column("progress", sa.Column("advanced_by", sa.Text()))
