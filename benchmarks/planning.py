@@ -12,6 +12,7 @@ from collections import defaultdict
 from copy import deepcopy
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import partial
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from burntrack.cataloging.days import DayInputs, day_of
 from burntrack.cataloging.execution.step_cache import belief_of, first_report
 from burntrack.cataloging.offline import InMemoryExecutor
 from burntrack.cataloging.pipeline import CatalogState, advance_day
-from burntrack.cataloging.planning import kept_targets
+from burntrack.cataloging.planning import kept_revisits, kept_targets
 from burntrack.cataloging.reports import KeptCatalog, Report
 from burntrack.evaluation.simulation.observation import observe
 from burntrack.evaluation.simulation.presets import TENERIFE
@@ -42,13 +43,12 @@ LEARNING_NIGHTS, SCORED_NIGHTS, LAST_NIGHTS = 56, 35, 14
 KEEPERS, INCLINED, DERELICTS = 7, 4, 9
 """The shares of the simulator's belt."""
 CLEAR_SHARE = 0.8
-FIELD_RADIUS_DEG = 1.0
 POINT_SPACING_S = 20.0
 LOST_DAYS = 14.0
 
 
 def in_turn(target, epoch, _sigma_rad, _settings):
-    """One track each, for those that have waited longest. The times of night are chosen as well as the plan's."""
+    """One track each, for those that have waited longest. Its times, aims and searches are as good as the plan's."""
     return [Wish(epoch - target.epoch, ())]
 
 
@@ -111,6 +111,7 @@ class Observatory:
             (-math.inf, math.inf),
             kept_targets(self.kept, {}, ()),
             lambda object_id: belief_of(self.executor, reports[object_id].belief_key),
+            partial(kept_revisits, self.kept, self.sensor.id),
             limits,
             self.executor.settings,
             ranking,
@@ -126,7 +127,7 @@ class Observatory:
         self.executor.forget_all_but(self._state.belief_keys())
 
 
-def telescope(scenario, planned, generator):
+def telescope(scenario, planned, field_deg, generator):
     """A track of whatever is truly sunlit in the field, with the id of its source."""
     (sensor,), start = scenario.inputs.sensors, np.array([planned.start])
     aim = angles.directions(*np.radians([[planned.aim.ra_deg], [planned.aim.dec_deg]]))[0]
@@ -135,7 +136,7 @@ def telescope(scenario, planned, generator):
         trajectory = scenario.truth.trajectories[satellite.id]
         (position,) = trajectory.rough_positions(start)
         off_axis_deg = math.degrees(math.acos(min((position - site) @ aim / np.linalg.norm(position - site), 1.0)))
-        if off_axis_deg < FIELD_RADIUS_DEG and sunlit_fractions(position[None], start)[0] > 0.5:
+        if off_axis_deg < field_deg / 2.0 and sunlit_fractions(position[None], start)[0] > 0.5:
             visit = Visit(sensor, satellite, tags)
             yield observe(f"{satellite.id} {tags[0]}", visit, TENERIFE, trajectory, 0.0, generator)[0], satellite.id
 
@@ -162,7 +163,7 @@ def run_nights(scenario, observatory, numbers, limits, ranking, seed):
         if generator.random() > CLEAR_SHARE:
             continue
         plan = observatory.plan(evening, limits, ranking)
-        seen = [list(telescope(scenario, each, generator)) for each in plan.tracks]
+        seen = [list(telescope(scenario, each, limits.field_deg, generator)) for each in plan.tracks]
         log.pointings += len(seen)
         log.empty_fields += seen.count([])
         log.sources |= {track.key: source for field in seen for track, source in field}
@@ -250,9 +251,11 @@ def main():
     parser = argparse.ArgumentParser("python -m benchmarks.planning", description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", default=range(101, 107), metavar="N", help="of the fleets")
     parser.add_argument("--tracks", type=int, default=5, metavar="N", help="in a clear night, for the 20 objects")
+    parser.add_argument("--field-deg", type=float, default=2.0, metavar="DEG", help="the width of the round field")
     options = parser.parse_args()
     use_one_blas_thread()
-    limits, scores, started = ObservingLimits(tracks=options.tracks), defaultdict(list), time.process_time()
+    limits = ObservingLimits(tracks=options.tracks, field_deg=options.field_deg)
+    scores, started = defaultdict(list), time.process_time()
     for seed in options.seeds:
         scenario, observatory = learned(seed, limits, Settings())
         for arm, ranking in ARMS.items():

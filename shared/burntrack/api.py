@@ -25,7 +25,7 @@ from burntrack.cataloging.execution.executor import Executor
 from burntrack.cataloging.execution.step_cache import belief_of
 from burntrack.cataloging.hindsight import ObjectHistory
 from burntrack.cataloging.offline import keep_catalog
-from burntrack.cataloging.planning import kept_approaches, kept_targets, plan_for, sensor_named
+from burntrack.cataloging.planning import kept_approaches, kept_revisits, kept_targets, plan_for, sensor_named
 from burntrack.cataloging.reports import KeptCatalog
 from burntrack.cataloging.sensors.timeline import with_doubt
 from burntrack.errors import InputError, StandInNumberWarning
@@ -257,8 +257,9 @@ class Catalog:
         kept, settings, beliefs = self._kept, self._executor.settings, partial(_belief, self._kept, self._executor)
         names = {object_id: named.name for object_id, named in self._names.items()}
         targets = kept_targets(kept, names, kept_approaches(kept, beliefs, settings))
-        report = kept.report.sensors.get(sensor_id)
-        return NightPlan(plan_for(sensor, report, targets, beliefs, request.times(), request, settings), _datetime)
+        report, revisits = kept.report.sensors.get(sensor_id), partial(kept_revisits, kept, sensor_id)
+        plan = plan_for(sensor, report, targets, beliefs, revisits, request.times(), request, settings)
+        return NightPlan(plan, _datetime)
 
     def export(
         self,

@@ -34,8 +34,8 @@ def get_plan(id: PathId, service: Served, query: Annotated[PlanQuery, Query()]) 
     in a catalog that is not of the present, it is the first night after the newest track."""
     times = query.times()
     with service.reading() as db:
-        row, belief_of = sensor_row(db, id), partial(current_belief, db)
-        plan = plan_for(row.sensor, row.report, _targets(db), belief_of, times, query, current_settings(db))
+        row, belief_of, revisits = sensor_row(db, id), partial(current_belief, db), partial(_revisits, db, id)
+        plan = plan_for(row.sensor, row.report, _targets(db), belief_of, revisits, times, query, current_settings(db))
     document = PlanDocument.of(plan)
     if query.format == "json":
         return document
@@ -62,6 +62,14 @@ def _targets(db: Connection) -> list[Target]:
     suspected = db.scalars(select(maneuvers.c.maneuver).where(maneuvers.c.status == "suspected")).all()
     reports, names = [row.report for row in rows], {row.id: row.name for row in rows}
     return targets_of(reports, names, records, suspected, _approaches(db), stored_plans(db))
+
+
+def _revisits(db: Connection, sensor_id: str, since: float) -> list[tuple[float, float]]:
+    earlier = tracks.alias()
+    before = earlier.c.object_id == tracks.c.object_id, earlier.c.epoch < tracks.c.epoch
+    query = select(tracks.c.epoch, select(func.max(earlier.c.epoch)).where(*before).scalar_subquery())
+    rows = db.execute(query.where(tracks.c.sensor_id == sensor_id, tracks.c.epoch >= since))
+    return [(epoch, previous) for epoch, previous in rows if previous is not None]
 
 
 def _approaches(db: Connection) -> list[CloseApproach]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -18,6 +18,7 @@ from burntrack.inputs import PlannedManeuver, Sensor
 from burntrack.outlook.approaches.screening import Screening, present_epoch, standing_window
 from burntrack.outlook.planning.nights import Night, evening_of, is_live, local_midnight, next_evening
 from burntrack.outlook.planning.plan import Plan, plan_night
+from burntrack.outlook.planning.search import RevisitsSince
 from burntrack.outlook.planning.targets import BeliefOf, CloseApproach, Target
 from burntrack.settings.cataloging import Settings
 from burntrack.settings.planning import ObservingLimits
@@ -104,6 +105,16 @@ def kept_targets(
     return targets_of(listed, names, records, suspected, approaches, kept.plans)
 
 
+def kept_revisits(kept: KeptCatalog, sensor_id: str, since: float) -> Iterator[tuple[float, float]]:
+    """Those of a catalog in memory: see `RevisitsSince`."""
+    latest: dict[str, float] = {}
+    for track in kept.tracks:
+        if (verdict := kept.report.verdicts.get(track.key)) and verdict.object_id is not None:
+            previous, latest[verdict.object_id] = latest.get(verdict.object_id), track.epoch
+            if previous is not None and track.sensor_id == sensor_id and track.epoch >= since:
+                yield track.epoch, previous
+
+
 def kept_approaches(kept: KeptCatalog, belief_of: BeliefOf, settings: Settings) -> list[CloseApproach]:
     """Those that the services would list of a catalog in memory, without the routine ones."""
     beliefs = [belief_of(object_id) for object_id, each in kept.report.objects.items() if not each.withdrawn]
@@ -133,6 +144,7 @@ def plan_for(
     report: SensorReport | None,
     targets: Sequence[Target],
     belief_of: BeliefOf,
+    revisits_since: RevisitsSince,
     times: PlanTimes,
     limits: ObservingLimits,
     settings: Settings,
@@ -164,5 +176,5 @@ def plan_for(
         raise InputError(f"the night of {evening} is past: the catalog's newest track is of {to_iso(newest, 0)}")
     night = Night.of(site, evening, limits.max_sun_elevation_deg)
     span = first if newest is None else max(first, newest), last
-    plan = plan_night(site, night, span, targets, belief_of, limits, settings)
+    plan = plan_night(site, night, span, targets, belief_of, revisits_since, limits, settings)
     return replace(plan, notes=(*notes, *plan.notes))

@@ -16,6 +16,8 @@ class ObservingLimits(SettingsGroup):
     """How long a track lasts. A few minutes give the rates as well as the angles."""
     slew_s: Annotated[float, Field(ge=0.0, le=3600.0)] = 60.0
     """From the end of one track to the start of the next."""
+    field_deg: Annotated[float, Field(ge=0.01, le=30.0)] = 0.5
+    """The width of the field of view, by which the search for a missing object steps."""
     min_elevation_deg: Annotated[float, Field(ge=0.0, le=90.0)] = 20.0
     """Lower down, refraction and extinction spoil the angles."""
     max_sun_elevation_deg: Annotated[float, Field(ge=-90.0, le=0.0)] = -12.0
@@ -36,7 +38,7 @@ class PlanningSettings(SettingsGroup):
     approach_km: PositiveFloat = 15.0
     """At this distance it is halved. The belt has hundreds of passes a week within 50 km, and most need no track."""
     custody_priority: PositiveFloat = 40.0
-    """The most that fading custody counts: far more than any forecast, so that no object is given up for one."""
+    """What fading custody raises a priority to: far more than any forecast, so that no object is given up for one."""
     unseen_priority: PositiveFloat = 7.0
     """The most that the chance of an unseen maneuver counts. No forecast is good for higher odds."""
     doubtful_priority: PositiveFloat = 3.0
@@ -49,6 +51,13 @@ class PlanningSettings(SettingsGroup):
     """Unseen for this long, an object has half of `custody_priority`: a cloudy spell before it would count as lost."""
     custody_sigma_deg: PositiveFloat = 0.1
     """It has as much with this sigma along its orbit, at which it may miss a field half a degree wide."""
+    overdue_days: PositiveFloat = 8.0
+    """From this wait on custody outranks any forecast. So an object that stays unseen while others are tracked has been
+    looked for in vain, and is searched for."""
+    missing_share: Probability = 0.1
+    """If this share of the objects in view are missing at once, it is as likely that the plan is not being followed."""
+    field_overlap: Probability = 0.1
+    """The share of their width that neighbouring fields of a search have in common, for errors of pointing."""
     fading_days: PositiveFloat = 30.0
     """Unseen for longer, an object is ever less likely to be found, and its priority falls as the age squared."""
     oldest_days: PositiveFloat = 90.0

@@ -28,7 +28,7 @@ class MadeUp:
     """Objects that were last seen `age_days` before `now`, after a year without a maneuver."""
 
     def __init__(self, now=NOON):
-        self.now, self.targets, self.beliefs = now, [], {}
+        self.now, self.targets, self.beliefs, self.revisits = now, [], {}, []
 
     def add(self, object_id, longitude_deg=-15.0, age_days=1.5, orbit=None, **known):
         epoch = self.now - age_days * DAY_S
@@ -39,9 +39,18 @@ class MadeUp:
         self.beliefs[object_id] = belief
         return self
 
+    def worked(self, *days_ago, wait_days=3.0):
+        """At each of these times the telescope tracked some object that had waited so long."""
+        self.revisits += [(self.now - days * DAY_S, self.now - (days + wait_days) * DAY_S) for days in days_ago]
+        return self
+
+    def revisits_since(self, since):
+        return [each for each in self.revisits if each[0] >= since]
+
     def plan(self, sensor=TEIDE, report=None, clock=None, night=None, start=None, end=None, **limits):
         times = PlanTimes(self.now if clock is None else clock, night, start, end)
-        return plan_for(sensor, report, self.targets, self.beliefs.get, times, ObservingLimits(**limits), SETTINGS)
+        known = self.targets, self.beliefs.get, self.revisits_since
+        return plan_for(sensor, report, *known, times, ObservingLimits(**limits), SETTINGS)
 
 
 def by_rank(plan):

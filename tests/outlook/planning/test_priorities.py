@@ -95,6 +95,11 @@ def test_custody_fades_sooner_for_an_uncertain_orbit():
     assert (track.object_id, "uncertain by" in track.reasons[0].text) == ("blurred", True)
 
 
+def test_a_forecast_does_not_put_an_overdue_object_before_one_that_has_waited_longer():
+    catalog = MadeUp().add("due", age_days=11.0, pattern=due_in(-3.0)).add("quiet", age_days=12.0)
+    assert by_rank(catalog.plan(tracks=2)) == [("quiet", "custody"), ("due", "custody")]
+
+
 def test_what_tracks_have_not_settled_or_found_gives_way():
     catalog = (
         MadeUp().add("contested", suspected=suspected(9.0)).add("gone", age_days=85.0).add("waiting", age_days=7.0)

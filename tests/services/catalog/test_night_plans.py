@@ -3,14 +3,19 @@
 import csv
 import io
 import json
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
 from typer.testing import CliRunner
 
 import burntrack
+from burntrack.astro.constants import DAY_S
+from burntrack.evaluation.simulation.presets import TENERIFE
+from burntrack.evaluation.simulation.recipe import Recipe, Satellite, Survey
+from burntrack.evaluation.simulation.simulator import simulate
 from burntrack_cli.main import app
-from tests.support.api import assert_problem, fleet, inputs_of, offline
+from tests.support.api import assert_problem, bodies_of, fleet, inputs_of, offline
 from tests.support.visitors import visitor
 
 AWKWARD = '=R/B "\xfc";@50%?'
@@ -66,6 +71,21 @@ def test_the_route_and_the_command_give_what_python_gives(api, server, tmp_path)
     assert {each["object_id"] for each in api.get("sensors/TENERIFE/plan")["items"]} == {AWKWARD}
 
 
+def test_a_missed_object_is_searched_for_alike_by_route_and_from_files(api, tmp_path):
+    keeper, drifter = Satellite("KEEPER", 5.0), Satellite("DRIFTER", -9.0, inclination_deg=6.0)
+    survey = Survey(revisit_days=1.6, clear_share=1.0, track_minutes=(3.0, 4.0), point_spacing_s=30.0)
+    inputs = simulate(Recipe(date(2024, 1, 10), 15.0, (TENERIFE,), (keeper, drifter), survey=survey), 1).inputs
+    gone = inputs.tracks[0].epoch + 3.0 * DAY_S
+    tracks = [each for each in inputs.tracks if each.label != "KEEPER" or each.epoch < gone]
+    bodies = bodies_of(replace(inputs, tracks=tracks))
+    (path := tmp_path / "fleet.json").write_text(json.dumps(bodies))
+    api.submit(**bodies)
+    api.settle()
+    plan = api.get("sensors/TENERIFE/plan", field_deg=2)
+    assert plan == burntrack.track(burntrack.read(path)).plan("TENERIFE", field_deg=2.0).to_dict()
+    assert [each["object_id"] for each in plan["items"] if each["reasons"] == ["search"]] == ["KEEPER"] * 2
+
+
 def test_close_approaches_and_planned_maneuvers_reach_the_plan(api):
     bodies = fleet(tracks=4)
     bodies["objects"].append(visitor("PASSER", 5.0, [-3.0, 0.0, 0.0], [0.0, -21.0, 400.0]))
@@ -86,6 +106,7 @@ def test_refusals(kept):
     for query, status, reason in (
         ("NOWHERE/plan", 404, "no sensor"),
         ("TENERIFE/plan?night=soon", 422, "night: 'soon' is not a date; give tonight, tomorrow"),
+        ("TENERIFE/plan?field_deg=0", 422, "field_deg"),
         ("TENERIFE/plan?night=9999-12-31", 422, "outside the years"),
         ("TENERIFE/plan?night=2024-01-11", 422, "is past"),
         ("TENERIFE/plan?start=2024-01-25&end=2024-01-24", 422, "after the start"),

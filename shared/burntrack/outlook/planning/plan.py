@@ -4,8 +4,9 @@
 2. Every object is flown through the night as one Gaussian (`targets`), which says in which slots it can be seen from
    start to end (`visibility`).
 3. Each object that can be seen wishes for a few tracks, each with a priority and its reasons (`priorities`).
-4. The wishes are granted in order of priority, while there is room (`timetable`).
-5. Only then are the chosen objects predicted in full, through their expected maneuvers, for the places to search.
+4. An object that was looked for in vain also wishes for the fields beside its predicted place (`search`).
+5. The wishes are granted in order of priority, while there is room (`timetable`).
+6. Only then are the chosen objects predicted in full, through their expected maneuvers, for the places to search.
 """
 
 import math
@@ -17,22 +18,26 @@ import numpy as np
 
 from burntrack.arrays import Booleans, Floats
 from burntrack.astro.constants import DAY_S
-from burntrack.astro.elements import MOTION
+from burntrack.astro.elements import LONGITUDE, MOTION, SIZE
 from burntrack.astro.integrator import BATCH
 from burntrack.astro.time import to_iso
 from burntrack.beliefs.belief import Belief
+from burntrack.estimation.mixture import GaussianMixture
 from burntrack.inputs import Sensor
-from burntrack.outlook.expected.mixture import expected_mixture, pointing_of
+from burntrack.outlook.expected.mixture import expected_mixture, pointing_of, pooled_component
 from burntrack.outlook.planning.nights import NODE_SPACING_S, Night
 from burntrack.outlook.planning.priorities import PRESSING, Reason, Wish, wishes_for
+from burntrack.outlook.planning.search import RevisitsSince, absences, search_fields
 from burntrack.outlook.planning.targets import BeliefOf, Target, orbit_at, paths
 from burntrack.outlook.planning.timetable import Timetable
 from burntrack.outlook.planning.visibility import OBSTACLES, Sky
-from burntrack.outlook.prediction import Aim, pointing
+from burntrack.outlook.prediction import Aim, aim_at, pointing
 from burntrack.settings.cataloging import Settings
 from burntrack.settings.planning import ObservingLimits
 
 Ranking = Callable[[Target, float, float, Settings], list[Wish]]
+
+_ALONG_ORBIT = np.eye(SIZE)[LONGITUDE]
 
 
 @dataclass(frozen=True)
@@ -96,6 +101,7 @@ def plan_night(
     span: tuple[float, float],
     targets: Sequence[Target],
     belief_of: BeliefOf,
+    revisits_since: RevisitsSince,
     limits: ObservingLimits,
     settings: Settings,
     ranking: Ranking = wishes_for,
@@ -115,10 +121,20 @@ def plan_night(
 
     at_dusk = [orbit_at(target, dusk, belief_of, settings.tracking) for target in targets]
     orbits = np.array([orbit for orbit, _ in at_dusk])
-    prospects = _prospects(orbits, night, sky, starts, limits)
     middle = float(starts[0] + starts[-1]) / 2.0
-    _wait_for_planned_burns(prospects.observable, targets, starts, middle)
     wishes = [ranking(target, middle, sigma, settings) for target, (_, sigma) in zip(targets, at_dusk, strict=True)]
+    fields = []
+    for row, absence in absences(sensor, dusk, targets, orbits, revisits_since, limits, settings).items():
+        fields += search_fields(row, targets[row], absence, wishes[row][0].priority, at_dusk[row][1], limits, settings)
+        wishes[row] = [absence.discounted(wish) for wish in wishes[row]]
+
+    # From here on a search field is a row like a target's, with its own sky.
+    count, rows = len(targets), [*range(len(targets)), *(each.row for each in fields)]
+    shifts_rad = [0.0] * count + [each.shift_rad for each in fields]
+    targets, orbits = [targets[row] for row in rows], orbits[rows] + np.outer(shifts_rad, _ALONG_ORBIT)
+    wishes += [[each.wish] for each in fields]
+    prospects = _prospects(orbits, night, sky, starts, limits)
+    _wait_for_planned_burns(prospects.observable, targets, starts, middle)
     turned_rad = orbits[:, [MOTION]] * (starts - np.array([[target.epoch] for target in targets])) / DAY_S
     gap_slots = math.ceil(60.0 * settings.planning.repeat_gap_minutes / (limits.track_s + limits.slew_s))
     timetable = Timetable(prospects.observable, prospects.heights, turned_rad, gap_slots)
@@ -129,7 +145,7 @@ def plan_night(
     tracks = []
     for rank, (row, number) in enumerate(granted, 1):
         target, wish, start = targets[row], wishes[row][number], float(starts[timetable.slots_of[row][number]])
-        aim, places = _where(target, beliefs[row], sensor, start, settings)
+        aim, places = _where(target, beliefs[row], sensor, start, shifts_rad[row], settings)
         when = start, start + limits.track_s
         tracks.append(
             PlannedTrack(rank, target.object_id, target.name, *when, aim, places, wish.priority, wish.reasons)
@@ -139,10 +155,11 @@ def plan_night(
         for row, target in enumerate(targets)
         if row not in beliefs and (pressing := _pressing(wishes[row][0]))
     ]
+    in_view = sum(row < count for row in visible)
     if not visible:
         notes += ("No object of the catalog can be seen from this site within these limits.",)
     tracks.sort(key=lambda track: track.start)
-    return replace(plan, observable_objects=len(visible), tracks=tuple(tracks), left_out=tuple(left_out), notes=notes)
+    return replace(plan, observable_objects=in_view, tracks=tuple(tracks), left_out=tuple(left_out), notes=notes)
 
 
 def _slot_starts(dusk: float, first: float, last: float, limits: ObservingLimits) -> Floats:
@@ -186,11 +203,15 @@ def _wait_for_planned_burns(observable: Booleans, targets: Sequence[Target], sta
 
 
 def _where(
-    target: Target, belief: Belief, sensor: Sensor, epoch: float, settings: Settings
+    target: Target, belief: Belief, sensor: Sensor, epoch: float, shift_rad: float, settings: Settings
 ) -> tuple[Aim, tuple[Place, ...]]:
     if epoch <= belief.epoch:  # A first orbit may be of a later date.
         return pointing(belief, sensor, epoch, settings.tracking).overall, ()
     components = expected_mixture(belief, np.array([epoch]), settings.tracking, target.planned)
+    if shift_rad:
+        (orbit,) = pooled_component(components).orbits
+        shifted = GaussianMixture.gaussian(orbit.mean + shift_rad * _ALONG_ORBIT, orbit.covariance)
+        return aim_at(shifted, 1.0, sensor, epoch), ()
     aims = pointing_of(components, sensor)
     places = (Place(aim, each.description) for aim, each in zip(aims.by_hypothesis, components, strict=True))
     return aims.overall, tuple(places) if len(components) > 1 else ()

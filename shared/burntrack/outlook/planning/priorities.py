@@ -39,6 +39,7 @@ ReasonCode = Literal[
     "doubtful_track",
     "new_object",
     "custody",
+    "search",
     "repeat",
 ]
 PRESSING: tuple[ReasonCode, ...] = ("suspected_maneuver", "close_approach", "doubtful_track")
@@ -73,9 +74,10 @@ def wishes_for(target: Target, epoch: float, sigma_rad: float, settings: Setting
     planning, age_days = settings.planning, abs(epoch - target.epoch) / DAY_S
     unseen = _unseen_maneuver(target, epoch, settings.tracking.full)
     odds = unseen.priority / max(1.0 - unseen.priority, 1.0 / planning.unseen_priority)
+    of_burn = min(odds * age_days, planning.unseen_priority)
     reasons = [
-        Reason(unseen.code, min(odds * age_days, planning.unseen_priority), unseen.text),
-        _custody(target, age_days, sigma_rad, planning),
+        Reason(unseen.code, of_burn, unseen.text),
+        _custody(target, age_days, sigma_rad, of_burn, planning),
         *_open_questions(target, epoch, planning),
     ]
     reasons.sort(key=lambda reason: -reason.priority)
@@ -133,13 +135,15 @@ def _expected_maneuvers(habit: Habit, start: float, end: float, settings: FullSe
     return float(spacing.hazard_per_day(epochs, settings.habits.off_habit_share).mean()) * max(end - start, 0.0) / DAY_S
 
 
-def _custody(target: Target, age_days: float, sigma_rad: float, settings: PlanningSettings) -> Reason:
+def _custody(target: Target, age_days: float, sigma_rad: float, of_burn: float, settings: PlanningSettings) -> Reason:
+    """It fills what `of_burn` leaves of `custody_priority`, so the long overdue go in the order of their waits."""
     of_age = (age_days / settings.custody_days) ** _CUSTODY_POWER
     of_doubt = (math.degrees(sigma_rad) / settings.custody_sigma_deg) ** 2
     text = f"{'its first orbit is' if target.first_seen is None else 'its last track is'} {age_days:.1f} days old"
     if of_doubt > of_age:
         text += f", and its place is uncertain by {3600.0 * math.degrees(sigma_rad):.0f} arcsec"
-    return Reason("custody", settings.custody_priority * (of_age + of_doubt) / (1.0 + of_age + of_doubt), text)
+    rest = max(settings.custody_priority - of_burn, 0.0)
+    return Reason("custody", rest * (of_age + of_doubt) / (1.0 + of_age + of_doubt), text)
 
 
 def _open_questions(target: Target, epoch: float, settings: PlanningSettings) -> Iterator[Reason]:

@@ -19,6 +19,7 @@ const CHOICES = [
   ["night", "Night (YYYY-MM-DD)", "tonight"],
   ["tracks", "Most tracks", "as many as fit"],
   ["track_s", "Track (s)", "240"],
+  ["field_deg", "Field of view (°)", "0.5"],
   ["min_elevation_deg", "Lowest elevation (°)", "20"],
 ];
 const COLUMNS = [
