@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from functools import partial
 from itertools import pairwise
 
 from sqlalchemy import Connection, Table, delete, exists, func, select, text, union_all, update
@@ -49,8 +50,8 @@ def worth_keeping(days: Sequence[int], newest: int, per_doubling: int, least_spa
     return {day for day, following in pairwise(days) if ends_its_span(day, following)} | set(days[-1:])
 
 
-def tidy(session: Session) -> None:
-    """Only for the coordinator, between commits."""
+def tidy(session: Session, nights_to_come: int = 0) -> None:
+    """Only for the coordinator, between commits. It leaves room for so many more nights like the last one stored."""
     db, config, newest = session.db, session.config, newest_day(session)
     resume_from = db.scalar(select(progress.c.resume_from))
     days = list(db.scalars(select(checkpoints.c.day).order_by(checkpoints.c.day)))
@@ -62,9 +63,10 @@ def tidy(session: Session) -> None:
         _drop_orphans(db)
 
     oldest = newest - config.remembered_days + 1
-    answered_from = _first_day_within(db, task_results, config.remembered_bytes, oldest, newest)
+    first_day_within = partial(_first_day_within, db, oldest, newest, nights_to_come)
+    answered_from = first_day_within(task_results, config.remembered_bytes)
     db.execute(delete(task_results).where(task_results.c.day < answered_from))
-    recent_from = _first_day_within(db, whole_steps, _SHARE_OF_STEPS * config.remembered_bytes, oldest, newest)
+    recent_from = first_day_within(whole_steps, _SHARE_OF_STEPS * config.remembered_bytes)
     # A replay is likeliest to start from these: the one before each recent day, and the last.
     kept = [day for day in days if day not in needless]
     starts = {day for day, following in pairwise(kept) if following >= recent_from} | {*kept[-1:], *passed[-1:]}
@@ -79,15 +81,16 @@ def tidy(session: Session) -> None:
 
 def make_room(session: Session) -> None:
     """Before a large new night, which then takes the place of what it makes needless, and not more disk."""
-    tidy(session)
+    tidy(session, nights_to_come=1)
     session.db.execute(text("VACUUM (SKIP_LOCKED, TRUNCATE false) beliefs, whole_steps, task_results"))
 
 
-def _first_day_within(db: Connection, table: Table, most_bytes: float, oldest: int, newest: int) -> int:
+def _first_day_within(db: Connection, oldest: int, newest: int, to_come: int, table: Table, most_bytes: float) -> int:
     """The day, not before `oldest`, from which the table's values fit in so many bytes. `newest` always does."""
     sizes = select(table.c.day, func.sum(func.octet_length(table.c.value))).where(table.c.day >= oldest)
-    total_bytes = 0
-    for day, size_bytes in db.execute(sizes.group_by(table.c.day).order_by(table.c.day.desc())):
+    latest_first = db.execute(sizes.group_by(table.c.day).order_by(table.c.day.desc())).all()
+    total_bytes = to_come * latest_first[0][1] if latest_first else 0
+    for day, size_bytes in latest_first:
         total_bytes += size_bytes
         if total_bytes > most_bytes and day < newest:
             return int(day) + 1

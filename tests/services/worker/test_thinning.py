@@ -1,9 +1,10 @@
 """A catalog that outgrows the disk allowed for replays."""
 
 import pytest
-from sqlalchemy import func, select
+from sqlalchemy import delete, func, select
 
 from burntrack.store import tables
+from burntrack.store.database import append
 from burntrack_worker import replay, thinning
 from tests.support.api import fleet, offline
 
@@ -38,3 +39,17 @@ def test_old_particles_are_kept_only_a_whole_span_after_the_first_day(start, mon
         *older, before_last, last = db.scalars(select(checkpoints.belief_keys).order_by(checkpoints.day))
     assert older
     assert bool(stored - {*before_last, *last}) == keeps_old
+
+
+def test_room_is_made_for_a_night_like_the_last(start):
+    api, results = start(remembered_bytes=300), tables.task_results
+    api.submit(**fleet(1))
+    api.settle()
+    with api.process.session() as session:
+        newest, size_bytes = thinning.newest_day(session), api.config.remembered_bytes // 3
+        session.db.execute(delete(results))
+        append(session.db, results, [{"day": newest - age, "key": "", "value": bytes(size_bytes)} for age in (1, 2, 3)])
+        thinning.tidy(session)
+        assert api.count(results) == 3
+        thinning.make_room(session)
+        assert set(session.db.scalars(select(results.c.day))) == {newest - 1, newest - 2}
