@@ -3,32 +3,28 @@
 import argparse
 import os
 
-from benchmarks.pages import markdown_table, write_figures
+from benchmarks.pages import cell, markdown_table, write_figures
 from burntrack_cli.commands.kernels import compile_ahead
 from burntrack_cli.threads import use_one_blas_thread
 
 # For each table of the page, the columns that it takes from the tables of `burntrack evaluate`.
 COLUMNS = {
-    "Custody and orbits": {
-        "Custody and consistency": ("tracks right", "tracks wrong", "inside 99 %", "median d², own"),
-        "Error after a maneuver": ("median (km)", "track 1 (km)", "track 3 (km)"),
-    },
-    "The orbit with hindsight": {
-        "With hindsight": (
-            "online rms (km)",
-            "smoothed rms (km)",
-            "smoothed track 1 (km)",
-            "smoothed inside 99 %",
-            "midway median (km)",
-            "midway inside 99 %",
-        ),
+    "Orbits": {
+        "Custody and consistency": ("tracks right", "inside 99 %"),
+        "Error after a maneuver": ("median (km)", "track 1 (km)"),
+        "With hindsight": ("online rms (km)", "smoothed rms (km)", "smoothed inside 99 %"),
     },
     "Maneuvers": {
         "Detection": ("correct", "delayed", "missed", "false"),
-        "Reconstruction": ("kind right", "delta-v error (%)", "epoch error (min)"),
+        "Reconstruction": ("kind right", "delta-v error (%)"),
     },
 }
 CALIBRATED = ("commercial", "unfamiliar")
+FORECAST = ("paper", "commercial", "inspector")
+FORECAST_NOTE = (
+    "A window for the next maneuver aims to hold it 80 % of the time. The last column is for an equally wide window "
+    "about “the same spacing as last time”."
+)
 
 
 def main():
@@ -42,22 +38,29 @@ def main():
 
     compile_ahead()
     seeds = range(options.first_seed, options.first_seed + options.seeds)
-    found = {preset: _tables(preset, seeds) for preset in PRESETS}
-    paragraphs = [f"Seeds {seeds[0]} to {seeds[-1]} of each preset, pooled."]
+    write_figures("accuracy.md", _paragraphs({preset: _tables(preset, seeds) for preset in PRESETS}, seeds))
+
+
+def _paragraphs(found, seeds):
+    paragraphs = [
+        f"Seeds {seeds[0]} to {seeds[-1]} of each preset, pooled. The second table omits those with nothing to count."
+    ]
     for title, sources in COLUMNS.items():
         wanted = [(table, column) for table, columns in sources.items() for column in columns]
         rows = [
-            [preset, *(_cell(tables.get(name), column) for name, column in wanted)] for preset, tables in found.items()
+            [preset, *(cell(tables.get(name), "full", column) for name, column in wanted)]
+            for preset, tables in found.items()
         ]
+        rows = [row for row in rows if set(row[1:]) - {"0", "-"}]
         paragraphs += [f"### {title}", markdown_table(["preset", *(column for _, column in wanted)], rows)]
     title = "How often statements about burns hold"
     by_preset = [{row[0]: row for row in found[preset][title].rows} for preset in CALIBRATED]
-    rows = [[statement, *(_held(each.get(statement)) for each in by_preset)] for statement in max(by_preset, key=len)]
+    statements = [each for each in max(by_preset, key=len) if "1 sigma" not in each]
+    rows = [[statement, *(_held(each.get(statement)) for each in by_preset)] for statement in statements]
     paragraphs += [f"### {title}", markdown_table(["statement", *CALIBRATED], rows), found[CALIBRATED[0]][title].note]
-    forecasts = {preset: tables["Forecasts"] for preset, tables in found.items() if "Forecasts" in tables}
-    rows = [[preset, *row[1:]] for preset, table in forecasts.items() for row in table.rows]
-    paragraphs += ["### Forecasts", markdown_table(["preset", *forecasts["paper"].header[1:]], rows)]
-    write_figures("accuracy.md", paragraphs)
+    rows = [[preset, *row[1:]] for preset in FORECAST for row in found[preset]["Forecasts"].rows]
+    header = ["preset", *found["paper"]["Forecasts"].header[1:]]
+    return [*paragraphs, "### Forecasts", markdown_table(header, rows), FORECAST_NOTE]
 
 
 def _tables(preset, seeds):
@@ -76,11 +79,6 @@ def _held(row):
         return "-"
     _, stated, true, cases = row
     return f"{true} of {cases}" + ("" if stated == "-" else f" (stated {stated})")
-
-
-def _cell(table, column):
-    """Of the method's row, without the counts of burns in brackets."""
-    return table.rows[0][table.header.index(column)].split(" (")[0] if table else "-"
 
 
 if __name__ == "__main__":

@@ -6,6 +6,12 @@ from pathlib import Path
 DOCS = Path(__file__).parents[1] / "docs"
 
 
+def cell(table, method, column):
+    """From a table of `burntrack evaluate`, without the count of burns in brackets."""
+    rows = [row for row in table.rows if row[0] == method] if table else []
+    return rows[0][table.header.index(column)].split(" (")[0] if rows else "-"
+
+
 def markdown_table(header, rows):
     lines = [header, ["---", *["--:"] * (len(header) - 1)], *rows]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)

@@ -4,10 +4,18 @@ import argparse
 import os
 from pathlib import Path
 
-from benchmarks.pages import markdown_table, write_figures
+from benchmarks.pages import cell, markdown_table, write_figures
 from burntrack_cli import terminal
 from burntrack_cli.commands.kernels import compile_ahead
 from burntrack_cli.threads import use_one_blas_thread
+
+# The columns that the page takes from each table of `burntrack evaluate`.
+COLUMNS = {
+    "Detection": ("correct", "delayed", "missed", "false"),
+    "Error after a maneuver": ("track 1 (km)", "track 3 (km)", "median (km)"),
+    "Custody and consistency": ("inside 99 %",),
+    "Run time": ("seconds a run",),
+}
 
 
 def main():
@@ -30,12 +38,17 @@ def main():
         study = run_study("paper", recipes, chosen, os.cpu_count(), on_progress)
 
     command = f"burntrack evaluate paper --seeds {options.seeds} --ablation"
-    paragraphs = [f"{summary(study)} `{command}` gives these tables, and the plots."]
-    for table in tables(study):
-        paragraphs += [f"### {table.title}", markdown_table(table.header, table.rows), table.note]
-    write_figures("paper.md", paragraphs)
+    introduction = f"{summary(study)} `{command}` gives more columns, and plots."
+    write_figures("paper.md", [introduction, _comparison({table.title: table for table in tables(study)})])
     if options.report:
         options.report.write_text(html_report(study), encoding="utf-8")
+
+
+def _comparison(found):
+    wanted = [(table, column) for table, columns in COLUMNS.items() for column in columns]
+    methods = [row[0] for row in found["Error after a maneuver"].rows]
+    rows = [[method, *(cell(found[name], method, column) for name, column in wanted)] for method in methods]
+    return markdown_table(["method", *(column for _, column in wanted)], rows)
 
 
 if __name__ == "__main__":
