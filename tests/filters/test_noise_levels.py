@@ -31,6 +31,12 @@ def test_sheets_are_found_to_be_light_and_raise_no_maneuver():
         assert report.pattern.noise[IMPULSES].min() > 0.01**2
 
 
+def test_a_sheet_whose_push_turns_slowly_stays_inside_its_ellipsoid():
+    scenario = simulate_preset("sheets", 9)
+    squared_distances = Kept(scenario.inputs).errors(true_states(scenario))[1]
+    assert np.mean(squared_distances < 16.8) > 0.93
+
+
 def test_daily_dumps_become_noise_that_predictions_carry_and_a_burn_stands_out_from():
     rng = np.random.default_rng(0)
     dumps = [(day + 0.55, rng.normal(0.0, 0.002, 3)) for day in range(26)]

@@ -198,7 +198,7 @@ class Belief:
     watched_since: float | None = None
     """The epoch of its first track."""
     noise: Floats | None = None
-    """(6,): the densities of `estimation.process_noise` to predict with, on top of the settings' own."""
+    """(7,): the densities of `estimation.process_noise` to predict with, on top of the settings' own."""
     drag: DragEstimate | None = None
     """The ballistic coefficient that goes with `gaussian`, where the perigee is in the air."""
     plans: tuple[PlannedManeuver, ...] = ()

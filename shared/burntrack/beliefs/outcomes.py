@@ -242,7 +242,7 @@ class PatternOfLife:
     active_probability: float | None = None
     """That it can maneuver. None from the methods that do not learn this, and before the first track."""
     noise: Floats | None = None
-    """(6,): its own process noise, as densities of `estimation.process_noise`. Likewise."""
+    """(7,): its own process noise, as densities of `estimation.process_noise`. Likewise."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,18 +14,19 @@ from burntrack.arrays import Floats
 from burntrack.astro import elements
 from burntrack.astro.almanac import sun_position
 from burntrack.astro.constants import DAY_S, SOLAR_PRESSURE_N_M2
-from burntrack.astro.elements import LONGITUDE, MOTION, SIZE, SRP
-from burntrack.astro.impulses import impulse_effects
+from burntrack.astro.elements import ECCENTRICITY, LONGITUDE, MOTION, SIZE, SRP
+from burntrack.astro.impulses import impulse_effects, speed_mps
 from burntrack.compiling import compiled
 from burntrack.estimation.time_update import TimeUpdate
 
-IMPULSES, PAIRED_RADIAL, SRP_WANDER, SRP_FLICKER, KINDS = slice(0, 3), 3, 4, 5, 6
+IMPULSES, PAIRED_RADIAL, SRP_WANDER, SRP_FLICKER, SLOW_PUSH, KINDS = slice(0, 3), 3, 4, 5, 6, 7
 """Places in a vector of noise densities, each a variance per day.
 
     IMPULSES       radial, transverse and normal velocity random walks      (m/s)^2 / day
     PAIRED_RADIAL  radial ones in opposite pairs, which move only longitude  (m/s)^2 / day
     SRP_WANDER     B's random walk                                          (m^2/kg)^2 / day
     SRP_FLICKER    white noise on B, as a walk along the line to the Sun    (m/s)^2 / day
+    SLOW_PUSH      a force that keeps its direction in space for a turn     (m/s)^2 / day
 """
 
 SRP_MPS_DAY = SOLAR_PRESSURE_N_M2 * DAY_S
@@ -37,7 +38,7 @@ _MOST_NODES = 801
 
 
 def unit_noises(time_update: TimeUpdate) -> Floats:
-    """(6, 7, 7): the covariance that a unit density of each kind adds to the elements over the time update."""
+    """(7, 7, 7): the covariance that a unit density of each kind adds to the elements over the time update."""
     orbit, gap_s = time_update.prior_mean, time_update.end - time_update.start
     nodes = min(_MOST_NODES, 3 + math.ceil(abs(gap_s) / DAY_S * orbit[MOTION] / math.tau * _NODES_PER_TURN))
     before_s = (np.arange(nodes) + 0.5) * (gap_s / nodes)
@@ -47,19 +48,21 @@ def unit_noises(time_update: TimeUpdate) -> Floats:
     noises = np.zeros((KINDS, SIZE, SIZE))
     noises[IMPULSES] = time_update.unit_noise
     noises[PAIRED_RADIAL, LONGITUDE, LONGITUDE] = time_update.unit_noise[0, LONGITUDE, LONGITUDE]
-    noises[SRP_WANDER:] = _radiation_noises(
+    # Over a turn, a steady force f leaves the orbit's size and plane alone, and changes e at the rate 3 f / (2 v).
+    noises[SLOW_PUSH, ECCENTRICITY, ECCENTRICITY] = (1.5 / speed_mps(orbit)) ** 2 * abs(gap_s) / DAY_S * np.eye(2)
+    noises[[SRP_WANDER, SRP_FLICKER]] = _radiation_noises(
         impulse_effects(orbit, before_s), elements.to_states(earlier), sun / -math.hypot(*sun), gap_s / DAY_S / nodes
     )
     return noises
 
 
 def noise_covariance(densities: Floats, units: Floats) -> Floats:
-    """(..., 7, 7), for `densities` of shape (..., 6) and the `units` that `unit_noises` gave."""
+    """(..., 7, 7), for `densities` of shape (..., 7) and the `units` that `unit_noises` gave."""
     return np.asarray((densities[..., None, None] * units).sum(axis=-3))
 
 
 def with_noise(time_update: TimeUpdate, densities: Floats | None) -> TimeUpdate:
-    """With an object's own noise (6,) on top, if it has any."""
+    """With an object's own noise (7,) on top, if it has any."""
     if densities is None or not densities.any():
         return time_update
     return replace(time_update, noise=time_update.noise + noise_covariance(densities, unit_noises(time_update)))

@@ -21,6 +21,9 @@ class NoiseKind(SettingsGroup):
     """White noise on B: the share by which its mean over a day varies."""
     srp_sideways_sqrt_day: NonNegativeFloat = 0.0
     """Likewise for radiation pressure in any direction."""
+    srp_slow_sideways_sqrt_day: NonNegativeFloat = 0.0
+    """Likewise, if it keeps its direction in space for a turn or more. That moves only the eccentricity, which tracks
+    show far less well than the drift, so a level of the faster kind cannot stand for it."""
 
 
 class NoiseSettings(SettingsGroup):
@@ -30,9 +33,10 @@ class NoiseSettings(SettingsGroup):
         NoiseKind(name="wandering radiation pressure", levels=3, srp_wander_fraction_sqrt_day=0.012),
         NoiseKind(name="flickering radiation pressure", levels=4, srp_flicker_sqrt_day=0.01),
         NoiseKind(name="sideways radiation pressure", levels=4, srp_sideways_sqrt_day=0.008),
+        NoiseKind(name="slowly turning radiation pressure", levels=3, srp_slow_sideways_sqrt_day=0.015),
     )
-    """Momentum dumps of up to about 10 mm/s a day; a changing attitude; a tumble; a tumbling sheet that reflects
-    sunlight aside. Each kind has a level of its own in every hypothesis."""
+    """Momentum dumps of up to about 10 mm/s a day; a changing attitude; a tumble; a sheet that reflects sunlight
+    aside as it tumbles, in hours or in days. Each kind has a level of its own in every hypothesis."""
     level_factor: PositiveFloat = 3.0
     """From one level to the next. No noise is then further than a factor of 1.7 from a level."""
     lowest_level_probability: Probability = 0.05
@@ -42,6 +46,8 @@ class NoiseSettings(SettingsGroup):
     """No satellite has a larger B. What does is taken for a sheet."""
     steady_sheet_probability: Probability = 0.03
     """That a sheet has none of a kind of radiation noise. The levels above are equally likely."""
+    sunward_sheet_probability: Probability = 0.2
+    """That a sheet is pushed only away from the Sun, since it is dull or spins fast. Most reflect light aside."""
     unknown_srp_m2_kg: tuple[PositiveFloat, ...] = (0.3, 1.5, 8.0)
     """Values of B that are tried for an object that was taken to be much denser."""
     unknown_srp_probability: Probability = 0.003

@@ -41,7 +41,7 @@ class Moments:
     sensitivity: BiasSensitivity | None = None
     drag: DragEstimate | None = None
     noise: Floats | None = None
-    """(6,): the object's own, as densities of `estimation.process_noise`."""
+    """(7,): the object's own, as densities of `estimation.process_noise`."""
     thrust: Thrust | None = None
     max_delta_v_mps: float | None = None
     """The object's own limit."""

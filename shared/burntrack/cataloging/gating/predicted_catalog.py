@@ -21,7 +21,15 @@ from burntrack.cataloging.gating.likelihood import orbital_speeds_mps, walk_cova
 from burntrack.cataloging.gating.moments import THRUST_DOUBT, Moments
 from burntrack.codec import fingerprint
 from burntrack.estimation.drag import decay_covariances
-from burntrack.estimation.process_noise import IMPULSES, KINDS, PAIRED_RADIAL, SRP_FLICKER, SRP_MPS_DAY, SRP_WANDER
+from burntrack.estimation.process_noise import (
+    IMPULSES,
+    KINDS,
+    PAIRED_RADIAL,
+    SLOW_PUSH,
+    SRP_FLICKER,
+    SRP_MPS_DAY,
+    SRP_WANDER,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +145,7 @@ def _walk_densities(moments: Sequence[Moments], spans_days: Floats) -> Floats:
     """(rows, 3): velocity random walks in RTN that are about as large as each object's own noise and thrust."""
     noises = np.array([np.zeros(KINDS) if each.noise is None else each.noise for each in moments]).reshape(-1, KINDS)
     of_radiation = noises[:, SRP_FLICKER] + noises[:, SRP_WANDER] * (SRP_MPS_DAY * spans_days) ** 2 / 3.0
-    densities = noises[:, IMPULSES] + of_radiation[:, None] / 2.0
+    densities = noises[:, IMPULSES] + (of_radiation / 2.0 + noises[:, SLOW_PUSH])[:, None]
     densities[:, 0] += noises[:, PAIRED_RADIAL]
     for row, each in enumerate(moments):
         if each.thrust is not None:

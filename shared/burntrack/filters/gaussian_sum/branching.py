@@ -48,7 +48,7 @@ class Branching:
 
     @cached_property
     def unit_noises(self) -> Floats:
-        """(6, 7, 7): see `estimation.process_noise`."""
+        """(7, 7, 7): see `estimation.process_noise`."""
         return unit_noises(self.prior.time_update)
 
     @cached_property

@@ -55,7 +55,7 @@ def without_disproved_thrust(belief: Belief, leader: Hypothesis, settings: FullS
 
 
 def predicting_noise(belief: Belief, settings: FullSettings) -> Floats:
-    """(6,): the mean densities of the likely histories."""
+    """(7,): the mean densities of the likely histories."""
     likely = _likely(belief.hypotheses, settings)
     srp_m2_kg = np.array([each.srp_m2_kg for each in likely])
     own = noise_densities([each.noise for each in likely], srp_m2_kg, settings.noise)

@@ -6,6 +6,7 @@ as it does for burns. So noise competes with a burn for every residual. Noise th
 later track less sharply predicted, which is why a quiet object stays quiet and its small burns are still found.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -14,8 +15,12 @@ import numpy as np
 
 from burntrack.arrays import Floats
 from burntrack.beliefs.belief import NoiseLevels
-from burntrack.estimation.process_noise import IMPULSES, KINDS, SRP_FLICKER, SRP_MPS_DAY, SRP_WANDER
+from burntrack.estimation.process_noise import IMPULSES, KINDS, SLOW_PUSH, SRP_FLICKER, SRP_MPS_DAY, SRP_WANDER
 from burntrack.settings.noise import NoiseKind, NoiseSettings
+
+# Of each kind's highest level, for a sheet that tumbles faintly, as usual or strongly.
+_USUAL_STRENGTH = 0.5
+_STRENGTHS = 0.25, _USUAL_STRENGTH, 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +35,7 @@ class NoiseChanges:
 
 
 def noise_densities(levels: Sequence[NoiseLevels], srp_m2_kg: Floats, settings: NoiseSettings) -> Floats:
-    """(n, 6), in the terms of `estimation.process_noise`, for n combinations of levels and their objects' B."""
+    """(n, 7), in the terms of `estimation.process_noise`, for n combinations of levels and their objects' B."""
     parts = np.array([_densities(each, settings) for each in levels]).reshape(-1, 2, KINDS)
     return np.asarray(parts[:, 0] + parts[:, 1] * srp_m2_kg[:, None] ** 2)
 
@@ -48,21 +53,43 @@ def noise_changes(
 ) -> NoiseChanges:
     """Each other level of one kind at a time, and the ways in which the object may turn out to be a sheet.
 
-    A sheet has every kind of radiation noise at once, which changes of one kind would take many tracks to reach.
+    A sheet has several kinds of radiation noise at once, which changes of one kind would take many tracks to reach.
     """
     is_light = srp_m2_kg > settings.light_srp_m2_kg
     others, drawn, kept = _other_levels(levels, is_light, is_alive, settings)
-    tumbling = tuple(sorted((kind.name, (kind.levels + 1) // 2) for kind in settings.kinds if _is_radiation(kind)))
+    sheets = _sheet_odds(levels, redraw, settings) if is_light else {}
     steps = [size for size in settings.unknown_srp_m2_kg if size > 2.0 * srp_m2_kg]
-    sheet_odds = [redraw * settings.unknown_srp_probability] * len(steps)
-    if is_light and not levels:
-        steps.append(0.0)
-        sheet_odds.append(redraw / settings.steady_sheet_probability)
+    step_odds = [redraw * settings.unknown_srp_probability] * len(steps)
     return NoiseChanges(
-        [*others, *[tumbling] * len(steps)],
-        np.append(redraw * drawn / (1.0 - redraw + redraw * kept), sheet_odds),
-        np.append(np.zeros(len(others)), steps),
+        [*others, *sheets, *[_tumbling(True, _USUAL_STRENGTH, settings)] * len(steps)],
+        np.append(redraw * drawn / (1.0 - redraw + redraw * kept), [*sheets.values(), *step_odds]),
+        np.append(np.zeros(len(others) + len(sheets)), steps),
     )
+
+
+def _sheet_odds(levels: NoiseLevels, redraw: float, settings: NoiseSettings) -> dict[NoiseLevels, float]:
+    """Of each way to tumble, against staying. A few stand for all combinations of levels, and share their prior."""
+    steady, sunward = settings.steady_sheet_probability, settings.sunward_sheet_probability
+    lacking = sum(_is_radiation(kind) and kind.name not in dict(levels) for kind in settings.kinds)
+    odds = redraw * ((1.0 - steady) / (1.0 - redraw + redraw * steady)) ** lacking / len(_STRENGTHS)
+    return {
+        tumbling: odds * share
+        for sideways, share in ((True, 1.0 - sunward), (False, sunward))
+        for strength in _STRENGTHS
+        if (tumbling := _tumbling(sideways, strength, settings)) != levels
+    }
+
+
+@cache
+def is_pushed_sideways(levels: NoiseLevels, settings: NoiseSettings) -> bool:
+    return any(_is_sideways(kind) and kind.name in dict(levels) for kind in settings.kinds)
+
+
+@cache
+def _tumbling(sideways: bool, strength: float, settings: NoiseSettings) -> NoiseLevels:
+    """Every kind of radiation noise, with or without the sideways ones, at this share of its highest level."""
+    kinds = (kind for kind in settings.kinds if _is_radiation(kind) and (sideways or not _is_sideways(kind)))
+    return tuple(sorted((kind.name, math.ceil(strength * kind.levels)) for kind in kinds))
 
 
 @cache
@@ -94,13 +121,14 @@ def _level_priors(kind: NoiseKind, is_light: bool, is_alive: bool, settings: Noi
 
 @cache
 def _densities(levels: NoiseLevels, settings: NoiseSettings) -> Floats:
-    """(2, 6): the part that is the same for any B, and the part per B squared."""
+    """(2, 7): the part that is the same for any B, and the part per B squared."""
     parts, own = np.zeros((2, KINDS)), dict(levels)
     for kind in settings.kinds:
         if kind.name in own:
             scale, in_plane = settings.level_factor ** (own[kind.name] - 1), kind.in_plane_mps_sqrt_day
             parts[0, IMPULSES] += (scale * np.array([in_plane, in_plane, kind.normal_mps_sqrt_day])) ** 2
             parts[1, IMPULSES] += (scale * kind.srp_sideways_sqrt_day * SRP_MPS_DAY) ** 2
+            parts[1, SLOW_PUSH] += (scale * kind.srp_slow_sideways_sqrt_day * SRP_MPS_DAY) ** 2
             parts[1, SRP_WANDER] += (scale * kind.srp_wander_fraction_sqrt_day) ** 2
             parts[1, SRP_FLICKER] += (scale * kind.srp_flicker_sqrt_day * SRP_MPS_DAY) ** 2
     return parts
@@ -108,3 +136,7 @@ def _densities(levels: NoiseLevels, settings: NoiseSettings) -> Floats:
 
 def _is_radiation(kind: NoiseKind) -> bool:
     return not (kind.in_plane_mps_sqrt_day or kind.normal_mps_sqrt_day)
+
+
+def _is_sideways(kind: NoiseKind) -> bool:
+    return bool(kind.srp_sideways_sqrt_day or kind.srp_slow_sideways_sqrt_day)

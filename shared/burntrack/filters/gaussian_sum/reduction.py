@@ -16,6 +16,7 @@ from burntrack.beliefs.belief import Hypothesis, NoiseLevels, normalised, pooled
 from burntrack.estimation.mixture import GaussianMixture, log_sum
 from burntrack.estimation.seeding import generator
 from burntrack.estimation.thrust import collapse_joint, joined_moments
+from burntrack.filters.gaussian_sum.noise_levels import is_pushed_sideways
 from burntrack.maneuvers.hypotheses.births import SOURCES
 from burntrack.settings.gaussian_sum import MixtureSettings
 from burntrack.settings.noise import NoiseSettings
@@ -102,10 +103,12 @@ def _history(hypothesis: Hypothesis, settings: NoiseSettings) -> Hashable:
 
     A light object is a history of its own, and so is not cut as one more level. Its first tracks may fit a dense
     object's orbit as well, and a large B that is tried only later cannot undo what they did to that orbit.
+    So is one that reflects sunlight aside, since it takes a dozen tracks to tell whether it does.
     """
     origin = (hypothesis.source, hypothesis.note) if hypothesis.marks else None
     is_light = hypothesis.srp_m2_kg > settings.light_srp_m2_kg
-    return hypothesis.marks, hypothesis.regime, hypothesis.thrust is None, origin, is_light
+    reflects = is_light and is_pushed_sideways(hypothesis.noise, settings)
+    return hypothesis.marks, hypothesis.regime, hypothesis.thrust is None, origin, is_light, reflects
 
 
 def _grouped(hypotheses: Sequence[Hypothesis], key: Callable[[Hypothesis], Hashable]) -> list[list[Hypothesis]]:

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from burntrack.beliefs.outcomes import ManeuverKind
 from burntrack.cataloging.reports import ObjectReport
-from burntrack.estimation.process_noise import IMPULSES, SRP_FLICKER, SRP_MPS_DAY, SRP_WANDER
+from burntrack.estimation.process_noise import IMPULSES, SLOW_PUSH, SRP_FLICKER, SRP_MPS_DAY, SRP_WANDER
 from burntrack.formats.documents.base import Document, Time
 from burntrack.formats.documents.estimates import EstimateDocument, HypothesisDocument, SlotFiguresDocument
 
@@ -39,16 +39,17 @@ class NoiseDocument(Document):
     impulses_rtn_mps_sqrt_day: list[float]
     """Velocity random walks: radial, transverse, normal. Electric station keeping counts among them."""
     srp_variation_m2_kg: float
-    """The sigma by which B wanders and flickers in a day."""
+    """The sigma by which B wanders, flickers and turns aside in a day."""
 
     @model_validator(mode="before")
     @classmethod
     def _from_densities(cls, given: Any) -> Any:
         if not isinstance(given, np.ndarray):
             return given
+        of_pushes = (given[SRP_FLICKER] + given[SLOW_PUSH]) / SRP_MPS_DAY**2
         return {
             "impulses_rtn_mps_sqrt_day": np.sqrt(given[IMPULSES]).tolist(),
-            "srp_variation_m2_kg": math.sqrt(given[SRP_WANDER] + given[SRP_FLICKER] / SRP_MPS_DAY**2),
+            "srp_variation_m2_kg": math.sqrt(given[SRP_WANDER] + of_pushes),
         }
 
 

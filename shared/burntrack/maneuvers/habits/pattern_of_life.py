@@ -100,7 +100,9 @@ def _follow_slot(belief: Belief, longitude: float, settings: HabitSettings) -> B
         trail.append((belief.epoch, longitude))
     while abs(east_of(trail[0][1], longitude)) > 2.0 * settings.widest_slot_deg and len(trail) > 1:
         del trail[0]
-    active = belief.thrusting or any(past.epoch > trail[0][0] for past in belief.history)
+    # A slot is remembered for good, so it must not rest on a maneuver that may yet be retracted.
+    suspected = {each.maneuver.id for each in belief.announced if each.maneuver.status != "confirmed"}
+    active = belief.thrusting or any(past.epoch > trail[0][0] and past.id not in suspected for past in belief.history)
     if active and belief.epoch - trail[0][0] >= _SLOT_SHARE * settings.slot_days * DAY_S:
         offsets = sorted(east_of(past, longitude) for _, past in trail)
         # The ends are trimmed, so that the last day of an arrival or the first of a departure is not slot.
