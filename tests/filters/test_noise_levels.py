@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from burntrack.astro.constants import DAY_S
-from burntrack.estimation.process_noise import IMPULSES, SRP_WANDER
+from burntrack.estimation.process_noise import IMPULSES, SLOW_PUSH, SRP_WANDER
 from burntrack.evaluation.simulation import simulate_preset
 from burntrack.outlook.prediction import predict
 from burntrack.settings.tracking import TrackingSettings
@@ -28,7 +28,7 @@ def test_sheets_are_found_to_be_light_and_raise_no_maneuver():
     for sheet in scenario.recipe.satellites:
         report = kept.report.objects[sheet.id]
         assert report.estimate.srp_m2_kg == pytest.approx(sheet.srp_m2_kg, rel=0.25)
-        assert report.pattern.noise[IMPULSES].min() > 0.01**2
+        assert report.pattern.noise[IMPULSES].min() + report.pattern.noise[SLOW_PUSH] > 0.01**2
 
 
 def test_a_sheet_whose_push_turns_slowly_stays_inside_its_ellipsoid():

@@ -5,6 +5,8 @@ import { escaped, legend, markers, swatch } from "./plot.js";
 
 const MOST_LABELLED = 24;
 const LABEL_CHARACTERS = 20;
+// Above the point, or else below it.
+const SIDES = [1, -1];
 const CHARACTER_PX = 6.5;
 const AXIS_PX = 60;
 const HEIGHTS = {
@@ -78,14 +80,20 @@ function labels(points, [west, east], [low, high], paint) {
     const text = tip[0].length > LABEL_CHARACTERS ? `${tip[0].slice(0, LABEL_CHARACTERS - 1)}…` : tip[0];
     const half = ((text.length + " +2".length) * perCharacter) / 2;
     const centre = Math.max(west + half, Math.min(x, east - half));
-    const overprinted = placed.find(
-      (other) => Math.abs(other.centre - centre) < other.half + half && Math.abs(other.y - y) < (high - low) / 12,
-    );
-    // A label must not claim an object that is far from it: that one goes without.
-    if (!overprinted) placed.push({ x, y, text, centre, half, others: 0 });
-    else if (Math.abs(overprinted.x - x) < 2 * perCharacter) overprinted.others += 1;
+    const overprinted = (side) =>
+      placed.find(
+        (other) =>
+          other.side === side &&
+          Math.abs(other.centre - centre) < other.half + half &&
+          Math.abs(other.y - y) < (high - low) / 12,
+      );
+    // A label must not claim an object that is far from it: that one is labelled below, or goes without.
+    const shared = SIDES.map(overprinted).find((other) => other && Math.abs(other.x - x) < 2 * perCharacter);
+    const side = SIDES.find((each) => !overprinted(each));
+    if (shared) shared.others += 1;
+    else if (side) placed.push({ x, y, text, centre, half, side, others: 0 });
   }
-  return placed.map(({ centre, y, text, others }) => {
-    return { x: centre, y, text: escaped(text) + (others ? ` +${others}` : ""), yshift: 15, showarrow: false };
+  return placed.map(({ centre, y, text, side, others }) => {
+    return { x: centre, y, text: escaped(text) + (others ? ` +${others}` : ""), yshift: 15 * side, showarrow: false };
   });
 }
