@@ -72,7 +72,7 @@ class ServiceConfig(BaseSettings):
     """Checkpoints kept for each doubling of age. More make old replays quicker, and take more disk."""
     remembered_days: NonNegativeInt = 14
     """Days that count as recent at most. A replay of those skips the objects that it does not concern."""
-    remembered_bytes: NonNegativeInt = 80 * 10**6
+    remembered_bytes: NonNegativeInt = 60 * 10**6
     """Disk for recent days' task results, and about as much again for their steps and particles."""
     tidy_interval_s: NonNegativeFloat = 20.0
     """How long particles and records that are no longer needed may linger."""
