@@ -249,7 +249,7 @@ def summarise(scores):
 
 def main():
     parser = argparse.ArgumentParser("python -m benchmarks.planning", description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=range(101, 107), metavar="N", help="of the fleets")
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(201, 207), metavar="N", help="of the fleets")
     parser.add_argument("--tracks", type=int, default=5, metavar="N", help="in a clear night, for the 20 objects")
     parser.add_argument("--field-deg", type=float, default=2.0, metavar="DEG", help="the width of the round field")
     options = parser.parse_args()
