@@ -1,5 +1,7 @@
 """A night's plan on the terminal."""
 
+import math
+
 from burntrack_cli.results import Json
 from burntrack_cli.terminal import counted, print_table, tell
 
@@ -25,7 +27,7 @@ def print_planned_tracks(items: list[Json]) -> None:
             f"{each['ra_deg']:8.4f}",
             f"{each['dec_deg']:+8.4f}",
             f"{each['elevation_deg']:.0f}",
-            f"{each['semi_major_arcsec']:.0f} x {each['semi_minor_arcsec']:.0f}",
+            f"{math.ceil(each['semi_major_arcsec'])} x {math.ceil(each['semi_minor_arcsec'])}",
             each["why"],
         )
         for each in items
