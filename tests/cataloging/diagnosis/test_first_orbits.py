@@ -8,6 +8,7 @@ from msgspec import structs
 
 from burntrack.astro.constants import DAY_S
 from burntrack.cataloging.offline import keep_catalog
+from burntrack.evaluation.simulation import simulate_preset
 from burntrack.evaluation.simulation.recipe import Keeping, Satellite
 from burntrack.settings.cataloging import Settings
 from tests.cataloging.skies import NIGHTLY, Kept, sky, spread_out, true_owners, true_states
@@ -51,6 +52,14 @@ def test_a_fresh_and_precise_orbit_bears_a_burn_before_the_first_track():
     kept = Kept(sky([Satellite("SAT", 5.0, keeping=keeping, first_seen_day=2.5)], 7).inputs)
     assert [(each.kind, each.status) for each in kept.maneuvers] == [("NS", "confirmed")]
     assert notes_of(kept) == []
+
+
+def test_an_orbit_that_its_first_tracks_bore_out_is_not_blamed_for_a_breakup():
+    scenario = simulate_preset("breakup", 102)
+    end = max(each.epoch for each in scenario.truth.burns if each.object_id == "PARENT") + DAY_S
+    kept = Kept(replace(scenario.inputs, tracks=[each for each in scenario.inputs.tracks if each.epoch < end]))
+    assert [note for note in notes_of(kept) if "first orbit" in note] == []
+    assert None not in kept.owners[:4]
 
 
 def test_a_stale_catalog_is_not_blamed_on_the_sensor():

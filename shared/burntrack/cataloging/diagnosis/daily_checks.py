@@ -92,7 +92,8 @@ def check_maneuvers(catalog: WorkingCatalog, faults: Sequence[Fault]) -> None:
     for name, check in list(checks.items()):
         # A suspected sensor would make a good orbit look bad.
         is_clear = not any(catalog.network.records[each.sensor.id].timeline.uses[-1].in_doubt for each in check.updates)
-        if is_clear and check.can_restart and check.misfit_probability() > 0.5:
+        misfits = check.misfit_probability() > 0.5 and not check.is_borne_out(_uncleared(catalog))
+        if is_clear and check.can_restart and misfits:
             restart_from_tracks(name, check, catalog)
             del checks[name]
     uncleared, contested, limit = _uncleared(catalog), {}, catalog.settings.diagnosis.rival_probability

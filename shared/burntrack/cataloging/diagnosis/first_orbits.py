@@ -91,6 +91,14 @@ class FirstOrbitCheck:
     def is_early(self, maneuver: Maneuver) -> bool:
         return maneuver.first_track in [each.track_key for each in self.updates[:_EARLY_TRACKS]]
 
+    def is_borne_out(self, maneuvers: Iterable[Maneuver]) -> bool:
+        """Whether the filter has taken all the early tracks without an alarm, and dates none of `maneuvers` among them.
+
+        Later tracks that no model here can fit, such as a breakup's, are then no evidence against the orbit.
+        """
+        is_calm = not any(each.event_ids for each in self.updates[:_EARLY_TRACKS])
+        return len(self.updates) > _EARLY_TRACKS and is_calm and not any(map(self.is_early, maneuvers))
+
     @property
     def can_restart(self) -> bool:
         days = {day_of(each.epoch) for each in self.updates}
