@@ -71,7 +71,7 @@ def print_plans(plans: list[Json]) -> None:
 
 def print_approaches(approaches: list[Json]) -> None:
     for each in approaches:
-        distance = f"{each['distance_km']:.0f} km (sigma {each['distance_sigma_km']:.0f} km)"
+        distance = f"{each['distance_km']:.1f} km (sigma {each['distance_sigma_km']:.2f} km)"
         print(
             printable(f"{' and '.join(each['object_ids'])}: close approach at {_minute(each['time'])} UTC, {distance}")
         )
