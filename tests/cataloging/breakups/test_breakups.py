@@ -35,6 +35,7 @@ def test_one_event_names_the_parent_the_epoch_and_how_each_piece_left(kept):
     assert (breakup.parent_id, breakup.status, breakup.rival_id) == ("PARENT", "confirmed", None)
     assert abs(breakup.epoch - recoil.epoch) < 3.0 * breakup.epoch_sigma_s < 300.0
     assert len(breakup.pieces) == PIECES
+    assert [report.warnings for report in kept.report.sensors.values()] == [(), ()]
     (before,) = scenario.truth.trajectories["PARENT"].follow_arc(1, np.array([recoil.epoch]))
     for piece in breakup.pieces:
         true_mps = 1e3 * rtn_axes(before) @ (scenario.truth.trajectories[names[piece.object_id]].states[0] - before)[3:]

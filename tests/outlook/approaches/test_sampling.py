@@ -85,7 +85,7 @@ def test_an_orbit_that_is_hardly_known_gives_finite_figures():
 def test_process_noise_counts():
     """Its paths are smoother than a random walk's, which shows where they pass many times."""
     states = STATIONARY, meeting(STATIONARY, 2.0, *ENCOUNTERS["a drift past at 0.5 m/s"])
-    noise = np.array([0.01**2] * 3 + [0.0] * 3)
+    noise = np.array([0.01**2] * 3 + [0.0] * 4)
     beliefs = [replace(belief_at(*each, 0.02, 0.001), noise=noise) for each in zip("AB", states, strict=True)]
     (approach,) = screened(beliefs, DAYS)
     assert_agrees(approach, monte_carlo_km(beliefs, approach.window.epochs(900.0), 0.01), tolerance=0.06)

@@ -34,11 +34,20 @@ def follow_breakups(catalog: WorkingCatalog, started: Collection[str], predicted
     while found := new_breakup(catalog, today, predicted_catalog):
         breakup, newcomers = found
         today = [each for each in today if each not in newcomers]
+        _clear_erratic_sensors(catalog)
         catalog.breakups += _updated(catalog, breakup, newcomers, day_start, sorts=True)
     # While tracks may still change hands, these objects say nothing about the sensors.
     young = [each for each in catalog.breakups if _is_young(each, day_start, settings)]
     involved = {name for each in young for name in (each.parent_id, *each.bodies)}
     catalog.arcs = {name: arc for name, arc in catalog.arcs.items() if name not in involved}
+
+
+def _clear_erratic_sensors(catalog: WorkingCatalog) -> None:
+    """Pieces that were taken for their parent look like bad astrometry. Other objects can raise the doubt again."""
+    for record in list(catalog.network.records.values()):
+        others = tuple(doubt for doubt in record.doubts if doubt.kind != "erratic")
+        if others != record.doubts:
+            catalog.network = catalog.network.with_record(replace(record, doubts=others))
 
 
 def _is_young(breakup: OpenBreakup, day_start: float, settings: Settings) -> bool:
